@@ -1,6 +1,7 @@
 /* The hot kernels at MNIST's sizes, beside the vector peak, on one thread. Prints a JSON object a
- * line: the set, the kernel, and its median rates of lane instructions and of floating-point
- * operations (a multiply-add is one of the first and two of the second). */
+ * line: the set, the kernel, its median values a second, and the lane instructions and
+ * floating-point operations of one value (a multiply-add is one of the first and two of the
+ * second). */
 #include "kernels/kernels.h"
 #include "base/memory.h"
 #include "base/random.h"
@@ -20,11 +21,10 @@ static int32_t order[FEATURES];
 
 static const struct affine affine = {FEATURES, arrays[0], arrays[0] + FEATURES, arrays[0],
                                      arrays[0]};
-static const struct reaction reaction = {2, 0.2F, arrays[0] + 2 * FEATURES,
-                                         arrays[0] + 4 * FEATURES};
-static const struct rows rows = {at, TILE, PSBC_UINT8, true};
-static const struct band band = {FEATURES, 1, order, arrays[0]};
-static const struct layer layer = {FEATURES, 0.2F, arrays[0], arrays[1]};
+static const struct reaction reaction = {
+    2, 0.2F, arrays[0] + 2 * FEATURES, arrays[0] + 4 * FEATURES, arrays[0] + 5 * FEATURES, 0};
+static const struct rows rows = {at, TILE, PSBC_UINT8, ROWS_IN_RANGE};
+static const struct band band = {FEATURES, 1, order, arrays[0], true};
 static const struct grid strip = {1, SIDE, SPECIES};
 
 /* Each runs a kernel once and returns the number of values that it worked on. */
@@ -38,13 +38,18 @@ static double pointwise_backward(const struct kernels *k) {
     return FEATURES * TILE;
 }
 
-static double react_and_solve(const struct kernels *k) {
-    k->react_and_solve(&band, &layer, arrays[5]);
+static double tile_load(const struct kernels *k) {
+    k->tile_load(&affine, &rows, arrays[5]);
     return FEATURES * TILE;
 }
 
-static double solve_and_react_back(const struct kernels *k) {
-    k->solve_and_react_back(&band, &layer, arrays[4], arrays[5]);
+static double last_layers_forward(const struct kernels *k) {
+    k->last_layers_forward(&band, &reaction, arrays[1], arrays[5], arrays[4]);
+    return FEATURES * TILE;
+}
+
+static double last_layers_backward(const struct kernels *k) {
+    k->last_layers_backward(&band, &reaction, arrays[1], arrays[4], arrays[2], arrays[5]);
     return FEATURES * TILE;
 }
 
@@ -59,13 +64,19 @@ static double stencil(const struct kernels *k) {
     return ROW;
 }
 
+static double stencil_back(const struct kernels *k) {
+    k->stencil_back(strip, arrays[0], arrays[2], arrays[1] + ROW, arrays[5], arrays[4]);
+    return ROW;
+}
+
 static double patankar(const struct kernels *k) {
     k->patankar(ROW, arrays[1], arrays[2], arrays[5]);
     return ROW;
 }
 
 static double patankar_back(const struct kernels *k) {
-    k->patankar_back(SIDE, SPECIES, arrays[1], arrays[4], arrays[2], arrays[5], arrays[5] + ROW);
+    k->patankar_back(SIDE, SPECIES, arrays[1], arrays[2], arrays[3], arrays[4], arrays[5],
+                     arrays[5] + ROW);
     return ROW;
 }
 
@@ -73,20 +84,21 @@ static double peak(const struct kernels *k) {
     return run_peak(k->name);
 }
 
-/* The counts are for one value, as the kernel's source has them. */
+/* The counts are for one value, as the kernel's source has them; a division is one of each. */
 static const struct subject {
     const char *name;
     double (*run)(const struct kernels *kernels);
-    int calls;
-    double instructions, operations;
+    int calls, instructions, operations;
 } subjects[] = {
     {"peak", peak, 1, 1, 2},
-    {"pointwise_forward", pointwise_forward, CALLS, 10, 16},
-    {"pointwise_backward", pointwise_backward, CALLS, 15, 25},
-    {"react_and_solve", react_and_solve, CALLS, 6, 11},
-    {"solve_and_react_back", solve_and_react_back, CALLS, 8, 14},
+    {"pointwise_forward", pointwise_forward, CALLS, 9, 12},
+    {"pointwise_backward", pointwise_backward, CALLS, 14, 19},
+    {"tile_load", tile_load, CALLS, 7, 2},
+    {"last_layers_forward", last_layers_forward, CALLS, 10, 17},
+    {"last_layers_backward", last_layers_backward, CALLS, 13, 20},
     {"multiply", multiply, 10 * CALLS, 1, 2},
     {"stencil", stencil, 10 * CALLS, 5, 9},
+    {"stencil_back", stencil_back, 10 * CALLS, 10, 19},
     {"patankar", patankar, 10 * CALLS, 10, 8},
     {"patankar_back", patankar_back, 10 * CALLS, 11, 12},
 };
@@ -130,10 +142,10 @@ int main(void) {
         const struct kernels *kernels = kernels_available(set);
         for (size_t i = 0; run_peak(kernels->name) > 0 && i < COUNT_OF(subjects); i++) {
             const double rate = median_rate(kernels, &subjects[i]);
-            printf("{\"set\": \"%s\", \"kernel\": \"%s\", \"instructions\": %.4g, \"operations\": "
-                   "%.4g}\n",
-                   kernels->name, subjects[i].name, rate * subjects[i].instructions,
-                   rate * subjects[i].operations);
+            printf("{\"set\": \"%s\", \"kernel\": \"%s\", \"values\": %.4g, \"instructions\": %d, "
+                   "\"operations\": %d}\n",
+                   kernels->name, subjects[i].name, rate, subjects[i].instructions,
+                   subjects[i].operations);
         }
     }
     return 0;

@@ -4,13 +4,13 @@ import json
 import statistics
 import sys
 from pathlib import Path
-from typing import Any
 
 from .accuracy import classifier_row
 from .harness import Bench, Result, median, show, show_target, spread
 
-# Floating-point operations for a feature of a row: two forward passes and a backward one.
-PAPER_OPERATIONS = 16 + 16 + 25
+FEATURES = 784
+
+Run = tuple[str, int, str, Result]  # function, threads, kernel set, arguments
 
 
 def kernel_rates(bench: Bench) -> dict[str, dict[str, Result]]:
@@ -21,15 +21,22 @@ def kernel_rates(bench: Bench) -> dict[str, dict[str, Result]]:
     return rates
 
 
+def rate_of(kernel: Result, key: str) -> float:
+    return float(kernel["values"] * kernel[key])
+
+
 def kernels(bench: Bench) -> None:
     rates = kernel_rates(bench)
     rows: dict[str, Result] = {}
     for isa, own in rates.items():
         for name, rate in own.items():
-            shares = [rate[key] / own["peak"][key] for key in ("operations", "instructions")]
+            shares = [
+                rate_of(rate, key) / rate_of(own["peak"], key)
+                for key in ("operations", "instructions")
+            ]
             rows.setdefault(name, {"kernel": name}).update(
                 {
-                    f"{isa} GFLOP/s": f"{rate['operations'] / 1e9:.0f}",
+                    f"{isa} GFLOP/s": f"{rate_of(rate, 'operations') / 1e9:.0f}",
                     f"{isa} share of FLOP/s": f"{shares[0]:.0%}",
                     f"{isa} share of instructions": f"{shares[1]:.0%}",
                 }
@@ -37,29 +44,36 @@ def kernels(bench: Bench) -> None:
     show(list(rows.values()))
 
 
-def race(bench: Bench, runs: dict[str, tuple[str, int, str, Result]]) -> dict[str, float]:
-    """Runs each (function, threads, kernel set, arguments), and returns its rows a second."""
-    rows, speeds = [], {}
-    for name, (function, threads, isa, arguments) in runs.items():
+def race(bench: Bench, ours: dict[str, Run], peers: dict[str, Run]) -> dict[str, float]:
+    """Each one's median rows a second. Ours take turns, so that drift slows them all alike."""
+    results: dict[str, list[Result]] = {}
+    for name, (function, threads, isa, arguments) in [*ours.items()] * bench.repeats + [
+        *peers.items()
+    ]:
         result = bench.call(
             function, threads, isa, folder=bench.first_images[1], repeats=bench.repeats, **arguments
         )
-        speeds[name] = statistics.median(result["speeds"])
-        rows.append(
+        results.setdefault(name, []).append(result | {"threads": threads})
+    speeds = {
+        name: [s for result in own for s in result["speeds"]] for name, own in results.items()
+    }
+    show(
+        [
             {
                 "": name,
-                "threads": threads,
-                "rows a second": spread(result["speeds"], ",.0f"),
-                "compiling, s": f"{result.get('compiling', 0):.1f}",
+                "threads": result["threads"],
+                "rows a second": spread(speeds[name], ",.0f"),
+                "compiling, s": f"{result['compiling']:.0f}" if result.get("compiling") else "",
                 "accuracy, %": f"{100 * result['accuracy']:.1f}",
                 "peak MB": f"{result['megabytes']:.0f}",
             }
-        )
-    show(rows)
-    return speeds
+            for name, (result, *_) in results.items()
+        ]
+    )
+    return {name: statistics.median(own) for name, own in speeds.items()}
 
 
-def peer_runs(model: str, threads: int, arguments: Result) -> dict[str, Any]:
+def peer_runs(model: str, threads: int, arguments: Result) -> dict[str, Run]:
     return {
         "JAX": (f"jax_peer.{model}", threads, "", arguments),
         "PyTorch": (f"torch_peer.{model}", threads, "", arguments | {"compiled": False}),
@@ -71,19 +85,29 @@ def paper(bench: Bench) -> None:
     """One pair, on one thread. Everyone scores the training rows after every epoch."""
     rates = kernel_rates(bench)
     widest = next(iter(rates))
+    diffusions: dict[str, Result] = {
+        "ε = 0": {"eps": 0},
+        "ε = ½": {"eps": 0.5},
+        "ε = ½, periodic": {"eps": 0.5, "boundary": "periodic"},
+    }
     runs = {
-        f"psbc {isa}, ε = {eps}": ("ours.paper", 1, isa, {"eps": eps})
+        f"psbc {isa}, {name}": ("ours.paper", 1, isa, options)
         for isa in rates
-        for eps in (0, 0.5)
+        for name, options in diffusions.items()
     }
     peers = peer_runs("paper", 1, {})
-    speeds = race(bench, runs | peers)
+    speeds = race(bench, runs, peers)
     ours = speeds[f"psbc {widest}, ε = 0"]
     show_target("speed over the fastest peer's", ours / max(speeds[name] for name in peers), 5)
-    peak = rates[widest]["peak"]["operations"]
-    show_target("share of the peak FLOP/s", ours * 784 * PAPER_OPERATIONS / peak, 0.5)
-    slowdown = ours / speeds[f"psbc {widest}, ε = 0.5"]
-    show_target("time at ε > 0 over that at ε = 0", slowdown, 3, at_most=True)
+    for name in list(diffusions)[1:]:
+        slowdown = ours / speeds[f"psbc {widest}, {name}"]
+        show_target(f"time at {name} over that at ε = 0", slowdown, 3, at_most=True)
+    for isa, own in rates.items():
+        for key, title in ("operations", "FLOP/s"), ("instructions", "instructions"):
+            # A row goes forward to train, backward, and forward again to be scored.
+            forward, backward = (own[f"pointwise_{way}"][key] for way in ("forward", "backward"))
+            done = speeds[f"psbc {isa}, ε = 0"] * FEATURES * (2 * forward + backward)
+            show_target(f"{isa} share of the peak {title}", done / rate_of(own["peak"], key), 0.5)
 
 
 def protocol(bench: Bench) -> None:
@@ -122,7 +146,7 @@ def mixture(bench: Bench) -> None:
     work = {"rows": 3200}
     runs = {f"psbc {isa}": ("ours.mixture", bench.threads, isa, work) for isa in sets}
     peers = peer_runs("mixture", bench.threads, work)
-    speeds = race(bench, {"psbc, one thread": ("ours.mixture", 1, "", work)} | runs | peers)
+    speeds = race(bench, {"psbc, one thread": ("ours.mixture", 1, "", work)} | runs, peers)
     ours = speeds[f"psbc {sets[0]}"]
     show_target("speed over the fastest peer's", ours / max(speeds[name] for name in peers), 3)
     show_target("speed-up from threads", ours / speeds["psbc, one thread"], 0.9 * bench.threads)

@@ -17,7 +17,7 @@ PAPER_EPOCHS = 20
 NPT = 196
 SPECIES, LAYERS, SMOOTHING = 48, 4, 0.03
 MIXTURE_RATES = {
-    "coupling": 0.12,
+    "coupling": 0.12 * 0.2 * math.sqrt(SPECIES),
     "offset": 0.03,
     "stencil": 0.09,
     "beta": 0.03,
@@ -56,7 +56,7 @@ def paper_weights() -> Weights:
 
 def mixture_weights() -> Weights:
     return {
-        "coupling": normal(0, 12 / math.sqrt(SPECIES), LAYERS, SPECIES, SPECIES),
+        "coupling": normal(0, 5 / math.sqrt(SPECIES), LAYERS, SPECIES, SPECIES),
         "offset": normal(0, 0, LAYERS, SPECIES),
         "stencil": normal(0, 1.5, LAYERS, 5, SPECIES),
         "beta": normal(0, 0.01, 49 * SPECIES, 10),
@@ -71,6 +71,15 @@ def paper_rate(step: Any) -> Any:
 
 def mixture_factor(xp: Any, step: Any, steps: int) -> Any:
     return xp.minimum((step + 1) / (0.1 * steps), (steps - step) / (0.9 * steps))
+
+
+def muon_direction(xp: Any, x: Any) -> Any:
+    """For a stack of matrices, each a gradient with its momentum."""
+    x = x / (xp.sqrt((x * x).sum((1, 2)))[:, None, None] + 1e-12)
+    for _ in range(3):
+        gram = xp.swapaxes(x, 1, 2) @ x
+        x = 3.4445 * x + x @ (2.0315 * gram @ gram - 4.7750 * gram)
+    return x
 
 
 def safe_step(xp: Any, weights: Any, cap: float) -> Any:

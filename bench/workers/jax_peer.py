@@ -33,7 +33,12 @@ def race(
             m = {k: 0.9 * m[k] + 0.1 * g[k] for k in w}
             v = {k: beta2 * v[k] + (1 - beta2) * g[k] ** 2 for k in w}
             scale = jnp.sqrt(1 - beta2 ** (t + 1)) / (1 - 0.9 ** (t + 1))
-            w = {k: w[k] - rate(k, t) * scale * m[k] / (jnp.sqrt(v[k]) + 1e-7) for k in w}
+            moves = {k: scale * m[k] / (jnp.sqrt(v[k]) + 1e-7) for k in w}
+            if "coupling" in w:
+                moves["coupling"] = eq.muon_direction(
+                    jnp, 0.1 * g["coupling"] + 0.9 * m["coupling"]
+                )
+            w = {k: w[k] - rate(k, t) * moves[k] for k in w}
             return (w, m, v, t + 1), None
 
         state, _ = jax.lax.scan(step, state, order)

@@ -21,8 +21,8 @@ def race(
     return {"speeds": [epochs * len(train[1]) / s for s in seconds], "accuracy": model.score(*test)}
 
 
-def paper(folder: str, repeats: int, eps: float) -> dict[str, Any]:
-    model = PSBCClassifier("paper", eps=eps, lr=0.01, patience=PAPER_EPOCHS)
+def paper(folder: str, repeats: int, **diffusion: Any) -> dict[str, Any]:
+    model = PSBCClassifier("paper", lr=0.01, patience=PAPER_EPOCHS, **diffusion)
     train, test = (read(folder, split, HARD_PAIR) for split in ("train", "t10k"))
     return race(model, train, test, PAPER_EPOCHS, repeats)
 

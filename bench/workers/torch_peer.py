@@ -11,6 +11,12 @@ from . import equations as eq
 from .common import Rows, timed
 
 
+def muon_step(weights: Any, momentum: Any, rate: float) -> None:
+    momentum.mul_(0.9).add_(weights.grad)
+    weights.data.sub_(eq.muon_direction(torch, weights.grad + 0.9 * momentum), alpha=rate)
+    weights.grad = None
+
+
 def race(
     weights: eq.Weights,
     outputs: Callable[..., Any],
@@ -38,8 +44,11 @@ def race(
 
     def fit() -> eq.Weights:
         w = {name: torch.tensor(values, requires_grad=True) for name, values in weights.items()}
-        groups = [{"params": [values], "name": name} for name, values in w.items()]
+        groups = [
+            {"params": [values], "name": name} for name, values in w.items() if name != "coupling"
+        ]
         adam = torch.optim.Adam(groups, betas=(0.9, beta2), eps=1e-7, fused=True)
+        momentum = torch.zeros(eq.LAYERS, eq.SPECIES, eq.SPECIES)
         for epoch in range(epochs):
             order = torch.randperm(len(y))[: batches * eq.BATCH].reshape(batches, -1)
             for step, batch in enumerate(order, epoch * batches):
@@ -48,6 +57,8 @@ def race(
                 adam.zero_grad()
                 measure(w, X[batch], y[batch]).backward()
                 adam.step()
+                if "coupling" in w:
+                    muon_step(w["coupling"], momentum, rate("coupling", step))
             if epochs > 1:
                 accuracy(w, X, y)
         return w

@@ -2,14 +2,16 @@
 
 #include "psbc.h"
 
+#include <malloc.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-enum { CACHE_LINE = 64, ALWAYS_FITS = 1 << 26 };
+enum { CACHE_LINE = 64, ALWAYS_FITS = 1 << 26, WORTH_HUGE_PAGES = 1 << 23 };
 
 size_t size_product(size_t a, size_t b) {
     size_t product = 0;
@@ -56,6 +58,15 @@ void *memory_zeroed(size_t count, size_t size) {
 void *memory_copy(const void *source, size_t count, size_t size) {
     void *copy = memory_zeroed(count, size);
     return copy && count ? memcpy(copy, source, count * size) : copy;
+}
+
+void memory_expect_random_reads(void *block) {
+    const size_t size = malloc_usable_size(block);
+    /* Advice on only a part of a mapping would split it, and then realloc would have to copy. */
+    const size_t into_page = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
+    if (size >= WORTH_HUGE_PAGES) {
+        (void)madvise((char *)block - into_page, size + into_page, MADV_HUGEPAGE);
+    }
 }
 
 void *arena_take(struct arena *arena, size_t count, size_t size) {

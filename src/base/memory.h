@@ -7,6 +7,8 @@
 /* Zeroed and aligned to a cache line; NULL on failure, never for a count of 0. */
 void *memory_zeroed(size_t count, size_t size);
 void *memory_copy(const void *source, size_t count, size_t size);
+/* Asks for huge pages under a large block from malloc, so that fewer reads miss the TLB. */
+void memory_expect_random_reads(void *block);
 
 /* The most that this process could hold: the least of the machine's memory, its control group's
  * limit and its address-space limit. */

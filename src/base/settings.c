@@ -90,7 +90,8 @@ void settings_drop_texts(struct settings *settings) {
 
 static bool is_auto(const struct settings *settings, enum option_id id) {
     const void *field = (const char *)settings + field_offsets[id];
-    return (option_table[id].type == TYPE_COUNT && *(const size_t *)field == AUTO) ||
+    return (id == OPTION_optimizer && settings->optimizer == OPTIMIZER_AUTO) ||
+           (option_table[id].type == TYPE_COUNT && *(const size_t *)field == AUTO) ||
            (option_table[id].type == TYPE_REAL && isnan(*(const double *)field));
 }
 

@@ -19,6 +19,7 @@ static psbc_status resize(struct store *store, size_t rows, psbc_type type) {
     bool failed = false;
     data->values = data->storage =
         resized(data->storage, rows * features, type_size(type), &failed);
+    memory_expect_random_reads(data->storage);
     if (store->labelled) {
         data->labels = resized(data->labels, rows, sizeof *data->labels, &failed);
     }

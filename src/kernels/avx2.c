@@ -24,8 +24,12 @@ VECTOR_OP vec_load_bytes(const uint8_t *at) {
     return _mm256_cvtepi32_ps(_mm256_cvtepu8_epi32(_mm_loadu_si64(at)));
 }
 
-VECTOR_OP vec_gather(const float *values, const int32_t *index) {
-    return _mm256_i32gather_ps(values, _mm256_loadu_si256((const __m256i *)index), sizeof(float));
+VECTOR_OP vec_divide(vec a, vec b) {
+    return a / b;
+}
+
+VECTOR_OP vec_sqrt(vec a) {
+    return _mm256_sqrt_ps(a);
 }
 
 INLINE float vec_sum(vec a) {

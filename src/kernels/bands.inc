@@ -1,5 +1,15 @@
 /* Banded matrices applied to fields [features][TILE]. */
 
+/* Calls function(width, ...) with the width as a constant. */
+#define FOR_WIDTH(width, function, ...)                                                            \
+    ((width) == 1   ? function(1, __VA_ARGS__)                                                     \
+     : (width) == 2 ? function(2, __VA_ARGS__)                                                     \
+                    : function(MAX_BANDWIDTH, __VA_ARGS__))
+
+INLINE const float *diagonal_at(size_t width, struct band band, size_t i) {
+    return band.entries + i * (2 * width + 1) + width;
+}
+
 /* One step of a triangular substitution. The last `width` unknowns stay in registers. */
 INLINE void substitute(size_t width, bool upward, const float *diagonal, vec recent[][TILE_VECTORS],
                        vec x[TILE_VECTORS]) {
@@ -25,64 +35,94 @@ INLINE void sweep_down(size_t width, struct band band, const struct layer *layer
         } else {
             load_feature(field, feature, x);
         }
-        substitute(width, false, band.entries + i * (2 * width + 1) + width, recent, x);
+        substitute(width, false, diagonal_at(width, band, i), recent, x);
         store_feature(field, feature, x);
     }
 }
 
-/* With a layer, the solution goes on back through its reaction. */
-INLINE void sweep_up(size_t width, struct band band, const struct layer *layer, float *field,
-                     float *drift_sums) {
+INLINE void solve_at(size_t width, struct band band, const struct layer *layer, float *field) {
+    sweep_down(width, band, layer, field);
     vec recent[MAX_BANDWIDTH][TILE_VECTORS] = {{{0}}};
-    vec totals[LANES] = {{0}};
     for (size_t i = band.size; i-- > 0;) {
         const size_t feature = (size_t)band.order[i];
         vec x[TILE_VECTORS];
         load_feature(field, feature, x);
-        substitute(width, true, band.entries + i * (2 * width + 1) + width, recent, x);
-        if (layer) {
-            totals[i % LANES] = react_feature_back(*layer, feature, x);
-        }
+        substitute(width, true, diagonal_at(width, band, i), recent, x);
         store_feature(field, feature, x);
-        if (layer && i % LANES == 0) {
-            const vec sums = sum_each(totals);
-            for (size_t lane = 0; lane < size_min(LANES, band.size - i); lane++) {
-                drift_sums[band.order[i + lane]] -= sums[lane];
-            }
-        }
-    }
-}
-
-INLINE void solve_at(size_t width, struct band band, const struct layer *before,
-                     const struct layer *after, float *field, float *drift_sums) {
-    sweep_down(width, band, before, field);
-    sweep_up(width, band, after, field, drift_sums);
-}
-
-INLINE void solve(struct band band, const struct layer *before, const struct layer *after,
-                  float *field, float *drift_sums) {
-    if (band.width == 1) {
-        solve_at(1, band, before, after, field, drift_sums);
-    } else if (band.width == 2) {
-        solve_at(2, band, before, after, field, drift_sums);
-    } else {
-        solve_at(MAX_BANDWIDTH, band, before, after, field, drift_sums);
     }
 }
 
 static void band_solve(const struct band *factors, float *field) {
-    solve(*factors, NULL, NULL, field, NULL);
+    FOR_WIDTH(factors->width, solve_at, *factors, NULL, field);
 }
 
 static void react_and_solve(const struct band *factors, const struct layer *layer, float *after) {
     const struct layer local = *layer;
-    solve(*factors, &local, NULL, after, NULL);
+    FOR_WIDTH(factors->width, solve_at, *factors, &local, after);
+}
+
+INLINE void sweep_one(size_t width, bool upward, struct band band, float *values) {
+    vec recent[MAX_BANDWIDTH][TILE_VECTORS] = {{{0}}};
+    for (size_t step = 0; step < band.size; step++) {
+        const size_t i = upward ? band.size - 1 - step : step;
+        vec x[TILE_VECTORS] = {vec_set(values[band.order[i]])};
+        substitute(width, upward, diagonal_at(width, band, i), recent, x);
+        values[band.order[i]] = x[0][0];
+    }
+}
+
+static void band_solve_one(const struct band *factors, float *values) {
+    FOR_WIDTH(factors->width, sweep_one, false, *factors, values);
+    FOR_WIDTH(factors->width, sweep_one, true, *factors, values);
+}
+
+/* sums[feature] += factor times the sum of its total's lanes, for the unknowns from `first` on. */
+INLINE void add_by_order(struct band band, size_t first, float factor, vec totals[LANES],
+                         float *sums) {
+    const size_t count = size_min(LANES, band.size - first);
+    for (size_t i = count; i < LANES; i++) {
+        totals[i] = vec_set(0);
+    }
+    const vec added = sum_each(totals) * factor;
+    if (band.in_order) {
+        vec_add_to(sums + first, added);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        sums[band.order[first + i]] += added[i];
+    }
+}
+
+/* The solution goes on back through the layer's reaction, and is stored if it is to be kept. */
+INLINE void sweep_up_and_back(size_t width, struct band band, struct layer layer, bool keep,
+                              float *adjoint, float *drift_sums) {
+    vec recent[MAX_BANDWIDTH][TILE_VECTORS] = {{{0}}};
+    for (size_t end = round_up(band.size, LANES); end > 0; end -= LANES) {
+        const size_t first = end - LANES;
+        vec totals[LANES];
+        for (size_t i = size_min(LANES, band.size - first); i-- > 0;) {
+            const size_t feature = (size_t)band.order[first + i];
+            vec x[TILE_VECTORS];
+            load_feature(adjoint, feature, x);
+            substitute(width, true, diagonal_at(width, band, first + i), recent, x);
+            totals[i] = react_feature_back(layer, feature, x);
+            if (keep) {
+                store_feature(adjoint, feature, x);
+            }
+        }
+        add_by_order(band, first, -1, totals, drift_sums);
+    }
+}
+
+INLINE void solve_back_at(size_t width, struct band band, struct layer layer, float *adjoint,
+                          float *drift_sums) {
+    sweep_down(width, band, NULL, adjoint);
+    sweep_up_and_back(width, band, layer, true, adjoint, drift_sums);
 }
 
 static void solve_and_react_back(const struct band *factors, const struct layer *layer,
                                  float *adjoint, float *drift_sums) {
-    const struct layer local = *layer;
-    solve(*factors, NULL, &local, adjoint, drift_sums);
+    FOR_WIDTH(factors->width, solve_back_at, *factors, *layer, adjoint, drift_sums);
 }
 
 INLINE size_t band_first(const struct band *band, size_t i) {

@@ -14,6 +14,7 @@ enum {
     TILE = 32,            /* rows side by side in a [features][TILE] field */
     ROWS_AHEAD = 16,      /* see struct rows */
     POINTWISE_LAYERS = 4, /* the deepest network that stays in registers */
+    ENDING_TERMS = 4,     /* see struct reaction */
     MAX_BANDWIDTH = 4,
     STENCIL_POINTS = 5 /* centre, left, right, up, down */
 };
@@ -22,11 +23,17 @@ enum {
  * to zero. */
 #define DRIVE_LIMIT 1e4F
 
+enum row_form {
+    ROWS_RAW,
+    ROWS_IN_RANGE, /* no value needs clamping */
+    ROWS_STAGED    /* as pointwise_stage() left them; only the pointwise kernels take these */
+};
+
 struct rows {
     const void *const *at; /* count rows, then ROWS_AHEAD more to prefetch or fill lanes */
     size_t count;
     psbc_type type;
-    bool in_range; /* no value needs clamping */
+    enum row_form form;
 };
 
 /* z = clamp(scale x + offset, low, high), or 0 where x is NaN. The arrays are padded with 0. */
@@ -41,6 +48,9 @@ struct reaction {
     float dt;
     float *drift;   /* [layers][padded features]: dt (alpha - 1/2) */
     float *readout; /* [padded features], 0 in the padding */
+    /* From pointwise_prepare(): the last two layers and the readout, rearranged. */
+    float *endings; /* [ENDING_TERMS padded features] */
+    float constant;
 };
 
 /* One of those layers, applied to a field [features][TILE]. */
@@ -57,6 +67,7 @@ struct band {
     /* [size][2 width + 1], with the diagonal in the middle. As LU factors: L's entries, the
      * reciprocal pivot, and U's entries divided by the pivot. */
     float *entries;
+    bool in_order; /* order[i] is i */
 };
 
 /* c[rows][columns] = start + a b, where `start` may be NULL for zero. */
@@ -94,6 +105,10 @@ struct kernels {
     /* pointwise.inc: no diffusion, at most POINTWISE_LAYERS layers and TILE rows. `sums` is [layers
      * + 1][padded] and takes the gradients of the drifts and then of the readout. slopes[TILE] is 0
      * past the last row. */
+    void (*pointwise_prepare)(size_t features, struct reaction *reaction);
+    /* Scales the rows into values[padded features][TILE], and fills their addresses at[TILE]. */
+    void (*pointwise_stage)(const struct affine *affine, const struct rows *rows, float *values,
+                            const void **at);
     void (*pointwise_forward)(const struct affine *affine, const struct reaction *reaction,
                               const struct rows *rows, float *margins);
     void (*pointwise_backward)(const struct affine *affine, const struct reaction *reaction,
@@ -109,6 +124,7 @@ struct kernels {
 
     /* bands.inc */
     void (*band_solve)(const struct band *factors, float *field);
+    void (*band_solve_one)(const struct band *factors, float *values); /* [features] */
     /* tile_react and then band_solve, and band_solve and then tile_react_back, each with one pass
      * fewer over the field. */
     void (*react_and_solve)(const struct band *factors, const struct layer *layer, float *after);
@@ -120,6 +136,15 @@ struct kernels {
     void (*band_outer)(const struct band *sums, float weight, const float *left,
                        const float *right);
 
+    /* last_layers.inc: react_and_solve into `after`, tile_react and tile_read. The backward pass
+     * takes the transposed factors and pointwise_backward's sums. It overwrites `after`, with the
+     * adjoint of `before` if an earlier layer needs that. */
+    void (*last_layers_forward)(const struct band *factors, const struct reaction *reaction,
+                                const float *before, float *after, float *margins);
+    void (*last_layers_backward)(const struct band *factors, const struct reaction *reaction,
+                                 const float *before, float *after, const float *slopes,
+                                 float *sums);
+
     /* product.inc */
     void (*multiply)(const struct product *product);
     /* out[rows][columns] = a[rows][depth] . b[columns][depth], with depth a multiple of PAD. */
@@ -130,16 +155,14 @@ struct kernels {
     void (*transpose)(size_t side, const float *square, float *out);
 
     /* species.inc. A stencil reads one grid row before and after its input. Counts are padded. */
-    /* field[site][c] = pixels[index[site][c mod period]] */
-    void (*seed_species)(struct grid grid, size_t period, const int32_t *index, const float *pixels,
-                         float *field);
     void (*stencil)(struct grid grid, const float *weights, const float *field, float *out);
     void (*stencil_back)(struct grid grid, const float *weights, const float *field,
                          const float *out_adjoint, float *adjoint, float *weight_sums);
     void (*patankar)(size_t count, const float *field, const float *drive, float *next);
-    /* Turns `drive` into its adjoint and adds that to sums[species]. */
-    void (*patankar_back)(size_t sites, size_t species, const float *field, float *drive,
-                          const float *next_adjoint, float *adjoint, float *sums);
+    /* Adds the drive's adjoint to sums[species]. Each output may be the input that it matches. */
+    void (*patankar_back)(size_t sites, size_t species, const float *field, const float *drive,
+                          const float *next_adjoint, float *adjoint, float *drive_adjoint,
+                          float *sums);
     /* weight times the sum over each block of sites, and the transpose of that. */
     void (*pool)(struct grid grid, size_t high, size_t wide, float weight, const float *field,
                  float *blocks);

@@ -26,8 +26,12 @@ VECTOR_OP vec_load_bytes(const uint8_t *at) {
     return vcvtq_f32_u32(vmovl_u16(vget_low_u16(vmovl_u8(vcreate_u8(four)))));
 }
 
-VECTOR_OP vec_gather(const float *values, const int32_t *index) {
-    return (vec){values[index[0]], values[index[1]], values[index[2]], values[index[3]]};
+VECTOR_OP vec_divide(vec a, vec b) {
+    return a / b;
+}
+
+VECTOR_OP vec_sqrt(vec a) {
+    return vsqrtq_f32(a);
 }
 
 INLINE float vec_sum(vec a) {

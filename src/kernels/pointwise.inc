@@ -1,7 +1,7 @@
 /* Without diffusion each feature evolves alone, so all layers run in registers. The backward pass
  * recomputes them, which costs less than storing them would. */
 
-enum { ROWS_AT_ONCE = REGISTERS / 4, BACKWARD_ROWS = REGISTERS / 8 };
+enum { ROWS_AT_ONCE = REGISTERS / 4 };
 
 /* Calls function(layers, ...) with the depth as a constant. */
 #define FOR_DEPTH(layers, function, ...)                                                           \
@@ -10,70 +10,143 @@ enum { ROWS_AT_ONCE = REGISTERS / 4, BACKWARD_ROWS = REGISTERS / 8 };
      : (layers) == 3 ? function(3, __VA_ARGS__)                                                    \
                      : function(POINTWISE_LAYERS, __VA_ARGS__))
 
-/* The constants of one vector of features. */
-struct column {
-    struct scaler scaler;
-    vec dt, readout, drift[POINTWISE_LAYERS];
-};
-
-INLINE struct column column_at(size_t layers, const struct affine *affine,
-                               const struct reaction *reaction, size_t first) {
-    struct column column = {scaler_at(affine, first),
-                            vec_set(reaction->dt),
-                            vec_load(reaction->readout + first),
-                            {{0}}};
-    UNROLL for (size_t n = 0; n < layers; n++) {
-        column.drift[n] = vec_load(reaction->drift + n * round_up(affine->count, PAD) + first);
+/* Staged rows lie in groups of ROWS_AT_ONCE, with the group's vectors side by side. */
+INLINE void stage_from(enum source source, const struct affine *affine, const struct rows *rows,
+                       float *values, const void **at) {
+    const struct affine local = *affine;
+    for (size_t row = 0; row < rows->count; row += ROWS_AT_ONCE) {
+        float *group = values + row * round_up(local.count, PAD);
+        struct tails tails;
+        copy_tails(rows->at + row, local.count % LANES ? ROWS_AT_ONCE : 0, source, local.count,
+                   &tails);
+        for (size_t first = 0; first < local.count; first += LANES) {
+            const bool whole = first + LANES <= local.count;
+            const void *const *from = whole ? rows->at + row : tails.at;
+            const struct scaler scaler = scaler_at(&local, first);
+            prefetch_rows(source, rows->at + row + ROWS_AT_ONCE, ROWS_AT_ONCE, first);
+            UNROLL for (size_t i = 0; i < ROWS_AT_ONCE; i++) {
+                vec_store(group + first * ROWS_AT_ONCE + i * LANES,
+                          load_scaled(source, scaler, from[i], whole ? first : 0));
+            }
+        }
+        for (size_t i = 0; i < ROWS_AT_ONCE; i++) {
+            at[row + i] = group + i * LANES;
+        }
     }
-    return column;
+}
+
+static void pointwise_stage(const struct affine *affine, const struct rows *rows, float *values,
+                            const void **at) {
+    FOR_SOURCE(source_of(rows), stage_from, affine, rows, values, at);
+}
+
+VECTOR_OP first_field(enum source source, struct scaler scaler, const void *const *rows, size_t row,
+                      size_t at) {
+    return source == STAGED ? vec_load((const float *)*rows + at * ROWS_AT_ONCE + row * LANES)
+                            : load_scaled(source, scaler, rows[row], at);
+}
+
+/* How many features can be loaded in whole vectors without a copy. */
+INLINE size_t loadable(enum source source, const struct affine *affine) {
+    return source == STAGED ? round_up(affine->count, LANES) : affine->count;
+}
+
+/* The last two layers and the read-out take six instructions. The last cubic has no square term in
+ * v = scale (z - a/3), so that readout z' = weight v (v^2 + slope) + a constant. The layer before
+ * gives that v, with scale -1/dt, as ((z - its a) z - k/dt) z + shift. */
+enum ending { THRESHOLD, SHIFT, SLOPE, WEIGHT };
+
+INLINE float *ending_at(const struct reaction *reaction, size_t first, enum ending term) {
+    return reaction->endings + ENDING_TERMS * first + (size_t)term * LANES;
+}
+
+static void pointwise_prepare(size_t features, struct reaction *reaction) {
+    const size_t padded = round_up(features, PAD);
+    const struct step step = step_of(reaction->dt);
+    const bool alone = reaction->layers == 1;
+    const float *last = reaction->drift + (reaction->layers - 1) * padded;
+    const float scale = alone ? 1 : -step.rate[0];
+    const float to_slope = scale * scale * step.rate[0];
+    const float to_weight = -step.dt[0] / (scale * scale * scale);
+    vec constant = {0};
+    for (size_t first = 0; first < features; first += LANES) {
+        const vec drift = vec_load(last + first);
+        const vec readout = vec_load(reaction->readout + first);
+        const vec centre = drift * (step.rate / 3);
+        const vec threshold = alone ? vec_set(0) : vec_load(last - padded + first) * step.rate;
+        vec_store(ending_at(reaction, first, THRESHOLD), threshold);
+        vec_store(ending_at(reaction, first, SHIFT),
+                  vec_fma(threshold, vec_set(0.25F), centre * -scale));
+        vec_store(ending_at(reaction, first, SLOPE),
+                  vec_fma(drift, centre, 1 + step.dt / 4) * -to_slope);
+        vec_store(ending_at(reaction, first, WEIGHT), readout * to_weight);
+        constant = vec_fma(readout, euler_step(centre, step.dt, drift), constant);
+    }
+    reaction->constant = vec_sum(constant);
 }
 
 /* A row's steps depend on each other, so the rows advance together to keep the units busy. */
-INLINE void add_margins(size_t layers, enum source source, size_t count, struct column column,
-                        const void *const *rows, size_t first, vec *sums) {
+INLINE void add_margins(size_t layers, enum source source, size_t count,
+                        const struct affine *affine, const struct reaction *reaction,
+                        struct step step, const void *const *rows, size_t first, size_t at,
+                        vec *sums) {
+    const struct scaler scaler = scaler_at(affine, first);
+    const vec threshold = vec_load(ending_at(reaction, first, THRESHOLD));
+    const vec shift = vec_load(ending_at(reaction, first, SHIFT));
+    const vec slope = vec_load(ending_at(reaction, first, SLOPE));
+    const vec weight = vec_load(ending_at(reaction, first, WEIGHT));
     vec z[ROWS_AT_ONCE];
     UNROLL for (size_t i = 0; i < count; i++) {
-        z[i] = load_scaled(source, column.scaler, rows[i], first);
+        z[i] = first_field(source, scaler, rows, i, at);
     }
-    UNROLL for (size_t n = 0; n < layers; n++) {
+    UNROLL for (size_t n = 0; n + 2 < layers; n++) {
+        const vec drift = vec_load(reaction->drift + n * round_up(affine->count, PAD) + first);
         UNROLL for (size_t i = 0; i < count; i++) {
-            z[i] = euler_step(z[i], column.dt, column.drift[n]);
+            z[i] = euler_step(z[i], step.dt, drift);
         }
     }
     UNROLL for (size_t i = 0; i < count; i++) {
-        sums[i] = vec_fma(column.readout, z[i], sums[i]);
+        z[i] =
+            layers == 1 ? z[i] + shift : vec_fma(monic_over_z(z[i], step, threshold), z[i], shift);
+    }
+    UNROLL for (size_t i = 0; i < count; i++) {
+        vec weighted = weight * z[i];
+        IN_TURN(weighted, z[i]);
+        sums[i] = vec_fma(weighted, vec_fma(z[i], z[i], slope), sums[i]);
     }
 }
 
 INLINE void forward_rows(size_t layers, enum source source, size_t count,
                          const struct affine *affine, const struct reaction *reaction,
-                         const void *const *rows, float *margins) {
+                         struct step step, const void *const *rows, float *margins) {
     vec sums[ROWS_AT_ONCE] = {{0}};
     size_t first = 0;
-    for (; first + LANES <= affine->count; first += LANES) {
-        prefetch_rows(source, rows + ROWS_AT_ONCE, count, first);
-        add_margins(layers, source, count, column_at(layers, affine, reaction, first), rows, first,
-                    sums);
+    for (; first + LANES <= loadable(source, affine); first += LANES) {
+        if (source != STAGED) {
+            prefetch_rows(source, rows + ROWS_AT_ONCE, count, first);
+        }
+        add_margins(layers, source, count, affine, reaction, step, rows, first, first, sums);
     }
-    if (first < affine->count) {
+    if (source != STAGED && first < affine->count) {
         struct tails tails;
         copy_tails(rows, count, source, affine->count, &tails);
-        add_margins(layers, source, count, column_at(layers, affine, reaction, first), tails.at, 0,
-                    sums);
+        add_margins(layers, source, count, affine, reaction, step, tails.at, first, 0, sums);
     }
     UNROLL for (size_t i = 0; i < count; i++) {
-        margins[i] = vec_sum(sums[i]);
+        margins[i] = vec_sum(sums[i]) + reaction->constant;
     }
 }
 
 INLINE void forward_all(size_t layers, enum source source, const struct affine *affine,
                         const struct reaction *reaction, const struct rows *rows, float *margins) {
+    const struct step step = step_of(reaction->dt);
     size_t i = 0;
     for (; i + ROWS_AT_ONCE <= rows->count; i += ROWS_AT_ONCE) {
-        forward_rows(layers, source, ROWS_AT_ONCE, affine, reaction, rows->at + i, margins + i);
+        forward_rows(layers, source, ROWS_AT_ONCE, affine, reaction, step, rows->at + i,
+                     margins + i);
     }
     for (; i < rows->count; i++) {
-        forward_rows(layers, source, 1, affine, reaction, rows->at + i, margins + i);
+        forward_rows(layers, source, 1, affine, reaction, step, rows->at + i, margins + i);
     }
 }
 
@@ -84,68 +157,122 @@ INLINE void forward_from(enum source source, const struct affine *affine,
 
 static void pointwise_forward(const struct affine *affine, const struct reaction *reaction,
                               const struct rows *rows, float *margins) {
-    FOR_SOURCE(source_of(rows), forward_from, affine, reaction, rows, margins);
+    if (rows->form == ROWS_STAGED) {
+        forward_from(STAGED, affine, reaction, rows, margins);
+    } else {
+        FOR_SOURCE(source_of(rows), forward_from, affine, reaction, rows, margins);
+    }
 }
 
-/* The readout is the same for all rows, so it multiplies the drifts' sums once, at the end. */
-INLINE void backward_column(size_t layers, enum source source, struct column column,
-                            const void *const *rows, size_t count, size_t first,
-                            const float *slopes, float *sums, size_t stride) {
-    vec totals[POINTWISE_LAYERS + 1] = {{0}};
-    for (size_t row = 0; row < count; row += BACKWARD_ROWS) {
-        vec z[POINTWISE_LAYERS + 1][BACKWARD_ROWS];
-        vec spread[POINTWISE_LAYERS][BACKWARD_ROWS];
-        vec adjoint[BACKWARD_ROWS];
-        UNROLL for (size_t i = 0; i < BACKWARD_ROWS; i++) {
-            z[0][i] = load_scaled(source, column.scaler, rows[row + i], first);
-        }
-        UNROLL for (size_t n = 0; n < layers; n++) {
-            UNROLL for (size_t i = 0; i < BACKWARD_ROWS; i++) {
-                /* Not euler_step(): this form shares the spread with the gradient. */
-                spread[n][i] = spread_of(z[n][i]);
-                z[n + 1][i] =
-                    vec_fma(spread[n][i], vec_fma(column.dt, z[n][i], -column.drift[n]), z[n][i]);
-            }
-        }
-        UNROLL for (size_t i = 0; i < BACKWARD_ROWS; i++) {
-            adjoint[i] = vec_set(slopes[row + i]);
-            totals[layers] = vec_fma(adjoint[i], z[layers][i], totals[layers]);
-        }
-        UNROLL for (size_t back = 1; back <= layers; back++) {
-            const size_t n = layers - back;
-            UNROLL for (size_t i = 0; i < BACKWARD_ROWS; i++) {
-                totals[n] = vec_fma(adjoint[i], spread[n][i], totals[n]);
-                adjoint[i] *= euler_slope(z[n][i], column.dt, column.drift[n]);
-            }
+struct pulls {
+    float slopes[2 * TILE]; /* each row's slope s, and then s times -k/(3 dt) */
+    float total;
+};
+
+/* Sums over the rows for one vector of features. The last layer's follow from moments of its input
+ * z, with g = s (dz'/dz) / (-3 dt). The others' lack the factor -3 readout. */
+struct totals {
+    vec sz, szz, gz, drift[POINTWISE_LAYERS];
+};
+
+INLINE size_t backward_rows(size_t layers, enum source source) {
+    return source == STAGED && layers <= 2 ? ROWS_AT_ONCE : ROWS_AT_ONCE / 2;
+}
+
+INLINE void add_totals(size_t layers, enum source source, struct scaler scaler, struct step step,
+                       const vec *thresholds, const void *const *rows, size_t at,
+                       const float *slopes, struct totals *totals) {
+    const size_t count = backward_rows(layers, source);
+    vec z[POINTWISE_LAYERS][ROWS_AT_ONCE];
+    vec spread[POINTWISE_LAYERS][ROWS_AT_ONCE]; /* times dt */
+    UNROLL for (size_t i = 0; i < count; i++) {
+        z[0][i] = first_field(source, scaler, rows, i, at);
+        if (source == STAGED) {
+            __builtin_prefetch((const float *)*rows + (at + LANES) * ROWS_AT_ONCE + i * LANES);
         }
     }
-    UNROLL for (size_t n = 0; n < layers; n++) {
-        vec_add_to(sums + n * stride, -column.readout * totals[n]);
+    UNROLL for (size_t n = 0; n + 1 < layers; n++) {
+        UNROLL for (size_t i = 0; i < count; i++) {
+            spread[n][i] = vec_fma(-step.dt * z[n][i], z[n][i], step.dt / 4);
+            z[n + 1][i] = vec_fma(spread[n][i], z[n][i] - thresholds[n], z[n][i]);
+        }
     }
-    vec_add_to(sums + layers * stride, totals[layers]);
+    UNROLL for (size_t i = 0; i < count; i++) {
+        const vec last = z[layers - 1][i];
+        const vec sz = last * slopes[i];
+        vec g = monic_adjoint(last, thresholds[layers - 1], sz, vec_set(slopes[TILE + i]));
+        totals->sz += sz;
+        totals->szz = vec_fma(sz, last, totals->szz);
+        totals->gz = vec_fma(g, last, totals->gz);
+        UNROLL for (size_t n = layers - 1; n-- > 0;) {
+            totals->drift[n] = vec_fma(g, spread[n][i], totals->drift[n]);
+            g *= euler_slope(z[n][i], step.dt, thresholds[n] * step.dt);
+        }
+    }
+}
+
+INLINE void add_sums(size_t layers, struct step step, vec readout, vec threshold,
+                     const struct totals *totals, float slope_total, float *sums, size_t stride) {
+    UNROLL for (size_t n = 0; n + 1 < layers; n++) {
+        vec_add_to(sums + n * stride, 3 * readout * totals->drift[n]);
+    }
+    vec_add_to(sums + (layers - 1) * stride, readout * (totals->szz - slope_total / 4));
+    const vec cubic = vec_fma(threshold, totals->szz * (1.0F / 3) - slope_total / 4, -totals->gz);
+    vec_add_to(sums + layers * stride,
+               vec_fma(step.dt, cubic, (1 + step.dt / 4) * (2.0F / 3) * totals->sz));
 }
 
 INLINE void backward_all(size_t layers, enum source source, const struct affine *affine,
                          const struct reaction *reaction, const struct rows *rows,
-                         const float *slopes, float *sums) {
+                         const struct pulls *pulls, float *sums) {
+    const size_t padded = round_up(affine->count, PAD);
+    const size_t count = rows->count;
+    const size_t stride = backward_rows(layers, source);
+    const struct step step = step_of(reaction->dt);
     struct tails tails;
-    copy_tails(rows->at, affine->count % LANES ? round_up(rows->count, BACKWARD_ROWS) : 0, source,
+    copy_tails(rows->at, loadable(source, affine) % LANES ? round_up(count, stride) : 0, source,
                affine->count, &tails);
     for (size_t first = 0; first < affine->count; first += LANES) {
-        const bool whole = first + LANES <= affine->count;
-        backward_column(layers, source, column_at(layers, affine, reaction, first),
-                        whole ? rows->at : tails.at, rows->count, whole ? first : 0, slopes,
-                        sums + first, round_up(affine->count, PAD));
+        const bool whole = source == STAGED || first + LANES <= affine->count;
+        const void *const *from = whole ? rows->at : tails.at;
+        const struct scaler scaler = scaler_at(affine, first);
+        struct totals totals = {{0}, {0}, {0}, {{0}}};
+        vec thresholds[POINTWISE_LAYERS];
+        UNROLL for (size_t n = 0; n < layers; n++) {
+            thresholds[n] = vec_load(reaction->drift + n * padded + first) * step.rate;
+        }
+        const float *slopes = pulls->slopes;
+        for (const void *const *end = from + count; from < end; from += stride, slopes += stride) {
+            FORGET(slopes);
+            add_totals(layers, source, scaler, step, thresholds, from, whole ? first : 0, slopes,
+                       &totals);
+        }
+        add_sums(layers, step, vec_load(reaction->readout + first), thresholds[layers - 1], &totals,
+                 pulls->total, sums + first, padded);
     }
 }
 
 INLINE void backward_from(enum source source, const struct affine *affine,
                           const struct reaction *reaction, const struct rows *rows,
-                          const float *slopes, float *sums) {
-    FOR_DEPTH(reaction->layers, backward_all, source, affine, reaction, rows, slopes, sums);
+                          const struct pulls *pulls, float *sums) {
+    FOR_DEPTH(reaction->layers, backward_all, source, affine, reaction, rows, pulls, sums);
 }
 
 static void pointwise_backward(const struct affine *affine, const struct reaction *reaction,
                                const struct rows *rows, const float *slopes, float *sums) {
-    FOR_SOURCE(source_of(rows), backward_from, affine, reaction, rows, slopes, sums);
+    const vec lift = step_of(reaction->dt).linear / 3;
+    struct pulls pulls;
+    vec total = {0};
+    for (size_t row = 0; row < TILE; row += LANES) {
+        const vec slope = vec_load(slopes + row);
+        vec_store(pulls.slopes + row, slope);
+        vec_store(pulls.slopes + TILE + row, slope * lift);
+        total += slope;
+    }
+    pulls.total = vec_sum(total);
+    if (rows->form == ROWS_STAGED) {
+        backward_from(STAGED, affine, reaction, rows, &pulls, sums);
+    } else {
+        FOR_SOURCE(source_of(rows), backward_from, affine, reaction, rows, &pulls, sums);
+    }
 }

@@ -3,10 +3,6 @@
 
 enum { MAX_BLOCK_ROWS = 8, MAX_BLOCK_VECTORS = 4 };
 
-/* Hides where a pointer came from. Otherwise the compiler keeps one on the stack for every vector
- * of a block, and updating them all costs a fifth of a small product. */
-#define FORGET(pointer) __asm__ volatile("" : "+r"(pointer))
-
 INLINE void multiply_block(size_t rows, size_t vectors, const struct product *p, size_t row,
                            size_t column) {
     vec sums[MAX_BLOCK_ROWS][MAX_BLOCK_VECTORS] = {{{0}}};
@@ -69,12 +65,12 @@ INLINE size_t multiply_panel(size_t rows, size_t vectors, const struct product *
 static void multiply(const struct product *product) {
     const struct product p = *product;
     for (size_t column = 0; column < p.columns;) {
-        if (REGISTERS == 16) {
-            column += multiply_panel(6, 2, &p, column);
-            continue;
-        }
         const size_t left = (p.columns - column) / LANES;
-        if (LANES == PAD && (left == 3 || left == 5 || left == 6)) {
+        if (REGISTERS == 16 && (left == 2 || left == 4)) {
+            column += multiply_panel(6, 2, &p, column);
+        } else if (REGISTERS == 16) {
+            column += multiply_panel(4, 3, &p, column);
+        } else if (LANES == PAD && (left == 3 || left == 5 || left == 6)) {
             column += multiply_panel(8, 3, &p, column);
         } else if (LANES == PAD && left == 2) {
             column += multiply_panel(8, 2, &p, column);

@@ -1,9 +1,11 @@
 /* From users' rows to centred fields, in registers. */
 
-enum source { BYTES_IN_RANGE, BYTES, FLOATS };
+enum source { BYTES_IN_RANGE, BYTES, FLOATS, STAGED };
 
 INLINE enum source source_of(const struct rows *rows) {
-    return rows->type == PSBC_FLOAT32 ? FLOATS : rows->in_range ? BYTES_IN_RANGE : BYTES;
+    return rows->type == PSBC_FLOAT32    ? FLOATS
+           : rows->form == ROWS_IN_RANGE ? BYTES_IN_RANGE
+                                         : BYTES;
 }
 
 INLINE size_t source_size(enum source source) {

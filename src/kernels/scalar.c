@@ -20,8 +20,15 @@ VECTOR_OP vec_load_bytes(const uint8_t *at) {
     return __builtin_convertvector((mask){at[0], at[1], at[2], at[3]}, vec);
 }
 
-VECTOR_OP vec_gather(const float *values, const int32_t *index) {
-    return (vec){values[index[0]], values[index[1]], values[index[2]], values[index[3]]};
+VECTOR_OP vec_divide(vec a, vec b) {
+    return a / b;
+}
+
+VECTOR_OP vec_sqrt(vec a) {
+    for (size_t lane = 0; lane < LANES; lane++) {
+        a[lane] = __builtin_sqrtf(a[lane]);
+    }
+    return a;
 }
 
 INLINE float vec_sum(vec a) {

@@ -4,29 +4,16 @@ VECTOR_OP vec_clamp(vec a, vec low, vec high) {
     return vec_min(vec_max(a, low), high);
 }
 
-/* u (1 - u) */
-VECTOR_OP spread_of(vec z) {
-    return vec_fma(-z, z, vec_set(0.25F));
-}
-
-/* One Euler step of the reaction, z + (1/4 - z^2)(dt z - drift), by Horner's rule. */
-VECTOR_OP euler_step(vec z, vec dt, vec drift) {
-    return vec_fma(vec_fma(vec_fma(-dt, z, drift), z, 1 + dt / 4), z, drift * -0.25F);
-}
-
-/* d next / d z = 1 + dt/4 + 2 drift z - 3 dt z^2 */
-VECTOR_OP euler_slope(vec z, vec dt, vec drift) {
-    return vec_fma(vec_fma(-3 * dt, z, drift + drift), z, 1 + dt / 4);
-}
-
+#include "kernels/cubic.inc"
 #include "kernels/rows.inc"
 #include "kernels/tiles.inc"
+#include "kernels/weights.inc"
 
 #include "kernels/bands.inc"
+#include "kernels/last_layers.inc"
 #include "kernels/pointwise.inc"
 #include "kernels/product.inc"
 #include "kernels/species.inc"
-#include "kernels/weights.inc"
 
 #define JOIN(a, b) a##b
 #define SET_OBJECT(set) JOIN(kernels_, set)
@@ -37,6 +24,8 @@ const struct kernels SET_OBJECT(SET) = {
     .name = SET_NAME(SET),
     .scale_row = scale_row,
     .byte_moments = byte_moments,
+    .pointwise_prepare = pointwise_prepare,
+    .pointwise_stage = pointwise_stage,
     .pointwise_forward = pointwise_forward,
     .pointwise_backward = pointwise_backward,
     .tile_load = tile_load,
@@ -45,14 +34,16 @@ const struct kernels SET_OBJECT(SET) = {
     .tile_read = tile_read,
     .tile_read_back = tile_read_back,
     .band_solve = band_solve,
+    .band_solve_one = band_solve_one,
     .react_and_solve = react_and_solve,
     .solve_and_react_back = solve_and_react_back,
     .band_multiply_add = band_multiply_add,
     .band_outer = band_outer,
+    .last_layers_forward = last_layers_forward,
+    .last_layers_backward = last_layers_backward,
     .multiply = multiply,
     .dots = dots,
     .transpose = transpose,
-    .seed_species = seed_species,
     .stencil = stencil,
     .stencil_back = stencil_back,
     .patankar = patankar,

@@ -1,23 +1,10 @@
 /* The mixture's steps on fields [height][width][species]. Outside the grid z is 0. */
 
-static void seed_species(struct grid grid, size_t period, const int32_t *index, const float *pixels,
-                         float *field) {
-    for (size_t site = 0; site < grid.height * grid.width; site++) {
-        for (size_t first = 0; first < period; first += LANES) {
-            const vec z = vec_gather(pixels, index + site * period + first);
-            for (size_t c = first; c < grid.species; c += period) {
-                vec_store(field + site * grid.species + c, z);
-            }
-        }
-    }
-}
-
 /* Moves the five points one site to the right. */
-INLINE void slide(vec points[STENCIL_POINTS], struct grid grid, const float *site, size_t x) {
-    const size_t row = grid.width * grid.species;
-    points[1] = x > 0 ? points[0] : vec_set(0);
-    points[0] = x > 0 ? points[2] : vec_load(site);
-    points[2] = x + 1 < grid.width ? vec_load(site + grid.species) : vec_set(0);
+INLINE void slide(vec points[STENCIL_POINTS], const float *site, size_t row, vec right) {
+    points[1] = points[0];
+    points[0] = points[2];
+    points[2] = right;
     points[3] = vec_load(site - row);
     points[4] = vec_load(site + row);
 }
@@ -30,49 +17,48 @@ VECTOR_OP weigh(const vec weights[STENCIL_POINTS], const vec points[STENCIL_POIN
     return sum;
 }
 
-static void stencil(struct grid grid, const float *weights, const float *field, float *out) {
-    for (size_t y = 0; y < grid.height; y++) {
-        for (size_t c = 0; c < grid.species; c += LANES) {
-            vec w[STENCIL_POINTS];
-            vec points[STENCIL_POINTS] = {{0}};
-            UNROLL for (size_t d = 0; d < STENCIL_POINTS; d++) {
-                w[d] = vec_load(weights + d * grid.species + c);
+INLINE void stencil_site(bool back, const vec w[STENCIL_POINTS], const vec points[STENCIL_POINTS],
+                         const float *field, float *out, vec sums[STENCIL_POINTS]) {
+    vec_store(out, weigh(w, points));
+    UNROLL for (size_t d = 0; back && d < STENCIL_POINTS; d++) {
+        sums[d] = vec_fma(vec_load(field), points[d], sums[d]);
+    }
+}
+
+/* Going back, the transposed stencil takes each weight from the opposite side. */
+INLINE void stencil_either_way(bool back, struct grid grid, const float *weights, const float *in,
+                               const float *field, float *out, float *weight_sums) {
+    static const size_t opposite[STENCIL_POINTS] = {0, 2, 1, 4, 3};
+    const size_t row = grid.width * grid.species;
+    for (size_t c = 0; c < grid.species; c += LANES) {
+        vec w[STENCIL_POINTS];
+        vec sums[STENCIL_POINTS] = {{0}};
+        UNROLL for (size_t d = 0; d < STENCIL_POINTS; d++) {
+            w[d] = vec_load(weights + (back ? opposite[d] : d) * grid.species + c);
+        }
+        for (size_t y = 0; y < grid.height; y++) {
+            size_t at = y * row + c;
+            vec points[STENCIL_POINTS] = {{0}, {0}, vec_load(in + at)};
+            for (const size_t last = at + row - grid.species; at < last; at += grid.species) {
+                slide(points, in + at, row, vec_load(in + at + grid.species));
+                stencil_site(back, w, points, field + at, out + at, sums);
             }
-            for (size_t x = 0; x < grid.width; x++) {
-                const size_t at = (y * grid.width + x) * grid.species + c;
-                slide(points, grid, field + at, x);
-                vec_store(out + at, weigh(w, points));
-            }
+            slide(points, in + at, row, vec_set(0));
+            stencil_site(back, w, points, field + at, out + at, sums);
+        }
+        UNROLL for (size_t d = 0; back && d < STENCIL_POINTS; d++) {
+            vec_add_to(weight_sums + opposite[d] * grid.species + c, sums[d]);
         }
     }
 }
 
+static void stencil(struct grid grid, const float *weights, const float *field, float *out) {
+    stencil_either_way(false, grid, weights, field, field, out, NULL);
+}
+
 static void stencil_back(struct grid grid, const float *weights, const float *field,
                          const float *out_adjoint, float *adjoint, float *weight_sums) {
-    /* The transposed stencil takes each weight from the opposite side. */
-    static const size_t opposite[STENCIL_POINTS] = {0, 2, 1, 4, 3};
-    for (size_t y = 0; y < grid.height; y++) {
-        for (size_t c = 0; c < grid.species; c += LANES) {
-            vec w[STENCIL_POINTS];
-            vec points[STENCIL_POINTS] = {{0}};
-            vec sums[STENCIL_POINTS] = {{0}};
-            UNROLL for (size_t d = 0; d < STENCIL_POINTS; d++) {
-                w[d] = vec_load(weights + opposite[d] * grid.species + c);
-            }
-            for (size_t x = 0; x < grid.width; x++) {
-                const size_t at = (y * grid.width + x) * grid.species + c;
-                slide(points, grid, out_adjoint + at, x);
-                const vec z = vec_load(field + at);
-                vec_store(adjoint + at, weigh(w, points));
-                UNROLL for (size_t d = 0; d < STENCIL_POINTS; d++) {
-                    sums[d] = vec_fma(z, points[d], sums[d]);
-                }
-            }
-            UNROLL for (size_t d = 0; d < STENCIL_POINTS; d++) {
-                vec_add_to(weight_sums + opposite[d] * grid.species + c, sums[d]);
-            }
-        }
-    }
+    stencil_either_way(true, grid, weights, out_adjoint, field, adjoint, weight_sums);
 }
 
 VECTOR_OP limited(vec drive) {
@@ -85,27 +71,29 @@ static void patankar(size_t count, const float *field, const float *drive, float
         const vec z = vec_load(field + at);
         const vec s = limited(vec_load(drive + at));
         const vec h = vec_fma(vec_abs(s), vec_set(0.5F), vec_set(1));
-        const vec moved = vec_fma(z, h, s * 0.25F) / vec_fma(z, s, h);
+        const vec moved = vec_divide(vec_fma(z, h, s * 0.25F), vec_fma(z, s, h));
         /* The clamp only removes rounding. */
         vec_store(next + at, vec_clamp(moved, vec_set(-0.5F), vec_set(0.5F)));
     }
 }
 
 /* With d = h + z s: dz'/dz = (1 + |s|) / d^2 and dz'/ds = u (1 - u) / d^2. */
-static void patankar_back(size_t sites, size_t species, const float *field, float *drive,
-                          const float *next_adjoint, float *adjoint, float *sums) {
-    for (size_t site = 0; site < sites; site++) {
-        for (size_t c = 0; c < species; c += LANES) {
-            const size_t at = site * species + c;
+static void patankar_back(size_t sites, size_t species, const float *field, const float *drive,
+                          const float *next_adjoint, float *adjoint, float *drive_adjoint,
+                          float *sums) {
+    for (size_t c = 0; c < species; c += LANES) {
+        vec sum = {0};
+        for (size_t at = c; at < sites * species; at += species) {
             const vec z = vec_load(field + at);
             const vec s = limited(vec_load(drive + at));
             const vec d = vec_fma(z, s, vec_fma(vec_abs(s), vec_set(0.5F), vec_set(1)));
-            const vec common = vec_load(next_adjoint + at) / (d * d);
+            const vec common = vec_divide(vec_load(next_adjoint + at), d * d);
             const vec of_drive = common * spread_of(z);
             vec_store(adjoint + at, vec_fma(common, vec_abs(s), common));
-            vec_store(drive + at, of_drive);
-            vec_add_to(sums + c, of_drive);
+            vec_store(drive_adjoint + at, of_drive);
+            sum += of_drive;
         }
+        vec_add_to(sums + c, sum);
     }
 }
 

@@ -1,6 +1,6 @@
 /* The vector type and the operations that need no intrinsics. The including file defines LANES,
  * and adds vec_fma, vec_min and vec_max (which give b if a is NaN), vec_load_bytes,
- * vec_gather and vec_sum. */
+ * vec_divide, vec_sqrt and vec_sum. */
 #ifndef PSBC_KERNELS_VECTOR_H
 #define PSBC_KERNELS_VECTOR_H
 
@@ -21,6 +21,17 @@ typedef vec unaligned_vec __attribute__((aligned(sizeof(float))));
 #define UNROLL /* instrumented, the unrolled loops take minutes to compile */
 #else
 #define UNROLL _Pragma("GCC unroll 16")
+#endif
+
+/* Hides where a pointer came from. Otherwise the compiler keeps one of its own for every vector
+ * that a loop touches, and updating them all can cost a fifth of the time. */
+#define FORGET(pointer) __asm__ volatile("" : "+r"(pointer))
+
+/* Has `first` computed before `later` is used again, which spares a copy of `later` on x86. */
+#if LANES == 16
+#define IN_TURN(first, later) __asm__("" : "+v"(first), "+v"(later))
+#else
+#define IN_TURN(first, later) (void)(first)
 #endif
 
 VECTOR_OP vec_set(float value) {

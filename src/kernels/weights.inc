@@ -1,9 +1,25 @@
 /* Once-a-batch work on the weights. The compiler vectorises the plain loops for each set. */
 
-static void adam(const struct adam_step *step, size_t count, const float *restrict gradient,
-                 float *restrict m, float *restrict v, float *restrict weights) {
+INLINE void adam_vector(struct adam_step s, const float *gradient, float *m, float *v,
+                        float *weights) {
+    const vec g = vec_load(gradient);
+    const vec w = vec_load(weights);
+    const vec mean = vec_fma(vec_set(s.beta1), vec_load(m), (1 - s.beta1) * g);
+    const vec square = vec_fma(vec_set(s.beta2), vec_load(v), (1 - s.beta2) * g * g);
+    vec_store(m, mean);
+    vec_store(v, square);
+    vec_store(weights, w - vec_fma(vec_set(s.decay), w - s.rest,
+                                   s.rate * mean / (vec_sqrt(square) + s.epsilon)));
+}
+
+static void adam(const struct adam_step *step, size_t count, const float *gradient, float *m,
+                 float *v, float *weights) {
     const struct adam_step s = *step;
-    for (size_t i = 0; i < count; i++) {
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        adam_vector(s, gradient + i, m + i, v + i, weights + i);
+    }
+    for (; i < count; i++) {
         m[i] = s.beta1 * m[i] + (1 - s.beta1) * gradient[i];
         v[i] = s.beta2 * v[i] + (1 - s.beta2) * gradient[i] * gradient[i];
         weights[i] -=
@@ -75,21 +91,33 @@ static void sum_runs(size_t count, size_t length, float factor, const float *val
 }
 
 static void widen_range(size_t count, const float *values, float *range) {
-    vec low = vec_set(range[0]);
-    vec high = vec_set(range[1]);
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
-        low = vec_min(vec_load(values + i), low);
-        high = vec_max(vec_load(values + i), high);
+    enum { CHAINS = 4 };
+    vec low[CHAINS];
+    vec high[CHAINS];
+    UNROLL for (size_t c = 0; c < CHAINS; c++) {
+        low[c] = vec_set(range[0]);
+        high[c] = vec_set(range[1]);
     }
-    for (; i < count; i++) {
-        low = vec_min(vec_set(values[i]), low);
-        high = vec_max(vec_set(values[i]), high);
+    /* Vectors past the end move back to it. */
+    for (size_t i = 0; count >= LANES && i < count; i += (size_t)CHAINS * LANES) {
+        UNROLL for (size_t c = 0; c < CHAINS; c++) {
+            const vec some = vec_load(values + size_min(i + c * LANES, count - LANES));
+            low[c] = vec_min(some, low[c]);
+            high[c] = vec_max(some, high[c]);
+        }
     }
-    for (size_t lane = 0; lane < LANES; lane++) {
-        range[0] = low[lane] < range[0] ? low[lane] : range[0];
-        range[1] = high[lane] > range[1] ? high[lane] : range[1];
+    for (size_t i = 0; count < LANES && i < count; i++) {
+        low[0] = vec_min(vec_set(values[i]), low[0]);
+        high[0] = vec_max(vec_set(values[i]), high[0]);
     }
+    vec lows = vec_min(vec_min(low[0], low[1]), vec_min(low[2], low[3]));
+    vec highs = vec_max(vec_max(high[0], high[1]), vec_max(high[2], high[3]));
+    UNROLL for (int round = 0; round < __builtin_ctz(LANES); round++) {
+        lows = vec_min(SHUFFLE(lows, lows, ZIP(0)), SHUFFLE(lows, lows, ZIP(LANES / 2)));
+        highs = vec_max(SHUFFLE(highs, highs, ZIP(0)), SHUFFLE(highs, highs, ZIP(LANES / 2)));
+    }
+    range[0] = lows[0];
+    range[1] = highs[0];
 }
 
 static void phase_step(size_t count, float dt, const float *restrict beta,

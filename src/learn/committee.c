@@ -15,10 +15,16 @@ size_t committee_parts(const struct settings *settings) {
     return settings->vote == VOTE_BOOST ? 1 : settings->committee;
 }
 
-static psbc_status fit_numbered(struct committee *committee, struct fit fit, size_t index) {
+static struct fit numbered(const struct committee *committee, struct fit fit, size_t index) {
     fit.random = random_branch(fit.random, index);
+    fit.row_random = random_branch(fit.row_random, index);
     fit.start = fit.start ? fit.start + index : NULL;
     fit.share /= (double)committee->count;
+    return fit;
+}
+
+static psbc_status fit_numbered(struct committee *committee, struct fit fit, size_t index) {
+    fit = numbered(committee, fit, index);
     return fit_member(&fit, &committee->members[index]);
 }
 
@@ -60,6 +66,41 @@ static psbc_status boost(struct committee *committee, struct fit fit) {
 psbc_status committee_fit_part(struct committee *committee, const struct fit *fit, size_t part) {
     return fit->blueprint.settings.vote == VOTE_BOOST ? boost(committee, *fit)
                                                       : fit_numbered(committee, *fit, part);
+}
+
+static psbc_status fit_all_parts(struct committee *committee, const struct fit *fit,
+                                 bool *diverged) {
+    psbc_status status = PSBC_OK;
+    for (size_t part = 0; status == PSBC_OK && part < committee_parts(&fit->blueprint.settings);
+         part++) {
+        status = committee_fit_part(committee, fit, part);
+    }
+    *diverged = status == PSBC_DIVERGED;
+    return *diverged ? PSBC_OK : status;
+}
+
+psbc_status committees_fit(struct committee *committees, const struct fit *fits, size_t count,
+                           bool *diverged) {
+    for (size_t i = 0; i < count; i++) {
+        TRY(committee_allocate(&committees[i], fits[i].blueprint.settings.committee));
+    }
+    if (count == 1) {
+        return fit_all_parts(committees, fits, diverged);
+    }
+    struct trainer *trainers = NEW(struct trainer, count);
+    if (!trainers) {
+        return OUT_OF_MEMORY();
+    }
+    for (size_t i = 0; i < count; i++) {
+        trainers[i].fit = numbered(&committees[i], fits[i], 0);
+        trainers[i].member = committees[i].members;
+    }
+    const psbc_status status = fit_cohort(trainers, count);
+    for (size_t i = 0; i < count; i++) {
+        diverged[i] = trainers[i].diverged;
+    }
+    free(trainers);
+    return status;
 }
 
 void committee_clear(struct committee *committee) {

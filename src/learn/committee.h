@@ -2,7 +2,7 @@
 #ifndef PSBC_LEARN_COMMITTEE_H
 #define PSBC_LEARN_COMMITTEE_H
 
-#include "learn/trainer.h"
+#include "learn/cohort.h"
 
 struct committee {
     size_t pair[2]; /* the model's classes, if it decides between two */
@@ -20,6 +20,9 @@ psbc_status committee_allocate(struct committee *committee, size_t count);
 size_t committee_parts(const struct settings *settings);
 /* Parts may be fitted at the same time. fit->start, if any, is the earlier committee's members. */
 psbc_status committee_fit_part(struct committee *committee, const struct fit *fit, size_t part);
+/* Allocates and fits whole committees. Several must have one member each, and are a cohort. */
+psbc_status committees_fit(struct committee *committees, const struct fit *fits, size_t count,
+                           bool *diverged);
 void committee_clear(struct committee *committee);
 
 #endif

@@ -96,6 +96,18 @@ static void settle_table_mixture(struct blueprint *blueprint, size_t rows) {
     settle_real(&settings->dropout, rows < 5000 ? 0.2 : rows < 50000 ? 0.15 : 0.05);
 }
 
+/* On a table a batch is so cheap that Muon's products would take most of the time. */
+static psbc_status settle_optimizer(struct settings *settings, bool images) {
+    const bool mixture = settings->model == MODEL_MIXTURE;
+    if (settings->optimizer == OPTIMIZER_MUON && !mixture) {
+        return FAIL(PSBC_BAD_USAGE, "--optimizer muon needs --model mixture");
+    }
+    if (settings->optimizer == OPTIMIZER_AUTO) {
+        settings->optimizer = mixture && images ? OPTIMIZER_MUON : OPTIMIZER_ADAM;
+    }
+    return PSBC_OK;
+}
+
 psbc_status settle(struct blueprint *blueprint, size_t rows, const psbc_options *options) {
     struct settings *settings = &blueprint->settings;
     const bool images = blueprint->shape.height > 0;
@@ -103,6 +115,7 @@ psbc_status settle(struct blueprint *blueprint, size_t rows, const psbc_options 
     if (augments(settings) && !images) {
         return FAIL(PSBC_BAD_USAGE, "--shift and --flip need images; give their size with --shape");
     }
+    TRY(settle_optimizer(settings, images));
     if (settings->model != MODEL_MIXTURE) {
         TRY(settle_basis(blueprint, options));
         settle_paper_rates(settings, images);

@@ -4,8 +4,10 @@
 
 static float logistic(float log_odds, float wanted, float weight, float *slope) {
     const float small = expf(-fabsf(log_odds));
-    *slope = weight * ((log_odds >= 0 ? 1 : small) / (1 + small) - wanted);
-    return (log_odds > 0 ? log_odds : 0) - wanted * log_odds + logf(1 + small);
+    /* Chosen from a table, since a branch would be guessed wrongly half of the time. */
+    const float odds[2] = {small, 1};
+    *slope = weight * (odds[log_odds >= 0] / (1 + small) - wanted);
+    return (log_odds + fabsf(log_odds)) / 2 - wanted * log_odds + logf(1 + small);
 }
 
 static float cross_entropy(const float *logits, size_t classes, size_t target, float smoothing,
@@ -24,18 +26,27 @@ static float cross_entropy(const float *logits, size_t classes, size_t target, f
     return loss;
 }
 
-float row_loss(const struct network *network, const float *outputs, size_t target, float weight,
-               float *slopes) {
+static float squared_error(float margin, float wanted, float weight, float *slope) {
+    const float error = margin + (0.5F - wanted);
+    *slope = 2 * weight * error;
+    return error * error;
+}
+
+double tile_loss(const struct network *network, size_t rows, const float *outputs,
+                 const struct targets *targets, double share, float *slopes) {
     const struct settings *settings = &network->blueprint.settings;
-    if (settings->model == MODEL_PAPER) {
-        const float error = outputs[0] + (0.5F - (float)target);
-        slopes[0] = 2 * weight * error;
-        return error * error;
-    }
     const float smoothing = (float)settings->label_smoothing;
-    if (network->outputs == 1) {
-        return logistic(outputs[0], smoothing / 2 + (float)target * (1 - smoothing), weight,
-                        slopes);
+    const size_t count = network->outputs;
+    double total = 0;
+    for (size_t i = 0; i < rows; i++, outputs += count, slopes += count) {
+        const size_t target = targets->classes[i];
+        const float wanted = (float)(int)target;
+        const float weight = (float)(targets->weights[i] * share);
+        total += targets->weights[i] *
+                 (settings->model == MODEL_PAPER ? squared_error(*outputs, wanted, weight, slopes)
+                  : count == 1
+                      ? logistic(*outputs, smoothing / 2 + wanted * (1 - smoothing), weight, slopes)
+                      : cross_entropy(outputs, count, target, smoothing, weight, slopes));
     }
-    return cross_entropy(outputs, network->outputs, target, smoothing, weight, slopes);
+    return total;
 }

@@ -4,9 +4,14 @@
 
 #include "model/network.h"
 
-/* Also sets slopes[outputs] to weight times the loss's derivatives. */
-float row_loss(const struct network *network, const float *outputs, size_t target, float weight,
-               float *slopes);
+struct targets {
+    size_t classes[TILE];
+    double weights[TILE];
+};
+
+/* The rows' weighted sum. Also sets slopes[rows][outputs] to `share` times its derivatives. */
+double tile_loss(const struct network *network, size_t rows, const float *outputs,
+                 const struct targets *targets, double share, float *slopes);
 
 /* With two classes a tie is class 1, as a score of exactly 1/2 is in the paper. */
 static inline size_t chosen_class(const float *outputs, size_t count) {

@@ -105,7 +105,8 @@ psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct f
                         .progress = &plan->progress,
                         .share = 1};
     TRY(plan_blueprint(plan, committee, point, &fit->blueprint));
-    fit->random = plan_stream(fit->blueprint.settings.seed, committee, FOR_FINAL_FIT);
+    fit->random = fit->row_random =
+        plan_stream(fit->blueprint.settings.seed, committee, FOR_FINAL_FIT);
     *rows = NEW(uint32_t, rows_of(plan, &fit->problem, NULL));
     if (!*rows) {
         return OUT_OF_MEMORY();

@@ -64,7 +64,7 @@ static psbc_status predict_tile(void *context, size_t tile, size_t worker) {
     const size_t stride = model->schema->features * type_size(request->type);
     const size_t first = tile * TILE;
     const void *at[TILE + ROWS_AHEAD];
-    const struct rows rows = {at, size_min(TILE, request->rows - first), request->type, false};
+    const struct rows rows = {at, size_min(TILE, request->rows - first), request->type, ROWS_RAW};
     for (size_t i = 0; i < rows.count + ROWS_AHEAD; i++) {
         at[i] = request->values + size_min(first + i, request->rows - 1) * stride;
     }

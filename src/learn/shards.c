@@ -8,11 +8,10 @@
 
 struct sweep {
     struct shards *shards;
-    struct sample sample;
-    size_t first, count;
+    struct window window;
     enum pass pass;
-    bool in_range;
     struct random random;
+    struct tally *tally;
 };
 
 void shards_build(struct shards *shards, size_t batch_size, size_t threads, psbc_type type,
@@ -36,48 +35,60 @@ void shards_build(struct shards *shards, size_t batch_size, size_t threads, psbc
     }
 }
 
+/* `at` is room for the rows' addresses. */
+static struct batch batch_at(const struct sweep *sweep, const struct worker *worker, size_t first,
+                             size_t count, const void *at[TILE + ROWS_AHEAD]) {
+    const struct blueprint *blueprint = &sweep->shards->network->blueprint;
+    const struct window *window = &sweep->window;
+    struct random random = random_branch(sweep->random, first);
+    struct batch batch = {window->staged ? *window->staged
+                                         : sample_window(window->sample, first, count, at),
+                          sweep->pass, (uint32_t)random_bits(&random), worker->work[sweep->pass]};
+    if (sweep->pass == PASS_TRAIN && augments(&blueprint->settings)) {
+        const size_t size = type_size(batch.rows.type);
+        for (size_t i = 0; i < count; i++) {
+            char *moved = worker->moved + i * blueprint->features * size;
+            augment(blueprint, &random, size, at[i], moved);
+            at[i] = moved;
+        }
+    } else if (window->in_range && !window->staged) {
+        batch.rows.form = ROWS_IN_RANGE;
+    }
+    return batch;
+}
+
 static void pass_tile(const struct sweep *sweep, const struct worker *worker, size_t first,
                       size_t count, struct shard *shard) {
     const struct network *network = sweep->shards->network;
     const struct problem *problem = sweep->shards->problem;
-    const bool training = sweep->pass == PASS_TRAIN;
-    const uint32_t *rows = sweep->sample.rows + first;
+    const uint32_t *rows = sweep->window.sample.rows + first;
     const void *at[TILE + ROWS_AHEAD];
-    struct random random = random_branch(sweep->random, first);
-    struct batch batch = {sample_window(sweep->sample, first, count, at), sweep->pass,
-                          (uint32_t)random_bits(&random), worker->work[sweep->pass]};
-    batch.rows.in_range = sweep->in_range;
-    for (size_t i = 0; i < count; i++) {
+    const struct batch batch = batch_at(sweep, worker, first, count, at);
+    for (size_t i = 0; !sweep->window.staged && i < count; i++) {
         __builtin_prefetch(problem->labels + rows[i]);
-    }
-    for (size_t i = 0; training && augments(&network->blueprint.settings) && i < count; i++) {
-        const size_t size = type_size(batch.rows.type);
-        char *moved = worker->moved + i * network->blueprint.features * size;
-        augment(&network->blueprint, &random, size, at[i], moved);
-        at[i] = moved;
-        batch.rows.in_range = false;
     }
     network->ops->forward(network, &batch, worker->outputs);
     const size_t outputs = network->outputs;
-    const double share = 1 / (double)sweep->count;
+    struct targets targets;
     struct tally tally = shard->tally;
     for (size_t i = 0; i < count; i++) {
-        const float *output = worker->outputs + i * outputs;
         const size_t target = target_of(problem, rows[i]);
         const double weight = row_weight(problem, rows[i]) * sweep->shards->class_factors[target];
+        /* A choice from a table, since a branch would often be guessed wrongly. */
+        const double credit[2] = {0, weight};
         tally.weight += weight;
-        tally.correct += weight * (chosen_class(output, outputs) == target);
-        if (training) {
-            tally.loss += weight * row_loss(network, output, target, (float)(weight * share),
-                                            worker->slopes + i * outputs);
-        }
+        tally.correct += credit[chosen_class(worker->outputs + i * outputs, outputs) == target];
+        targets.classes[i] = target;
+        targets.weights[i] = weight;
     }
-    shard->tally = tally;
-    if (training) {
+    if (sweep->pass == PASS_TRAIN) {
+        tally.loss += tile_loss(network, count, worker->outputs, &targets,
+                                1 / (double)sweep->window.count, worker->slopes);
         memset(worker->slopes + count * outputs, 0,
                (network->tile - count) * outputs * sizeof(float));
         network->ops->backward(network, &batch, worker->slopes, shard->sums);
     }
+    shard->tally = tally;
 }
 
 static psbc_status pass_shard(void *context, size_t index, size_t worker) {
@@ -85,31 +96,34 @@ static psbc_status pass_shard(void *context, size_t index, size_t worker) {
     struct shards *shards = sweep->shards;
     struct shard *shard = &shards->parts[index];
     const size_t tile = shards->network->tile;
-    shard->tally = (struct tally){0};
+    const struct window *window = &sweep->window;
+    /* So one shard sums the same, however the rows are cut into windows. */
+    shard->tally = index == 0 ? *sweep->tally : (struct tally){0};
     if (sweep->pass == PASS_TRAIN) {
         memset(shard->sums, 0, shards->network->sum_count * sizeof(float));
     }
-    const size_t end = sweep->first + sweep->count * (index + 1) / shards->count;
-    for (size_t at = sweep->first + sweep->count * index / shards->count; at < end; at += tile) {
+    const size_t end = window->first + window->count * (index + 1) / shards->count;
+    for (size_t at = window->first + window->count * index / shards->count; at < end; at += tile) {
         pass_tile(sweep, &shards->workers[worker], at, size_min(tile, end - at), shard);
     }
     return PSBC_OK;
 }
 
-static void run_sweep(struct sweep *sweep, struct tally *tally) {
+static void run_sweep(struct sweep *sweep) {
     const struct shards *shards = sweep->shards;
+    struct tally *tally = sweep->tally;
     (void)run_jobs(shards->count, shards->threads, pass_shard, sweep, NULL);
-    for (size_t i = 0; i < shards->count; i++) {
+    *tally = shards->parts[0].tally;
+    for (size_t i = 1; i < shards->count; i++) {
         tally->loss += shards->parts[i].tally.loss;
         tally->correct += shards->parts[i].tally.correct;
         tally->weight += shards->parts[i].tally.weight;
     }
 }
 
-float *shards_train(struct shards *shards, struct sample sample, size_t first, size_t count,
-                    struct random random, struct tally *tally) {
-    run_sweep(&(struct sweep){shards, sample, first, count, PASS_TRAIN, shards->in_range, random},
-              tally);
+float *shards_train(struct shards *shards, struct window window, struct random random,
+                    struct tally *tally) {
+    run_sweep(&(struct sweep){shards, window, PASS_TRAIN, random, tally});
     for (size_t i = 1; i < shards->count; i++) {
         shards->network->kernels->add_scaled(shards->network->sum_count, 1, shards->parts[i].sums,
                                              shards->parts[0].sums);
@@ -117,10 +131,6 @@ float *shards_train(struct shards *shards, struct sample sample, size_t first, s
     return shards->parts[0].sums;
 }
 
-double shards_accuracy(struct shards *shards, struct sample sample, bool are_training_rows) {
-    struct tally tally = {0};
-    run_sweep(&(struct sweep){shards, sample, 0, sample.count, PASS_PREDICT,
-                              .in_range = shards->in_range && are_training_rows},
-              &tally);
-    return tally.weight > 0 ? tally.correct / tally.weight : 0;
+void shards_score(struct shards *shards, struct window window, struct tally *tally) {
+    run_sweep(&(struct sweep){shards, window, PASS_PREDICT, .tally = tally});
 }

@@ -13,6 +13,14 @@ struct tally {
     double loss, correct, weight;
 };
 
+/* `count` rows of a sample, from `first` on. */
+struct window {
+    struct sample sample;
+    size_t first, count;
+    const struct rows *staged; /* the same rows already scaled, if they are one tile; or NULL */
+    bool in_range;             /* the network's scaling was fitted to them */
+};
+
 struct shard {
     _Alignas(64) struct tally tally; /* a cache line apart from the next thread's */
     float *sums;
@@ -28,18 +36,17 @@ struct shards {
     const struct network *network;
     const struct problem *problem;
     const double *class_factors;
-    bool in_range; /* the network's scaling was fitted to the rows that it trains on */
     size_t count, threads;
     struct shard parts[MAX_SHARDS];
     struct worker workers[MAX_SHARDS];
 };
 
-/* Set the fields up to `in_range` first. */
+/* Set the fields up to `class_factors` first. */
 void shards_build(struct shards *shards, size_t batch_size, size_t threads, psbc_type type,
                   struct arena *arena);
-/* Adds to the tally, and returns the sums of the mean loss over `count` rows from `first` on. */
-float *shards_train(struct shards *shards, struct sample sample, size_t first, size_t count,
-                    struct random random, struct tally *tally);
-double shards_accuracy(struct shards *shards, struct sample sample, bool are_training_rows);
+/* Both add to the tally. Training returns the sums of the rows' mean loss. */
+float *shards_train(struct shards *shards, struct window window, struct random random,
+                    struct tally *tally);
+void shards_score(struct shards *shards, struct window window, struct tally *tally);
 
 #endif

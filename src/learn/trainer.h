@@ -1,10 +1,11 @@
-/* The one training loop, for every kind of network. */
+/* The training of one network, a step at a time. cohort.h runs the loop. */
 #ifndef PSBC_LEARN_TRAINER_H
 #define PSBC_LEARN_TRAINER_H
 
 #include "learn/member.h"
-#include "learn/problem.h"
+#include "learn/optimizer.h"
 #include "learn/progress.h"
+#include "learn/shards.h"
 
 struct fit {
     struct problem problem;
@@ -13,13 +14,38 @@ struct fit {
     struct blueprint blueprint;
     const psbc_options *options;
     const struct member *start; /* or NULL */
-    struct random random;
+    struct random random;       /* for the first weights */
+    struct random row_random;   /* for which rows are held out, their order, and their noise */
     size_t threads;
     struct progress *progress;
     double share; /* of the progress */
 };
 
-/* The caller frees what the member holds, even after a failure. */
-psbc_status fit_member(const struct fit *fit, struct member *member);
+enum { STREAM_SPLIT, STREAM_WEIGHTS, STREAM_EPOCHS };
+
+struct trainer {
+    struct shards shards;
+    struct fit fit;
+    struct member *member; /* its owner frees what it holds, even after a failure */
+    struct optimizer optimizer;
+    struct tally batches, scored; /* of this epoch: as it trained, and after it */
+    double best_accuracy;
+    size_t last_epoch;
+    bool running, diverged;
+    double *class_factors;
+    float *best_values;
+    void *memory; /* the caller frees it */
+};
+
+static inline size_t batch_size_of(const struct fit *fit) {
+    return size_min(fit->blueprint.settings.batch_size, fit->sample.count);
+}
+
+/* Set `fit` and `member` first. A `sibling` is as for network_start(). */
+psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling);
+psbc_status trainer_step(struct trainer *trainer, struct window batch, struct random random);
+/* Follows an epoch's steps, and the scoring into `scored` if early stopping or a validation share
+ * asks for it. After the last epoch it restores the best one and clears `running`. */
+psbc_status trainer_end_epoch(struct trainer *trainer);
 
 #endif

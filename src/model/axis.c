@@ -44,7 +44,8 @@ void axis_build(struct axis *axis, const struct settings *settings, size_t featu
                 size_t stride, struct arena *arena) {
     int32_t *order = TAKE(arena, int32_t, features);
     const size_t folds = settings->boundary == BOUNDARY_PERIODIC ? 2 : 1;
-    const struct band band = {features, settings->stencil_order / 2 * folds, order, NULL};
+    const struct band band = {features, settings->stencil_order / 2 * folds, order, NULL,
+                              stride == 1 && folds == 1};
     *axis = (struct axis){.length = length, .stride = stride};
     axis->links = TAKE(arena, struct link, features * settings->stencil_order);
     axis->exact = TAKE(arena, double, band_floats(&band));

@@ -66,14 +66,15 @@ static psbc_status copy_given(const struct blocks *blocks, const struct given_ba
     return PSBC_OK;
 }
 
-psbc_status basis_fit(struct basis *basis, const struct kernels *kernels,
-                      const struct affine *affine, struct sample sample,
-                      const psbc_options *options) {
+psbc_status basis_fit(struct basis *basis, const struct kernels *kernels, struct scaling *scaling,
+                      struct sample sample, const psbc_options *options) {
     size_t used = 0;
     for (int index = 0; index < (int)basis->matrix_count; index++) {
         float *matrix = matrix_at(basis, index);
         if (index == basis->pca) {
-            TRY(principal_components(kernels, affine, sample, basis->blocks.count, matrix));
+            TRY(scaling_adopt(scaling));
+            TRY(principal_components(kernels, &scaling->affine, sample, basis->blocks.count,
+                                     matrix));
         } else if (options && used < options->basis_count) {
             TRY(copy_given(&basis->blocks, &options->bases[used++], matrix));
         } else {

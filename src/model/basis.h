@@ -3,6 +3,7 @@
 #define PSBC_MODEL_BASIS_H
 
 #include "model/blocks.h"
+#include "model/scaling.h"
 
 enum { CANONICAL = -1 };
 
@@ -17,9 +18,8 @@ struct basis {
 
 psbc_status basis_build(struct basis *basis, struct network *network, struct arena *arena);
 /* Computes the principal components of the scaled rows, and copies the given matrices. */
-psbc_status basis_fit(struct basis *basis, const struct kernels *kernels,
-                      const struct affine *affine, struct sample sample,
-                      const psbc_options *options);
+psbc_status basis_fit(struct basis *basis, const struct kernels *kernels, struct scaling *scaling,
+                      struct sample sample, const psbc_options *options);
 /* centred[features] = B weights - 1/2 */
 void basis_expand(const struct basis *basis, const struct kernels *kernels, size_t layer,
                   const float *weights, float *centred);

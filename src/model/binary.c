@@ -5,7 +5,7 @@
  * `paper` puts out the margin, which is Mean(S(U)) - 1/2. `additive` puts out the log-odds
  * 5 Nu exp(g) margin + bias. */
 #include "model/basis.h"
-#include "model/diffusion.h"
+#include "model/evolution.h"
 #include "model/phase.h"
 #include "model/scaling.h"
 
@@ -13,46 +13,34 @@
 
 struct binary {
     struct network network;
-    size_t padded;
     float *w_u;
     float *log_gain, *bias; /* NULL for `paper` */
     float *time_steps;
     struct scaling scaling;
     struct basis basis;
     struct phase phase;
-    struct diffusion diffusion;
-    struct reaction reaction;
+    struct evolution evolution;
 };
 
-/* The sums are the drifts' [layers][padded], the read-out's [padded], the bias's [PAD], and then
- * the diffusion's. */
-static size_t readout_sums(const struct binary *self) {
-    return self->reaction.layers * self->padded;
-}
-
+/* The sums are the evolution's and then the bias's. */
 static size_t bias_sum(const struct binary *self) {
-    return readout_sums(self) + self->padded;
-}
-
-static size_t diffusion_sums(const struct binary *self) {
-    return bias_sum(self) + PAD;
+    return self->evolution.sum_count;
 }
 
 static psbc_status build(struct network *network, struct arena *arena) {
     struct binary *self = (struct binary *)network;
     const struct settings *settings = &network->blueprint.settings;
-    self->padded = round_up(network->blueprint.features, PAD);
+    struct diffusion *diffusion = &self->evolution.diffusion;
     self->w_u = network_declare(
         network,
         (struct tensor){
             "w_u", {weight_groups(settings), settings->npt}, RATE_U, .decays = true, .rest = 0.5F});
     phase_build(&self->phase, &self->basis.blocks, network, arena);
-    TRY(diffusion_build(&self->diffusion, &network->blueprint, arena));
-    if (self->diffusion.weight_count > 0) {
-        self->diffusion.weights = network_declare(
-            network,
-            (struct tensor){
-                "w_diffusion", {self->diffusion.weight_count}, RATE_DIFFUSION, .decays = true});
+    TRY(evolution_build(&self->evolution, &network->blueprint, arena));
+    if (diffusion->weight_count > 0) {
+        diffusion->weights = network_declare(
+            network, (struct tensor){
+                         "w_diffusion", {diffusion->weight_count}, RATE_DIFFUSION, .decays = true});
     }
     if (settings->model == MODEL_ADDITIVE) {
         self->log_gain = network_declare(network, (struct tensor){"log_gain", {1}, .rate = RATE_P});
@@ -61,25 +49,25 @@ static psbc_status build(struct network *network, struct arena *arena) {
     self->time_steps = network_declare(network, (struct tensor){"time_steps", .shape = {2}});
     scaling_build(&self->scaling, network, arena, network->blueprint.features);
     TRY(basis_build(&self->basis, network, arena));
-    self->reaction.layers = settings->layers;
-    self->reaction.drift = TAKE(arena, float, settings->layers * self->padded);
-    self->reaction.readout = TAKE(arena, float, self->padded);
+    network->affine = &self->scaling.affine;
     network->outputs = 1;
     network->tile = TILE;
     network->shard_rows = 256;
-    network->sum_count = diffusion_sums(self) + self->diffusion.sum_count;
+    network->sum_count = bias_sum(self) + 1;
     return PSBC_OK;
 }
 
-static psbc_status start(struct network *network, struct sample sample, const psbc_options *options,
-                         struct random *random) {
+static psbc_status fit(struct network *network, struct sample sample, const psbc_options *options) {
+    struct binary *self = (struct binary *)network;
+    TRY(scaling_fit(&self->scaling, network->kernels, sample));
+    return basis_fit(&self->basis, network->kernels, &self->scaling, sample, options);
+}
+
+static void draw(struct network *network, struct random *random) {
     struct binary *self = (struct binary *)network;
     const size_t groups = weight_groups(&network->blueprint.settings);
     random_normals(random, self->w_u, groups * self->basis.blocks.count, 0.5, 0.1);
     random_normals(random, self->phase.weights, groups * self->phase.count, 0.5, 0.1);
-    TRY(scaling_fit(&self->scaling, network->kernels, sample));
-    TRY(scaling_adopt(&self->scaling));
-    return basis_fit(&self->basis, network->kernels, &self->scaling.affine, sample, options);
 }
 
 static psbc_status adopt(struct network *network) {
@@ -99,14 +87,15 @@ static void prepare(struct network *network, bool training) {
     struct binary *self = (struct binary *)network;
     const struct settings *settings = &network->blueprint.settings;
     const struct kernels *kernels = network->kernels;
-    float *drift = self->reaction.drift;
+    struct evolution *evolution = &self->evolution;
+    float *drift = evolution->reaction.drift;
     float alphas[2] = {-0.5F, 0.5F};
     float betas[2] = {0, 1};
     for (size_t n = 0; n < settings->layers; n++) {
         basis_expand(&self->basis, kernels, n, self->w_u + n / settings->share * settings->npt,
-                     drift + n * self->padded);
+                     drift + n * evolution->padded);
     }
-    kernels->widen_range(settings->layers * self->padded, drift, alphas);
+    kernels->widen_range(settings->layers * evolution->padded, drift, alphas);
     kernels->widen_range(weight_groups(settings) * self->phase.count, self->phase.weights, betas);
     network->diameters[0] = alphas[1] - alphas[0];
     network->diameters[1] = betas[1] - betas[0];
@@ -114,53 +103,20 @@ static void prepare(struct network *network, bool training) {
         self->time_steps[0] = safe_step(settings->dt_u, network->diameters[0]);
         self->time_steps[1] = safe_step(settings->dt_p, network->diameters[1]);
     }
-    self->reaction.dt = network->time_steps[0] = self->time_steps[0];
+    evolution->reaction.dt = network->time_steps[0] = self->time_steps[0];
     network->time_steps[1] = self->time_steps[1];
-    kernels->rescale(settings->layers * self->padded, self->reaction.dt, 0, drift, drift);
-    phase_forward(&self->phase, kernels, self->time_steps[1], gain_of(self),
-                  self->reaction.readout);
-    diffusion_prepare(&self->diffusion, training);
+    kernels->rescale(settings->layers * evolution->padded, self->time_steps[0], 0, drift, drift);
+    phase_forward(&self->phase, kernels, self->time_steps[1], gain_of(self), evolution->readout);
+    evolution_prepare(evolution, kernels, training);
 }
 
-static bool is_pointwise(const struct binary *self, enum pass pass) {
-    return self->diffusion.axis_count == 0 && self->reaction.layers <= POINTWISE_LAYERS &&
-           pass != PASS_TRACE;
-}
-
-/* The work is the fields, and for training also an adjoint and a spare field. */
 static size_t work_size(const struct network *network, enum pass pass) {
-    const struct binary *self = (const struct binary *)network;
-    const size_t count = field_slots(pass, self->reaction.layers) + (pass == PASS_TRAIN ? 2 : 0);
-    return is_pointwise(self, pass) ? 0 : count * self->padded * TILE;
-}
-
-/* A step can work in place unless it is kept, or its explicit part needs the field before it. */
-static float *field_at(const struct binary *self, const struct batch *batch, size_t layer) {
-    const bool in_place = batch->pass == PASS_PREDICT && self->diffusion.theta == 0;
-    return batch->work + (in_place ? 0 : field_slot(batch->pass, layer)) * self->padded * TILE;
-}
-
-static struct layer layer_at(const struct binary *self, const struct batch *batch, size_t n) {
-    return (struct layer){self->network.blueprint.features, self->reaction.dt,
-                          self->reaction.drift + n * self->padded, field_at(self, batch, n)};
+    return evolution_work_size(&((const struct binary *)network)->evolution, pass);
 }
 
 static void forward(const struct network *network, const struct batch *batch, float *outputs) {
     const struct binary *self = (const struct binary *)network;
-    const struct kernels *kernels = network->kernels;
-    const struct reaction *reaction = &self->reaction;
-    const size_t features = network->blueprint.features;
-    if (is_pointwise(self, batch->pass)) {
-        kernels->pointwise_forward(&self->scaling.affine, reaction, &batch->rows, outputs);
-    } else {
-        kernels->tile_load(&self->scaling.affine, &batch->rows, batch->work);
-        for (size_t n = 0; n < reaction->layers; n++) {
-            const struct layer layer = layer_at(self, batch, n);
-            diffusion_forward(&self->diffusion, kernels, &layer, field_at(self, batch, n + 1));
-        }
-        kernels->tile_read(features, reaction->readout, field_at(self, batch, reaction->layers),
-                           outputs);
-    }
+    evolution_forward(&self->evolution, network->kernels, network->affine, batch, outputs);
     for (size_t i = 0; self->bias && i < batch->rows.count; i++) {
         outputs[i] += *self->bias;
     }
@@ -169,26 +125,10 @@ static void forward(const struct network *network, const struct batch *batch, fl
 static void backward(const struct network *network, const struct batch *batch, const float *slopes,
                      float *sums) {
     const struct binary *self = (const struct binary *)network;
-    const struct kernels *kernels = network->kernels;
-    const struct reaction *reaction = &self->reaction;
-    const size_t features = network->blueprint.features;
     for (size_t i = 0; self->bias && i < batch->rows.count; i++) {
         sums[bias_sum(self)] += slopes[i];
     }
-    if (is_pointwise(self, batch->pass)) {
-        kernels->pointwise_backward(&self->scaling.affine, reaction, &batch->rows, slopes, sums);
-        return;
-    }
-    /* Only a trained diffusion needs the last field again. */
-    float *adjoint = field_at(self, batch, reaction->layers + (self->diffusion.weight_count > 0));
-    float *spare = field_at(self, batch, reaction->layers + 2);
-    kernels->tile_read_back(features, reaction->readout, field_at(self, batch, reaction->layers),
-                            slopes, adjoint, sums + readout_sums(self));
-    for (size_t n = reaction->layers; n-- > 0;) {
-        const struct layer layer = layer_at(self, batch, n);
-        diffusion_backward(&self->diffusion, kernels, &layer, field_at(self, batch, n + 1), adjoint,
-                           spare, sums + n * self->padded, sums + diffusion_sums(self));
-    }
+    evolution_backward(&self->evolution, network->kernels, network->affine, batch, slopes, sums);
 }
 
 /* The time steps count as constants, as they did in the published training. */
@@ -196,23 +136,23 @@ static void chain(struct network *network, float *sums, float *gradient) {
     struct binary *self = (struct binary *)network;
     const struct settings *settings = &network->blueprint.settings;
     const struct kernels *kernels = network->kernels;
+    const struct evolution *evolution = &self->evolution;
+    const float *readout_sums = sums + settings->layers * evolution->padded;
+    const float *strengths = evolution->diffusion.weights;
+    evolution_chain(evolution, kernels, sums,
+                    strengths ? gradient_of(network, strengths, gradient) : NULL);
     for (size_t n = 0; n < settings->layers; n++) {
-        basis_reduce(&self->basis, kernels, n, sums + n * self->padded, self->reaction.dt,
+        basis_reduce(&self->basis, kernels, n, sums + n * evolution->padded, self->time_steps[0],
                      gradient + n / settings->share * settings->npt);
     }
     if (self->phase.count > 0) {
-        phase_backward(&self->phase, kernels, self->time_steps[1], gain_of(self),
-                       sums + readout_sums(self),
+        phase_backward(&self->phase, kernels, self->time_steps[1], gain_of(self), readout_sums,
                        gradient_of(network, self->phase.weights, gradient));
-    }
-    if (self->diffusion.weight_count > 0) {
-        diffusion_chain(&self->diffusion, sums + diffusion_sums(self),
-                        gradient_of(network, self->diffusion.weights, gradient));
     }
     if (self->bias) {
         *gradient_of(network, self->bias, gradient) = sums[bias_sum(self)];
         *gradient_of(network, self->log_gain, gradient) =
-            kernels->dot(self->padded, self->reaction.readout, sums + readout_sums(self));
+            kernels->dot(evolution->padded, evolution->readout, readout_sums);
     }
 }
 
@@ -221,10 +161,11 @@ static psbc_status fields(const struct network *network, const float *work, psbc
     const size_t features = network->blueprint.features;
     const struct shape shape =
         network->blueprint.shape.height ? network->blueprint.shape : (struct shape){1, features, 1};
-    const size_t count = self->reaction.layers + 1;
+    const size_t count = network->blueprint.settings.layers + 1;
     TRY(array_new(4, (size_t[]){count, shape.height, shape.width, shape.channels}, array));
     for (size_t i = 0; i < count * features; i++) {
-        (*array)->values[i] = work[(i / features * self->padded + i % features) * TILE] + 0.5F;
+        (*array)->values[i] =
+            work[(i / features * self->evolution.padded + i % features) * TILE] + 0.5F;
     }
     return PSBC_OK;
 }
@@ -248,7 +189,7 @@ static psbc_status view_phase(const struct network *network, psbc_array **array)
     const size_t features = network->blueprint.features;
     TRY(array_new(1, &features, array));
     network->kernels->rescale(features, -0.5F * (float)features / gain_of(self), 0.5F,
-                              self->reaction.readout, (*array)->values);
+                              self->evolution.readout, (*array)->values);
     return PSBC_OK;
 }
 
@@ -256,7 +197,8 @@ static const struct view views[] = {{"alpha", view_alpha}, {"phase", view_phase}
 
 const struct network_ops binary_ops = {sizeof(struct binary),
                                        build,
-                                       start,
+                                       fit,
+                                       draw,
                                        adopt,
                                        prepare,
                                        work_size,

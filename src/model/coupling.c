@@ -15,10 +15,12 @@ psbc_status coupling_build(struct coupling *coupling, struct network *network,
     }
     *coupling =
         (struct coupling){.layers = layers, .species = species, .dt = (float)settings->dt_u};
-    coupling->weights = network_declare(
-        network,
-        (struct tensor){
-            "coupling", {layers, species, species}, RATE_U, .pace = COUPLING_PACE, .decays = true});
+    coupling->weights = network_declare(network, (struct tensor){"coupling",
+                                                                 {layers, species, species},
+                                                                 RATE_U,
+                                                                 .pace = COUPLING_PACE,
+                                                                 .decays = true,
+                                                                 .squares = true});
     coupling->offsets =
         network_declare(network, (struct tensor){"offset", {layers, species}, .rate = RATE_U});
     coupling->matrix = TAKE(arena, float, layers *species *species);
@@ -50,33 +52,30 @@ void coupling_prepare(struct coupling *coupling, const struct kernels *kernels) 
     }
 }
 
-void coupling_forward(const struct coupling *coupling, const struct kernels *kernels, size_t layer,
-                      size_t sites, const float *field, bool driven, float *drive, float *next) {
+void coupling_drive(const struct coupling *coupling, const struct kernels *kernels, size_t layer,
+                    size_t sites, const float *field, bool driven, float *drive) {
     const size_t species = coupling->species;
     kernels->multiply(
         &(struct product){sites, species, species, .a = field, .a_row = species, .a_step = 1,
                           .b = coupling->matrix + layer * species * species, .b_row = species,
                           .start = driven ? drive : coupling->bias + layer * species,
                           .start_row = driven ? species : 0, .c = drive, .c_row = species});
-    kernels->patankar(sites * species, field, drive, next);
 }
 
-void coupling_backward(const struct coupling *coupling, const struct kernels *kernels, size_t layer,
-                       size_t sites, const float *field, float *drive, const float *next_adjoint,
-                       float *adjoint, float *sums) {
+void coupling_drive_back(const struct coupling *coupling, const struct kernels *kernels,
+                         size_t layer, size_t sites, const float *field, const float *drive_adjoint,
+                         float *adjoint, float *sums) {
     const size_t species = coupling->species;
     const size_t square = species * species;
     float *matrix_sums = sums + layer * square;
-    kernels->patankar_back(sites, species, field, drive, next_adjoint, adjoint,
-                           sums + coupling->layers * square + layer * species);
-    kernels->multiply(&(struct product){species, species, sites, .a = drive, .a_row = 1,
+    kernels->multiply(&(struct product){species, species, sites, .a = drive_adjoint, .a_row = 1,
                                         .a_step = species, .b = field, .b_row = species,
                                         .start = matrix_sums, .start_row = species,
                                         .c = matrix_sums, .c_row = species});
-    kernels->multiply(&(struct product){sites, species, species, .a = drive, .a_row = species,
-                                        .a_step = 1, .b = coupling->transposed + layer * square,
-                                        .b_row = species, .start = adjoint, .start_row = species,
-                                        .c = adjoint, .c_row = species});
+    kernels->multiply(
+        &(struct product){sites, species, species, .a = drive_adjoint, .a_row = species,
+                          .a_step = 1, .b = coupling->transposed + layer * square, .b_row = species,
+                          .start = adjoint, .start_row = species, .c = adjoint, .c_row = species});
 }
 
 void coupling_chain(const struct coupling *coupling, const struct network *network,

@@ -22,13 +22,18 @@ void coupling_draw(struct coupling *coupling, struct random *random, double stre
 void coupling_prepare(struct coupling *coupling, const struct kernels *kernels);
 /* All arrays are [sites][species]. If `driven`, `drive` comes in holding b plus other terms of s;
  * it goes out holding s. */
-void coupling_forward(const struct coupling *coupling, const struct kernels *kernels, size_t layer,
-                      size_t sites, const float *field, bool driven, float *drive, float *next);
-/* Turns `drive` into its adjoint. `adjoint` may be `next_adjoint`. */
-void coupling_backward(const struct coupling *coupling, const struct kernels *kernels, size_t layer,
-                       size_t sites, const float *field, float *drive, const float *next_adjoint,
-                       float *adjoint, float *sums);
+void coupling_drive(const struct coupling *coupling, const struct kernels *kernels, size_t layer,
+                    size_t sites, const float *field, bool driven, float *drive);
+/* Adds to the field's adjoint and to K's sums. Those of w come from patankar_back. */
+void coupling_drive_back(const struct coupling *coupling, const struct kernels *kernels,
+                         size_t layer, size_t sites, const float *field, const float *drive_adjoint,
+                         float *adjoint, float *sums);
 void coupling_chain(const struct coupling *coupling, const struct network *network,
                     const float *sums, float *gradient);
+
+static inline float *coupling_offset_sums(const struct coupling *coupling, size_t layer,
+                                          float *sums) {
+    return sums + (coupling->layers * coupling->species + layer) * coupling->species;
+}
 
 #endif

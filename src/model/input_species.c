@@ -138,14 +138,14 @@ psbc_status input_species_build(struct input_species *inputs, struct network *ne
 }
 
 psbc_status input_species_fit(struct input_species *inputs, const struct kernels *kernels,
-                              struct sample sample, size_t thresholds, size_t *used) {
+                              struct sample sample, size_t thresholds) {
     struct scaling whole_features = inputs->scaling;
     whole_features.affine.count = inputs->features;
     TRY(scaling_fit(&whole_features, kernels, sample));
     for (size_t f = 0; f < inputs->features; f++) {
         inputs->source[f] = (float)f;
     }
-    return survey(inputs, sample, thresholds, used);
+    return survey(inputs, sample, thresholds, &inputs->used);
 }
 
 psbc_status input_species_adopt(struct input_species *inputs) {

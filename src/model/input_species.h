@@ -8,6 +8,7 @@
 
 struct input_species {
     size_t count, features;
+    size_t used;         /* those that are not spare, once fitted */
     float *source;       /* tensor [count]: each one's feature */
     int32_t *feature_of; /* the same as integers */
     struct scaling scaling;
@@ -16,9 +17,8 @@ struct input_species {
 psbc_status input_species_count(struct sample sample, size_t thresholds, size_t *count);
 psbc_status input_species_build(struct input_species *inputs, struct network *network,
                                 struct arena *arena);
-/* `used` gets the number that are not spare. */
 psbc_status input_species_fit(struct input_species *inputs, const struct kernels *kernels,
-                              struct sample sample, size_t thresholds, size_t *used);
+                              struct sample sample, size_t thresholds);
 psbc_status input_species_adopt(struct input_species *inputs);
 /* One row to centred[count]. */
 void input_species_fill(const struct input_species *inputs, const struct kernels *kernels,

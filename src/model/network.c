@@ -80,16 +80,23 @@ psbc_status network_new(const struct blueprint *blueprint, size_t max_values,
 }
 
 psbc_status network_start(const struct blueprint *blueprint, struct sample sample,
-                          const psbc_options *options, struct random *random,
-                          struct network **network) {
+                          const psbc_options *options, const struct network *sibling,
+                          struct random *random, struct network **network) {
     struct blueprint sized = *blueprint;
     *network = NULL;
     if (ops_for(blueprint) == &table_mixture_ops) {
         TRY(input_species_count(sample, blueprint->settings.thresholds, &sized.inputs));
     }
     TRY(network_new(&sized, SIZE_MAX, network));
-    TRY(free_on_failure((*network)->ops->start(*network, sample, options, random), network));
+    if (sibling) {
+        const size_t fixed = sibling->weight_count;
+        memcpy((*network)->values + fixed, sibling->values + fixed,
+               (sibling->value_count - fixed) * sizeof(float));
+    } else {
+        TRY(free_on_failure((*network)->ops->fit(*network, sample, options), network));
+    }
     TRY(free_on_failure((*network)->ops->adopt(*network), network));
+    (*network)->ops->draw(*network, random);
     (*network)->ops->prepare(*network, true);
     return PSBC_OK;
 }

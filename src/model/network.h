@@ -15,8 +15,9 @@ struct tensor {
     const char *name;
     size_t shape[MAX_RANK]; /* ends at the first 0 */
     enum rate rate;
-    float pace;  /* a factor on the rate; 0 stands for 1 */
-    bool decays; /* weight decay pulls it to `rest` */
+    float pace;   /* a factor on the rate; 0 stands for 1 */
+    bool decays;  /* weight decay pulls it to `rest` */
+    bool squares; /* it is a stack of square matrices, which Muon moves */
     float rest;
     size_t rank, size, offset; /* set by network_declare() */
 };
@@ -54,6 +55,7 @@ struct network {
     size_t shard_rows; /* the fewest rows that are worth a thread */
     size_t sum_count;  /* floats that backward() adds to */
     float time_steps[2], diameters[2]; /* of U and of P, as of prepare() */
+    const struct affine *affine;       /* from a row to the first field; NULL in a mixture */
     void *memory;
 };
 
@@ -62,9 +64,10 @@ struct network_ops {
     /* Checks the blueprint, declares the tensors and takes its other arrays. Runs twice, as the
      * arena requires; the second time it also fills what depends on the blueprint alone. */
     psbc_status (*build)(struct network *network, struct arena *arena);
-    /* Fits the fixed tensors to the training rows and draws the weights. */
-    psbc_status (*start)(struct network *network, struct sample sample, const psbc_options *options,
-                         struct random *random);
+    /* Fits the fixed tensors to the training rows. */
+    psbc_status (*fit)(struct network *network, struct sample sample, const psbc_options *options);
+    /* Draws the first weights, after adopt(). */
+    void (*draw)(struct network *network, struct random *random);
     /* Takes in the fixed tensors, which may come from a file. */
     psbc_status (*adopt)(struct network *network);
     /* Takes in the weights. While training it first enforces the constraints on them. */
@@ -92,10 +95,11 @@ extern const struct network_ops binary_ops, image_mixture_ops, table_mixture_ops
 /* All tensors are zero. Refuses a network of more than `max_values` before allocating it. */
 psbc_status network_new(const struct blueprint *blueprint, size_t max_values,
                         struct network **network);
-/* A network that is ready to train on the sample. Its blueprint's `inputs` come from the rows. */
+/* A network that is ready to train on the sample. Its blueprint's `inputs` come from the rows. A
+ * two-class network can take its fixed tensors from a `sibling` of the same layout and sample. */
 psbc_status network_start(const struct blueprint *blueprint, struct sample sample,
-                          const psbc_options *options, struct random *random,
-                          struct network **network);
+                          const psbc_options *options, const struct network *sibling,
+                          struct random *random, struct network **network);
 /* Makes a network whose values were filled in ready to use. */
 psbc_status network_adopt(struct network *network);
 void network_free(struct network *network);

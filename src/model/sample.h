@@ -21,7 +21,7 @@ static inline struct rows sample_window(struct sample sample, size_t first, size
     for (size_t i = 0; i < count + ROWS_AHEAD; i++) {
         at[i] = values + stride * sample.rows[size_min(first + i, sample.count - 1)];
     }
-    return (struct rows){at, count, sample.data->type, false};
+    return (struct rows){at, count, sample.data->type, ROWS_RAW};
 }
 
 static inline float value_in(const void *row, psbc_type type, size_t feature) {

@@ -57,13 +57,15 @@ static psbc_status build(struct network *network, struct arena *arena) {
     return PSBC_OK;
 }
 
-static psbc_status start(struct network *network, struct sample sample, const psbc_options *options,
-                         struct random *random) {
+static psbc_status fit(struct network *network, struct sample sample, const psbc_options *options) {
     (void)options;
+    return input_species_fit(&((struct table_mixture *)network)->inputs, network->kernels, sample,
+                             network->blueprint.settings.thresholds);
+}
+
+static void draw(struct network *network, struct random *random) {
     struct table_mixture *self = (struct table_mixture *)network;
-    size_t used = 0;
-    TRY(input_species_fit(&self->inputs, network->kernels, sample,
-                          network->blueprint.settings.thresholds, &used));
+    const size_t used = self->inputs.used;
     coupling_draw(&self->coupling, random, 4);
     for (size_t n = 0; n < self->coupling.layers; n++) {
         random_normals(random, self->feed + n * feed_count(self), used * self->coupling.species, 0,
@@ -72,7 +74,6 @@ static psbc_status start(struct network *network, struct sample sample, const ps
     random_normals(random, self->coupling.offsets, self->coupling.layers * self->coupling.species,
                    0, 0);
     readout_draw(&self->readout, random);
-    return PSBC_OK;
 }
 
 static psbc_status adopt(struct network *network) {
@@ -112,7 +113,8 @@ static void forward(const struct network *network, const struct batch *batch, fl
             rows, species, inputs, .a = work.values, .a_row = width, .a_step = 1,
             .b = self->feed + n * feed_count(self), .b_row = species,
             .start = self->coupling.bias + n * species, .c = drive, .c_row = species});
-        coupling_forward(&self->coupling, kernels, n, rows, field, true, drive, next);
+        coupling_drive(&self->coupling, kernels, n, rows, field, true, drive);
+        kernels->patankar(rows * species, field, drive, next);
         field = next;
     }
     for (size_t i = 0; i < rows; i++) {
@@ -135,8 +137,10 @@ static void backward(const struct network *network, const struct batch *batch, c
     for (size_t n = self->coupling.layers; n-- > 0;) {
         float *drive = work.drives + n * work.stride;
         float *feed_sums = readout_sums + self->readout.sum_count + n * feed_count(self);
-        coupling_backward(&self->coupling, kernels, n, rows, work.fields + n * work.stride, drive,
-                          work.adjoint, work.adjoint, sums);
+        const float *field = work.fields + n * work.stride;
+        kernels->patankar_back(rows, species, field, drive, work.adjoint, work.adjoint, drive,
+                               coupling_offset_sums(&self->coupling, n, sums));
+        coupling_drive_back(&self->coupling, kernels, n, rows, field, drive, work.adjoint, sums);
         kernels->multiply(&(struct product){
             self->inputs.count, species, rows, .a = work.values, .a_row = 1,
             .a_step = self->readout.width, .b = drive, .b_row = species, .start = feed_sums,
@@ -173,7 +177,8 @@ static const struct view views[] = {{"phase", view_phase}, {NULL, NULL}};
 
 const struct network_ops table_mixture_ops = {sizeof(struct table_mixture),
                                               build,
-                                              start,
+                                              fit,
+                                              draw,
                                               adopt,
                                               prepare,
                                               work_size,

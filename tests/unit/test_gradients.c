@@ -66,13 +66,14 @@ static double reference_loss(struct reference r, const psbc_data *data) {
 
 static double library_gradient(struct network *network, const psbc_data *data, float *gradient) {
     const struct problem problem = {data->labels, .classes = data->class_count, .pair = {0, 1}};
-    struct shards shards = {network, &problem, class_weights, .in_range = roll(2)};
+    struct shards shards = {network, &problem, .class_factors = class_weights};
     struct arena arena = {0};
     shards_build(&shards, data->rows, 1, data->type, &arena);
     assert_non_null(arena_commit(&arena));
     shards_build(&shards, data->rows, 1, data->type, &arena);
     struct tally tally = {0};
-    float *sums = shards_train(&shards, all_rows(data), 0, data->rows, dropout_stream, &tally);
+    const struct window window = {all_rows(data), 0, data->rows, NULL, roll(2)};
+    float *sums = shards_train(&shards, window, dropout_stream, &tally);
     network->ops->chain(network, sums, gradient);
     free(arena.base);
     return tally.loss / (double)data->rows;

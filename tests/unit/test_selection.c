@@ -83,6 +83,29 @@ static void the_search_refits_each_pairs_winner(void **state) {
     psbc_data_free(data);
 }
 
+/* With as many threads as trials, every point trains alone; with one thread, in a cohort. */
+static void cohorts_change_no_result(void **state) {
+    (void)state;
+    static const char *const searches[] = {
+        "model=paper patience=2 grid=lr_u=0.01,0.3;epochs=2,9",
+        "model=paper layers=3 basis=pca npt=5 validation=0.3 grid=eps=0,1;lr=0.01,0.1",
+        "model=additive layers=1 batch_size=7 epochs=3 class_weight=0=0.3 "
+        "grid=lr=0.01,0.1;optimizer=adam,sgd",
+        "model=additive epochs=3 grid=weight_decay=0,1;lr=1e6,0.02",
+    };
+    psbc_data *data = random_data(&dice, 150, (struct shape){0, 21, 0}, 2, 0.1, PSBC_UINT8);
+    for (size_t i = 0; i < COUNT_OF(searches); i++) {
+        psbc_model *together =
+            trained_model(data, options_of("%s folds=2 threads=1", searches[i]), NULL);
+        psbc_model *apart =
+            trained_model(data, options_of("%s folds=2 threads=8", searches[i]), NULL);
+        assert_true(same_bytes(together, apart));
+        psbc_model_free(together);
+        psbc_model_free(apart);
+    }
+    psbc_data_free(data);
+}
+
 /* Scores and probabilities of an additive model whose networks put out fixed log-odds. */
 static int32_t verdict(const char *flags, size_t classes, const float *log_odds,
                        const double *vote_weights, double *scores, double *probabilities) {
@@ -166,6 +189,7 @@ int main(void) {
         cmocka_unit_test(folds_are_stratified_and_hold_each_row_once),
         cmocka_unit_test(scaling_sees_only_the_rows_that_are_trained_on),
         cmocka_unit_test(the_search_refits_each_pairs_winner),
+        cmocka_unit_test(cohorts_change_no_result),
         cmocka_unit_test(committees_vote),
         cmocka_unit_test(pairs_vote),
         cmocka_unit_test(boosting_weighs_members_by_their_error),

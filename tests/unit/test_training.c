@@ -5,6 +5,7 @@
 #include <fenv.h>
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 static struct random dice = {3};
 static const struct shape table = {0, 6, 0};
@@ -35,9 +36,10 @@ static void assert_first_step(const char *flags, double w_u, double w_p) {
     psbc_data *data = random_data(&dice, 4, table, 2, 0, PSBC_UINT8);
     struct network *network = started_network(
         data, options_of("model=paper layers=1 npt=1 lr_u=0.1 lr_p=0.01 %s", flags), &dice);
-    struct optimizer optimizer = {0, 1, (float[]){4, 4}, (float[2]){0}, (float[2]){0}};
+    struct optimizer optimizer = {
+        .epoch_steps = 1, .gradient = (float[]){4, 4}, .m = (float[2]){0}, .v = (float[2]){0}};
     network->values[0] = network->values[1] = 1;
-    optimizer_step(&optimizer, network);
+    optimizer_step(&optimizer, network, 1);
     assert_float_equal(*values_of(network, "w_u"), w_u, 1e-6);
     assert_float_equal(*values_of(network, "w_p"), w_p, 1e-6);
     network_free(network);
@@ -50,6 +52,48 @@ static void each_optimiser_takes_its_step(void **state) {
     assert_first_step("optimizer=sgd", 0.6, 0.96);
     assert_first_step("optimizer=adam weight_decay=2", 0.8, 0.98);
     assert_first_step("optimizer=sgd weight_decay=2", 0.5, 0.95);
+}
+
+static double after_three_rounds(double singular_value) {
+    for (size_t round = 0; round < 3; round++) {
+        singular_value *=
+            3.4445 - 4.7750 * pow(singular_value, 2) + 2.0315 * pow(singular_value, 4);
+    }
+    return singular_value;
+}
+
+/* A gradient with one entry in each row and column has those entries as its singular values. */
+static void muon_evens_out_each_layers_singular_values(void **state) {
+    (void)state;
+    enum { SIDE = 16, SQUARE = SIDE * SIDE };
+    psbc_data *data = random_data(&dice, 4, image, 2, 0, PSBC_UINT8);
+    struct network *network = started_network(
+        data, options_of("layers=2 species=16 lr=0.1 warmup=0 weight_decay=0"), &dice);
+    float arrays[4][2048] = {{0}};
+    struct optimizer optimizer = {.epoch_steps = 1,
+                                  .gradient = arrays[0],
+                                  .m = arrays[1],
+                                  .v = arrays[2],
+                                  .spare = arrays[3]};
+    float *coupling = values_of(network, "coupling");
+    float *gradient = gradient_of(network, coupling, optimizer.gradient);
+    double wanted[2 * SQUARE] = {0};
+    assert_true(network->weight_count <= COUNT_OF(arrays[0]));
+    for (size_t layer = 0; layer < 2; layer++) {
+        for (size_t i = 0; i < SIDE; i++) {
+            const size_t at = layer * SQUARE + i * SIDE + (i + 3) % SIDE;
+            gradient[at] = (float)(i + 1) * (layer ? 1e-4F : 1);
+            /* The squares from 1 to 16 add up to 1496. The step is rate * pace * 0.2 * sqrt(16). */
+            wanted[at] = -0.32 * after_three_rounds((double)(i + 1) / sqrt(1496));
+        }
+    }
+    memset(coupling, 0, COUNT_OF(wanted) * sizeof *coupling);
+    optimizer_step(&optimizer, network, 2);
+    for (size_t i = 0; i < COUNT_OF(wanted); i++) {
+        assert_float_equal(coupling[i], wanted[i], 1e-5);
+    }
+    network_free(network);
+    psbc_data_free(data);
 }
 
 static void early_stopping_restores_the_best_epoch(void **state) {
@@ -207,6 +251,7 @@ static void wrong_settings_are_named(void **state) {
         {"flip=true", "need images"},
         {"class_weight=7=1", "'7=1'"},
         {"class_weight=0=-1", "'-1'"},
+        {"model=additive optimizer=muon", "needs --model mixture"},
         {"model=paper npt=7", "only 6 features"},
         {"model=paper basis=fourier", "'fourier'"},
         {"model=paper basis=given", "--basis-file"},
@@ -252,6 +297,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(schedules),
         cmocka_unit_test(each_optimiser_takes_its_step),
+        cmocka_unit_test(muon_evens_out_each_layers_singular_values),
         cmocka_unit_test(early_stopping_restores_the_best_epoch),
         cmocka_unit_test(only_the_seed_changes_a_model),
         cmocka_unit_test(weights_set_the_prior),

@@ -49,14 +49,47 @@ static void check_fused(const struct kernels *k, const struct band *band) {
     }
 }
 
-static void check_bands(const struct kernels *k, size_t size, size_t width) {
+static void check_last_layers(const struct kernels *k, const struct band *band, size_t layers) {
+    const size_t padded = round_up(band->size, PAD);
+    const size_t count = padded * TILE;
+    const struct reaction reaction = {layers, 0.4F, noise(layers * padded),
+                                      .readout = noise(padded)};
+    const float *slopes = noise(TILE);
+    float *apart = noise(count);
+    float *fused = noise(count);
+    float *adjoint = noise(count);
+    const struct layer last = {band->size, 0.4F, reaction.drift + (layers - 1) * padded, apart};
+    const struct layer before = {band->size, 0.4F, last.drift - padded, noise(count)};
+    float margins[2][TILE];
+    float sums[2][4 * 80] = {{0}};
+    k->react_and_solve(band, &before, apart);
+    k->tile_react(&last, adjoint);
+    k->tile_read(band->size, reaction.readout, adjoint, margins[0]);
+    k->tile_read_back(band->size, reaction.readout, adjoint, slopes, adjoint,
+                      sums[0] + layers * padded);
+    k->tile_react_back(&last, adjoint, sums[0] + (layers - 1) * padded);
+    k->solve_and_react_back(band, &before, adjoint, sums[0] + (layers - 2) * padded);
+    k->last_layers_forward(band, &reaction, before.before, fused, margins[1]);
+    k->last_layers_backward(band, &reaction, before.before, fused, slopes, sums[1]);
+    for (size_t i = 0; i < band->size * TILE; i++) {
+        const size_t sum = i % (layers + 1) * padded + i / TILE;
+        expect_near("last_layers_forward", margins[1][i % TILE], margins[0][i % TILE]);
+        expect_near("last_layers_backward", sums[1][sum], sums[0][sum]);
+        if (layers > 2) {
+            expect_near("last_layers_backward", fused[i], adjoint[i]);
+        }
+    }
+}
+
+static void check_bands(const struct kernels *k, size_t size, size_t width, bool in_order) {
     const size_t count = size * (2 * width + 1);
     int32_t *order = (int32_t *)noise(size);
-    const struct band band = {size, width, order, noise(count)};
-    const struct band outer = {size, width, order, memset(noise(count), 0, count * sizeof(float))};
+    const struct band band = {size, width, order, noise(count), in_order};
+    const struct band outer = {size, width, order, memset(noise(count), 0, count * sizeof(float)),
+                               in_order};
     k->rescale(count, 0.4F, 0, band.entries, band.entries);
     for (size_t i = 0; i < size; i++) {
-        order[i] = (int32_t)((size - i) % size);
+        order[i] = (int32_t)(in_order ? i : (size - i) % size);
         band.entries[i * (2 * width + 1) + width] += 1;
     }
     const float *x = noise(size * TILE);
@@ -64,10 +97,18 @@ static void check_bands(const struct kernels *k, size_t size, size_t width) {
     float *solved = memcpy(noise(size * TILE), x, size * TILE * sizeof *x);
     float *product = memcpy(noise(size * TILE), y, size * TILE * sizeof *x);
     check_fused(k, &band);
+    check_last_layers(k, &band, 2);
+    check_last_layers(k, &band, 3);
+    float *one = noise(size);
+    for (size_t f = 0; f < size; f++) {
+        one[f] = x[f * TILE];
+    }
+    k->band_solve_one(&band, one);
     k->band_solve(&band, solved);
     k->band_multiply_add(&band, 2, x, product);
     k->band_outer(&outer, 2, x, y);
     for (size_t i = 0; i < size; i++) {
+        expect_near("band_solve_one", one[i], solved[i * TILE]);
         for (size_t row = 0; row < TILE; row += 3) {
             double sum = at(&band, y, i, row);
             for (size_t j = 0; j < size; j++) {
@@ -180,9 +221,9 @@ static void check_patankar(const struct kernels *k, size_t sites, size_t species
     float sums[48] = {0};
     double wanted[48] = {0};
     k->rescale(count, 8, 0, drive, drive);
-    float *drive_adjoint = memcpy(noise(count), drive, count * sizeof *drive);
+    float *drive_adjoint = noise(count);
     k->patankar(count, field, drive, next);
-    k->patankar_back(sites, species, field, drive_adjoint, slopes, adjoint, sums);
+    k->patankar_back(sites, species, field, drive, slopes, adjoint, drive_adjoint, sums);
     for (size_t i = 0; i < count; i++) {
         const double u = field[i] + 0.5;
         const double s = drive[i];
@@ -198,27 +239,20 @@ static void check_patankar(const struct kernels *k, size_t sites, size_t species
     }
 }
 
-static void check_seeds_and_pools(const struct kernels *k, struct grid grid) {
+static void check_pools(const struct kernels *k, struct grid grid) {
     const size_t sites = grid.height * grid.width;
     const size_t wide = divide_up(grid.width, 3);
     const size_t block_values = divide_up(grid.height, 2) * wide * grid.species;
-    const float *pixels = noise(101);
-    int32_t *index = (int32_t *)noise(sites * PAD);
-    for (size_t i = 0; i < sites * PAD; i++) {
-        index[i] = (int32_t)(i * 7 % 101);
-    }
     float *field = noise(sites * grid.species);
     float *blocks = noise(block_values);
     float *spread = noise(sites * grid.species);
     double wanted[512] = {0};
-    k->seed_species(grid, PAD, index, pixels, field);
     k->pool(grid, 2, 3, 0.5F, field, blocks);
     k->pool_back(grid, 2, 3, 0.5F, blocks, spread);
     for (size_t i = 0; i < sites * grid.species; i++) {
         const size_t site = i / grid.species;
         const size_t block = (site / grid.width / 2 * wide + site % grid.width / 3) * grid.species +
                              i % grid.species;
-        expect_near("seed_species", field[i], pixels[index[site * PAD + i % PAD]]);
         expect_near("pool_back", spread[i], 0.5 * blocks[block]);
         wanted[block] += 0.5 * field[i];
     }
@@ -231,10 +265,10 @@ size_t check_matrix_kernels(const struct kernels *kernels) {
     size_t mismatches = 0;
     for (size_t i = 0; i < 3 * COUNT_OF(check_lengths); i++) {
         const struct grid grid = {1 + i % 4, 1 + i % 7, PAD * (1 + i % 3)};
-        check_bands(kernels, check_lengths[i / 3], (size_t)1 << (i % 3));
+        check_bands(kernels, check_lengths[i / 3], (size_t)1 << (i % 3), i % 2);
         check_stencils(kernels, grid);
         check_patankar(kernels, grid.width, grid.species);
-        check_seeds_and_pools(kernels, grid);
+        check_pools(kernels, grid);
         for (size_t vectors = 1; vectors <= 7; vectors++) {
             check_products(kernels, 1 + i, vectors * PAD, (i + vectors) % 6);
         }

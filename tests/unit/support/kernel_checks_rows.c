@@ -18,8 +18,10 @@ static void set_scene(struct scene *s, size_t features, size_t layers, size_t co
     *s = (struct scene){features,
                         padded,
                         {features, noise(padded), noise(padded), noise(padded), noise(padded)},
-                        .reaction = {layers, 0.4F, noise(layers * padded), noise(padded)}};
-    s->rows = (struct rows){s->at, count, source == 2 ? PSBC_FLOAT32 : PSBC_UINT8, source == 0};
+                        .reaction = {layers, 0.4F, noise(layers * padded), noise(padded),
+                                     noise(ENDING_TERMS * padded), 0}};
+    s->rows = (struct rows){s->at, count, source == 2 ? PSBC_FLOAT32 : PSBC_UINT8,
+                            source == 0 ? ROWS_IN_RANGE : ROWS_RAW};
     for (size_t f = 0; f < padded; f++) {
         const float used = f < features ? 1 : 0;
         s->affine.scale[f] *= used * (source == 2 ? 2 : 1.0F / 512);
@@ -77,6 +79,21 @@ static void expect_passes(const char *name, const struct scene *s, const float *
     }
 }
 
+/* Staging must not change a bit, or cohorts would. */
+static void check_staged(const struct kernels *k, const struct scene *s, const float *margins,
+                         const float *slopes, const float *sums) {
+    const size_t count = (s->reaction.layers + 1) * s->padded;
+    const void *at[TILE];
+    const struct rows staged = {at, s->rows.count, s->rows.type, ROWS_STAGED};
+    float *own_margins = noise(TILE);
+    float *own_sums = memset(noise(count), 0, count * sizeof(float));
+    k->pointwise_stage(&s->affine, &s->rows, noise(s->padded * TILE), at);
+    k->pointwise_forward(&s->affine, &s->reaction, &staged, own_margins);
+    k->pointwise_backward(&s->affine, &s->reaction, &staged, slopes, own_sums);
+    expect_near("staged forward", memcmp(own_margins, margins, staged.count * sizeof(float)), 0);
+    expect_near("staged backward", memcmp(own_sums, sums, count * sizeof(float)), 0);
+}
+
 static void check_passes(const struct kernels *k, const struct scene *s) {
     const struct reaction *r = &s->reaction;
     const size_t sum_bytes = (r->layers + 1) * s->padded * sizeof(float);
@@ -87,6 +104,7 @@ static void check_passes(const struct kernels *k, const struct scene *s) {
     k->pointwise_forward(&s->affine, r, &s->rows, margins);
     k->pointwise_backward(&s->affine, r, &s->rows, slopes, sums);
     expect_passes("pointwise", s, margins, slopes, sums);
+    check_staged(k, s, margins, slopes, sums);
 
     const size_t stride = s->padded * TILE;
     float *fields = noise((r->layers + 1) * stride);
@@ -255,6 +273,7 @@ size_t check_row_kernels(const struct kernels *kernels) {
         const size_t length = check_lengths[i / 3 / POINTWISE_LAYERS];
         struct scene scene;
         set_scene(&scene, length, 1 + i / 3 % POINTWISE_LAYERS, row_counts[i % 5], (int)(i % 3));
+        kernels->pointwise_prepare(length, &scene.reaction);
         check_passes(kernels, &scene);
         check_scaling(kernels, &scene);
         check_arithmetic(kernels, length);

@@ -77,7 +77,7 @@ struct network *started_network(const psbc_data *data, psbc_options *options,
     struct network *network = NULL;
     assert_ok(settings_from_options(options, &blueprint.settings));
     assert_ok(settle(&blueprint, data->rows, options));
-    assert_ok(network_start(&blueprint, all_rows(data), options, random, &network));
+    assert_ok(network_start(&blueprint, all_rows(data), options, NULL, random, &network));
     psbc_options_free(options);
     return network;
 }
