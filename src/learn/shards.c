@@ -6,6 +6,8 @@
 
 #include <string.h>
 
+enum { SLICE_SUMS = 2048 }; /* stay in the first cache while every shard is added to them */
+
 struct sweep {
     struct shards *shards;
     struct window window;
@@ -18,8 +20,9 @@ void shards_build(struct shards *shards, size_t batch_size, size_t threads, psbc
                   struct arena *arena) {
     const struct network *network = shards->network;
     const size_t row_bytes = network->blueprint.features * type_size(type);
-    shards->count = size_min(size_max(batch_size / network->shard_rows, 1), MAX_SHARDS);
-    shards->threads = size_min(threads, shards->count);
+    shards->equal = size_min(size_max(batch_size / network->shard_rows, 1), MAX_EQUAL_SHARDS);
+    shards->count = shards->equal + (shards->equal > 1 && network->tile == 1 ? HALVINGS : 0);
+    shards->threads = size_min(threads, shards->equal);
     for (size_t i = 0; i < shards->count; i++) {
         shards->parts[i].sums = TAKE(arena, float, network->sum_count);
     }
@@ -91,6 +94,12 @@ static void pass_tile(const struct sweep *sweep, const struct worker *worker, si
     shard->tally = tally;
 }
 
+static size_t first_row_of(const struct shards *shards, size_t index, size_t rows) {
+    const size_t last = size_min(index, shards->equal - 1);
+    const size_t first = rows * last / shards->equal;
+    return index == shards->count ? rows : rows - ((rows - first) >> (index - last));
+}
+
 static psbc_status pass_shard(void *context, size_t index, size_t worker) {
     const struct sweep *sweep = context;
     struct shards *shards = sweep->shards;
@@ -102,8 +111,9 @@ static psbc_status pass_shard(void *context, size_t index, size_t worker) {
     if (sweep->pass == PASS_TRAIN) {
         memset(shard->sums, 0, shards->network->sum_count * sizeof(float));
     }
-    const size_t end = window->first + window->count * (index + 1) / shards->count;
-    for (size_t at = window->first + window->count * index / shards->count; at < end; at += tile) {
+    const size_t end = window->first + first_row_of(shards, index + 1, window->count);
+    for (size_t at = window->first + first_row_of(shards, index, window->count); at < end;
+         at += tile) {
         pass_tile(sweep, &shards->workers[worker], at, size_min(tile, end - at), shard);
     }
     return PSBC_OK;
@@ -121,12 +131,26 @@ static void run_sweep(struct sweep *sweep) {
     }
 }
 
+/* Adds a slice of the other shards' sums to the first's. */
+static psbc_status gather_slice(void *context, size_t slice, size_t worker) {
+    (void)worker;
+    const struct shards *shards = context;
+    const size_t total = shards->network->sum_count;
+    const size_t first = slice * SLICE_SUMS;
+    for (size_t i = 1; i < shards->count; i++) {
+        shards->network->kernels->add_scaled(size_min(SLICE_SUMS, total - first), 1,
+                                             shards->parts[i].sums + first,
+                                             shards->parts[0].sums + first);
+    }
+    return PSBC_OK;
+}
+
 float *shards_train(struct shards *shards, struct window window, struct random random,
                     struct tally *tally) {
     run_sweep(&(struct sweep){shards, window, PASS_TRAIN, random, tally});
-    for (size_t i = 1; i < shards->count; i++) {
-        shards->network->kernels->add_scaled(shards->network->sum_count, 1, shards->parts[i].sums,
-                                             shards->parts[0].sums);
+    if (shards->count > 1) {
+        (void)run_jobs(divide_up(shards->network->sum_count, SLICE_SUMS), shards->threads,
+                       gather_slice, shards, NULL);
     }
     return shards->parts[0].sums;
 }

@@ -6,7 +6,9 @@
 #include "learn/problem.h"
 #include "model/network.h"
 
-enum { MAX_SHARDS = 16 };
+/* Where single rows are worth a pass, the last of the equal shards is halved again and again. A
+ * thread that is ahead then finds small ones left, and does not wait. */
+enum { MAX_EQUAL_SHARDS = 16, HALVINGS = 3, MAX_SHARDS = MAX_EQUAL_SHARDS + HALVINGS };
 
 /* Weighted sums over rows. */
 struct tally {
@@ -36,7 +38,7 @@ struct shards {
     const struct network *network;
     const struct problem *problem;
     const double *class_factors;
-    size_t count, threads;
+    size_t equal, count, threads; /* the shards before and after the halving */
     struct shard parts[MAX_SHARDS];
     struct worker workers[MAX_SHARDS];
 };
