@@ -17,8 +17,8 @@ INLINE void substitute(size_t width, bool upward, const float *diagonal, vec rec
         x[v] = upward ? x[v] * *diagonal : x[v];
         UNROLL for (size_t back = 0; back < width; back++) {
             const size_t k = width - back;
-            const vec entry = vec_set(upward ? diagonal[k] : *(diagonal - k));
-            x[v] = vec_fma(-entry, recent[k - 1][v], x[v]);
+            const vec entry = vec_broadcast(upward ? diagonal + k : diagonal - k);
+            x[v] = vec_fma(entry, recent[k - 1][v], x[v]);
             recent[k - 1][v] = k > 1 ? recent[k - 2][v] : x[v];
         }
     }
@@ -27,7 +27,7 @@ INLINE void substitute(size_t width, bool upward, const float *diagonal, vec rec
 /* With a layer, the right-hand side is its reaction instead of the field. */
 INLINE void sweep_down(size_t width, struct band band, const struct layer *layer, float *field) {
     vec recent[MAX_BANDWIDTH][TILE_VECTORS] = {{{0}}};
-    for (size_t i = 0; i < band.size; i++) {
+    UNROLL_TWICE for (size_t i = 0; i < band.size; i++) {
         const size_t feature = (size_t)band.order[i];
         vec x[TILE_VECTORS];
         if (layer) {
@@ -100,7 +100,7 @@ INLINE void sweep_up_and_back(size_t width, struct band band, struct layer layer
     for (size_t end = round_up(band.size, LANES); end > 0; end -= LANES) {
         const size_t first = end - LANES;
         vec totals[LANES];
-        for (size_t i = size_min(LANES, band.size - first); i-- > 0;) {
+        UNROLL_TWICE for (size_t i = size_min(LANES, band.size - first); i-- > 0;) {
             const size_t feature = (size_t)band.order[first + i];
             vec x[TILE_VECTORS];
             load_feature(adjoint, feature, x);

@@ -64,8 +64,8 @@ struct layer {
 struct band {
     size_t size, width;
     const int32_t *order;
-    /* [size][2 width + 1], with the diagonal in the middle. As LU factors: L's entries, the
-     * reciprocal pivot, and U's entries divided by the pivot. */
+    /* [size][2 width + 1], with the diagonal in the middle. As LU factors: minus L's entries, the
+     * reciprocal pivot, and minus U's entries divided by the pivot. */
     float *entries;
     bool in_order; /* order[i] is i */
 };

@@ -9,10 +9,10 @@ INLINE void last_forward_at(size_t width, struct band band, struct reaction reac
     sweep_down(width, band, &(struct layer){band.size, reaction.dt, drift - padded, before}, after);
     vec recent[MAX_BANDWIDTH][TILE_VECTORS] = {{{0}}};
     vec sums[TILE_VECTORS] = {{0}};
-    for (size_t i = band.size; i-- > 0;) {
+    UNROLL_TWICE for (size_t i = band.size; i-- > 0;) {
         const size_t feature = (size_t)band.order[i];
-        const vec threshold = step.rate * drift[feature];
-        const vec readout = vec_set(reaction.readout[feature]);
+        const vec threshold = step.rate * vec_broadcast(drift + feature);
+        const vec readout = vec_broadcast(reaction.readout + feature);
         vec z[TILE_VECTORS];
         load_feature(after, feature, z);
         substitute(width, true, diagonal_at(width, band, i), recent, z);
@@ -49,10 +49,10 @@ INLINE void read_back_and_sweep(size_t width, struct band band, struct reaction 
         vec of_drift[LANES];
         vec of_readout[LANES];
         const size_t count = size_min(LANES, band.size - first);
-        for (size_t i = 0; i < count; i++) {
+        UNROLL_TWICE for (size_t i = 0; i < count; i++) {
             const size_t feature = (size_t)band.order[first + i];
-            const vec threshold = step.rate * drift[feature];
-            const vec readout = vec_set(reaction.readout[feature]);
+            const vec threshold = step.rate * vec_broadcast(drift + feature);
+            const vec readout = vec_broadcast(reaction.readout + feature);
             vec square = -quarter;
             vec cubic = quarter * threshold;
             vec x[TILE_VECTORS];

@@ -111,7 +111,7 @@ INLINE void add_margins(size_t layers, enum source source, size_t count,
     }
     UNROLL for (size_t i = 0; i < count; i++) {
         vec weighted = weight * z[i];
-        IN_TURN(weighted, z[i]);
+        PIN_BOTH(weighted, z[i]);
         sums[i] = vec_fma(weighted, vec_fma(z[i], z[i], slope), sums[i]);
     }
 }

@@ -35,14 +35,17 @@ static void tile_load(const struct affine *affine, const struct rows *rows, floa
 enum { TILE_VECTORS = TILE / LANES };
 
 INLINE void load_feature(const float *field, size_t feature, vec x[TILE_VECTORS]) {
+    const float *at = field + feature * TILE;
     UNROLL for (size_t v = 0; v < TILE_VECTORS; v++) {
-        x[v] = vec_load(field + feature * TILE + v * LANES);
+        x[v] = vec_load(at + v * LANES);
+        PIN(x[v]);
     }
 }
 
 INLINE void store_feature(float *field, size_t feature, const vec x[TILE_VECTORS]) {
+    float *at = field + feature * TILE;
     UNROLL for (size_t v = 0; v < TILE_VECTORS; v++) {
-        vec_store(field + feature * TILE + v * LANES, x[v]);
+        vec_store(at + v * LANES, x[v]);
     }
 }
 
@@ -65,7 +68,7 @@ VECTOR_OP sum_each(const vec totals[LANES]) {
 INLINE void react_feature(struct layer layer, size_t feature, vec x[TILE_VECTORS]) {
     load_feature(layer.before, feature, x);
     UNROLL for (size_t v = 0; v < TILE_VECTORS; v++) {
-        x[v] = euler_step(x[v], vec_set(layer.dt), vec_set(layer.drift[feature]));
+        x[v] = euler_step(x[v], vec_set(layer.dt), vec_broadcast(layer.drift + feature));
     }
 }
 
@@ -77,7 +80,7 @@ VECTOR_OP react_feature_back(struct layer layer, size_t feature, vec x[TILE_VECT
     load_feature(layer.before, feature, z);
     UNROLL for (size_t v = 0; v < TILE_VECTORS; v++) {
         total = v == 0 ? x[v] * spread_of(z[v]) : vec_fma(x[v], spread_of(z[v]), total);
-        x[v] *= euler_slope(z[v], vec_set(layer.dt), vec_set(layer.drift[feature]));
+        x[v] *= euler_slope(z[v], vec_set(layer.dt), vec_broadcast(layer.drift + feature));
     }
     return total;
 }

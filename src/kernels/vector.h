@@ -19,7 +19,9 @@ typedef vec unaligned_vec __attribute__((aligned(sizeof(float))));
 #define VECTOR_OP INLINE vec
 #if defined(__SANITIZE_ADDRESS__)
 #define UNROLL /* instrumented, the unrolled loops take minutes to compile */
+#define UNROLL_TWICE
 #else
+#define UNROLL_TWICE _Pragma("GCC unroll 2")
 #define UNROLL _Pragma("GCC unroll 16")
 #endif
 
@@ -27,11 +29,14 @@ typedef vec unaligned_vec __attribute__((aligned(sizeof(float))));
  * that a loop touches, and updating them all can cost a fifth of the time. */
 #define FORGET(pointer) __asm__ volatile("" : "+r"(pointer))
 
-/* Has `first` computed before `later` is used again, which spares a copy of `later` on x86. */
-#if LANES == 16
-#define IN_TURN(first, later) __asm__("" : "+v"(first), "+v"(later))
+/* Pins vectors to registers at this point. Otherwise GCC loads one again for each use, does a
+ * broadcast's arithmetic on the scalar, or picks an order of work that needs copies. */
+#if defined(__x86_64__)
+#define PIN(a) __asm__("" : "+v"(a))
+#define PIN_BOTH(a, b) __asm__("" : "+v"(a), "+v"(b))
 #else
-#define IN_TURN(first, later) (void)(first)
+#define PIN(a) (void)(a)
+#define PIN_BOTH(a, b) (void)(a)
 #endif
 
 VECTOR_OP vec_set(float value) {
@@ -40,6 +45,12 @@ VECTOR_OP vec_set(float value) {
 
 VECTOR_OP vec_load(const float *at) {
     return *(const unaligned_vec *)at;
+}
+
+VECTOR_OP vec_broadcast(const float *at) {
+    vec value = vec_set(*at);
+    PIN(value);
+    return value;
 }
 
 INLINE void vec_store(float *at, vec value) {

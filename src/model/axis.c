@@ -98,7 +98,10 @@ void axis_assemble(struct axis *axis, const double *strengths, double implicit) 
         }
         factor(band, axis->exact);
         for (size_t i = 0; i < count; i++) {
-            axis->factors[side].entries[i] = (float)axis->exact[i];
+            axis->factors[side].entries[i] = (float)-axis->exact[i];
+        }
+        for (size_t i = 0; i < band->size; i++) {
+            axis->factors[side].entries[band_index(band, i, i)] *= -1;
         }
     }
 }

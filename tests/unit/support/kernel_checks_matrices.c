@@ -20,9 +20,9 @@ static double times_factors(const struct band *band, const float *x, size_t i, s
     for (size_t k = 0; k <= i; k++) {
         double upper = at(band, x, k, row);
         for (size_t j = k + 1; j < band->size; j++) {
-            upper += entry_of(band, k, j) * at(band, x, j, row);
+            upper -= entry_of(band, k, j) * at(band, x, j, row);
         }
-        sum += (k == i ? 1 : entry_of(band, i, k)) * upper / entry_of(band, k, k);
+        sum += (k == i ? 1 : -entry_of(band, i, k)) * upper / entry_of(band, k, k);
     }
     return sum;
 }
