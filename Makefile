@@ -37,7 +37,7 @@ sanitize: packages-build packages-demo packages-python packages-test .venv/tools
 	PSBC="$(CURDIR)/build-sanitize/psbc" .venv/bin/python -m pytest tests/cli tests/inputs
 
 lint: packages-build packages-python packages-test packages-lint .venv/tools ## check format, lints and types
-	cmake --preset $(PRESET) -DPSBC_TESTS=ON
+	cmake --preset $(PRESET) -DPSBC_TESTS=ON -B build-lint --log-level=WARNING
 	JOBS=$(JOBS) scripts/lint
 
 reproduce: mnist-given packages-build packages-python .venv/tools all ## MNIST=DIR [PART=...]: the paper's results
@@ -52,7 +52,7 @@ packages-%: ## install a group of scripts/debian-packages.txt
 	@scripts/install-packages $*
 
 clean: ## remove the builds and the virtual environments
-	rm -rf build build-sanitize .venv .venv-bench
+	rm -rf build build-lint build-sanitize .venv .venv-bench
 
 .PHONY: mnist-given
 mnist-given:

@@ -7,7 +7,7 @@ from pathlib import Path
 from .harness import Bench, Result, median, show, show_target, spread
 
 QUICK = "--epochs 3"
-LARGE = "--committee 4 --layers 5 --epochs 10"
+LARGE = "--species 64 --layers 5 --pool 1 --shift 1 --epochs 10"
 
 
 def classifier_row(
@@ -54,20 +54,21 @@ def large(bench: Bench) -> None:
     ours_on_all(bench, "psbc mixture, large", LARGE)
 
 
-def peer_row(bench: Bench, data: str, folder: Path, peer: str, name: str) -> Result:
+def peer_row(bench: Bench, data: str, peer: str, name: str, runs: int) -> Result:
     results = [
-        bench.call("classic.images", bench.threads, peer=peer, folder=folder, seed=seed)
-        for seed in range(bench.repeats)
+        bench.call("classic.images", bench.threads, peer=peer, folder=bench.images[data], seed=seed)
+        for seed in range(runs)
     ]
     return classifier_row(bench, data, name, bench.threads, results)
 
 
 def peers(bench: Bench) -> None:
-    show([peer_row(bench, data, folder, "mlp", "MLP") for data, folder in bench.images.items()])
+    show([peer_row(bench, data, "mlp", "MLP", bench.repeats) for data in bench.images])
 
 
 def lightgbm(bench: Bench) -> None:
-    show([peer_row(bench, *bench.first_images, "lightgbm", "LightGBM")])
+    """With its defaults it draws nothing at random, so it runs once."""
+    show([peer_row(bench, bench.first_images[0], "lightgbm", "LightGBM", 1)])
 
 
 def svc(bench: Bench) -> None:
