@@ -6,7 +6,7 @@ from pathlib import Path
 
 from .harness import Bench, Result, median, show, show_target, spread
 
-QUICK = "--epochs 3"
+QUICK = "--epochs 2"
 LARGE = "--species 64 --layers 5 --pool 1 --shift 1 --epochs 10"
 
 
