@@ -14,8 +14,9 @@ struct cohort {
     struct rows staged;
 };
 
-bool cohort_suits(const struct settings *settings) {
-    return settings->model != MODEL_MIXTURE && settings->eps == 0 &&
+bool cohort_suits(const struct settings *settings, size_t features) {
+    enum { MOST_FEATURES = 4096 }; /* a tile of longer rows does not stay in the second cache */
+    return features <= MOST_FEATURES && settings->model != MODEL_MIXTURE && settings->eps == 0 &&
            settings->layers <= POINTWISE_LAYERS && settings->batch_size <= TILE &&
            !augments(settings);
 }
@@ -110,7 +111,8 @@ static psbc_status begin(struct cohort *cohort) {
         TRY(trainer_begin(&cohort->trainers[i], i > 0 ? first->network : NULL));
     }
     const struct blueprint *blueprint = &first->network->blueprint;
-    const bool stages = cohort->count > 1 && cohort_suits(&blueprint->settings);
+    const bool stages =
+        cohort->count > 1 && cohort_suits(&blueprint->settings, blueprint->features);
     cohort->order = memory_copy(cohort->sample.rows, cohort->sample.count, sizeof *cohort->order);
     cohort->stage = stages ? NEW(float, round_up(blueprint->features, PAD) * TILE) : NULL;
     return !cohort->order || (stages && !cohort->stage) ? OUT_OF_MEMORY() : PSBC_OK;

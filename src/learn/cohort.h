@@ -10,7 +10,7 @@
 enum { MAX_COHORT = 16 };
 
 /* Whether fits with these settings gain from being in a cohort. */
-bool cohort_suits(const struct settings *settings);
+bool cohort_suits(const struct settings *settings, size_t features);
 /* Whether a cohort's fits may differ in this option. In all else they must be alike. */
 bool cohort_may_vary(enum option_id option);
 

@@ -14,13 +14,15 @@ struct trials {
     double *accuracies; /* [committees][points][folds] */
 };
 
-/* Points differ only in the grid's last options. Cohorts never leave a thread without a job. */
+/* Consecutive points differ in the grid's last options. Cohorts never leave a thread without a job.
+ */
 static size_t job_width(const struct plan *plan, size_t trials) {
     const struct search_grid *grid = &plan->grid;
     const size_t most = size_min(MAX_COHORT, trials / thread_count(plan->settings.threads));
     const bool single = !grid_varies(grid, OPTION_committee) && !grid_varies(grid, OPTION_vote);
+    const bool suits = single && cohort_suits(&plan->settings, plan->data->schema->features);
     size_t width = 1;
-    for (size_t a = grid->axis_count; single && cohort_suits(&plan->settings) && a-- > 0;) {
+    for (size_t a = grid->axis_count; suits && a-- > 0;) {
         if (!cohort_may_vary(grid->axes[a].option) || width * grid->axes[a].count > most) {
             break;
         }
@@ -83,7 +85,8 @@ static psbc_status try_points(const struct trials *trials, size_t committee, siz
         TRY(plan_blueprint(plan, committee, point + i, &fits[i].blueprint));
         fit_for_fold(plan, committee, point + i, fold, split, &fits[i]);
     }
-    const size_t together = cohort_suits(&first->blueprint.settings) ? trials->width : 1;
+    const size_t together =
+        cohort_suits(&first->blueprint.settings, first->blueprint.features) ? trials->width : 1;
     for (size_t i = 0; i < trials->width; i += together) {
         const size_t trial = (committee * plan->grid.points + point + i) * folds + fold;
         TRY(try_together(fits + i, together, split.held, trials->accuracies + trial, folds));

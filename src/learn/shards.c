@@ -106,7 +106,8 @@ static psbc_status pass_shard(void *context, size_t index, size_t worker) {
     struct shard *shard = &shards->parts[index];
     const size_t tile = shards->network->tile;
     const struct window *window = &sweep->window;
-    /* So one shard sums the same, however the rows are cut into windows. */
+    /* The first shard carries the tally on, so that cutting the rows into windows changes no sum.
+     */
     shard->tally = index == 0 ? *sweep->tally : (struct tally){0};
     if (sweep->pass == PASS_TRAIN) {
         memset(shard->sums, 0, shards->network->sum_count * sizeof(float));

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_SITES = 24, MOST_SPECIES = 32, MOST_READ = MOST_SITES * MOST_SPECIES };
+enum { MOST_SITES = 60, MOST_SPECIES = 32, MOST_READ = MOST_SITES * MOST_SPECIES };
 typedef double fields[MOST_SITES][MOST_SPECIES];
 
 static double patankar(double u, double s) {
