@@ -2,7 +2,6 @@
 
 import json
 import statistics
-from pathlib import Path
 
 from .harness import Bench, Result, median, show, show_target, spread
 
