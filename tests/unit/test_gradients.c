@@ -197,7 +197,7 @@ static void mixtures(void **state) {
 static void images_of_several_strips(void **state) {
     (void)state;
     check("layers=2 species=32 patch=1 pool=2", (struct shape){3, 20, 1}, 2, 2, 0);
-    check("layers=2 species=32 patch=2 pool=3", (struct shape){9, 19, 2}, 2, 3, 0);
+    check("layers=2 species=32 patch=2 pool=3", (struct shape){9, 19, 1}, 2, 3, 0);
 }
 
 int main(void) {
