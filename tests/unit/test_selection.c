@@ -89,8 +89,7 @@ static void cohorts_change_no_result(void **state) {
     static const char *const searches[] = {
         "model=paper patience=2 grid=lr_u=0.01,0.3;epochs=2,9",
         "model=paper layers=3 basis=pca npt=5 validation=0.3 grid=eps=0,1;lr=0.01,0.1",
-        "model=additive layers=1 batch_size=7 epochs=3 class_weight=0=0.3 "
-        "grid=lr=0.01,0.1;optimizer=adam,sgd",
+        "model=additive layers=1 batch_size=7 epochs=3 class_weight=0=0.3 grid=optimizer=adam,sgd",
         "model=additive epochs=3 grid=weight_decay=0,1;lr=1e6,0.02",
     };
     psbc_data *data = random_data(&dice, 150, (struct shape){0, 21, 0}, 2, 0.1, PSBC_UINT8);

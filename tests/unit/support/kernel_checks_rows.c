@@ -90,8 +90,9 @@ static void check_staged(const struct kernels *k, const struct scene *s, const f
     k->pointwise_stage(&s->affine, &s->rows, noise(s->padded * TILE), at);
     k->pointwise_forward(&s->affine, &s->reaction, &staged, own_margins);
     k->pointwise_backward(&s->affine, &s->reaction, &staged, slopes, own_sums);
-    expect_near("staged forward", memcmp(own_margins, margins, staged.count * sizeof(float)), 0);
-    expect_near("staged backward", memcmp(own_sums, sums, count * sizeof(float)), 0);
+    expect_near("staged forward", memcmp(own_margins, margins, staged.count * sizeof(float)) != 0,
+                0);
+    expect_near("staged backward", memcmp(own_sums, sums, count * sizeof(float)) != 0, 0);
 }
 
 static void check_passes(const struct kernels *k, const struct scene *s) {
