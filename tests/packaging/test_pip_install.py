@@ -25,7 +25,10 @@ SYSTEM_LIBRARIES = {"libc", "libdl", "libgcc_s", "libm", "libmvec", "libpthread"
 @pytest.fixture(scope="module")
 def compile_once():
     """With ccache, and the same relative paths in each build, only the first one compiles."""
-    variables = {"CMAKE_BUILD_PARALLEL_LEVEL": os.environ.get("JOBS", os.cpu_count())}
+    variables = {
+        "CMAKE_BUILD_PARALLEL_LEVEL": os.environ.get("JOBS", os.cpu_count()),
+        "SKBUILD_CMAKE_DEFINE": "CMAKE_C_FLAGS_RELEASE=-O1",  # the other tests run the full build
+    }
     if shutil.which("ccache"):
         variables |= {
             "CMAKE_C_COMPILER_LAUNCHER": "ccache",
