@@ -10,8 +10,9 @@ from matplotlib.ticker import NullFormatter, ScalarFormatter
 def draw(folder: str, data: str) -> dict[str, str]:
     figure = Figure(figsize=(8, 4.6), layout="constrained")
     axes = figure.subplots()
-    for record in sorted(Path(folder).glob(f"{data}, *.json")):
-        point = json.loads(record.read_text())
+    points = [json.loads(record.read_text()) for record in Path(folder).glob(f"{data}, *.json")]
+    most_threads = {point["name"]: point for point in sorted(points, key=lambda p: p["threads"])}
+    for point in most_threads.values():
         place = point["seconds"], 100 - point["accuracy"]
         colour = "tab:blue" if point["name"].startswith("psbc") else "tab:orange"
         axes.scatter(*place, color=colour)

@@ -71,6 +71,8 @@ static void draw(struct network *network, struct random *random) {
         random_normals(random, self->feed + n * feed_count(self), used * self->coupling.species, 0,
                        8 / sqrt((double)used));
     }
+    random_normals(random, self->coupling.offsets, self->coupling.layers * self->coupling.species,
+                   0, 0);
     readout_draw(&self->readout, random);
 }
 
