@@ -16,10 +16,12 @@ def draw(folder: str, data: str) -> dict[str, str]:
         place = point["seconds"], 100 - point["accuracy"]
         colour = "tab:blue" if point["name"].startswith("psbc") else "tab:orange"
         axes.scatter(*place, color=colour)
-        label = f"{point['name']} ({point['threads']})\n{point['accuracy']:.2f}%"
+        label = (
+            f"{point['name'].removeprefix('psbc ')} ({point['threads']})\n{point['accuracy']:.2f}%"
+        )
         axes.annotate(label, place, (0, 6), textcoords="offset points", ha="center", fontsize=8)
     axes.set(xscale="log", yscale="log", xlabel="training time, s", ylabel="test error, %")
-    axes.set_title(f"{data}: lower left is better (threads in brackets)")
+    axes.set_title(f"{data}: psbc in blue, threads in brackets; lower left is better")
     axes.margins(0.15)
     axes.set_yticks([0.5, 1, 2, 5, 10, 20])
     for axis in axes.xaxis, axes.yaxis:
