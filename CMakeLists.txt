@@ -51,8 +51,8 @@ if(PSBC_LAPACK)
 else()
   target_compile_definitions(psbc_objects PUBLIC PSBC_NO_LAPACK)
 endif()
-include(src/kernels/flags.cmake OPTIONAL)
-include(src/io/dependencies.cmake OPTIONAL)
+include(src/kernels/sets/flags.cmake)
+include(src/io/stream/dependencies.cmake)
 get_target_property(dependencies psbc_objects LINK_LIBRARIES)
 
 # ---- libpsbc, shared and static ----
@@ -83,8 +83,8 @@ add_subdirectory(cli)
 if(PSBC_TESTS)
   enable_testing()
   pkg_check_modules(CMOCKA REQUIRED IMPORTED_TARGET cmocka)
-  # Every tests/unit/test_*.c is a cmocka program, and tests/unit/support is shared by them all.
-  file(GLOB unit_tests CONFIGURE_DEPENDS tests/unit/test_*.c)
+  # Every test_*.c under tests/unit is a cmocka program, and they all share tests/unit/support.
+  file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS tests/unit/test_*.c)
   file(GLOB unit_support CONFIGURE_DEPENDS tests/unit/support/*.c)
   add_library(unit_support STATIC ${unit_support} $<TARGET_OBJECTS:psbc_objects>)
   target_include_directories(unit_support PUBLIC include src tests/unit)

@@ -1,7 +1,7 @@
 #include "data/data.h"
 
 #include "base/memory.h"
-#include "data/utf8.h"
+#include "base/utf8.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 #ifndef PSBC_DATA_SCHEMA_H
 #define PSBC_DATA_SCHEMA_H
 
-#include "data/dictionary.h"
-#include "data/phrase.h"
+#include "base/dictionary.h"
+#include "base/phrase.h"
 
 #include <jansson.h>
 

@@ -1,9 +1,9 @@
 #include "io/formats.h"
 
 #include "base/memory.h"
-#include "io/array_rows.h"
-#include "io/csv.h"
-#include "io/libsvm.h"
+#include "io/arrays/array_rows.h"
+#include "io/csv/csv.h"
+#include "io/libsvm/libsvm.h"
 
 #include <string.h>
 

@@ -2,10 +2,10 @@
 #include "io/reader.h"
 
 #include "base/memory.h"
-#include "data/intake.h"
-#include "io/array_rows.h"
+#include "data/ingest/ingest.h"
+#include "io/arrays/array_rows.h"
 #include "io/formats.h"
-#include "learn/model_schema.h"
+#include "learn/ensemble/model_schema.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_READER_H
 #define PSBC_IO_READER_H
 
-#include "data/request.h"
+#include "data/ingest/request.h"
 
 /* Adds the model, which may be NULL, to a request. Clear request->classes afterwards. */
 psbc_status request_add_model(struct request *request, const psbc_model *model);

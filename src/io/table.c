@@ -1,7 +1,7 @@
 /* Named columns in memory, as one more source of rows. */
 #include "base/memory.h"
-#include "data/intake.h"
-#include "data/utf8.h"
+#include "base/utf8.h"
+#include "data/ingest/ingest.h"
 #include "io/reader.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* A model's settings, history and tensors, for front ends. */
 #include "base/json.h"
-#include "learn/model.h"
+#include "learn/ensemble/model.h"
 
 #include <string.h>
 

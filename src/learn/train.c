@@ -1,5 +1,5 @@
 /* psbc_train(): the search, if one is asked for, and then every committee's final fit. */
-#include "learn/plan.h"
+#include "learn/search/plan.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "model/network.h"
 
-#include "model/input_species.h"
+#include "model/mixture/input_species.h"
 
 #include <math.h>
 #include <stdlib.h>

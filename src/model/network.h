@@ -5,8 +5,8 @@
 
 #include "base/array.h"
 #include "base/random.h"
-#include "base/settings.h"
-#include "model/sample.h"
+#include "model/settings.h"
+#include "model/subset.h"
 
 /* Which learning rate a tensor follows. */
 enum rate { FIXED, RATE_U, RATE_P, RATE_DIFFUSION, RATE_KINDS };

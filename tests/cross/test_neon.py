@@ -9,7 +9,7 @@ COMPILER = "aarch64-linux-gnu-gcc"
 EMULATOR = "qemu-aarch64"
 FLAGS = "-std=c11 -O2 -Wall -Wextra -Werror -ffp-contract=off -fno-math-errno -D_GNU_SOURCE -static"
 SOURCES = [
-    "src/kernels/*.c",
+    "src/kernels/**/*.c",
     "src/base/error.c",
     "src/base/memory.c",
     "src/base/number.c",

@@ -6,7 +6,7 @@ add_library(fuzz_support STATIC harness.c read_every_way.c use_model.c)
 target_link_libraries(fuzz_support PUBLIC psbc_objects)
 if(PSBC_FUZZ)
   # The kernels parse nothing, and unrolled with every check they take clang many minutes.
-  file(GLOB kernels ${PROJECT_SOURCE_DIR}/src/kernels/*.c)
+  file(GLOB kernels ${PROJECT_SOURCE_DIR}/src/kernels/sets/*.c)
   set_property(SOURCE ${kernels} TARGET_DIRECTORY psbc_objects APPEND
                PROPERTY COMPILE_OPTIONS -O0 -fno-sanitize=fuzzer-no-link,undefined)
 else()

@@ -1,7 +1,7 @@
 #include "harness.h"
 
 #include "base/memory.h"
-#include "data/intake.h"
+#include "data/ingest/ingest.h"
 #include "io/formats.h"
 #include "io/reader.h"
 

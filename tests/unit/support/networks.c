@@ -1,6 +1,6 @@
 #include "networks.h"
 
-#include "learn/defaults.h"
+#include "model/defaults.h"
 
 #include <math.h>
 #include <stdio.h>

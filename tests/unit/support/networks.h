@@ -2,7 +2,7 @@
 #ifndef PSBC_TESTS_NETWORKS_H
 #define PSBC_TESTS_NETWORKS_H
 
-#include "learn/model.h"
+#include "learn/ensemble/model.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

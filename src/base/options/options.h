@@ -1,0 +1,65 @@
+/* Options as the user gave them, and the table that declares them. */
+#ifndef PSBC_BASE_OPTIONS_OPTIONS_H
+#define PSBC_BASE_OPTIONS_OPTIONS_H
+
+#include "base/error.h"
+
+#include <stdbool.h>
+
+enum option_id {
+#define OPTION(name, ...) OPTION_##name,
+#include "base/options/options.def"
+#undef OPTION
+    OPTION_TOTAL
+};
+
+/* A WORD is a short text that is stored with the model. */
+enum option_type { TYPE_COUNT, TYPE_REAL, TYPE_FLAG, TYPE_CHOICE, TYPE_WORD, TYPE_TEXT };
+enum option_group { GROUP_MODEL, GROUP_TRAINING, GROUP_SEARCH, GROUP_RUN, GROUP_INPUT };
+enum model_kind { MODEL_PAPER, MODEL_ADDITIVE, MODEL_MIXTURE, MODEL_KINDS };
+enum { WORD_CAPACITY = 160, MAX_BASES = 16 };
+
+struct option_row {
+    const char *name;
+    enum option_type type;
+    enum option_group group;
+    double min, max;
+    const char *choices;
+    const char *defaults[MODEL_KINDS];
+    const char *help;
+};
+
+extern const struct option_row option_table[OPTION_TOTAL];
+
+struct given_basis {
+    float *matrix; /* [features][columns] */
+    size_t features, columns;
+};
+
+struct psbc_options {
+    char *text[OPTION_TOTAL]; /* NULL where the default holds */
+    struct given_basis bases[MAX_BASES];
+    size_t basis_count;
+    psbc_progress_fn progress;
+    psbc_notice_fn notice;
+    void *progress_user, *notice_user;
+};
+
+/* For messages: option_flag(OPTION_lr_u).text is "--lr-u". */
+struct option_flag {
+    char text[40];
+};
+struct option_flag option_flag(enum option_id id);
+
+psbc_status option_find(const char *name, enum option_id *id);
+/* Checks a value. `number` gets a count, a real, 0 or 1, a choice's index, or NaN for "auto". */
+psbc_status option_parse(enum option_id id, const char *text, double *number);
+/* The start and length of a choice's name; NULL past the last. */
+const char *option_choice(enum option_id id, size_t index, size_t *length);
+
+/* These accept NULL options. */
+const char *options_given(const psbc_options *options, enum option_id id);
+void options_notice(const psbc_options *options, const char *format, ...) PRINTF_LIKE(2);
+psbc_status options_progress(const psbc_options *options, const char *stage, double done);
+
+#endif

@@ -1,0 +1,157 @@
+/* Dates as tables write them. strptime would follow the locale's month names. */
+#include "data/cells/cell.h"
+
+#include <math.h>
+#include <string.h>
+#include <strings.h>
+
+enum { MINUTE = 60, HOUR = 3600, DAY = 86400, MONTHS = 12 };
+
+/* A run of digits, or a month's name, which has 0 digits. */
+struct part {
+    int value;
+    int digits;
+};
+
+static bool take_digits(const char **at, int most, struct part *part) {
+    *part = (struct part){0};
+    for (; is_digit(**at) && part->digits < most; ++*at) {
+        part->value = part->value * 10 + (**at - '0');
+        part->digits++;
+    }
+    return part->digits > 0;
+}
+
+static bool take_month_name(const char **at, struct part *part) {
+    static const char *const names[MONTHS] = {"january",   "february", "march",    "april",
+                                              "may",       "june",     "july",     "august",
+                                              "september", "october",  "november", "december"};
+    size_t length = 0;
+    while (((*at)[length] | ' ') >= 'a' && ((*at)[length] | ' ') <= 'z') {
+        length++;
+    }
+    for (int month = 0; month < MONTHS && length >= 3; month++) {
+        if (strncasecmp(*at, names[month], length) == 0) {
+            *part = (struct part){month + 1, 0};
+            *at += length;
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool take_char(const char **at, char wanted) {
+    const bool found = **at == wanted;
+    *at += found;
+    return found;
+}
+
+static double take_zone(const char **at) {
+    const int sign = (**at == '+') - (**at == '-');
+    if (sign == 0) {
+        *at += strcmp(*at, "Z") == 0 || strcmp(*at, "UTC") == 0 ? strlen(*at) : 0;
+        return 0;
+    }
+    ++*at;
+    struct part hours;
+    struct part minutes;
+    if (!take_digits(at, 2, &hours)) {
+        return NAN;
+    }
+    (void)take_char(at, ':');
+    (void)take_digits(at, 2, &minutes);
+    return sign * (hours.value * HOUR + minutes.value * MINUTE);
+}
+
+/* What follows a date, in seconds from midnight UTC; NaN unless it is nothing or a time. */
+static double time_of_day(const char *at) {
+    if (!*at) {
+        return 0;
+    }
+    at += strspn(at, "T, ");
+    struct part hours;
+    struct part minutes;
+    double seconds = 0;
+    if (!take_digits(&at, 2, &hours) || !take_char(&at, ':') || !take_digits(&at, 2, &minutes)) {
+        return NAN;
+    }
+    if (take_char(&at, ':') && is_digit(*at)) {
+        at = scan_number(at, '.', &seconds);
+    }
+    if (!at || hours.value > 24 || minutes.value > 59 || seconds >= 61) {
+        return NAN;
+    }
+    (void)take_char(&at, ' ');
+    if (strcasecmp(at, "am") == 0 || strcasecmp(at, "pm") == 0) {
+        hours.value = hours.value % 12 + ((*at | ' ') == 'p' ? 12 : 0);
+        at += 2;
+    }
+    seconds += hours.value * HOUR + minutes.value * MINUTE - take_zone(&at);
+    return *at ? NAN : seconds;
+}
+
+static int days_before_year(int year) {
+    const int past = year - 1;
+    return 365 * past + past / 4 - past / 100 + past / 400;
+}
+
+static double midnight(struct part year, struct part month, struct part day) {
+    static const int before[MONTHS + 1] = {0,   31,  59,  90,  120, 151, 181,
+                                           212, 243, 273, 304, 334, 365};
+    if ((year.digits != 2 && year.digits != 4) || month.digits > 2 || day.digits == 0 ||
+        day.digits > 2 || month.value < 1 || month.value > MONTHS || day.value < 1) {
+        return NAN;
+    }
+    /* POSIX's rule for two digits. */
+    const int full = year.value + (year.digits == 4 ? 0 : (year.value < 69 ? 2000 : 1900));
+    const int leap = days_before_year(full + 1) - days_before_year(full) - 365;
+    const int index = before[month.value - 1] + (month.value > 2 ? leap : 0) + day.value - 1;
+    if (index >= before[month.value] + (month.value >= 2 ? leap : 0)) {
+        return NAN;
+    }
+    return (double)(days_before_year(full) - days_before_year(1970) + index) * DAY;
+}
+
+/* Reads three parts, and notes what separates the first two. Returns what follows, or NULL. */
+static const char *take_parts(const char *at, struct part parts[3], char *separator) {
+    for (size_t i = 0; i < 3; i++) {
+        if (!take_digits(&at, 4, &parts[i]) && !take_month_name(&at, &parts[i])) {
+            return NULL;
+        }
+        const size_t gap = i < 2 ? strspn(at, "-/., ") : 0;
+        if (i == 0) {
+            *separator = *at;
+        }
+        const bool numeric = parts[0].digits && (i == 0 || parts[1].digits);
+        if ((i < 2 && (gap == 0 || gap > 2)) ||
+            (i == 1 && numeric && (*at != *separator || *at == ',' || *at == ' '))) {
+            return NULL;
+        }
+        at += gap;
+    }
+    return is_digit(*at) ? NULL : at;
+}
+
+struct date text_to_date(const char *text) {
+    struct part parts[3];
+    char separator = 0;
+    const char *rest = take_parts(text, parts, &separator);
+    /* 1.2.10 is a version. */
+    if (!rest || (separator == '.' && parts[0].digits + parts[1].digits + parts[2].digits < 6)) {
+        return (struct date){{NAN, NAN, NAN}};
+    }
+    const double time = time_of_day(rest);
+    if (parts[0].digits == 4) {
+        const double seconds = midnight(parts[0], parts[1], parts[2]) + time;
+        return (struct date){{seconds, seconds, seconds}};
+    }
+    const double day_first = midnight(parts[2], parts[1], parts[0]) + time;
+    const double month_first = midnight(parts[2], parts[0], parts[1]) + time;
+    const double either = isnan(day_first) ? month_first : day_first;
+    if (!parts[0].digits || !parts[1].digits) {
+        return (struct date){{either, either, either}};
+    }
+    /* Those who write dates with dots put the day first. */
+    const bool ambiguous = separator != '.' && (day_first < month_first || day_first > month_first);
+    return (struct date){{ambiguous ? NAN : either, day_first, month_first}};
+}

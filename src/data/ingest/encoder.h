@@ -1,0 +1,24 @@
+/* Turns a row's cells into the features of a schema. */
+#ifndef PSBC_DATA_INGEST_ENCODER_H
+#define PSBC_DATA_INGEST_ENCODER_H
+
+#include "data/ingest/row_source.h"
+
+struct encoder {
+    const struct rows *rows;
+    const struct schema *schema;
+    const size_t *sources; /* [schema_inputs()] columns of `rows` */
+    float *features;       /* [schema->features]: the latest row's */
+    bool *warned;          /* [schema->column_count]: an unknown category has had its notice */
+    enum date_order date_order;
+    bool is_raw; /* each feature is a column's own number */
+};
+
+/* `encoder` is all zero, or was started before. */
+psbc_status encoder_start(const struct rows *rows, const struct schema *schema,
+                          const size_t *sources, struct encoder *encoder);
+/* Encodes the current row of `rows`. */
+psbc_status encoder_run(struct encoder *encoder);
+void encoder_clear(struct encoder *encoder);
+
+#endif

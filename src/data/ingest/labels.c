@@ -1,0 +1,225 @@
+#include "data/ingest/labels.h"
+
+#include "base/memory.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Up to this many distinct labels are classes, however few the rows. */
+enum { FEW_FRACTIONS = 10, FEW_CLASSES = 20 };
+
+struct spelling {
+    char text[MAX_LABEL_BYTES + 1];
+    char number[NUMBER_CAPACITY];
+};
+
+/* `text` without blanks or the suffix, and a number in its usual form. */
+static const char *plain_spelling(const struct labels *labels, const char *text,
+                                  struct spelling *room) {
+    (void)snprintf(room->text, sizeof room->text, "%s", text);
+    char *plain = cell_trim(room->text, room->text + strlen(room->text));
+    const size_t length = strlen(plain);
+    const size_t cut = labels->suffix ? strlen(labels->suffix) : 0;
+    if (cut && length > cut && strcmp(plain + length - cut, labels->suffix) == 0) {
+        plain = cell_trim(plain, plain + length - cut);
+    }
+    return cell_name((struct cell){text_to_number(plain, '.'), plain}, room->number);
+}
+
+psbc_status labels_start(const struct request *request, struct labels *labels) {
+    labels->request = request;
+    labels->suffix = request_text(request, OPTION_label_suffix);
+    labels->known_classes = NEW(size_t, request->classes.count);
+    if (!labels->known_classes) {
+        return OUT_OF_MEMORY();
+    }
+    struct spelling room;
+    for (size_t i = 0; i < request->classes.count; i++) {
+        size_t index = 0;
+        const char *plain = plain_spelling(labels, request->classes.words[i], &room);
+        TRY(dictionary_add(&labels->known, plain, &index));
+        labels->known_classes[index] = i;
+    }
+    struct dictionary items = {0};
+    psbc_status status = request_list(request, OPTION_classes, &items);
+    for (size_t i = 0; i < items.count && status == PSBC_OK; i++) {
+        status =
+            dictionary_add(&labels->wanted, plain_spelling(labels, items.words[i], &room), NULL);
+    }
+    dictionary_clear(&items);
+    return status;
+}
+
+/* The few marks by which one of the two names is longer than the other, or NULL. */
+static const char *differing_suffix(const char *a, const char *b) {
+    for (; *a && *a == *b; a++) {
+        b++;
+    }
+    const char *rest = *a ? a : b;
+    return (!*a || !*b) && strlen(rest) <= 3 && !is_digit(rest[strlen(rest) - 1]) ? rest : NULL;
+}
+
+static psbc_status unknown_label(const struct labels *labels, const struct rows *rows,
+                                 const char *name) {
+    const struct dictionary *classes = &labels->request->classes;
+    struct phrase advice = phrase("--classes keeps only the rows of the classes that you list, and "
+                                  "--target names the label column");
+    for (size_t i = 0; i < labels->known.count; i++) {
+        const char *suffix = differing_suffix(name, labels->known.words[i]);
+        if (suffix) {
+            advice = phrase("if it means %s, add --label-suffix %s",
+                            phrase_quoted(labels->known.words[i]).text, phrase_quoted(suffix).text);
+        }
+    }
+    return ROW_FAIL(rows, "the label %s is not one of the model's classes (%s); %s",
+                    phrase_quoted(name).text,
+                    phrase_list((const char **)classes->words, classes->count).text, advice.text);
+}
+
+/* Changes `name` to the model's spelling of it. */
+static psbc_status spell_as_model(const struct labels *labels, const struct rows *rows,
+                                  struct cell cell, const char **name) {
+    const struct dictionary *classes = &labels->request->classes;
+    const size_t known = dictionary_find(&labels->known, *name);
+    if (cell.text && dictionary_has(classes, cell.text)) {
+        *name = cell.text;
+    } else if (known != NOWHERE) {
+        *name = classes->words[labels->known_classes[known]];
+    } else {
+        return unknown_label(labels, rows, *name);
+    }
+    return PSBC_OK;
+}
+
+static psbc_status check_label(const struct rows *rows, struct cell cell, const char *name) {
+    if (strlen(name) > MAX_LABEL_BYTES) {
+        return ROW_FAIL(rows, "the label %s is longer than %d bytes", phrase_quoted(name).text,
+                        MAX_LABEL_BYTES);
+    }
+    if (!cell.text && fabs(cell.number) >= 0x1p53) {
+        return ROW_FAIL(rows, "the label %s is too large to tell from its neighbours", name);
+    }
+    return PSBC_OK;
+}
+
+psbc_status labels_take(struct labels *labels, const struct rows *rows, struct cell cell,
+                        const struct dictionary *not_missing, int32_t *code) {
+    *code = -1;
+    if (cell_is_blank(cell, not_missing) &&
+        !(cell.text && dictionary_has(&labels->request->classes, cell.text))) {
+        labels->first_unlabelled = labels->unlabelled++ ? labels->first_unlabelled : rows->line;
+        return PSBC_OK;
+    }
+    char buffer[NUMBER_CAPACITY];
+    struct spelling room;
+    const char *name = cell_name(cell, buffer);
+    TRY(check_label(rows, cell, name));
+    name = labels->suffix ? plain_spelling(labels, name, &room) : name;
+    if (labels->wanted.count && !dictionary_has(&labels->wanted, name)) {
+        return PSBC_OK;
+    }
+    if (labels->request->model && !labels->request->streaming) {
+        TRY(spell_as_model(labels, rows, cell, &name));
+    }
+    size_t index = 0;
+    TRY(dictionary_add(&labels->seen, name, &index));
+    if (index >= MAX_CLASSES) {
+        return ROW_FAIL(rows,
+                        "there are more than %d different labels; psbc predicts classes, not a "
+                        "continuous target, and --target names the label column",
+                        MAX_CLASSES);
+    }
+    *code = (int32_t)index;
+    return PSBC_OK;
+}
+
+/* What the labels look like if they do not look like classes; otherwise NULL. */
+static const char *unlike_classes(const struct dictionary *seen, size_t row_count) {
+    size_t numbers = 0;
+    bool fractional = false;
+    for (size_t i = 0; i < seen->count; i++) {
+        const double value = text_to_number(seen->words[i], '.');
+        numbers += !isnan(value);
+        fractional = fractional || value > floor(value);
+    }
+    const bool mostly_distinct = 2 * seen->count > row_count;
+    if (numbers < seen->count) {
+        return seen->count > FEW_CLASSES && mostly_distinct ? "IDs" : NULL;
+    }
+    const bool continuous =
+        fractional ? seen->count > FEW_FRACTIONS || (seen->count > 2 && mostly_distinct)
+                   : seen->count > FEW_CLASSES && 3 * seen->count > row_count;
+    return continuous ? "a continuous target" : NULL;
+}
+
+static psbc_status check_learnable(const struct labels *labels, const struct rows *rows,
+                                   const char *origin, size_t row_count) {
+    const struct dictionary *seen = &labels->seen;
+    for (size_t i = 0; i < labels->wanted.count; i++) {
+        if (!dictionary_has(seen, labels->wanted.words[i])) {
+            return ROWS_FAIL(rows, "--classes lists %s, which is not among the %s",
+                             phrase_quoted(labels->wanted.words[i]).text, origin);
+        }
+    }
+    const struct phrase examples = phrase_list((const char **)seen->words, seen->count);
+    const char *advice = rows->width > 1 && rows->kind != ROWS_LIBSVM && !labels->wanted.count
+                             ? "; --target names another column"
+                             : "";
+    if (seen->count == 1) {
+        return ROWS_FAIL(rows, "the %s have only one class (%s), and training needs at least two%s",
+                         origin, examples.text, advice);
+    }
+    const char *likeness = unlike_classes(seen, row_count);
+    if (likeness && !labels->wanted.count && !request_value(labels->request, OPTION_many_classes)) {
+        return ROWS_FAIL(rows,
+                         "the %s look like %s, with %zu different values in %zu rows (%s), but "
+                         "psbc predicts classes; --many-classes takes them as classes%s",
+                         origin, likeness, seen->count, row_count, examples.text, advice);
+    }
+    return rows_notice_lookalikes(rows, seen, "the labels");
+}
+
+psbc_status labels_check(const struct labels *labels, const struct rows *rows, const char *origin,
+                         size_t row_count) {
+    if (row_count == 0) {
+        return ROWS_FAIL(rows, "the %s are all %s", origin,
+                         labels->wanted.count ? "outside --classes" : "missing");
+    }
+    if (labels->unlabelled) {
+        options_notice(labels->request->options,
+                       "%s: left out %s without a label, the first at %s; --not-missing makes a "
+                       "word such as NA a label",
+                       rows->name, phrase_count(labels->unlabelled, "row").text,
+                       rows_place(rows, labels->first_unlabelled).text);
+    }
+    return labels->request->model ? PSBC_OK : check_learnable(labels, rows, origin, row_count);
+}
+
+psbc_status labels_finish(const struct labels *labels, psbc_data *data) {
+    const size_t count = labels->seen.count;
+    const char **sorted = memory_copy(labels->seen.words, count, sizeof *sorted);
+    int32_t *ranks = NEW(int32_t, count);
+    psbc_status status = sorted && ranks ? PSBC_OK : OUT_OF_MEMORY();
+    if (status == PSBC_OK) {
+        names_sort(sorted, count);
+        for (size_t rank = 0; rank < count; rank++) {
+            ranks[dictionary_find(&labels->seen, sorted[rank])] = (int32_t)rank;
+        }
+        for (size_t row = 0; row < data->rows; row++) {
+            data->labels[row] = ranks[data->labels[row]];
+        }
+        status = data_set_classes(data, sorted, count);
+    }
+    free(sorted);
+    free(ranks);
+    return status;
+}
+
+void labels_clear(struct labels *labels) {
+    dictionary_clear(&labels->wanted);
+    dictionary_clear(&labels->known);
+    dictionary_clear(&labels->seen);
+    free(labels->known_classes);
+}

@@ -1,0 +1,34 @@
+/* What a caller wants read, and the input options as typed values. */
+#ifndef PSBC_DATA_INGEST_REQUEST_H
+#define PSBC_DATA_INGEST_REQUEST_H
+
+#include "base/options/options.h"
+#include "data/schema.h"
+
+enum label_need { LABELS_UNWANTED, LABELS_IF_PRESENT, LABELS_REQUIRED };
+
+struct request {
+    const psbc_options *options; /* may be NULL */
+    const struct schema *model;  /* NULL where the schema is to be learned from the rows */
+    struct dictionary classes;   /* the model's */
+    enum label_need labels;
+    bool streaming; /* the rows are read once, in chunks, to be predicted */
+    size_t memory;  /* the most bytes that the data may take */
+};
+
+struct request request_new(const psbc_options *options, enum label_need labels);
+
+/* NULL if the option is not given or is empty. */
+const char *request_text(const struct request *request, enum option_id id);
+/* A count, a choice's index, or 0 or 1; NOWHERE for a count that is "auto". */
+size_t request_value(const struct request *request, enum option_id id);
+/* Adds the items of A,B,"C, D" to `items`. */
+psbc_status request_list(const struct request *request, enum option_id id,
+                         struct dictionary *items);
+/* All 0 if the option is not given. */
+psbc_status request_shape(const struct request *request, struct shape *shape);
+/* Refuses a block of rows that would not fit. `name` is the file's. */
+psbc_status request_check_size(const struct request *request, const char *name, size_t rows,
+                               size_t columns, size_t cell_bytes);
+
+#endif

@@ -1,0 +1,141 @@
+#include "data/ingest/roles.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+#include <strings.h>
+
+psbc_status roles_find_column(const struct rows *rows, enum option_id id, const char *item,
+                              size_t *column) {
+    *column = dictionary_find(&rows->names, item);
+    char *end = NULL;
+    const size_t number = is_digit(*item) ? strtoull(item, &end, 10) : 0;
+    if (*column == NOWHERE && number >= 1 && number <= rows->width && !*end) {
+        *column = number - 1;
+    }
+    for (size_t i = 0; *column == NOWHERE && i < rows->names.count; i++) {
+        *column = strcasecmp(rows->names.words[i], item) == 0 ? i : NOWHERE;
+    }
+    if (*column != NOWHERE) {
+        return PSBC_OK;
+    }
+    const struct phrase names = phrase_list((const char **)rows->names.words, rows->names.count);
+    return ROWS_FAIL(rows,
+                     "there is no column %s for %s; the columns are numbered 1 to %zu and %s%s",
+                     phrase_quoted(item).text, option_flag(id).text, rows->width,
+                     rows->names.count ? "named " : "have no header", names.text);
+}
+
+size_t roles_label_like_column(const struct rows *rows) {
+    static const char *const names[] = {"label", "target", "class"};
+    for (size_t column = 0; column < rows->names.count; column++) {
+        for (size_t i = 0; i < COUNT_OF(names); i++) {
+            if (strcasecmp(rows->names.words[column], names[i]) == 0) {
+                return column;
+            }
+        }
+    }
+    return NOWHERE;
+}
+
+static psbc_status assign_list(const struct rows *rows, enum option_id id, enum use use,
+                               struct roles *roles) {
+    struct dictionary items = {0};
+    psbc_status status = request_list(rows->request, id, &items);
+    for (size_t i = 0; i < items.count && status == PSBC_OK; i++) {
+        size_t column = 0;
+        status = roles_find_column(rows, id, items.words[i], &column);
+        if (status != PSBC_OK || roles->uses[column] == use) {
+            continue;
+        }
+        if (roles->uses[column] == USE_NUMERIC && use == USE_CATEGORICAL) {
+            status = FAIL(PSBC_BAD_USAGE, "%s cannot be both --numeric and --categorical",
+                          rows_column(rows, column).text);
+        }
+        roles->uses[column] = (unsigned char)use;
+        if (use == USE_CARRIED) {
+            roles->carried[roles->carried_count++] = column;
+        }
+    }
+    dictionary_clear(&items);
+    return status;
+}
+
+static psbc_status assign_one(const struct rows *rows, enum option_id id, struct roles *roles,
+                              size_t *column) {
+    const char *item = request_text(rows->request, id);
+    if (item) {
+        TRY(roles_find_column(rows, id, item, column));
+        roles->uses[*column] = USE_NONE;
+    }
+    return PSBC_OK;
+}
+
+static psbc_status default_target(const struct rows *rows, struct roles *roles) {
+    if (rows->kind != ROWS_CSV) {
+        return ROWS_FAIL(rows, "found no labels for this array; name their file with --labels%s",
+                         rows->shape.height ? "" : ", or their column with --target");
+    }
+    for (size_t column = 0; column < rows->width; column++) {
+        roles->target = roles->uses[column] < USE_CARRIED ? column : roles->target;
+    }
+    if (roles->target == NOWHERE) {
+        return ROWS_FAIL(rows, "%s", "no column is left for the labels; name one with --target");
+    }
+    roles->uses[roles->target] = USE_NONE;
+    const size_t rival = roles_label_like_column(rows);
+    if (rival != NOWHERE && roles->uses[rival] == USE_AUTO) {
+        options_notice(rows->request->options,
+                       "%s: the labels are taken from the last column, and %s is a feature; "
+                       "--target changes that",
+                       rows->name, rows_column(rows, rival).text);
+    }
+    return PSBC_OK;
+}
+
+static psbc_status follow_options(const struct rows *rows, bool labels_elsewhere,
+                                  struct roles *roles) {
+    TRY(assign_list(rows, OPTION_numeric, USE_NUMERIC, roles));
+    TRY(assign_list(rows, OPTION_categorical, USE_CATEGORICAL, roles));
+    const bool first_is_feature = roles->uses[0] != USE_AUTO;
+    TRY(assign_list(rows, OPTION_carry, USE_CARRIED, roles));
+    TRY(assign_list(rows, OPTION_ignore, USE_NONE, roles));
+    TRY(assign_one(rows, OPTION_weight_column, roles, &roles->weight));
+    if (!labels_elsewhere) {
+        TRY(assign_one(rows, OPTION_target, roles, &roles->target));
+    }
+    if (rows->has_index && !first_is_feature && roles->target != 0) {
+        if (roles->uses[0] == USE_AUTO && !rows->request->model) {
+            options_notice(rows->request->options,
+                           "%s: left out column 1, an unnamed index; --numeric 1 keeps it",
+                           rows->name);
+        }
+        roles->index_columns = 1;
+        roles->uses[0] = USE_NONE;
+    }
+    return PSBC_OK;
+}
+
+psbc_status roles_assign(const struct rows *rows, bool labels_elsewhere, struct roles *roles) {
+    const struct request *request = rows->request;
+    *roles = (struct roles){.target = NOWHERE, .weight = NOWHERE};
+    roles->uses = NEW(unsigned char, rows->width);
+    roles->carried = NEW(size_t, request_text(request, OPTION_carry) ? rows->width : 0);
+    roles->sources = NEW(size_t, rows->width);
+    if (!roles->uses || !roles->carried || !roles->sources) {
+        return OUT_OF_MEMORY();
+    }
+    TRY(follow_options(rows, labels_elsewhere, roles));
+    const bool seek_target = roles->target == NOWHERE && !labels_elsewhere &&
+                             rows->kind != ROWS_TABLE && !request_value(request, OPTION_no_target);
+    if (request->model) {
+        return roles_match_model(rows, seek_target, roles);
+    }
+    return seek_target ? default_target(rows, roles) : PSBC_OK;
+}
+
+void roles_clear(struct roles *roles) {
+    free(roles->uses);
+    free(roles->carried);
+    free(roles->sources);
+}

@@ -1,0 +1,95 @@
+#include "data/ingest/row_source.h"
+
+#include "base/memory.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* About what a column costs while its rows are read, whatever their number. */
+enum { BYTES_PER_COLUMN = 128 };
+
+psbc_status rows_set_width(struct rows *rows, size_t width, bool with_texts) {
+    if (width == 0 || width > MAX_FEATURES) {
+        return ROWS_FAIL(rows, "a row must have from 1 to %d columns, not %zu", MAX_FEATURES,
+                         width);
+    }
+    TRY(request_check_size(rows->request, rows->name, 1, width, BYTES_PER_COLUMN));
+    rows->width = width;
+    rows->numbers = NEW(double, width);
+    rows->texts = with_texts ? NEW(const char *, width) : NULL;
+    return rows->numbers && (rows->texts || !with_texts) ? PSBC_OK : OUT_OF_MEMORY();
+}
+
+psbc_status rows_add_name(struct rows *rows, const char *name) {
+    const size_t column = rows->names.count;
+    const struct phrase unnamed = phrase("Unnamed: %zu", column);
+    name = *name ? name : unnamed.text;
+    const size_t capacity = strlen(name) + NUMBER_CAPACITY;
+    char *distinct = malloc(capacity);
+    if (!distinct) {
+        return OUT_OF_MEMORY();
+    }
+    (void)snprintf(distinct, capacity, "%s", name);
+    /* Counting from 1 for each of very many repeats would take quadratic time. */
+    for (size_t repeat = 1; dictionary_has(&rows->names, distinct); repeat++) {
+        (void)snprintf(distinct, capacity, "%s.%zu", name, repeat < 32 ? repeat : column + repeat);
+    }
+    const psbc_status status = dictionary_add(&rows->names, distinct, NULL);
+    free(distinct);
+    return status;
+}
+
+void rows_free(struct rows *rows) {
+    if (!rows) {
+        return;
+    }
+    rows->methods->release(rows);
+    dictionary_clear(&rows->names);
+    free(rows->numbers);
+    free(rows->texts);
+    free(rows);
+}
+
+static struct phrase folded(const char *name) {
+    struct phrase key = phrase("%s", name);
+    for (char *at = key.text; *at; at++) {
+        *at = (char)(*at >= 'A' && *at <= 'Z' ? *at | ' ' : *at);
+        *at = (char)(*at == '.' && !at[1] ? '\0' : *at);
+    }
+    return key;
+}
+
+psbc_status rows_notice_lookalikes(const struct rows *rows, const struct dictionary *names,
+                                   const char *where) {
+    struct dictionary keys = {0};
+    psbc_status status = PSBC_OK;
+    for (size_t i = 0; i < names->count && status == PSBC_OK; i++) {
+        size_t earlier = i;
+        status = dictionary_add(&keys, folded(names->words[i]).text, &earlier);
+        /* Single letters are codes, in which case counts. */
+        if (earlier != i && strlen(names->words[i]) > 1) {
+            options_notice(rows->request->options, "%s: %s and %s count as different values of %s",
+                           rows->name, phrase_quoted(names->words[earlier]).text,
+                           phrase_quoted(names->words[i]).text, where);
+        }
+        if (earlier != i) {
+            break;
+        }
+    }
+    dictionary_clear(&keys);
+    return status;
+}
+
+struct phrase rows_place(const struct rows *rows, size_t line) {
+    return phrase("%s %zu", rows->kind == ROWS_CSV || rows->kind == ROWS_LIBSVM ? "line" : "row",
+                  line);
+}
+
+struct phrase rows_column_argument(const struct rows *rows, size_t column) {
+    return rows->names.count ? phrase_quoted(rows->names.words[column]) : phrase("%zu", column + 1);
+}
+
+struct phrase rows_column(const struct rows *rows, size_t column) {
+    return phrase("column %s", rows_column_argument(rows, column).text);
+}

@@ -1,0 +1,74 @@
+/* A source of rows. Each file format, and a table in memory, starts its own struct with this. */
+#ifndef PSBC_DATA_INGEST_ROW_SOURCE_H
+#define PSBC_DATA_INGEST_ROW_SOURCE_H
+
+#include "data/cells/cell.h"
+#include "data/ingest/request.h"
+
+enum rows_kind { ROWS_CSV, ROWS_ARRAY, ROWS_LIBSVM, ROWS_TABLE };
+
+struct rows;
+
+struct row_methods {
+    psbc_status (*next)(struct rows *rows, bool *found);
+    /* Needed only where the schema is learned from the rows. */
+    psbc_status (*rewind)(struct rows *rows);
+    /* Frees what the format added. */
+    void (*release)(struct rows *rows);
+};
+
+struct rows {
+    const struct row_methods *methods;
+    const struct request *request;
+    enum rows_kind kind;
+    const char *name;        /* the file's, for messages */
+    struct phrase format;    /* for the summary */
+    size_t width;            /* cells in a row */
+    size_t count;            /* 0 if it is not known beforehand */
+    struct dictionary names; /* one for each column, or none */
+    bool has_index;          /* the first column only numbers the rows */
+    bool decimal_comma;
+    bool has_fractions;  /* known not to fit in bytes */
+    bool has_bytes;      /* every cell is a byte */
+    bool wants_bytes;    /* set by the consumer, before any row: fill `bytes` alone */
+    const bool *is_text; /* [width], where the source has typed columns */
+    struct shape shape;
+    enum index_base index_base;
+
+    /* The current row, valid until the next. */
+    size_t line;        /* from 1; a row's number where there are no lines */
+    double done;        /* from 0 to 1, or negative if unknown */
+    double *numbers;    /* [width] */
+    const char **texts; /* [width], or NULL where the source holds numbers */
+    const uint8_t *bytes;
+    struct cell label; /* LIBSVM's, which is in no column */
+};
+
+/* Refuses a width past the limits, and allocates the cells. */
+psbc_status rows_set_width(struct rows *rows, size_t width, bool with_texts);
+/* Adds the next column's name, changed as pandas would if it is empty or repeated. */
+psbc_status rows_add_name(struct rows *rows, const char *name);
+void rows_free(struct rows *rows);
+
+static inline struct cell rows_cell(const struct rows *rows, size_t column) {
+    return (struct cell){rows->numbers[column], rows->texts ? rows->texts[column] : NULL};
+}
+
+/* Gives notice if two of the names differ only by case or a final full stop. */
+psbc_status rows_notice_lookalikes(const struct rows *rows, const struct dictionary *names,
+                                   const char *where);
+
+/* "line 7" or "row 7". */
+struct phrase rows_place(const struct rows *rows, size_t line);
+/* "column 'age'" or "column 3". */
+struct phrase rows_column(const struct rows *rows, size_t column);
+/* The column as a flag's value. */
+struct phrase rows_column_argument(const struct rows *rows, size_t column);
+
+/* Bad data, in the file as a whole or in its current row. */
+#define ROWS_FAIL(rows, format, ...) FAIL(PSBC_BAD_DATA, "%s: " format, (rows)->name, __VA_ARGS__)
+#define ROW_FAIL(rows, format, ...)                                                                \
+    FAIL(PSBC_BAD_DATA, "%s, %s: " format, (rows)->name, rows_place(rows, (rows)->line).text,      \
+         __VA_ARGS__)
+
+#endif

@@ -1,0 +1,141 @@
+#include "data/ingest/store.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* realloc moves a large block by remapping it, so there is never a second copy. */
+static void *resized(void *block, size_t count, size_t size, bool *failed) {
+    void *moved = realloc(block, size_max(count * size, 1));
+    *failed = *failed || !moved;
+    return moved ? moved : block;
+}
+
+static psbc_status resize(struct store *store, size_t rows, psbc_type type) {
+    psbc_data *data = store->data;
+    const size_t features = data->schema->features;
+    TRY(request_check_size(store->request, store->name, rows, features, type_size(type)));
+    bool failed = false;
+    data->values = data->storage =
+        resized(data->storage, rows * features, type_size(type), &failed);
+    memory_expect_random_reads(data->storage);
+    if (store->labelled) {
+        data->labels = resized(data->labels, rows, sizeof *data->labels, &failed);
+    }
+    if (store->weighted) {
+        data->weights = resized(data->weights, rows, sizeof *data->weights, &failed);
+    }
+    if (data->carried_names.count) {
+        data->carried_cells = resized(data->carried_cells, rows * data->carried_names.count,
+                                      sizeof *data->carried_cells, &failed);
+    }
+    if (failed) {
+        return FAIL(PSBC_NO_MEMORY, "%s: out of memory for %s of %s", store->name,
+                    phrase_count(rows, "row").text, phrase_count(features, "feature").text);
+    }
+    store->capacity = rows;
+    return PSBC_OK;
+}
+
+psbc_status store_reserve(struct store *store, size_t rows) {
+    return resize(store, rows, store->data->type);
+}
+
+/* The wanted number of rows, or as many as fit, but at least one more than there are. */
+static size_t affordable(const struct store *store, size_t wanted, psbc_type type) {
+    const size_t fitting =
+        store->request->memory / (store->data->schema->features * type_size(type));
+    return size_max(size_min(wanted, size_min(fitting, MAX_ROWS)), store->data->rows + 1);
+}
+
+static psbc_status make_room(struct store *store) {
+    const psbc_data *data = store->data;
+    if (data->rows < store->capacity) {
+        return PSBC_OK;
+    }
+    return store_reserve(store, affordable(store, 2 * data->rows, data->type));
+}
+
+static void *next_row(psbc_data *data) {
+    return (char *)data->storage + data->rows++ * data->schema->features * type_size(data->type);
+}
+
+psbc_status store_add_bytes(struct store *store, const uint8_t *values) {
+    TRY(make_room(store));
+    memcpy(next_row(store->data), values, store->data->schema->features);
+    return PSBC_OK;
+}
+
+static bool are_bytes(const float *values, size_t count) {
+    int others = 0;
+    for (size_t i = 0; i < count; i++) {
+        /* Adding 2^23 rounds to a whole number, with no conversion that could overflow. */
+        const float shifted = values[i] + 0x1p23F;
+        others |= (values[i] < 0) | (values[i] > UINT8_MAX) | (shifted - 0x1p23F != values[i]);
+    }
+    return !others;
+}
+
+static psbc_status widen(struct store *store) {
+    psbc_data *data = store->data;
+    TRY(resize(store, affordable(store, store->capacity, PSBC_FLOAT32), PSBC_FLOAT32));
+    const uint8_t *bytes = data->storage;
+    float *floats = data->storage;
+    for (size_t i = data->rows * data->schema->features; i-- > 0;) {
+        floats[i] = bytes[i];
+    }
+    data->type = PSBC_FLOAT32;
+    return PSBC_OK;
+}
+
+psbc_status store_add_floats(struct store *store, const float *values) {
+    psbc_data *data = store->data;
+    const size_t features = data->schema->features;
+    if (data->type == PSBC_UINT8 && !are_bytes(values, features)) {
+        TRY(widen(store));
+    }
+    TRY(make_room(store));
+    if (data->type == PSBC_FLOAT32) {
+        memcpy(next_row(data), values, features * sizeof *values);
+        return PSBC_OK;
+    }
+    uint8_t *bytes = next_row(data);
+    for (size_t i = 0; i < features; i++) {
+        bytes[i] = (uint8_t)values[i];
+    }
+    return PSBC_OK;
+}
+
+psbc_status store_carry(struct store *store, size_t column, const char *text) {
+    psbc_data *data = store->data;
+    const size_t size = strlen(text) + 1;
+    if (store->text_size + size > store->text_capacity) {
+        const size_t capacity = 2 * (store->text_size + size);
+        bool failed = capacity / 2 > store->request->memory;
+        data->carried_text =
+            failed ? data->carried_text : resized(data->carried_text, capacity, 1, &failed);
+        if (failed) {
+            return OUT_OF_MEMORY();
+        }
+        store->text_capacity = capacity;
+    }
+    memcpy(data->carried_text + store->text_size, text, size);
+    data->carried_cells[(data->rows - 1) * data->carried_names.count + column] = store->text_size;
+    store->text_size += size;
+    return PSBC_OK;
+}
+
+void store_empty(struct store *store) {
+    store->data->rows = 0;
+    store->text_size = 0;
+}
+
+void store_discard(struct store *store) {
+    psbc_data *data = store->data;
+    store_empty(store);
+    free(data->storage);
+    data->values = data->storage = NULL;
+    data->type = PSBC_UINT8;
+    store->capacity = 0;
+}

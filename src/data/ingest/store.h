@@ -1,0 +1,30 @@
+/* Appends rows to data. Values are kept as bytes until one of them is not a byte. */
+#ifndef PSBC_DATA_INGEST_STORE_H
+#define PSBC_DATA_INGEST_STORE_H
+
+#include "data/data.h"
+#include "data/ingest/request.h"
+
+struct store {
+    psbc_data *data;
+    const struct request *request;
+    const char *name; /* the file's, for messages */
+    bool labelled, weighted;
+    size_t capacity; /* rows */
+    size_t text_size, text_capacity;
+};
+
+/* Makes room for exactly this many rows, which is no fewer than there are. */
+psbc_status store_reserve(struct store *store, size_t rows);
+/* Each adds a row, whose label, weight and carried cells are then the caller's to set. */
+psbc_status store_add_bytes(struct store *store, const uint8_t *values);
+psbc_status store_add_floats(struct store *store, const float *values);
+/* Sets a carried cell of the latest row. */
+psbc_status store_carry(struct store *store, size_t column, const char *text);
+/* Forgets the rows and keeps the room. */
+void store_empty(struct store *store);
+
+/* Forgets the rows, their type and their room. */
+void store_discard(struct store *store);
+
+#endif

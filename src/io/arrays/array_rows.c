@@ -1,0 +1,188 @@
+#include "io/arrays/array_rows.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A column-major band takes one read for each column, so it is larger. */
+enum { BAND_BYTES = 1 << 18, COLUMN_MAJOR_BAND_BYTES = 1 << 23 };
+
+struct array_rows {
+    struct rows rows;
+    struct source *source;
+    header_reader read_header;
+    struct array_header header;
+    size_t row_bytes;
+    uint8_t *band; /* some consecutive rows, in the file's order of elements */
+    size_t band_capacity, band_first, band_rows;
+    uint8_t *gathered; /* one row of a column-major band */
+    char *cells;       /* one row of texts */
+};
+
+static psbc_status read_band(struct array_rows *array) {
+    const struct rows *rows = &array->rows;
+    array->band_first = rows->line;
+    array->band_rows = size_min(array->band_capacity, rows->count - rows->line);
+    const struct phrase what =
+        phrase("the %s that its header promises", phrase_count(rows->count, "row").text);
+    if (!array->header.column_major || array->band_rows == rows->count) {
+        return source_read_exactly(array->source, array->band, array->band_rows * array->row_bytes,
+                                   what.text);
+    }
+    const size_t size = array->header.type.size;
+    for (size_t column = 0; column < rows->width; column++) {
+        source_seek(array->source,
+                    array->header.length + (column * rows->count + array->band_first) * size);
+        TRY(source_read_exactly(array->source, array->band + column * array->band_rows * size,
+                                array->band_rows * size, what.text));
+    }
+    return PSBC_OK;
+}
+
+static const uint8_t *gather(struct array_rows *array, size_t row) {
+    const size_t *sizes = array->header.sizes;
+    const size_t size = array->header.type.size;
+    uint8_t *out = array->gathered;
+    for (size_t y = 0; y < sizes[1]; y++) {
+        for (size_t x = 0; x < sizes[2]; x++) {
+            for (size_t channel = 0; channel < sizes[3]; channel++, out += size) {
+                const size_t column = y + sizes[1] * (x + sizes[2] * channel);
+                memcpy(out, array->band + (column * array->band_rows + row) * size, size);
+            }
+        }
+    }
+    return array->gathered;
+}
+
+static psbc_status decode_texts(struct array_rows *array) {
+    struct rows *rows = &array->rows;
+    const size_t size = array->header.type.size;
+    for (size_t column = 0; column < rows->width; column++) {
+        char *text = array->cells + column * (size + 1);
+        if (!element_to_text(array->header.type, rows->bytes + column * size, text)) {
+            return ROW_FAIL(rows, "%s is not valid Unicode", rows_column(rows, column).text);
+        }
+        rows->texts[column] = cell_trim(text, text + strlen(text));
+        rows->numbers[column] = text_to_number(rows->texts[column], '.');
+    }
+    return PSBC_OK;
+}
+
+/* Reading past the last element also has gzip verify its checksum. */
+static psbc_status check_end(struct array_rows *array) {
+    char extra = 0;
+    size_t count = 0;
+    TRY(source_read(array->source, &extra, 1, &count));
+    return count == 0 ? PSBC_OK
+                      : ROWS_FAIL(&array->rows, "there is more data than the %s in its header",
+                                  phrase_count(array->rows.count, "row").text);
+}
+
+static psbc_status next_row(struct rows *rows, bool *found) {
+    struct array_rows *array = (struct array_rows *)rows;
+    *found = rows->line < rows->count;
+    if (!*found) {
+        return check_end(array);
+    }
+    if (rows->line == array->band_first + array->band_rows) {
+        if (rows->wants_bytes) {
+            source_stop_keeping(array->source);
+        }
+        TRY(read_band(array));
+    }
+    const size_t row = rows->line++ - array->band_first;
+    rows->done = (double)rows->line / (double)rows->count;
+    rows->bytes =
+        array->header.column_major ? gather(array, row) : array->band + row * array->row_bytes;
+    if (rows->texts) {
+        return decode_texts(array);
+    }
+    if (!rows->wants_bytes) {
+        elements_to_numbers(array->header.type, rows->bytes, rows->width, rows->numbers);
+    }
+    return PSBC_OK;
+}
+
+static psbc_status rewind_rows(struct rows *rows) {
+    struct array_rows *array = (struct array_rows *)rows;
+    struct array_header again = {0};
+    rows->line = array->band_first = array->band_rows = 0;
+    TRY(source_rewind(array->source));
+    return array->read_header(array->source, &again);
+}
+
+static void release(struct rows *rows) {
+    struct array_rows *array = (struct array_rows *)rows;
+    source_free(array->source);
+    free(array->band);
+    free(array->gathered);
+    free(array->cells);
+}
+
+static psbc_status take_shape(struct array_rows *array) {
+    struct rows *rows = &array->rows;
+    struct array_header *header = &array->header;
+    if (header->rank == 0 || header->rank > MAX_AXES) {
+        return ROWS_FAIL(rows, "the array has %zu axes; psbc reads N, NxD, NxHxW and NxHxWxC",
+                         header->rank);
+    }
+    for (size_t axis = header->rank; axis < MAX_AXES; axis++) {
+        header->sizes[axis] = 1;
+    }
+    const struct shape shape = {header->sizes[1], header->sizes[2], header->sizes[3]};
+    rows->shape = header->rank > 2 ? shape : (struct shape){0};
+    rows->count = header->sizes[0];
+    array->row_bytes = size_product(shape_features(shape), header->type.size);
+    const size_t promised = size_sum(size_product(rows->count, array->row_bytes), header->length);
+    if (promised == SIZE_MAX || promised > source_size_bound(array->source)) {
+        return ROWS_FAIL(rows,
+                         "the file is truncated: it is too short for the %s of %s in its header",
+                         phrase_count(rows->count, "row").text,
+                         phrase_count(shape_features(shape), "value").text);
+    }
+    if (shape.height <= 3 && shape.channels > 4 && !request_text(rows->request, OPTION_shape)) {
+        options_notice(rows->request->options,
+                       "%s: the images are read as %s, with the channels last", rows->name,
+                       shape_phrase(shape).text);
+    }
+    return rows_set_width(rows, shape_features(shape), element_is_text(header->type));
+}
+
+static psbc_status allocate_band(struct array_rows *array) {
+    const struct rows *rows = &array->rows;
+    const bool column_major = array->header.column_major;
+    const size_t room =
+        size_min(column_major ? COLUMN_MAJOR_BAND_BYTES : BAND_BYTES, rows->request->memory / 2);
+    const bool whole = column_major && !source_can_seek(array->source);
+    array->band_capacity =
+        whole ? rows->count : size_min(divide_up(room, array->row_bytes), rows->count);
+    const size_t held = size_max(array->band_capacity, 1);
+    TRY(request_check_size(rows->request, rows->name, held, rows->width, array->header.type.size));
+    array->band = malloc(held * array->row_bytes);
+    array->gathered = malloc(array->row_bytes);
+    array->cells = malloc(rows->texts ? array->row_bytes + rows->width : 1);
+    return array->band && array->gathered && array->cells ? PSBC_OK : OUT_OF_MEMORY();
+}
+
+psbc_status array_rows_open(struct source *source, header_reader read_header,
+                            const struct request *request, struct rows **rows) {
+    static const struct row_methods methods = {next_row, rewind_rows, release};
+    struct array_rows *array = NEW(struct array_rows, 1);
+    if (!array) {
+        source_free(source);
+        return OUT_OF_MEMORY();
+    }
+    *rows = &array->rows;
+    **rows = (struct rows){&methods, request, ROWS_ARRAY, .name = source_name(source)};
+    array->source = source;
+    array->read_header = read_header;
+    TRY(read_header(source, &array->header));
+    const struct element_type type = array->header.type;
+    array->rows.format = phrase("%s", array->header.format);
+    array->rows.has_bytes = type.kind == 'u' && type.size == 1;
+    array->rows.has_fractions = type.kind == 'f';
+    TRY(take_shape(array));
+    array->header.column_major = array->header.column_major && array->rows.width > 1;
+    return allocate_band(array);
+}

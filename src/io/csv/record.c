@@ -1,0 +1,109 @@
+#include "io/csv/record.h"
+
+#include <math.h>
+#include <string.h>
+
+static bool is_delimiter(char c, char delimiter) {
+    return c == delimiter || (delimiter == ' ' && c == '\t');
+}
+
+static size_t padding(const char *at, char delimiter) {
+    size_t length = 0;
+    while (at[length] == ' ' || (at[length] == '\t' && delimiter != '\t')) {
+        length++;
+    }
+    return length;
+}
+
+/* The quote that closes the one at `at`, or NULL. */
+static const char *closing_quote(const char *at, const char *end) {
+    while ((at = memchr(at + 1, '"', (size_t)(end - at - 1))) && at + 1 < end && at[1] == '"') {
+        at++;
+    }
+    return at;
+}
+
+const char *record_end(const char *start, const char *end, char delimiter, bool *stray_quote) {
+    const char *newline = memchr(start, '\n', (size_t)(end - start));
+    if (!newline || !memchr(start, '"', (size_t)(newline - start))) {
+        return newline;
+    }
+    for (const char *at = start;; at++) {
+        at += padding(at, delimiter);
+        if (*at == '"') {
+            at = closing_quote(at, end);
+            if (!at) {
+                return NULL;
+            }
+            if (at++ > newline) {
+                const char next = at[delimiter == ' ' ? 0 : padding(at, delimiter)];
+                newline = memchr(at, '\n', (size_t)(end - at));
+                if (!newline) {
+                    return NULL;
+                }
+                *stray_quote = *stray_quote || (next != '\n' && !is_delimiter(next, delimiter));
+            }
+        }
+        while (at < newline && !is_delimiter(*at, delimiter)) {
+            at++;
+        }
+        if (at == newline) {
+            return newline;
+        }
+    }
+}
+
+/* Returns the cell's text, and moves `at` past it to the delimiter, which goes in `stop`. */
+static const char *take_text(char **at, char delimiter, char *stop) {
+    char *start = *at;
+    char *out = start;
+    char *in = start;
+    if (*in == '"') {
+        for (in++; *in && (*in != '"' || *++in == '"'); in++) {
+            *out++ = *in;
+        }
+    }
+    while (*in && !is_delimiter(*in, delimiter)) {
+        *out++ = *in++;
+    }
+    *stop = *in;
+    *at = in;
+    return cell_trim(start, out);
+}
+
+void record_split(char *line, struct dialect dialect, struct record *record) {
+    const char delimiter = dialect.delimiter;
+    /* Between commas, a decimal comma has to be quoted. */
+    const char bare_mark = (char)(delimiter == ',' ? '.' : dialect.decimal_mark);
+    const char *limit = line + strlen(line);
+    size_t count = 0;
+    size_t filled = 0;
+    char stop = delimiter;
+    for (char *at = line; stop; at++) {
+        at += padding(at, delimiter);
+        if (delimiter == ' ' && !*at) {
+            break;
+        }
+        const char *text = at;
+        double number = NAN;
+        const char *end = bare_mark == dialect.decimal_mark
+                              ? scan_number_within(at, limit, bare_mark, &number)
+                              : NULL;
+        if (end && (*end == delimiter || !*end)) {
+            at += end - text;
+            stop = *at;
+            *at = '\0';
+        } else {
+            text = take_text(&at, delimiter, &stop);
+            number = count < record->capacity ? text_to_number(text, dialect.decimal_mark) : NAN;
+        }
+        if (count < record->capacity) {
+            record->texts[count] = text;
+            record->numbers[count] = number;
+        }
+        count++;
+        filled = *text ? count : filled;
+    }
+    record->count = count;
+    record->filled = filled;
+}

@@ -1,0 +1,27 @@
+/* Cuts text into records, and a record into cells (RFC 4180, with any delimiter). */
+#ifndef PSBC_IO_CSV_RECORD_H
+#define PSBC_IO_CSV_RECORD_H
+
+#include "data/cells/cell.h"
+
+struct dialect {
+    char delimiter; /* ' ' stands for any run of spaces and tabs */
+    char decimal_mark;
+};
+
+/* Where cells go. Those past the capacity are counted and not kept. */
+struct record {
+    const char **texts;
+    double *numbers;
+    size_t capacity;
+    size_t count;
+    size_t filled; /* the count without the empty cells at the end */
+};
+
+/* The '\n' that ends the record at `start`, or NULL if there is none before `end`. `stray_quote`
+ * is set if a quote spans lines and is then closed in the middle of a cell. */
+const char *record_end(const char *start, const char *end, char delimiter, bool *stray_quote);
+/* Unquotes and trims the cells where they stand. `line` ends with a NUL in place of its '\n'. */
+void record_split(char *line, struct dialect dialect, struct record *record);
+
+#endif

@@ -1,0 +1,283 @@
+#include "io/libsvm/libsvm.h"
+
+#include "base/memory.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define BLANKS " \t\x1a"
+
+enum { SAMPLED_LINES = 50 };
+
+struct libsvm {
+    struct rows rows;
+    struct text *text;
+    size_t first_index;
+    bool *given; /* [width]: the current row has this feature */
+    bool warned_of_width;
+};
+
+struct entry {
+    size_t index;
+    double value;
+};
+
+static size_t token_length(const char *token) {
+    return strcspn(token, BLANKS "#\n");
+}
+
+static const char *next_token(const char *token) {
+    const char *end = token + token_length(token);
+    return end + strspn(end, BLANKS);
+}
+
+/* Whether the token starts with digits and a colon. */
+static bool has_index(const char *token) {
+    return is_digit(*token) && token[strspn(token, "0123456789")] == ':';
+}
+
+static bool is_query(const char *token) {
+    return strncmp(token, "qid:", strlen("qid:")) == 0;
+}
+
+/* Counts a line for LIBSVM if all after its label are entries, and against it if none are. */
+static void judge_line(const char *line, size_t *votes_for, size_t *votes_against) {
+    const char *token = line + strspn(line, BLANKS);
+    const size_t length = token_length(token);
+    const bool has_delimiter = strcspn(token, ",;|\n") < length;
+    const bool is_list = strspn(token, "0123456789,") == length;
+    size_t entries = 0;
+    size_t others = 0;
+    for (token = has_index(token) ? token : next_token(token); token_length(token) > 0;
+         token = next_token(token)) {
+        const bool is_entry =
+            is_query(token) || (has_index(token) && strcspn(token, ",;|\n") >= token_length(token));
+        *(is_entry ? &entries : &others) += 1;
+    }
+    if (entries > others && (!has_delimiter || is_list)) {
+        ++*votes_for;
+    } else if (others || has_delimiter) {
+        ++*votes_against;
+    }
+}
+
+bool libsvm_recognise(const char *start, const char *end, const struct request *request) {
+    size_t votes_for = 0;
+    size_t votes_against = 0;
+    for (const char *line = start; line < end && votes_for + votes_against < SAMPLED_LINES;
+         line = strchr(line, '\n') + 1) {
+        judge_line(line, &votes_for, &votes_against);
+    }
+    /* Lines with a label alone look like a table of one column. */
+    const struct schema *model = request->model;
+    const bool expected = model && model->index_base != BASE_UNSTATED && model->features > 1;
+    return votes_for > votes_against || (expected && votes_against == 0 && start < end);
+}
+
+/* Reads the next line that is a row, takes its label, and returns its entries; NULL at the end. */
+static psbc_status take_row(struct libsvm *svm, const char **entries) {
+    struct rows *rows = &svm->rows;
+    char *line = NULL;
+    do {
+        rows->line = svm->text->line;
+        TRY(text_take_line(svm->text, &line));
+        line = line ? line + strspn(line, BLANKS) : NULL;
+    } while (line && token_length(line) == 0);
+    *entries = line;
+    rows->label = (struct cell){NAN, NULL};
+    rows->done = source_done(svm->text->source);
+    if (!line || has_index(line) || is_query(line)) {
+        return PSBC_OK;
+    }
+    *entries = next_token(line);
+    line = cell_trim(line, line + token_length(line));
+    if (strchr(line, ',')) {
+        return ROW_FAIL(rows, "%s is several labels, and psbc takes one for each row",
+                        phrase_quoted(line).text);
+    }
+    rows->label = (struct cell){text_to_number(line, '.'), line};
+    return PSBC_OK;
+}
+
+static psbc_status parse_entry(const struct rows *rows, const char *token, struct entry *entry) {
+    const size_t length = token_length(token);
+    char *colon = NULL;
+    entry->index = has_index(token) ? strtoull(token, &colon, 10) : 0;
+    if (colon && scan_number(colon + 1, '.', &entry->value) == token + length) {
+        return PSBC_OK;
+    }
+    const struct phrase text = phrase("%.*s", (int)size_min(length, 100), token);
+    const char *value = colon ? strchr(text.text, ':') : NULL;
+    entry->value = value ? text_to_number(value + 1, '.') : NAN;
+    if (isinf(entry->value) ||
+        (value && value[1] && cell_is_blank((struct cell){entry->value, value + 1}, NULL))) {
+        return PSBC_OK;
+    }
+    return ROW_FAIL(rows, "%s is not index:number", phrase_quoted(text.text).text);
+}
+
+static psbc_status place_entry(struct libsvm *svm, struct entry entry) {
+    struct rows *rows = &svm->rows;
+    if (entry.index < svm->first_index) {
+        return ROW_FAIL(rows, "%s",
+                        "there is an index 0, but the features are numbered from 1; "
+                        "if this file numbers them from 0, add --first-index 0");
+    }
+    const size_t column = entry.index - svm->first_index;
+    if (column >= rows->width) {
+        if (!svm->warned_of_width) {
+            options_notice(rows->request->options,
+                           "%s, line %zu: index %zu is past the model's %s; all such are ignored",
+                           rows->name, rows->line, entry.index,
+                           phrase_count(rows->width, "feature").text);
+        }
+        svm->warned_of_width = true;
+        return PSBC_OK;
+    }
+    if (svm->given[column]) {
+        return ROW_FAIL(rows, "index %zu comes twice", entry.index);
+    }
+    svm->given[column] = true;
+    rows->numbers[column] = entry.value;
+    return PSBC_OK;
+}
+
+static psbc_status next_row(struct rows *rows, bool *found) {
+    struct libsvm *svm = (struct libsvm *)rows;
+    const char *token = NULL;
+    TRY(take_row(svm, &token));
+    *found = token != NULL;
+    memset(rows->numbers, 0, rows->width * sizeof *rows->numbers);
+    memset(svm->given, 0, rows->width * sizeof *svm->given);
+    for (; token && token_length(token) > 0; token = next_token(token)) {
+        struct entry entry;
+        if (!is_query(token)) {
+            TRY(parse_entry(rows, token, &entry));
+            TRY(place_entry(svm, entry));
+        }
+    }
+    return PSBC_OK;
+}
+
+static psbc_status rewind_rows(struct rows *rows) {
+    return text_rewind(((struct libsvm *)rows)->text);
+}
+
+static void release(struct rows *rows) {
+    struct libsvm *svm = (struct libsvm *)rows;
+    text_free(svm->text);
+    free(svm->given);
+}
+
+struct extent {
+    size_t lowest, past_highest;
+};
+
+static psbc_status measure_row(struct rows *rows, const char *token, struct extent *extent) {
+    for (; token_length(token) > 0; token = next_token(token)) {
+        struct entry entry;
+        if (is_query(token)) {
+            continue;
+        }
+        TRY(parse_entry(rows, token, &entry));
+        if (entry.index > MAX_FEATURES) {
+            return ROW_FAIL(rows, "index %zu is past the limit of %d features", entry.index,
+                            MAX_FEATURES);
+        }
+        extent->lowest = size_min(extent->lowest, entry.index);
+        extent->past_highest = size_max(extent->past_highest, entry.index + 1);
+        rows->has_fractions = rows->has_fractions || entry.value != floor(entry.value) ||
+                              entry.value < 0 || entry.value > UINT8_MAX;
+    }
+    return PSBC_OK;
+}
+
+static psbc_status measure_file(struct libsvm *svm, struct extent *extent) {
+    struct rows *rows = &svm->rows;
+    for (;; rows->count++) {
+        const char *entries = NULL;
+        TRY(take_row(svm, &entries));
+        if (!entries) {
+            return text_rewind(svm->text);
+        }
+        TRY(measure_row(rows, entries, extent));
+        if (rows->count % 4096 == 4095) {
+            TRY(options_progress(rows->request->options, "reading", -1));
+        }
+    }
+}
+
+static psbc_status learn_width(struct libsvm *svm, size_t *width) {
+    struct rows *rows = &svm->rows;
+    struct extent extent = {SIZE_MAX, 0};
+    TRY(measure_file(svm, &extent));
+    if (rows->index_base == BASE_UNSTATED) {
+        rows->index_base = extent.lowest == 0 ? BASE_ZERO : BASE_ONE;
+    }
+    const size_t found = size_max(extent.past_highest, 1) - (rows->index_base == BASE_ONE);
+    struct shape shape;
+    TRY(request_shape(rows->request, &shape));
+    const size_t stated = request_value(rows->request, OPTION_feature_count);
+    *width = stated != NOWHERE ? stated : size_max(shape_features(shape), found);
+    if (found > *width) {
+        return ROWS_FAIL(rows, "the indices go up to %zu, which is past --feature-count",
+                         extent.past_highest - 1);
+    }
+    return extent.past_highest ? PSBC_OK : ROWS_FAIL(rows, "%s", "no row has a feature");
+}
+
+/* For a model that was not trained on LIBSVM data, and so has no base of its own. */
+static psbc_status guess_base(struct libsvm *svm) {
+    const char *end = NULL;
+    TRY(text_sample(svm->text, &end));
+    svm->rows.index_base = BASE_ONE;
+    for (const char *line = svm->text->start; line < end; line = strchr(line, '\n') + 1) {
+        for (const char *token = line + strspn(line, BLANKS); token_length(token) > 0;
+             token = next_token(token)) {
+            svm->rows.index_base = strncmp(token, "0:", 2) == 0 ? BASE_ZERO : svm->rows.index_base;
+        }
+    }
+    options_notice(svm->rows.request->options,
+                   "%s: the features are taken to be numbered from %d; --first-index changes that",
+                   svm->rows.name, svm->rows.index_base == BASE_ONE);
+    return PSBC_OK;
+}
+
+static psbc_status settle_width(struct libsvm *svm) {
+    struct rows *rows = &svm->rows;
+    const struct schema *model = rows->request->model;
+    size_t width = model ? schema_inputs(model) : 0;
+    rows->index_base = (enum index_base)request_value(rows->request, OPTION_first_index);
+    if (!model) {
+        TRY(learn_width(svm, &width));
+    } else if (rows->index_base == BASE_UNSTATED) {
+        rows->index_base = model->index_base;
+        TRY(rows->index_base == BASE_UNSTATED ? guess_base(svm) : PSBC_OK);
+    }
+    if (model && model->index_base != BASE_UNSTATED) {
+        width = model->table_width;
+    }
+    svm->first_index = rows->index_base == BASE_ONE;
+    rows->format = phrase("LIBSVM (indices from %zu)", svm->first_index);
+    TRY(rows_set_width(rows, width, false));
+    svm->given = NEW(bool, width);
+    return svm->given ? PSBC_OK : OUT_OF_MEMORY();
+}
+
+psbc_status libsvm_open(struct text *text, struct rows **rows) {
+    static const struct row_methods methods = {next_row, rewind_rows, release};
+    struct libsvm *svm = NEW(struct libsvm, 1);
+    if (!svm) {
+        text_free(text);
+        return OUT_OF_MEMORY();
+    }
+    *rows = &svm->rows;
+    **rows = (struct rows){&methods, text->request, ROWS_LIBSVM, .name = source_name(text->source)};
+    svm->text = text;
+    if (request_text(text->request, OPTION_target) && !request_text(text->request, OPTION_labels)) {
+        return FAIL(PSBC_BAD_USAGE, "%s is LIBSVM data, whose labels come first; drop --target",
+                    svm->rows.name);
+    }
+    return settle_width(svm);
+}

@@ -1,0 +1,157 @@
+/* Reads a model file, trusting nothing in it; docs/model-file.md describes the format. */
+#include "base/json.h"
+#include "io/model_file/tensors.h"
+#include "io/stream/whole_file.h"
+#include "learn/ensemble/model.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+struct loader {
+    struct safetensors file;
+    json_t *classes, *schema, *committees;
+    size_t values_left; /* no more can be stored than the file has room for */
+    psbc_model *model;
+};
+
+static const char *metadata_text(const struct loader *loader, const char *key) {
+    const char *text = json_string_value(json_object_get(loader->file.metadata, key));
+    return text ? text : "";
+}
+
+static psbc_status check_format(const struct loader *loader) {
+    if (strcmp(metadata_text(loader, "format"), "psbc") != 0) {
+        return FAIL(PSBC_BAD_DATA, "this safetensors file is not a psbc model, or is corrupted");
+    }
+    const unsigned long version = strtoul(metadata_text(loader, "format_version"), NULL, 10);
+    if (version > FORMAT_VERSION) {
+        return FAIL(PSBC_BAD_DATA,
+                    "the model has format version %lu, from a newer psbc; this one reads up to %d",
+                    version, FORMAT_VERSION);
+    }
+    TRY(safetensors_verify(&loader->file));
+    return version > 0 ? PSBC_OK : FAIL(PSBC_BAD_DATA, "the model has no format version");
+}
+
+static psbc_status load_member(struct loader *loader, json_t *record, struct blueprint blueprint,
+                               size_t committee, size_t index) {
+    struct member *member = &loader->model->committees[committee].members[index];
+    json_int_t epochs = 0;
+    json_int_t best = 0;
+    json_int_t inputs = 0;
+    if (json_unpack(record, "{sF sI sI sI}", "vote_weight", &member->vote_weight, "epochs", &epochs,
+                    "best_epoch", &best, "inputs", &inputs) != 0 ||
+        !(member->vote_weight >= 1e-9 && member->vote_weight <= 1e9) || best < 0 || best > epochs ||
+        (size_t)epochs > loader->values_left / HISTORY_COLUMNS || inputs < 0 ||
+        inputs > INT32_MAX) {
+        return FAIL(PSBC_BAD_DATA, "the record of member %zu is not valid", index);
+    }
+    member->epochs = (size_t)epochs;
+    member->best_epoch = (size_t)best;
+    blueprint.inputs = (size_t)inputs;
+    loader->values_left -= member->epochs * HISTORY_COLUMNS;
+    TRY(network_new(&blueprint, loader->values_left, &member->network));
+    loader->values_left -= member->network->value_count;
+    member->history = NEW(float, member->epochs *HISTORY_COLUMNS);
+    if (!member->history) {
+        return OUT_OF_MEMORY();
+    }
+    struct named_tensor tensors[MAX_TENSORS + 1];
+    size_t history_shape[2];
+    const size_t count = list_tensors(committee, index, member, history_shape, tensors);
+    for (size_t i = 0; i < count; i++) {
+        TRY(safetensors_read(&loader->file, &tensors[i]));
+    }
+    return network_adopt(member->network);
+}
+
+static bool is_search_table(json_t *table) {
+    json_int_t best = 0;
+    json_t *points = NULL;
+    bool valid = json_unpack(table, "{sI so}", "best", &best, "points", &points) == 0 &&
+                 best >= 0 && (size_t)best < json_array_size(points);
+    for (size_t i = 0; valid && i < json_array_size(points); i++) {
+        valid = json_unpack_ex(json_array_get(points, i), NULL, JSON_VALIDATE_ONLY, "{s{} sF sF}",
+                               "settings", "accuracy", "deviation") == 0;
+    }
+    return valid;
+}
+
+static psbc_status settings_of(const struct loader *loader, size_t committee,
+                               struct settings *settings) {
+    TRY(settings_from_json(
+        json_object_get(json_array_get(loader->committees, committee), "settings"), settings));
+    return settings_are_settled(settings) ? PSBC_OK : FAIL(PSBC_BAD_DATA, "a setting is missing");
+}
+
+static psbc_status load_committee(struct loader *loader, size_t index) {
+    struct committee *committee = &loader->model->committees[index];
+    const json_t *record = json_array_get(loader->committees, index);
+    const json_t *members = json_object_get(record, "members");
+    json_t *search = json_object_get(record, "search");
+    struct settings settings;
+    TRY(settings_of(loader, index, &settings));
+    if (settings.model != (int)loader->model->kind ||
+        json_array_size(members) != settings.committee ||
+        !(json_is_null(search) || is_search_table(search))) {
+        return FAIL(PSBC_BAD_DATA, "the record of committee %zu is not valid", index);
+    }
+    committee->search = json_is_null(search) ? NULL : json_incref(search);
+    TRY(committee_allocate(committee, settings.committee));
+    for (size_t m = 0; m < committee->count; m++) {
+        TRY(load_member(loader, json_array_get(members, m),
+                        model_blueprint(loader->model, &settings), index, m));
+    }
+    return PSBC_OK;
+}
+
+static psbc_status load_contents(struct loader *loader) {
+    loader->classes = json_loads(metadata_text(loader, "classes"), 0, NULL);
+    loader->schema = json_loads(metadata_text(loader, "schema"), 0, NULL);
+    loader->committees = json_loads(metadata_text(loader, "committees"), 0, NULL);
+    if (!loader->classes || !loader->schema || !loader->committees) {
+        return FAIL(PSBC_BAD_DATA, "its classes, schema or committees cannot be read");
+    }
+    struct settings settings;
+    struct schema *schema = NULL;
+    TRY(settings_of(loader, 0, &settings));
+    TRY(schema_from_json(loader->schema, &schema));
+    const psbc_status status =
+        model_from_names((enum model_kind)settings.model, schema, loader->classes, &loader->model);
+    schema_free(schema);
+    TRY(status);
+    if (json_array_size(loader->committees) != loader->model->committee_count) {
+        return FAIL(PSBC_BAD_DATA, "its committees do not match its classes");
+    }
+    loader->model->rows = size_min(strtoul(metadata_text(loader, "rows"), NULL, 10), MAX_ROWS);
+    loader->values_left = loader->file.data_size / sizeof(float);
+    for (size_t c = 0; c < loader->model->committee_count; c++) {
+        TRY(load_committee(loader, c));
+    }
+    return PSBC_OK;
+}
+
+psbc_status psbc_model_from_bytes(const void *bytes, size_t size, psbc_model **model) {
+    const char *kernel_set = NULL;
+    *model = NULL;
+    TRY(psbc_kernel_set(&kernel_set)); /* so that a wrong PSBC_ISA is not blamed on the file */
+    struct loader loader = {0};
+    psbc_status status = safetensors_open(bytes, size, &loader.file);
+    status = status ? status : check_format(&loader);
+    if (status == PSBC_OK) {
+        status = load_contents(&loader);
+        if (status != PSBC_OK && status != PSBC_NO_MEMORY) {
+            status = FAIL(PSBC_BAD_DATA, "the model is not valid: %s", psbc_last_error());
+        }
+    }
+    json_decref(loader.file.header);
+    json_decref(loader.classes);
+    json_decref(loader.schema);
+    json_decref(loader.committees);
+    *model = loader.model;
+    return model_keep_if_ok(status, model);
+}
+
+psbc_status psbc_model_load(const char *path, psbc_model **model) {
+    return load_whole_file(path, psbc_model_from_bytes, model);
+}

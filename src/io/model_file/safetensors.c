@@ -1,0 +1,135 @@
+#include "io/model_file/safetensors.h"
+
+#include "base/array.h"
+#include "base/error.h"
+#include "base/json.h"
+#include "base/memory.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <zlib.h>
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "values are copied as they are stored");
+
+enum { LENGTH_BYTES = 8, DIGITS = 8 };
+#define CHECKSUM_KEY "\"checksum\":\""
+#define NO_CHECKSUM "00000000"
+
+/* Returns the place of the checksum's digits, or 0, and works out what they should be. */
+static size_t compute_checksum(const unsigned char *bytes, size_t size, char digits[DIGITS + 1]) {
+    const unsigned char *key = memmem(bytes, size, CHECKSUM_KEY, strlen(CHECKSUM_KEY));
+    const size_t at = key ? (size_t)(key - bytes) + strlen(CHECKSUM_KEY) : size;
+    if (size - at < DIGITS) {
+        return 0;
+    }
+    uLong crc = crc32_z(0, bytes, at);
+    crc = crc32_z(crc, (const Bytef *)NO_CHECKSUM, DIGITS);
+    crc = crc32_z(crc, bytes + at + DIGITS, size - at - DIGITS);
+    (void)snprintf(digits, DIGITS + 1, "%08x", (unsigned)crc);
+    return at;
+}
+
+bool safetensors_seal(void *bytes, size_t size) {
+    char digits[DIGITS + 1];
+    const size_t at = compute_checksum(bytes, size, digits);
+    if (at > 0) {
+        memcpy((char *)bytes + at, digits, DIGITS);
+    }
+    return at > 0;
+}
+
+static size_t bytes_of(const struct named_tensor *tensor) {
+    return size_product(shape_size(tensor->rank, tensor->shape), sizeof(float));
+}
+
+psbc_status safetensors_write(json_t *metadata, const struct named_tensor *tensors, size_t count,
+                              void **bytes, size_t *size) {
+    json_t *header =
+        json_pack("{so}", "__metadata__", json_put(metadata, "checksum", json_string(NO_CHECKSUM)));
+    size_t data_size = 0;
+    for (size_t i = 0; i < count; data_size += bytes_of(&tensors[i++])) {
+        header = json_put(header, tensors[i].name,
+                          json_pack("{ss so s[oo]}", "dtype", "F32", "shape",
+                                    json_counts(tensors[i].shape, tensors[i].rank), "data_offsets",
+                                    json_count(data_size),
+                                    json_count(data_size + bytes_of(&tensors[i]))));
+    }
+    char *text = NULL;
+    TRY(json_to_text(header, &text));
+    /* Spaces pad the header so that the tensors are aligned. */
+    const size_t text_length = strlen(text);
+    const uint64_t length = round_up(text_length, LENGTH_BYTES);
+    *size = LENGTH_BYTES + length + data_size;
+    unsigned char *at = *bytes = malloc(*size);
+    if (at) {
+        at = mempcpy(at, &length, LENGTH_BYTES);
+        memset(mempcpy(at, text, text_length), ' ', length - text_length);
+        at += length;
+        for (size_t i = 0; i < count; i++) {
+            at = mempcpy(at, tensors[i].values, bytes_of(&tensors[i]));
+        }
+        (void)safetensors_seal(*bytes, *size);
+    }
+    free(text);
+    return at ? PSBC_OK : OUT_OF_MEMORY();
+}
+
+psbc_status safetensors_open(const void *bytes, size_t size, struct safetensors *file) {
+    *file = (struct safetensors){.bytes = bytes, .size = size};
+    if (size <= LENGTH_BYTES || file->bytes[LENGTH_BYTES] != '{') {
+        return FAIL(PSBC_BAD_DATA, "%s",
+                    size == 0 ? "the file is empty" : "this is not a psbc model");
+    }
+    uint64_t length = 0;
+    memcpy(&length, bytes, LENGTH_BYTES);
+    if (length > size - LENGTH_BYTES) {
+        return FAIL(PSBC_BAD_DATA, "the model is truncated: it ends at byte %zu, inside its header",
+                    size);
+    }
+    json_error_t error;
+    file->header = json_loadb((const char *)bytes + LENGTH_BYTES, length, 0, &error);
+    if (!file->header) {
+        return FAIL(PSBC_BAD_DATA, "the model is corrupted: at byte %d, %s",
+                    error.position + LENGTH_BYTES, error.text);
+    }
+    file->metadata = json_object_get(file->header, "__metadata__");
+    file->data = file->bytes + LENGTH_BYTES + length;
+    file->data_size = size - LENGTH_BYTES - length;
+    return PSBC_OK;
+}
+
+psbc_status safetensors_verify(const struct safetensors *file) {
+    char digits[DIGITS + 1];
+    const size_t at = compute_checksum(file->bytes, file->size, digits);
+    if (at == 0 || memcmp(file->bytes + at, digits, DIGITS) != 0) {
+        return FAIL(PSBC_BAD_DATA,
+                    "the model is truncated or corrupted: its checksum does not match");
+    }
+    return PSBC_OK;
+}
+
+static bool has_shape(const json_t *shape, const struct named_tensor *tensor) {
+    bool same = json_array_size(shape) == tensor->rank;
+    for (size_t axis = 0; same && axis < tensor->rank; axis++) {
+        same = json_integer_value(json_array_get(shape, axis)) == (json_int_t)tensor->shape[axis];
+    }
+    return same;
+}
+
+psbc_status safetensors_read(const struct safetensors *file, const struct named_tensor *tensor) {
+    const char *type = NULL;
+    json_t *shape = NULL;
+    json_int_t from = 0;
+    json_int_t to = 0;
+    if (json_unpack(json_object_get(file->header, tensor->name), "{ss so s[II]}", "dtype", &type,
+                    "shape", &shape, "data_offsets", &from, &to) != 0) {
+        return FAIL(PSBC_BAD_DATA, "tensor %s is missing", tensor->name);
+    }
+    if (strcmp(type, "F32") != 0 || !has_shape(shape, tensor) || from < 0 || to < from ||
+        (size_t)to > file->data_size || (size_t)(to - from) != bytes_of(tensor)) {
+        return FAIL(PSBC_BAD_DATA, "tensor %s has the wrong type, shape or place", tensor->name);
+    }
+    memcpy(tensor->values, file->data + from, bytes_of(tensor));
+    return PSBC_OK;
+}

@@ -1,0 +1,39 @@
+/* The safetensors container: a little-endian 64-bit length, a JSON header of that length, and the
+ * tensors' bytes. All of ours are F32.
+ *
+ * The metadata's `checksum` is the CRC-32 of the whole file with its own 8 digits read as zeros. */
+#ifndef PSBC_IO_MODEL_FILE_SAFETENSORS_H
+#define PSBC_IO_MODEL_FILE_SAFETENSORS_H
+
+#include "psbc.h"
+
+#include <jansson.h>
+#include <stdbool.h>
+
+struct named_tensor {
+    char name[96];
+    size_t rank;
+    const size_t *shape;
+    float *values;
+};
+
+/* Consumes `metadata`, an object of strings; NULL stands for a failed allocation. */
+psbc_status safetensors_write(json_t *metadata, const struct named_tensor *tensors, size_t count,
+                              void **bytes, size_t *size);
+
+struct safetensors {
+    json_t *header; /* the caller releases it, even after a failure */
+    const json_t *metadata;
+    const unsigned char *bytes, *data;
+    size_t size, data_size;
+};
+
+psbc_status safetensors_open(const void *bytes, size_t size, struct safetensors *file);
+psbc_status safetensors_verify(const struct safetensors *file);
+/* Fills the tensor's values from the stored one of the same name and shape. */
+psbc_status safetensors_read(const struct safetensors *file, const struct named_tensor *tensor);
+
+/* Writes the checksum's digits; false if the bytes have no place for them. */
+bool safetensors_seal(void *bytes, size_t size);
+
+#endif

@@ -1,0 +1,72 @@
+/* Writes a model file; docs/model-file.md describes the format. */
+#include "base/json.h"
+#include "io/model_file/tensors.h"
+#include "io/stream/whole_file.h"
+#include "learn/ensemble/model.h"
+
+#include <stdlib.h>
+
+/* Metadata values are strings, so structured ones are JSON within JSON. */
+static json_t *as_text(json_t *value) {
+    char *text = NULL;
+    json_t *string = json_to_text(value, &text) == PSBC_OK ? json_string(text) : NULL;
+    free(text);
+    return string;
+}
+
+static json_t *committee_record(const struct committee *committee) {
+    json_t *members = json_array();
+    for (size_t m = 0; m < committee->count; m++) {
+        const struct member *member = &committee->members[m];
+        members = json_push(members, json_pack("{sf so so so}", "vote_weight", member->vote_weight,
+                                               "epochs", json_count(member->epochs), "best_epoch",
+                                               json_count(member->best_epoch), "inputs",
+                                               json_count(member->network->blueprint.inputs)));
+    }
+    return json_pack("{so so so}", "settings",
+                     settings_to_json(&committee_blueprint(committee)->settings), "members",
+                     members, "search",
+                     committee->search ? json_deep_copy(committee->search) : json_null());
+}
+
+static json_t *metadata_of(const psbc_model *model) {
+    json_t *committees = json_array();
+    for (size_t c = 0; c < model->committee_count; c++) {
+        committees = json_push(committees, committee_record(&model->committees[c]));
+    }
+    return json_pack("{ss so so so so so}", "format", "psbc", "format_version",
+                     json_sprintf("%d", FORMAT_VERSION), "rows", json_sprintf("%zu", model->rows),
+                     "classes", as_text(json_strings(model->classes, model->class_count)), "schema",
+                     as_text(schema_to_json(model->schema)), "committees", as_text(committees));
+}
+
+psbc_status psbc_model_to_bytes(const psbc_model *model, void **bytes, size_t *size) {
+    *bytes = NULL;
+    size_t members = 0;
+    for (size_t c = 0; c < model->committee_count; c++) {
+        members += model->committees[c].count;
+    }
+    struct named_tensor *tensors = NEW(struct named_tensor, members * (MAX_TENSORS + 1));
+    size_t *history_shapes = NEW(size_t, 2 * members);
+    psbc_status status = tensors && history_shapes ? PSBC_OK : OUT_OF_MEMORY();
+    size_t count = 0;
+    for (size_t c = 0, listed = 0; status == PSBC_OK && c < model->committee_count; c++) {
+        for (size_t m = 0; m < model->committees[c].count; m++, listed++) {
+            count += list_tensors(c, m, &model->committees[c].members[m],
+                                  history_shapes + 2 * listed, tensors + count);
+        }
+    }
+    status = status ? status : safetensors_write(metadata_of(model), tensors, count, bytes, size);
+    free(tensors);
+    free(history_shapes);
+    return status;
+}
+
+psbc_status psbc_model_save(const psbc_model *model, const char *path) {
+    void *bytes = NULL;
+    size_t size = 0;
+    TRY(psbc_model_to_bytes(model, &bytes, &size));
+    const psbc_status status = replace_file(path, bytes, size);
+    free(bytes);
+    return status;
+}

@@ -1,0 +1,65 @@
+/* All the kernels, as the set named SET. */
+
+VECTOR_OP vec_clamp(vec a, vec low, vec high) {
+    return vec_min(vec_max(a, low), high);
+}
+
+#include "kernels/loops/cubic.inc"
+#include "kernels/loops/rows.inc"
+#include "kernels/loops/tiles.inc"
+#include "kernels/loops/weights.inc"
+
+#include "kernels/loops/bands.inc"
+#include "kernels/loops/last_layers.inc"
+#include "kernels/loops/pointwise.inc"
+#include "kernels/loops/product.inc"
+#include "kernels/loops/species.inc"
+
+#define JOIN(a, b) a##b
+#define SET_OBJECT(set) JOIN(kernels_, set)
+#define QUOTE(text) #text
+#define SET_NAME(set) QUOTE(set)
+
+const struct kernels SET_OBJECT(SET) = {
+    .name = SET_NAME(SET),
+    .scale_row = scale_row,
+    .byte_moments = byte_moments,
+    .pointwise_prepare = pointwise_prepare,
+    .pointwise_stage = pointwise_stage,
+    .pointwise_forward = pointwise_forward,
+    .pointwise_backward = pointwise_backward,
+    .tile_load = tile_load,
+    .tile_react = tile_react,
+    .tile_react_back = tile_react_back,
+    .tile_read = tile_read,
+    .tile_read_back = tile_read_back,
+    .band_solve = band_solve,
+    .band_solve_one = band_solve_one,
+    .react_and_solve = react_and_solve,
+    .solve_and_react_back = solve_and_react_back,
+    .band_multiply_add = band_multiply_add,
+    .band_outer = band_outer,
+    .last_layers_forward = last_layers_forward,
+    .last_layers_backward = last_layers_backward,
+    .multiply = multiply,
+    .dots = dots,
+    .transpose = transpose,
+    .stencil = stencil,
+    .stencil_back = stencil_back,
+    .patankar = patankar,
+    .patankar_back = patankar_back,
+    .pool = pool,
+    .pool_back = pool_back,
+    .adam = adam,
+    .add_scaled = add_scaled,
+    .rescale = rescale,
+    .dot = dot,
+    .repeat = repeat,
+    .sum_runs = sum_runs,
+    .widen_range = widen_range,
+    .phase_step = phase_step,
+    .phase_step_back = phase_step_back,
+    .phase_signs = phase_signs,
+    .phase_signs_back = phase_signs_back,
+    .dropout = dropout,
+};

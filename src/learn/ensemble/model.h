@@ -1,0 +1,38 @@
+/* A trained model: committees of networks, and what their inputs and outputs mean. */
+#ifndef PSBC_LEARN_ENSEMBLE_MODEL_H
+#define PSBC_LEARN_ENSEMBLE_MODEL_H
+
+#include "learn/ensemble/committee.h"
+
+enum { FORMAT_VERSION = 1, MAX_PAIRWISE_CLASSES = 256 };
+
+struct psbc_model {
+    enum model_kind kind;
+    struct schema *schema;
+    char **classes;
+    size_t class_count;
+    size_t rows; /* that it was last trained on */
+    /* One for `mixture`; otherwise the pairs (0, 1), (0, 2), ..., (1, 2), ... */
+    struct committee *committees;
+    size_t committee_count;
+};
+
+/* A model with empty committees. It copies the schema and the names. */
+psbc_status model_new(enum model_kind kind, const struct schema *schema, const char *const *classes,
+                      size_t class_count, psbc_model **model);
+/* The same from a JSON list of names, which is checked. */
+psbc_status model_from_names(enum model_kind kind, const struct schema *schema, const json_t *names,
+                             psbc_model **model);
+struct problem model_problem(const psbc_model *model, size_t committee, const int32_t *labels,
+                             const float *weights);
+/* The blueprint of the model's networks under some settings. */
+struct blueprint model_blueprint(const psbc_model *model, const struct settings *settings);
+psbc_status model_member(const psbc_model *model, size_t committee, size_t member,
+                         const struct member **found);
+/* labels[data rows] in the model's numbering; a label that it does not know is an error. */
+psbc_status model_labels(const psbc_model *model, const psbc_data *data, int32_t **labels);
+
+/* Frees the model after a failure, so that the caller gets NULL. */
+psbc_status model_keep_if_ok(psbc_status status, psbc_model **model);
+
+#endif

@@ -1,0 +1,32 @@
+/* A committee's vote on up to TILE rows. */
+#ifndef PSBC_LEARN_ENSEMBLE_VOTE_H
+#define PSBC_LEARN_ENSEMBLE_VOTE_H
+
+#include "learn/ensemble/committee.h"
+
+struct vote {
+    double margin, weight;
+};
+
+struct ballot {
+    float *work;
+    float *outputs; /* [members][TILE][outputs] */
+    struct vote *votes;
+    /* The result. With two classes it is a margin, which is 0 or more for class 1. */
+    size_t choices[TILE];
+    double margins[TILE];
+    double *scores, *probabilities; /* [TILE][classes], with more classes */
+};
+
+/* Takes room for the largest of the committees. */
+void ballot_build(struct ballot *ballot, const struct committee *committees, size_t count,
+                  struct arena *arena);
+psbc_status ballot_cast(struct ballot *ballot, const struct committee *committee, struct rows rows);
+
+/* The weighted share of the sample that the committee gets wrong; wrong[count] may be NULL. */
+psbc_status committee_error(const struct committee *committee, const struct problem *problem,
+                            struct sample sample, bool *wrong, double *error);
+
+size_t highest_of(const double *scores, size_t count);
+
+#endif

@@ -1,0 +1,25 @@
+/* The points of a grid search. The last option varies fastest. */
+#ifndef PSBC_LEARN_SEARCH_GRID_H
+#define PSBC_LEARN_SEARCH_GRID_H
+
+#include "model/settings.h"
+
+struct grid_axis {
+    enum option_id option;
+    const char *values; /* `count` strings, one after another */
+    size_t count;
+};
+
+struct search_grid {
+    char *text; /* the caller frees it, even after a failure */
+    struct grid_axis axes[OPTION_TOTAL];
+    size_t axis_count, points;
+};
+
+/* From option `grid`, or else the model's own grid without the options that the user has fixed. */
+psbc_status grid_parse(const struct settings *settings, const psbc_options *options,
+                       struct search_grid *grid);
+psbc_status grid_apply(const struct search_grid *grid, size_t point, struct settings *settings);
+bool grid_varies(const struct search_grid *grid, enum option_id option);
+
+#endif

@@ -1,0 +1,44 @@
+/* What the searches and final fits of one training run share. */
+#ifndef PSBC_LEARN_SEARCH_PLAN_H
+#define PSBC_LEARN_SEARCH_PLAN_H
+
+#include "learn/ensemble/model.h"
+#include "learn/search/grid.h"
+#include "learn/threads/jobs.h"
+
+struct plan {
+    const psbc_data *data;
+    const psbc_options *options;
+    const psbc_model *start; /* or NULL */
+    psbc_model *model;
+    struct settings settings; /* as given, before they are settled */
+    struct search_grid grid;  /* no points without a search */
+    size_t *points;           /* [committees]: each one's winner */
+    int32_t *labels;
+    uint32_t *rows;     /* those with any weight, class after class */
+    size_t *class_ends; /* [classes + 1] places in `rows` */
+    struct progress progress;
+    size_t fit_threads; /* within one fit */
+};
+
+/* Every stream hangs from (seed, committee, purpose), so no result depends on the order of work. */
+enum purpose { FOR_FINAL_FIT, FOR_FOLDS, FOR_SEARCH_FITS, FOR_SEARCH_ROWS };
+struct random plan_stream(size_t seed, size_t committee, enum purpose purpose);
+
+/* Groups the rows by class. */
+psbc_status plan_index(struct plan *plan);
+/* A committee's settled blueprint at a grid point. */
+psbc_status plan_blueprint(const struct plan *plan, size_t committee, size_t point,
+                           struct blueprint *blueprint);
+/* Its final fit there. The caller frees `rows`. */
+psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct fit *fit,
+                     uint32_t **rows);
+/* Runs jobs that each make a fit, with the threads across them or within them. */
+psbc_status plan_run(struct plan *plan, const char *stage, size_t jobs, double total, job_fn job,
+                     void *context);
+void plan_clear(struct plan *plan);
+
+/* search.c: fills `points` and each committee's table. */
+psbc_status search(struct plan *plan);
+
+#endif

@@ -1,0 +1,16 @@
+/* Random shifts and mirror images of training rows. */
+#ifndef PSBC_LEARN_TRAIN_AUGMENT_H
+#define PSBC_LEARN_TRAIN_AUGMENT_H
+
+#include "model/network.h"
+
+static inline bool augments(const struct settings *settings) {
+    return settings->shift > 0 || settings->flip;
+}
+
+/* Writes a moved copy of the image, whose values have `size` bytes. Its edge pixels fill the gap.
+ */
+void augment(const struct blueprint *blueprint, struct random *random, size_t size,
+             const void *image, void *moved);
+
+#endif

@@ -1,0 +1,28 @@
+/* A trained network and the record of its training. */
+#ifndef PSBC_LEARN_TRAIN_MEMBER_H
+#define PSBC_LEARN_TRAIN_MEMBER_H
+
+#include "model/network.h"
+
+/* The columns of the history. Their order is part of the model file's format. */
+enum {
+    HISTORY_LOSS,
+    HISTORY_ACCURACY,
+    HISTORY_VALIDATION, /* NaN without held-out rows */
+    HISTORY_DT_U,
+    HISTORY_DT_P,
+    HISTORY_DIAMETER_U, /* NaN for `mixture` */
+    HISTORY_DIAMETER_P,
+    HISTORY_COLUMNS
+};
+
+struct member {
+    struct network *network;
+    double vote_weight;
+    size_t epochs, best_epoch; /* the network is that of best_epoch, counted from 1 */
+    float *history;            /* [epochs][HISTORY_COLUMNS] */
+    float *snapshots;          /* [epochs - first_snapshot][weight_count], or NULL */
+    size_t first_snapshot;
+};
+
+#endif

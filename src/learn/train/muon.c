@@ -1,0 +1,41 @@
+#include "learn/train/muon.h"
+
+#include <math.h>
+
+#define MOMENTUM 0.9F
+
+enum { ROUNDS = 3 };
+
+/* A Newton-Schulz round maps each singular value s to a s + b s^3 + c s^5. */
+static const struct { float a, b, c; } quintic = {3.4445F, -4.7750F, 2.0315F};
+
+/* x = c x (G^2 + (b/c) G + (a/c) I), with G = x^T x */
+static void take_round(const struct kernels *kernels, size_t side, float *x, float *gram,
+                       float *polynomial) {
+    kernels->multiply(&(struct product){side, side, side, .a = x, .a_row = 1, .a_step = side,
+                                        .b = x, .b_row = side, .c = gram, .c_row = side});
+    kernels->rescale(side * side, quintic.b / quintic.c, 0, gram, polynomial);
+    for (size_t i = 0; i < side; i++) {
+        polynomial[i * side + i] += quintic.a / quintic.c;
+    }
+    kernels->multiply(&(struct product){side, side, side, .a = gram, .a_row = side, .a_step = 1,
+                                        .b = gram, .b_row = side, .start = polynomial,
+                                        .start_row = side, .c = polynomial, .c_row = side});
+    kernels->multiply(&(struct product){side, side, side, .a = x, .a_row = side, .a_step = 1,
+                                        .b = polynomial, .b_row = side, .c = gram, .c_row = side});
+    kernels->rescale(side * side, quintic.c, 0, gram, x);
+}
+
+void muon_direction(const struct kernels *kernels, size_t side, float *gradient, float *momentum,
+                    float *const spare[2]) {
+    const size_t count = side * side;
+    kernels->rescale(count, MOMENTUM, 0, momentum, momentum);
+    kernels->add_scaled(count, 1, gradient, momentum);
+    kernels->add_scaled(count, MOMENTUM, momentum, gradient);
+    /* No singular value exceeds the Frobenius norm. */
+    const float norm = sqrtf(kernels->dot(count, gradient, gradient));
+    kernels->rescale(count, 1 / (norm + 1e-12F), 0, gradient, gradient);
+    for (size_t round = 0; round < ROUNDS; round++) {
+        take_round(kernels, side, gradient, spare[0], spare[1]);
+    }
+}

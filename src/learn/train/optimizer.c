@@ -1,0 +1,110 @@
+#include "learn/train/optimizer.h"
+
+#include "learn/threads/jobs.h"
+#include "learn/train/muon.h"
+
+#include <math.h>
+
+double schedule_factor(const struct settings *settings, size_t step, size_t epoch_steps) {
+    const double total = (double)settings->epochs * (double)epoch_steps;
+    const double rise = floor(settings->warmup * total);
+    if ((double)step < rise) {
+        return (double)(step + 1) / rise;
+    }
+    if (settings->schedule == SCHEDULE_LINEAR) {
+        return (total - (double)step) / (total - rise);
+    }
+    if (settings->schedule == SCHEDULE_CONSTANT) {
+        return 1;
+    }
+    const size_t cuts =
+        step / (settings->decay_every * (settings->decay_unit == UNIT_EPOCHS ? epoch_steps : 1));
+    return pow(settings->lr_decay, (double)cuts);
+}
+
+/* Muon's entries then move about as far as Adam's do. */
+#define MUON_SIZE 0.2
+
+struct update {
+    struct optimizer *optimizer;
+    struct network *network;
+    struct adam_step adam;
+    double factor, correction;
+};
+
+static bool takes_muon(const struct network *network, const struct tensor *tensor) {
+    return tensor->squares && network->blueprint.settings.optimizer == OPTIMIZER_MUON;
+}
+
+/* A piece is one of Muon's matrices, or a whole tensor. */
+static size_t pieces_of(const struct network *network, const struct tensor *tensor) {
+    return tensor->rate == FIXED ? 0 : takes_muon(network, tensor) ? tensor->shape[0] : 1;
+}
+
+void optimizer_build(struct optimizer *optimizer, const struct network *network,
+                     struct arena *arena) {
+    const bool muon = network->blueprint.settings.optimizer == OPTIMIZER_MUON;
+    optimizer->gradient = TAKE(arena, float, network->weight_count);
+    optimizer->m = TAKE(arena, float, network->weight_count);
+    optimizer->v = TAKE(arena, float, network->weight_count);
+    optimizer->spare = TAKE(arena, float, muon ? network->weight_count : 0);
+}
+
+static void move_piece(const struct update *update, const struct tensor *tensor, size_t piece) {
+    const struct optimizer *optimizer = update->optimizer;
+    const struct network *network = update->network;
+    const struct settings *settings = &network->blueprint.settings;
+    const struct kernels *kernels = network->kernels;
+    const double rates[RATE_KINDS] = {0, settings->lr_u, settings->lr_p, settings->lr_diffusion};
+    const double rate = rates[tensor->rate] * update->factor;
+    const bool muon = takes_muon(network, tensor);
+    const size_t side = tensor->shape[1];
+    const size_t count = muon ? side * side : tensor->size;
+    const size_t at = tensor->offset + piece * count;
+    float *weights = network->values + at;
+    float *gradient = optimizer->gradient + at;
+    struct adam_step adam = update->adam;
+    adam.decay = tensor->decays ? (float)fmin(1, rate * settings->weight_decay) : 0;
+    adam.rest = tensor->rest;
+    if (!muon && settings->optimizer != OPTIMIZER_SGD) {
+        adam.rate = (float)(rate * tensor->pace * update->correction);
+        kernels->adam(&adam, count, gradient, optimizer->m + at, optimizer->v + at, weights);
+        return;
+    }
+    if (muon) {
+        muon_direction(kernels, side, gradient, optimizer->m + at,
+                       (float *[]){optimizer->v + at, optimizer->spare + at});
+    }
+    const double size = muon ? MUON_SIZE * sqrt((double)side) : 1;
+    kernels->rescale(count, 1 - adam.decay, adam.decay * adam.rest, weights, weights);
+    kernels->add_scaled(count, (float)(-rate * tensor->pace * size), gradient, weights);
+}
+
+static psbc_status run_piece(void *context, size_t piece, size_t worker) {
+    (void)worker;
+    const struct update *update = context;
+    const struct tensor *tensor = update->network->tensors;
+    for (; piece >= pieces_of(update->network, tensor); tensor++) {
+        piece -= pieces_of(update->network, tensor);
+    }
+    move_piece(update, tensor, piece);
+    return PSBC_OK;
+}
+
+void optimizer_step(struct optimizer *optimizer, struct network *network, size_t threads) {
+    const struct settings *settings = &network->blueprint.settings;
+    const struct adam_step adam = {0.9F, settings->model == MODEL_MIXTURE ? 0.99F : 0.999F,
+                                   .epsilon = 1e-7F};
+    double *filled = optimizer->filled;
+    filled[0] += (1 - filled[0]) * (1.0 - adam.beta1);
+    filled[1] += (1 - filled[1]) * (1.0 - adam.beta2);
+    /* The published models' form of Adam: the bias correction scales the rate, not epsilon. */
+    struct update update = {optimizer, network, adam,
+                            schedule_factor(settings, optimizer->step++, optimizer->epoch_steps),
+                            sqrt(filled[1]) / filled[0]};
+    size_t pieces = 0;
+    for (size_t i = 0; i < network->tensor_count; i++) {
+        pieces += pieces_of(network, &network->tensors[i]);
+    }
+    (void)run_jobs(pieces, threads, run_piece, &update, NULL);
+}

@@ -1,0 +1,21 @@
+/* Adam, SGD and Muon, with their rate schedules and decoupled weight decay. */
+#ifndef PSBC_LEARN_TRAIN_OPTIMIZER_H
+#define PSBC_LEARN_TRAIN_OPTIMIZER_H
+
+#include "model/network.h"
+
+struct optimizer {
+    size_t step, epoch_steps;
+    double filled[2];        /* 1 - beta^step, for m and for v */
+    float *gradient, *m, *v; /* [weight_count] each */
+    float *spare;            /* likewise, for Muon, which also uses a matrix's v as room */
+};
+
+void optimizer_build(struct optimizer *optimizer, const struct network *network,
+                     struct arena *arena);
+/* The factor on every rate at a step, counted from 0. */
+double schedule_factor(const struct settings *settings, size_t step, size_t epoch_steps);
+/* Moves the weights down the gradient, which it may overwrite. */
+void optimizer_step(struct optimizer *optimizer, struct network *network, size_t threads);
+
+#endif

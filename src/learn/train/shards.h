@@ -1,0 +1,54 @@
+/* Passes of a network over some rows, in parallel. The rows are cut into shards by their number
+ * alone and the shards are summed in order, so any number of threads gives the same bits. */
+#ifndef PSBC_LEARN_TRAIN_SHARDS_H
+#define PSBC_LEARN_TRAIN_SHARDS_H
+
+#include "learn/train/problem.h"
+#include "model/network.h"
+
+/* Where single rows are worth a pass, the last of the equal shards is halved again and again. A
+ * thread that is ahead then finds small ones left, and does not wait. */
+enum { MAX_EQUAL_SHARDS = 16, HALVINGS = 3, MAX_SHARDS = MAX_EQUAL_SHARDS + HALVINGS };
+
+/* Weighted sums over rows. */
+struct tally {
+    double loss, correct, weight;
+};
+
+/* `count` rows of a sample, from `first` on. */
+struct window {
+    struct sample sample;
+    size_t first, count;
+    const struct rows *staged; /* the same rows already scaled, if they are one tile; or NULL */
+    bool in_range;             /* the network's scaling was fitted to them */
+};
+
+struct shard {
+    _Alignas(64) struct tally tally; /* a cache line apart from the next thread's */
+    float *sums;
+};
+
+struct worker {
+    float *work[2]; /* for PASS_PREDICT and PASS_TRAIN */
+    float *outputs, *slopes;
+    char *moved; /* augmented rows */
+};
+
+struct shards {
+    const struct network *network;
+    const struct problem *problem;
+    const double *class_factors;
+    size_t equal, count, threads; /* the shards before and after the halving */
+    struct shard parts[MAX_SHARDS];
+    struct worker workers[MAX_SHARDS];
+};
+
+/* Set the fields up to `class_factors` first. */
+void shards_build(struct shards *shards, size_t batch_size, size_t threads, psbc_type type,
+                  struct arena *arena);
+/* Both add to the tally. Training returns the sums of the rows' mean loss. */
+float *shards_train(struct shards *shards, struct window window, struct random random,
+                    struct tally *tally);
+void shards_score(struct shards *shards, struct window window, struct tally *tally);
+
+#endif

@@ -1,0 +1,51 @@
+/* The training of one network, a step at a time. cohort.h runs the loop. */
+#ifndef PSBC_LEARN_TRAIN_TRAINER_H
+#define PSBC_LEARN_TRAIN_TRAINER_H
+
+#include "learn/threads/progress.h"
+#include "learn/train/member.h"
+#include "learn/train/optimizer.h"
+#include "learn/train/shards.h"
+
+struct fit {
+    struct problem problem;
+    struct sample sample;
+    struct sample watched; /* for early stopping; if empty, option `validation` decides */
+    struct blueprint blueprint;
+    const psbc_options *options;
+    const struct member *start; /* or NULL */
+    struct random random;       /* for the first weights */
+    struct random row_random;   /* for which rows are held out, their order, and their noise */
+    size_t threads;
+    struct progress *progress;
+    double share; /* of the progress */
+};
+
+enum { STREAM_SPLIT, STREAM_WEIGHTS, STREAM_EPOCHS };
+
+struct trainer {
+    struct shards shards;
+    struct fit fit;
+    struct member *member; /* its owner frees what it holds, even after a failure */
+    struct optimizer optimizer;
+    struct tally batches, scored; /* of this epoch: as it trained, and after it */
+    double best_accuracy;
+    size_t last_epoch;
+    bool running, diverged;
+    double *class_factors;
+    float *best_values;
+    void *memory; /* the caller frees it */
+};
+
+static inline size_t batch_size_of(const struct fit *fit) {
+    return size_min(fit->blueprint.settings.batch_size, fit->sample.count);
+}
+
+/* Set `fit` and `member` first. A `sibling` is as for network_start(). */
+psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling);
+psbc_status trainer_step(struct trainer *trainer, struct window batch, struct random random);
+/* Follows an epoch's steps, and the scoring into `scored` if early stopping or a validation share
+ * asks for it. After the last epoch it restores the best one and clears `running`. */
+psbc_status trainer_end_epoch(struct trainer *trainer);
+
+#endif

@@ -1,0 +1,35 @@
+/* The option table as JSON, for front ends. */
+#include "base/json.h"
+#include "base/options/options.h"
+
+static json_t *choices_of(enum option_id id) {
+    json_t *list = json_array();
+    size_t length = 0;
+    const char *choice = NULL;
+    for (size_t index = 0; (choice = option_choice(id, index, &length)); index++) {
+        list = json_push(list, json_stringn(choice, length));
+    }
+    return list;
+}
+
+static json_t *entry_of(enum option_id id) {
+    static const char *const types[] = {"integer", "real", "flag", "choice", "text", "text"};
+    static const char *const groups[] = {"model", "training", "search", "run", "input"};
+    const struct option_row *row = &option_table[id];
+    json_t *entry = json_pack(
+        "{ss ss ss ss s{ss* ss* ss*}}", "name", row->name, "type", types[row->type], "group",
+        groups[row->group], "help", row->help, "defaults", "paper", row->defaults[MODEL_PAPER],
+        "additive", row->defaults[MODEL_ADDITIVE], "mixture", row->defaults[MODEL_MIXTURE]);
+    if (row->type == TYPE_COUNT || row->type == TYPE_REAL) {
+        entry = json_put(json_put(entry, "min", json_real(row->min)), "max", json_real(row->max));
+    }
+    return row->type == TYPE_CHOICE ? json_put(entry, "choices", choices_of(id)) : entry;
+}
+
+psbc_status psbc_option_catalog(char **json) {
+    json_t *list = json_array();
+    for (enum option_id id = 0; id < OPTION_TOTAL; id++) {
+        list = json_push(list, entry_of(id));
+    }
+    return json_to_text(list, json);
+}

@@ -1,0 +1,39 @@
+/* The mixture's reaction. At each site,
+ *
+ *     alpha_c = 1/2 + w_c + sum_d K_cd (u_d - 1/2),   s_c = dt (u_c - alpha_c),
+ *
+ * and then a Patankar step. On centred fields s = z M + b, which is one matrix product. */
+#ifndef PSBC_MODEL_MIXTURE_COUPLING_H
+#define PSBC_MODEL_MIXTURE_COUPLING_H
+
+#include "model/network.h"
+
+struct coupling {
+    size_t layers, species;
+    float dt;
+    float *weights, *offsets;   /* tensors K [layers][species][species] and w [layers][species] */
+    float *matrix, *transposed; /* M and its transpose, like K */
+    float *bias;
+    size_t sum_count; /* in the layout of K and then w */
+};
+
+psbc_status coupling_build(struct coupling *coupling, struct network *network, struct arena *arena);
+void coupling_draw(struct coupling *coupling, struct random *random, double strength);
+void coupling_prepare(struct coupling *coupling, const struct kernels *kernels);
+/* All arrays are [sites][species]. If `driven`, `drive` comes in holding b plus other terms of s;
+ * it goes out holding s. */
+void coupling_drive(const struct coupling *coupling, const struct kernels *kernels, size_t layer,
+                    size_t sites, const float *field, bool driven, float *drive);
+/* Adds to the field's adjoint and to K's sums. Those of w come from patankar_back. */
+void coupling_drive_back(const struct coupling *coupling, const struct kernels *kernels,
+                         size_t layer, size_t sites, const float *field, const float *drive_adjoint,
+                         float *adjoint, float *sums);
+void coupling_chain(const struct coupling *coupling, const struct network *network,
+                    const float *sums, float *gradient);
+
+static inline float *coupling_offset_sums(const struct coupling *coupling, size_t layer,
+                                          float *sums) {
+    return sums + (coupling->layers * coupling->species + layer) * coupling->species;
+}
+
+#endif

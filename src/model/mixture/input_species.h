@@ -1,0 +1,27 @@
+/* A table's input species. Each is one feature under the paper's normalisation with its own min and
+ * max: first every feature over its bulk, then, for those with more than two values, ramps between
+ * neighbouring quantiles. Spare ones pad the count and stay at 1/2. */
+#ifndef PSBC_MODEL_MIXTURE_INPUT_SPECIES_H
+#define PSBC_MODEL_MIXTURE_INPUT_SPECIES_H
+
+#include "model/scaling.h"
+
+struct input_species {
+    size_t count, features;
+    size_t used;         /* those that are not spare, once fitted */
+    float *source;       /* tensor [count]: each one's feature */
+    int32_t *feature_of; /* the same as integers */
+    struct scaling scaling;
+};
+
+psbc_status input_species_count(struct sample sample, size_t thresholds, size_t *count);
+psbc_status input_species_build(struct input_species *inputs, struct network *network,
+                                struct arena *arena);
+psbc_status input_species_fit(struct input_species *inputs, const struct kernels *kernels,
+                              struct sample sample, size_t thresholds);
+psbc_status input_species_adopt(struct input_species *inputs);
+/* One row to centred[count]. */
+void input_species_fill(const struct input_species *inputs, const struct kernels *kernels,
+                        const void *row, psbc_type type, float *centred);
+
+#endif

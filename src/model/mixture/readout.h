@@ -1,0 +1,36 @@
+/* The mixture's read-out. Each class k has a phase P_k for every value that is read, from one
+ * Patankar step from 1/2 with threshold beta:
+ *
+ *     logit_k = gain sum (1 - 2 P_k) z + bias_k,   gain = base exp(g) */
+#ifndef PSBC_MODEL_MIXTURE_READOUT_H
+#define PSBC_MODEL_MIXTURE_READOUT_H
+
+#include "model/network.h"
+
+struct readout {
+    size_t classes, width; /* width is a multiple of PAD */
+    float dt, base, gain;
+    float *beta, *bias, *log_gain; /* tensors */
+    float *signs;                  /* [classes][width]: gain (1 - 2P) */
+    size_t sum_count;              /* in the layout of beta and then bias */
+};
+
+/* The values that are read are [high][wide][depth]. */
+void readout_build(struct readout *readout, struct network *network, struct arena *arena,
+                   struct grid values, double base);
+void readout_draw(struct readout *readout, struct random *random);
+void readout_prepare(struct readout *readout, const struct kernels *kernels);
+/* values[rows][width] to logits[rows][classes] */
+void readout_forward(const struct readout *readout, const struct kernels *kernels, size_t rows,
+                     const float *values, float *logits);
+/* adjoint[rows][width - first] is for the values from `first` on. */
+void readout_backward(const struct readout *readout, const struct kernels *kernels, size_t rows,
+                      const float *values, const float *slopes, size_t first, float *adjoint,
+                      float *sums);
+void readout_chain(const struct readout *readout, const struct network *network, float *sums,
+                   float *gradient);
+/* P, in the shape of beta. */
+psbc_status readout_phases(const struct readout *readout, const struct network *network,
+                           psbc_array **phases);
+
+#endif

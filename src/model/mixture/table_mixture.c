@@ -1,0 +1,189 @@
+/* The mixture on tables. A row is one site. Its input species are held fixed and feed the drive s
+ * of the reacting species, which start at 1/2; so the cost is linear in the number of features. The
+ * read-out sees both kinds. */
+#include "model/mixture/coupling.h"
+#include "model/mixture/input_species.h"
+#include "model/mixture/readout.h"
+
+#include <math.h>
+#include <string.h>
+
+struct table_mixture {
+    struct network network;
+    float *feed; /* tensor [layers][inputs][species] */
+    struct coupling coupling;
+    struct readout readout;
+    struct input_species inputs;
+};
+
+struct work {
+    float *values;                    /* [TILE][inputs + species], for the read-out */
+    float *fields, *drives, *adjoint; /* each field and drive is [TILE][species] */
+    size_t stride, size;
+};
+
+static size_t feed_count(const struct table_mixture *self) {
+    return self->network.blueprint.inputs * self->coupling.species;
+}
+
+static struct work work_of(const struct table_mixture *self, enum pass pass, float *memory) {
+    struct arena arena = {(char *)memory, 0};
+    struct work work = {.stride = TILE * self->coupling.species};
+    const size_t slots = field_slots(pass, self->coupling.layers);
+    work.values = TAKE(&arena, float, TILE * self->readout.width);
+    work.fields = TAKE(&arena, float, slots *work.stride);
+    work.drives = TAKE(&arena, float, slots *work.stride);
+    work.adjoint = TAKE(&arena, float, work.stride);
+    work.size = arena.used / sizeof(float);
+    return work;
+}
+
+static psbc_status build(struct network *network, struct arena *arena) {
+    struct table_mixture *self = (struct table_mixture *)network;
+    const size_t inputs = network->blueprint.inputs;
+    TRY(coupling_build(&self->coupling, network, arena));
+    const size_t species = self->coupling.species;
+    self->feed = network_declare(
+        network,
+        (struct tensor){
+            "feed", {self->coupling.layers, inputs, species}, RATE_U, .pace = 4, .decays = true});
+    readout_build(&self->readout, network, arena, (struct grid){1, 1, inputs + species},
+                  40 / sqrt((double)(inputs + species)));
+    TRY(input_species_build(&self->inputs, network, arena));
+    network->tile = TILE;
+    network->shard_rows = 64;
+    network->sum_count = self->coupling.sum_count + self->readout.sum_count +
+                         self->coupling.layers * feed_count(self);
+    return PSBC_OK;
+}
+
+static psbc_status fit(struct network *network, struct sample sample, const psbc_options *options) {
+    (void)options;
+    return input_species_fit(&((struct table_mixture *)network)->inputs, network->kernels, sample,
+                             network->blueprint.settings.thresholds);
+}
+
+static void draw(struct network *network, struct random *random) {
+    struct table_mixture *self = (struct table_mixture *)network;
+    const size_t used = self->inputs.used;
+    coupling_draw(&self->coupling, random, 4);
+    for (size_t n = 0; n < self->coupling.layers; n++) {
+        random_normals(random, self->feed + n * feed_count(self), used * self->coupling.species, 0,
+                       8 / sqrt((double)used));
+    }
+    random_normals(random, self->coupling.offsets, self->coupling.layers * self->coupling.species,
+                   0, 0);
+    readout_draw(&self->readout, random);
+}
+
+static psbc_status adopt(struct network *network) {
+    return input_species_adopt(&((struct table_mixture *)network)->inputs);
+}
+
+static void prepare(struct network *network, bool training) {
+    (void)training;
+    struct table_mixture *self = (struct table_mixture *)network;
+    coupling_prepare(&self->coupling, network->kernels);
+    readout_prepare(&self->readout, network->kernels);
+}
+
+static size_t work_size(const struct network *network, enum pass pass) {
+    return work_of((const struct table_mixture *)network, pass, NULL).size;
+}
+
+static void forward(const struct network *network, const struct batch *batch, float *outputs) {
+    const struct table_mixture *self = (const struct table_mixture *)network;
+    const struct kernels *kernels = network->kernels;
+    const struct work work = work_of(self, batch->pass, batch->work);
+    const size_t rows = batch->rows.count;
+    const size_t inputs = self->inputs.count;
+    const size_t species = self->coupling.species;
+    const size_t width = self->readout.width;
+    for (size_t i = 0; i < rows; i++) {
+        __builtin_prefetch(batch->rows.at[i + ROWS_AHEAD]);
+        input_species_fill(&self->inputs, kernels, batch->rows.at[i], batch->rows.type,
+                           work.values + i * width);
+    }
+    drop_out(network, batch, rows * width, work.values);
+    const float *field = memset(work.fields, 0, rows * species * sizeof(float));
+    for (size_t n = 0; n < self->coupling.layers; n++) {
+        float *drive = work.drives + field_slot(batch->pass, n) * work.stride;
+        float *next = work.fields + field_slot(batch->pass, n + 1) * work.stride;
+        kernels->multiply(&(struct product){
+            rows, species, inputs, .a = work.values, .a_row = width, .a_step = 1,
+            .b = self->feed + n * feed_count(self), .b_row = species,
+            .start = self->coupling.bias + n * species, .c = drive, .c_row = species});
+        coupling_drive(&self->coupling, kernels, n, rows, field, true, drive);
+        kernels->patankar(rows * species, field, drive, next);
+        field = next;
+    }
+    for (size_t i = 0; i < rows; i++) {
+        memcpy(work.values + i * width + inputs, field + i * species, species * sizeof(float));
+    }
+    readout_forward(&self->readout, kernels, rows, work.values, outputs);
+}
+
+/* The sums are the coupling's, the read-out's and then the feed's. */
+static void backward(const struct network *network, const struct batch *batch, const float *slopes,
+                     float *sums) {
+    const struct table_mixture *self = (const struct table_mixture *)network;
+    const struct kernels *kernels = network->kernels;
+    const struct work work = work_of(self, batch->pass, batch->work);
+    const size_t rows = batch->rows.count;
+    const size_t species = self->coupling.species;
+    float *readout_sums = sums + self->coupling.sum_count;
+    readout_backward(&self->readout, kernels, rows, work.values, slopes, self->inputs.count,
+                     work.adjoint, readout_sums);
+    for (size_t n = self->coupling.layers; n-- > 0;) {
+        float *drive = work.drives + n * work.stride;
+        float *feed_sums = readout_sums + self->readout.sum_count + n * feed_count(self);
+        const float *field = work.fields + n * work.stride;
+        kernels->patankar_back(rows, species, field, drive, work.adjoint, work.adjoint, drive,
+                               coupling_offset_sums(&self->coupling, n, sums));
+        coupling_drive_back(&self->coupling, kernels, n, rows, field, drive, work.adjoint, sums);
+        kernels->multiply(&(struct product){
+            self->inputs.count, species, rows, .a = work.values, .a_row = 1,
+            .a_step = self->readout.width, .b = drive, .b_row = species, .start = feed_sums,
+            .start_row = species, .c = feed_sums, .c_row = species});
+    }
+}
+
+static void chain(struct network *network, float *sums, float *gradient) {
+    const struct table_mixture *self = (const struct table_mixture *)network;
+    coupling_chain(&self->coupling, network, sums, gradient);
+    readout_chain(&self->readout, network, sums + self->coupling.sum_count, gradient);
+    memcpy(gradient_of(network, self->feed, gradient),
+           sums + self->coupling.sum_count + self->readout.sum_count,
+           self->coupling.layers * feed_count(self) * sizeof *sums);
+}
+
+static psbc_status fields(const struct network *network, const float *memory, psbc_array **array) {
+    const struct table_mixture *self = (const struct table_mixture *)network;
+    const struct work work = work_of(self, PASS_TRACE, (float *)memory);
+    const size_t species = self->coupling.species;
+    TRY(array_new(4, (size_t[]){self->coupling.layers + 1, 1, 1, species}, array));
+    for (size_t n = 0; n <= self->coupling.layers; n++) {
+        network->kernels->rescale(species, 1, 0.5F, work.fields + n * work.stride,
+                                  (*array)->values + n * species);
+    }
+    return PSBC_OK;
+}
+
+static psbc_status view_phase(const struct network *network, psbc_array **array) {
+    return readout_phases(&((const struct table_mixture *)network)->readout, network, array);
+}
+
+static const struct view views[] = {{"phase", view_phase}, {NULL, NULL}};
+
+const struct network_ops table_mixture_ops = {sizeof(struct table_mixture),
+                                              build,
+                                              fit,
+                                              draw,
+                                              adopt,
+                                              prepare,
+                                              work_size,
+                                              forward,
+                                              backward,
+                                              chain,
+                                              fields,
+                                              views};

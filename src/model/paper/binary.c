@@ -1,0 +1,209 @@
+/* The two-class networks.
+ *
+ *     U' = diffuse(U + dt U (1 - U)(U - alpha)),   margin = Mean((1 - 2P)(U - 1/2))
+ *
+ * `paper` puts out the margin, which is Mean(S(U)) - 1/2. `additive` puts out the log-odds
+ * 5 Nu exp(g) margin + bias. */
+#include "model/paper/basis.h"
+#include "model/paper/evolution.h"
+#include "model/paper/phase.h"
+#include "model/scaling.h"
+
+#include <math.h>
+
+struct binary {
+    struct network network;
+    float *w_u;
+    float *log_gain, *bias; /* NULL for `paper` */
+    float *time_steps;
+    struct scaling scaling;
+    struct basis basis;
+    struct phase phase;
+    struct evolution evolution;
+};
+
+/* The sums are the evolution's and then the bias's. */
+static size_t bias_sum(const struct binary *self) {
+    return self->evolution.sum_count;
+}
+
+static psbc_status build(struct network *network, struct arena *arena) {
+    struct binary *self = (struct binary *)network;
+    const struct settings *settings = &network->blueprint.settings;
+    struct diffusion *diffusion = &self->evolution.diffusion;
+    self->w_u = network_declare(
+        network,
+        (struct tensor){
+            "w_u", {weight_groups(settings), settings->npt}, RATE_U, .decays = true, .rest = 0.5F});
+    phase_build(&self->phase, &self->basis.blocks, network, arena);
+    TRY(evolution_build(&self->evolution, &network->blueprint, arena));
+    if (diffusion->weight_count > 0) {
+        diffusion->weights = network_declare(
+            network, (struct tensor){
+                         "w_diffusion", {diffusion->weight_count}, RATE_DIFFUSION, .decays = true});
+    }
+    if (settings->model == MODEL_ADDITIVE) {
+        self->log_gain = network_declare(network, (struct tensor){"log_gain", {1}, .rate = RATE_P});
+        self->bias = network_declare(network, (struct tensor){"bias", {1}, .rate = RATE_P});
+    }
+    self->time_steps = network_declare(network, (struct tensor){"time_steps", .shape = {2}});
+    scaling_build(&self->scaling, network, arena, network->blueprint.features);
+    TRY(basis_build(&self->basis, network, arena));
+    network->affine = &self->scaling.affine;
+    network->outputs = 1;
+    network->tile = TILE;
+    network->shard_rows = 256;
+    network->sum_count = bias_sum(self) + 1;
+    return PSBC_OK;
+}
+
+static psbc_status fit(struct network *network, struct sample sample, const psbc_options *options) {
+    struct binary *self = (struct binary *)network;
+    TRY(scaling_fit(&self->scaling, network->kernels, sample));
+    return basis_fit(&self->basis, network->kernels, &self->scaling, sample, options);
+}
+
+static void draw(struct network *network, struct random *random) {
+    struct binary *self = (struct binary *)network;
+    const size_t groups = weight_groups(&network->blueprint.settings);
+    random_normals(random, self->w_u, groups * self->basis.blocks.count, 0.5, 0.1);
+    random_normals(random, self->phase.weights, groups * self->phase.count, 0.5, 0.1);
+}
+
+static psbc_status adopt(struct network *network) {
+    return scaling_adopt(&((struct binary *)network)->scaling);
+}
+
+static float gain_of(const struct binary *self) {
+    return self->log_gain ? 5 * (float)self->network.blueprint.features * expf(*self->log_gain) : 1;
+}
+
+/* The Invariant Region Enforcing Condition. */
+static float safe_step(double cap, float diameter) {
+    return (float)fmin(cap, 1 / (sqrt(3) * diameter * diameter));
+}
+
+static void prepare(struct network *network, bool training) {
+    struct binary *self = (struct binary *)network;
+    const struct settings *settings = &network->blueprint.settings;
+    const struct kernels *kernels = network->kernels;
+    struct evolution *evolution = &self->evolution;
+    float *drift = evolution->reaction.drift;
+    float alphas[2] = {-0.5F, 0.5F};
+    float betas[2] = {0, 1};
+    for (size_t n = 0; n < settings->layers; n++) {
+        basis_expand(&self->basis, kernels, n, self->w_u + n / settings->share * settings->npt,
+                     drift + n * evolution->padded);
+    }
+    kernels->widen_range(settings->layers * evolution->padded, drift, alphas);
+    kernels->widen_range(weight_groups(settings) * self->phase.count, self->phase.weights, betas);
+    network->diameters[0] = alphas[1] - alphas[0];
+    network->diameters[1] = betas[1] - betas[0];
+    if (training) {
+        self->time_steps[0] = safe_step(settings->dt_u, network->diameters[0]);
+        self->time_steps[1] = safe_step(settings->dt_p, network->diameters[1]);
+    }
+    evolution->reaction.dt = network->time_steps[0] = self->time_steps[0];
+    network->time_steps[1] = self->time_steps[1];
+    kernels->rescale(settings->layers * evolution->padded, self->time_steps[0], 0, drift, drift);
+    phase_forward(&self->phase, kernels, self->time_steps[1], gain_of(self), evolution->readout);
+    evolution_prepare(evolution, kernels, training);
+}
+
+static size_t work_size(const struct network *network, enum pass pass) {
+    return evolution_work_size(&((const struct binary *)network)->evolution, pass);
+}
+
+static void forward(const struct network *network, const struct batch *batch, float *outputs) {
+    const struct binary *self = (const struct binary *)network;
+    evolution_forward(&self->evolution, network->kernels, network->affine, batch, outputs);
+    for (size_t i = 0; self->bias && i < batch->rows.count; i++) {
+        outputs[i] += *self->bias;
+    }
+}
+
+static void backward(const struct network *network, const struct batch *batch, const float *slopes,
+                     float *sums) {
+    const struct binary *self = (const struct binary *)network;
+    for (size_t i = 0; self->bias && i < batch->rows.count; i++) {
+        sums[bias_sum(self)] += slopes[i];
+    }
+    evolution_backward(&self->evolution, network->kernels, network->affine, batch, slopes, sums);
+}
+
+/* The time steps count as constants, as they did in the published training. */
+static void chain(struct network *network, float *sums, float *gradient) {
+    struct binary *self = (struct binary *)network;
+    const struct settings *settings = &network->blueprint.settings;
+    const struct kernels *kernels = network->kernels;
+    const struct evolution *evolution = &self->evolution;
+    const float *readout_sums = sums + settings->layers * evolution->padded;
+    const float *strengths = evolution->diffusion.weights;
+    evolution_chain(evolution, kernels, sums,
+                    strengths ? gradient_of(network, strengths, gradient) : NULL);
+    for (size_t n = 0; n < settings->layers; n++) {
+        basis_reduce(&self->basis, kernels, n, sums + n * evolution->padded, self->time_steps[0],
+                     gradient + n / settings->share * settings->npt);
+    }
+    if (self->phase.count > 0) {
+        phase_backward(&self->phase, kernels, self->time_steps[1], gain_of(self), readout_sums,
+                       gradient_of(network, self->phase.weights, gradient));
+    }
+    if (self->bias) {
+        *gradient_of(network, self->bias, gradient) = sums[bias_sum(self)];
+        *gradient_of(network, self->log_gain, gradient) =
+            kernels->dot(evolution->padded, evolution->readout, readout_sums);
+    }
+}
+
+static psbc_status fields(const struct network *network, const float *work, psbc_array **array) {
+    const struct binary *self = (const struct binary *)network;
+    const size_t features = network->blueprint.features;
+    const struct shape shape =
+        network->blueprint.shape.height ? network->blueprint.shape : (struct shape){1, features, 1};
+    const size_t count = network->blueprint.settings.layers + 1;
+    TRY(array_new(4, (size_t[]){count, shape.height, shape.width, shape.channels}, array));
+    for (size_t i = 0; i < count * features; i++) {
+        (*array)->values[i] =
+            work[(i / features * self->evolution.padded + i % features) * TILE] + 0.5F;
+    }
+    return PSBC_OK;
+}
+
+static psbc_status view_alpha(const struct network *network, psbc_array **array) {
+    const struct binary *self = (const struct binary *)network;
+    const struct settings *settings = &network->blueprint.settings;
+    const size_t features = network->blueprint.features;
+    TRY(array_new(2, (size_t[]){settings->layers, features}, array));
+    for (size_t n = 0; n < settings->layers; n++) {
+        float *row = (*array)->values + n * features;
+        basis_expand(&self->basis, network->kernels, n,
+                     self->w_u + n / settings->share * settings->npt, row);
+        network->kernels->rescale(features, 1, 0.5F, row, row);
+    }
+    return PSBC_OK;
+}
+
+static psbc_status view_phase(const struct network *network, psbc_array **array) {
+    const struct binary *self = (const struct binary *)network;
+    const size_t features = network->blueprint.features;
+    TRY(array_new(1, &features, array));
+    network->kernels->rescale(features, -0.5F * (float)features / gain_of(self), 0.5F,
+                              self->evolution.readout, (*array)->values);
+    return PSBC_OK;
+}
+
+static const struct view views[] = {{"alpha", view_alpha}, {"phase", view_phase}, {NULL, NULL}};
+
+const struct network_ops binary_ops = {sizeof(struct binary),
+                                       build,
+                                       fit,
+                                       draw,
+                                       adopt,
+                                       prepare,
+                                       work_size,
+                                       forward,
+                                       backward,
+                                       chain,
+                                       fields,
+                                       views};

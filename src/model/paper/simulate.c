@@ -1,0 +1,125 @@
+/* The Allen-Cahn solver by itself, on the classifier's own kernels. */
+#include "kernels/float_mode.h"
+#include "model/paper/diffusion.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+struct solver {
+    struct blueprint blueprint;
+    const struct kernels *kernels;
+    struct diffusion diffusion;
+    float *drift, *fields[2];
+    double *weights; /* each point's share of the domain */
+};
+
+static psbc_status take_arrays(struct solver *solver, struct arena *arena) {
+    const size_t points = solver->blueprint.features;
+    solver->drift = TAKE(arena, float, points);
+    solver->fields[0] = TAKE(arena, float, points *TILE);
+    solver->fields[1] = TAKE(arena, float, points *TILE);
+    solver->weights = TAKE(arena, double, points);
+    return diffusion_build(&solver->diffusion, &solver->blueprint, arena);
+}
+
+/* The trapezoid rule, under which the Neumann matrix is symmetric. */
+static double share_of(size_t point, size_t length, int boundary) {
+    return boundary == BOUNDARY_NEUMANN && length > 1 && (point == 0 || point + 1 == length) ? 0.5
+                                                                                             : 1;
+}
+
+/* The mean over the domain of W(u) + eps^2 |grad u|^2 / 2, with W' = -f and dx^2 = dt. */
+static double energy_of(const struct solver *solver, const float *alpha, const float *field) {
+    double energy = 0;
+    double domain = 0;
+    for (size_t m = 0; m < solver->blueprint.features; m++) {
+        const double u = field[m * TILE] + 0.5;
+        energy +=
+            solver->weights[m] * u * u * (u * u / 4 - (1.0 + alpha[m]) * u / 3 + alpha[m] / 2.0);
+        domain += solver->weights[m];
+    }
+    const double stiffness = solver->diffusion.eps_squared / (4 * solver->blueprint.settings.dt_u);
+    for (size_t a = 0; a < solver->diffusion.axis_count; a++) {
+        const struct axis *axis = &solver->diffusion.axes[a];
+        for (size_t i = 0; i < axis->link_count; i++) {
+            const size_t from = (size_t)axis->matrix[0].order[axis->links[i].row];
+            const size_t to = (size_t)axis->matrix[0].order[axis->links[i].column];
+            const double jump = (double)field[to * TILE] - field[from * TILE];
+            energy += solver->weights[from] * stiffness * axis->links[i].coefficient * jump * jump;
+        }
+    }
+    return energy / domain;
+}
+
+static psbc_status set_up(struct solver *solver, const float *initial, const float *alpha) {
+    const struct settings *settings = &solver->blueprint.settings;
+    const struct shape shape = solver->blueprint.shape;
+    for (size_t m = 0; m < solver->blueprint.features; m++) {
+        if (!isfinite(initial[m]) || !isfinite(alpha[m])) {
+            return FAIL(PSBC_BAD_DATA, "point %zu has no finite u and alpha", m + 1);
+        }
+        solver->fields[0][m * TILE] = initial[m] - 0.5F;
+        solver->drift[m] = (float)(settings->dt_u * (alpha[m] - 0.5));
+        solver->weights[m] = share_of(m / shape.width, shape.height, settings->boundary) *
+                             share_of(m % shape.width, shape.width, settings->boundary);
+    }
+    diffusion_prepare(&solver->diffusion, false);
+    return PSBC_OK;
+}
+
+static psbc_status run(struct solver *solver, const psbc_options *options, const float *alpha,
+                       size_t steps, float *fields, double *energy) {
+    const size_t points = solver->blueprint.features;
+    for (size_t step = 0; step <= steps; step++) {
+        const float *now = solver->fields[step % 2];
+        float *next = solver->fields[1 - step % 2];
+        for (size_t m = 0; m < points; m++) {
+            if (!isfinite(now[m * TILE])) {
+                return FAIL(PSBC_DIVERGED,
+                            "the field blew up at step %zu; take a smaller time step", step);
+            }
+            if (fields) {
+                fields[step * points + m] = now[m * TILE] + 0.5F;
+            }
+        }
+        if (energy) {
+            energy[step] = energy_of(solver, alpha, now);
+        }
+        const uint64_t mode = float_mode_enter();
+        const struct layer layer = {points, (float)solver->blueprint.settings.dt_u, solver->drift,
+                                    now};
+        diffusion_forward(&solver->diffusion, solver->kernels, &layer, next);
+        float_mode_leave(mode);
+        TRY(options_progress(options, "simulating", (double)(step + 1) / (double)(steps + 1)));
+    }
+    return PSBC_OK;
+}
+
+psbc_status psbc_simulate(const psbc_options *options, const float *initial, const float *alpha,
+                          size_t height, size_t width, size_t steps, float *fields,
+                          double *energy) {
+    struct solver solver = {
+        .blueprint = {.shape = {height, width, 1}, .features = size_product(height, width)}};
+    if (solver.blueprint.features == 0 || solver.blueprint.features > MAX_FEATURES) {
+        return FAIL(PSBC_BAD_USAGE, "a simulation takes 1 to %d points", MAX_FEATURES);
+    }
+    struct settings *settings = &solver.blueprint.settings;
+    settings_defaults(MODEL_PAPER, settings);
+    TRY(settings_apply(settings, options));
+    if (settings->dt_u == 0) {
+        return FAIL(PSBC_BAD_USAGE, "a simulation needs a time step above 0");
+    }
+    settings->diffusion = height > 1 ? DIFFUSION_2D : DIFFUSION_1D;
+    settings->train_diffusion = TRAIN_NOTHING;
+    TRY(kernels_select(&solver.kernels));
+    struct arena arena = {0};
+    TRY(take_arrays(&solver, &arena));
+    if (!arena_commit(&arena)) {
+        return OUT_OF_MEMORY();
+    }
+    psbc_status status = take_arrays(&solver, &arena);
+    status = status ? status : set_up(&solver, initial, alpha);
+    status = status ? status : run(&solver, options, alpha, steps, fields, energy);
+    free(arena.base);
+    return status;
+}

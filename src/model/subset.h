@@ -1,0 +1,36 @@
+/* Some rows of a data set, in some order. */
+#ifndef PSBC_MODEL_SUBSET_H
+#define PSBC_MODEL_SUBSET_H
+
+#include "base/memory.h"
+#include "data/data.h"
+#include "kernels/kernels.h"
+
+struct sample {
+    const psbc_data *data;
+    const uint32_t *rows;
+    size_t count;
+};
+
+/* Up to TILE rows from `first` on, using `at` for their addresses. */
+static inline struct rows sample_window(struct sample sample, size_t first, size_t count,
+                                        const void *at[TILE + ROWS_AHEAD]) {
+    const char *values = sample.data->values;
+    const size_t stride = sample.data->schema->features * type_size(sample.data->type);
+    count = size_min(count, sample.count - first);
+    for (size_t i = 0; i < count + ROWS_AHEAD; i++) {
+        at[i] = values + stride * sample.rows[size_min(first + i, sample.count - 1)];
+    }
+    return (struct rows){at, count, sample.data->type, ROWS_RAW};
+}
+
+static inline float value_in(const void *row, psbc_type type, size_t feature) {
+    return type == PSBC_UINT8 ? (float)((const uint8_t *)row)[feature]
+                              : ((const float *)row)[feature];
+}
+
+static inline float sample_value(struct sample sample, size_t index, size_t feature) {
+    return value_in(data_row(sample.data, sample.rows[index]), sample.data->type, feature);
+}
+
+#endif

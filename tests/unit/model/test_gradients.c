@@ -1,0 +1,208 @@
+/* The loss and every gradient, on every kernel set, against central differences of the
+ * double-precision reference, over random combinations of the options. */
+#include "learn/train/shards.h"
+#include "support/networks.h"
+#include "support/reference.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { MOST_ROWS = 40, MOST_CLASSES = 5, MOST_READ = 32 * 256, WEIGHTS_A_TENSOR = 12 };
+
+static const double class_weights[MOST_CLASSES] = {0.5, 1.5, 1, 2, 0.25};
+static const struct random dropout_stream = {99};
+static struct random dice = {2020};
+
+static size_t roll(size_t sides) {
+    return random_below(&dice, sides);
+}
+
+#define PICK(...) (((const char *[]){__VA_ARGS__})[roll(COUNT_OF(((const char *[]){__VA_ARGS__})))])
+
+/* The factors that the trainer's dropout gives a row. */
+static const float *kept_by(const struct network *network, size_t row) {
+    static float kept[MOST_READ];
+    const size_t width = network_find(network, "beta")->size / network->outputs;
+    const size_t place = row % network->tile;
+    struct random random = random_branch(dropout_stream, row - place);
+    for (size_t i = 0; i < (place + 1) * width; i++) {
+        kept[i] = 1;
+    }
+    drop_out(network, &(struct batch){.pass = PASS_TRAIN, .noise = (uint32_t)random_bits(&random)},
+             (place + 1) * width, kept);
+    return kept + place * width;
+}
+
+static double reference_loss(struct reference r, const psbc_data *data) {
+    const struct settings *settings = &r.network->blueprint.settings;
+    double margins[MOST_ROWS] = {0};
+    if (settings->model != MODEL_MIXTURE) {
+        reference_binary(r, all_rows(data), margins);
+    }
+    double total = 0;
+    for (size_t i = 0; i < data->rows; i++) {
+        const size_t label = (size_t)data->labels[i];
+        double logits[MOST_CLASSES] = {0};
+        float row[256];
+        assert_ok(psbc_data_row(data, i, row));
+        if (settings->model == MODEL_MIXTURE) {
+            reference_mixture(r, row, kept_by(r.network, i), logits);
+        } else {
+            logits[1] = margins[i];
+        }
+        double sum = 0;
+        double loss = 0;
+        for (size_t k = 0; k < data->class_count; k++) {
+            sum += exp(logits[k]);
+            loss -= logits[k] * (settings->label_smoothing / (double)data->class_count +
+                                 (k == label) * (1 - settings->label_smoothing));
+        }
+        loss = settings->model == MODEL_PAPER ? pow(logits[1] + 0.5 - (double)label, 2)
+                                              : loss + log(sum);
+        total += class_weights[label] * loss / (double)data->rows;
+    }
+    return total;
+}
+
+static double library_gradient(struct network *network, const psbc_data *data, float *gradient) {
+    const struct problem problem = {data->labels, .classes = data->class_count, .pair = {0, 1}};
+    struct shards shards = {network, &problem, .class_factors = class_weights};
+    struct arena arena = {0};
+    shards_build(&shards, data->rows, 1, data->type, &arena);
+    assert_non_null(arena_commit(&arena));
+    shards_build(&shards, data->rows, 1, data->type, &arena);
+    struct tally tally = {0};
+    const struct window window = {all_rows(data), 0, data->rows, NULL, roll(2)};
+    float *sums = shards_train(&shards, window, dropout_stream, &tally);
+    network->ops->chain(network, sums, gradient);
+    free(arena.base);
+    return tally.loss / (double)data->rows;
+}
+
+static void compare(struct network *network, const psbc_data *data, const char *flags) {
+    const size_t count = network->weight_count;
+    double *values = NEW(double, network->value_count);
+    for (size_t i = 0; i < network->value_count; i++) {
+        values[i] = network->values[i];
+    }
+    const struct reference r = {network, values};
+    float *gradients[3] = {NULL};
+    double largest = 0;
+    for (size_t set = 0; (network->kernels = kernels_available(set)); set++) {
+        gradients[set] = NEW(float, count);
+        network->ops->prepare(network, false);
+        const double loss = library_gradient(network, data, gradients[set]);
+        if (!(fabs(loss - reference_loss(r, data)) < 1e-5 * (1 + loss))) {
+            fail_msg("%s: loss %g, not %g", flags, loss, reference_loss(r, data));
+        }
+    }
+    network->kernels = kernels_available(0);
+    for (size_t i = 0; gradients[0] && i < count; i++) {
+        largest = fmax(largest, fabsf(gradients[0][i]));
+    }
+    for (const struct tensor *tensor = network->tensors; tensor->rate != FIXED; tensor++) {
+        for (size_t j = 0; j < size_min(tensor->size, WEIGHTS_A_TENSOR); j++) {
+            const size_t i =
+                tensor->offset + (tensor->size > WEIGHTS_A_TENSOR ? roll(tensor->size) : j);
+            values[i] = network->values[i] + 1e-6;
+            const double above = reference_loss(r, data);
+            values[i] = network->values[i] - 1e-6;
+            const double wanted = (above - reference_loss(r, data)) / 2e-6;
+            values[i] = network->values[i];
+            for (size_t set = 0; set < 3 && gradients[set]; set++) {
+                if (!(fabs(gradients[set][i] - wanted) <=
+                      1e-4 * fabs(wanted) + 1e-5 * largest + 2e-8)) {
+                    fail_msg("%s on %s: %s[%zu] is %g, not %g", flags, kernels_available(set)->name,
+                             tensor->name, i - tensor->offset, gradients[set][i], wanted);
+                }
+            }
+        }
+    }
+    for (size_t set = 0; set < 3; set++) {
+        free(gradients[set]);
+    }
+    free(values);
+}
+
+static void check(const char *flags, struct shape shape, size_t rows, size_t classes, size_t npt) {
+    psbc_data *data =
+        random_data(&dice, rows, shape, classes, 0.2, roll(2) ? PSBC_UINT8 : PSBC_FLOAT32);
+    if (data->type == PSBC_FLOAT32) {
+        ((float *)data->storage)[roll(rows * data->schema->features)] = NAN;
+    }
+    psbc_options *options = options_of("%s", flags);
+    for (size_t i = 0; i < 2 && npt > 0; i++) {
+        float basis[40 * 40];
+        random_normals(&dice, basis, data->schema->features * npt, 0, 1 / sqrt((double)npt));
+        assert_ok(psbc_options_add_basis(options, basis, data->schema->features, npt));
+    }
+    struct network *network = started_network(data, options, &dice);
+    shake(network, &dice, 0.2);
+    compare(network, data, flags);
+    network_free(network);
+    psbc_data_free(data);
+}
+
+static void binary_networks(void **state) {
+    (void)state;
+    static const struct shape shapes[] = {{0, 1, 0},  {0, 2, 0},  {0, 3, 0},  {0, 5, 0},
+                                          {0, 16, 0}, {0, 19, 0}, {0, 35, 0}, {1, 7, 1},
+                                          {2, 2, 1},  {3, 5, 1},  {5, 1, 1},  {2, 3, 3}};
+    for (size_t trial = 0; trial < 20 * COUNT_OF(shapes); trial++) {
+        const struct shape shape = shapes[trial % COUNT_OF(shapes)];
+        const size_t features = shape.height ? shape_features(shape) : shape.width;
+        const size_t layers = 1 + roll(6);
+        const size_t npt = 1 + roll(features);
+        const bool tiled = shape.height && roll(3) == 0;
+        char flags[512];
+        char *end =
+            flags +
+            sprintf(flags, "%s layers=%zu share=%zu phase=%s boundary=%s ",
+                    PICK("model=paper", "model=additive", "model=additive label_smoothing=0.1"),
+                    layers, 1 + roll(layers), PICK("subordinate", "non-subordinate", "none"),
+                    PICK("neumann", "periodic"));
+        end += tiled ? sprintf(end, "block_shape=%s ", PICK("2x2", "1x3", "2x1"))
+                     : sprintf(end, "npt=%zu basis=%s ", npt,
+                               roll(2)      ? "canonical"
+                               : layers > 1 ? PICK("pca+canonical", "given+given")
+                                            : PICK("pca", "given"));
+        if (roll(4) > 0) {
+            sprintf(end, "%s diffusion=%s %s",
+                    PICK("eps=0.25", "eps=1", "eps=3", "eps=0.4 theta=0.5", "eps=0.3 theta=1"),
+                    shape.height ? PICK("1d", "2d", "2d") : "1d",
+                    PICK("", "stencil_order=4", "train_diffusion=eps",
+                         "train_diffusion=conductances", "train_diffusion=eps stencil_order=4"));
+        }
+        check(flags, shape, trial % 7 == 0 ? 37 : 3 + roll(4), 2, tiled ? 0 : npt);
+    }
+}
+
+static void mixtures(void **state) {
+    (void)state;
+    static const struct shape shapes[] = {{0, 1, 0},  {0, 3, 0}, {0, 16, 0}, {0, 21, 0}, {1, 1, 1},
+                                          {1, 13, 1}, {1, 9, 2}, {4, 4, 1},  {5, 3, 1},  {3, 4, 3}};
+    for (size_t trial = 0; trial < 4 * COUNT_OF(shapes); trial++) {
+        const struct shape shape = shapes[trial % COUNT_OF(shapes)];
+        char flags[512];
+        sprintf(flags,
+                "layers=%zu species=%s patch=%zu pool=%zu thresholds=%zu dropout=%s "
+                "label_smoothing=%s %s",
+                1 + roll(3), PICK("16", "32"), 1 + roll(2), 1 + roll(3), roll(4), PICK("0", "0.3"),
+                PICK("0", "0.1"), PICK("", "dt_u=0.5 dt_p=2"));
+        const size_t many = shape.height ? 17 : 35; /* two shards, or two tiles */
+        check(flags, shape, trial % 3 == 0 ? many : 5, 2 + roll(4), 0);
+    }
+}
+
+static void images_of_several_strips(void **state) {
+    (void)state;
+    check("layers=2 species=32 patch=1 pool=2", (struct shape){3, 20, 1}, 2, 2, 0);
+    check("layers=2 species=32 patch=2 pool=3", (struct shape){9, 19, 1}, 2, 3, 0);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {cmocka_unit_test(binary_networks),
+                                       cmocka_unit_test(mixtures),
+                                       cmocka_unit_test(images_of_several_strips)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
