@@ -23,7 +23,7 @@ static const struct affine affine = {FEATURES, arrays[0], arrays[0] + FEATURES, 
                                      arrays[0]};
 static const struct reaction reaction = {
     2, 0.2F, arrays[0] + 2 * FEATURES, arrays[0] + 4 * FEATURES, arrays[0] + 5 * FEATURES, 0};
-static const struct rows rows = {at, TILE, PSBC_UINT8, ROWS_IN_RANGE};
+static const struct row_pointers rows = {at, TILE, PSBC_UINT8, ROWS_IN_RANGE};
 static const struct band band = {FEATURES, 1, order, arrays[0], true};
 static const struct grid strip = {1, SIDE, SPECIES};
 
@@ -115,13 +115,13 @@ static int compare(const void *a, const void *b) {
 
 static double median_rate(const struct kernels *kernels, const struct subject *subject) {
     double rates[SAMPLES];
-    for (size_t sample = 0; sample < SAMPLES; sample++) {
+    for (size_t subset = 0; subset < SAMPLES; subset++) {
         const double began = seconds();
         double values = 0;
         for (int call = 0; call < subject->calls; call++) {
             values += subject->run(kernels);
         }
-        rates[sample] = values / (seconds() - began);
+        rates[subset] = values / (seconds() - began);
     }
     qsort(rates, SAMPLES, sizeof *rates, compare);
     return rates[SAMPLES / 2];

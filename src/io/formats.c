@@ -34,7 +34,7 @@ static psbc_status refuse_foreign(const struct source *source) {
 }
 
 static psbc_status open_text(struct text *text, enum format format, bool holds_labels,
-                             struct rows **rows) {
+                             struct row_source **rows) {
     const char *end = NULL;
     psbc_status status = refuse_foreign(text->source);
     if (status == PSBC_OK) {
@@ -51,8 +51,8 @@ static psbc_status open_text(struct text *text, enum format format, bool holds_l
                                               : csv_open(text, holds_labels, rows);
 }
 
-psbc_status formats_open(const char *path, const struct request *request, bool holds_labels,
-                         struct rows **rows) {
+psbc_status formats_open(const char *path, const struct read_request *request, bool holds_labels,
+                         struct row_source **rows) {
     const enum format format =
         holds_labels ? FORMAT_AUTO : (enum format)request_value(request, OPTION_input_format);
     struct source *source = NULL;

@@ -5,7 +5,7 @@
 #include "data/ingest/row_source.h"
 
 /* `rows` is the caller's to free, even after a failure. */
-psbc_status formats_open(const char *path, const struct request *request, bool holds_labels,
-                         struct rows **rows);
+psbc_status formats_open(const char *path, const struct read_request *request, bool holds_labels,
+                         struct row_source **rows);
 
 #endif

@@ -11,12 +11,12 @@
 #include <string.h>
 
 struct psbc_reader {
-    struct request request;
-    struct intake intake;
+    struct read_request request;
+    struct ingest ingest;
     bool failed;
 };
 
-psbc_status request_add_model(struct request *request, const psbc_model *model) {
+psbc_status request_add_model(struct read_request *request, const psbc_model *model) {
     request->model = model ? model_schema(model) : NULL;
     for (size_t i = 0; model && i < psbc_model_class_count(model); i++) {
         TRY(dictionary_add(&request->classes, psbc_model_class(model, i), NULL));
@@ -24,47 +24,48 @@ psbc_status request_add_model(struct request *request, const psbc_model *model) 
     return PSBC_OK;
 }
 
-static psbc_status open_labels(const char *path, struct intake *intake) {
-    const struct request *request = intake->rows->request;
+static psbc_status open_labels(const char *path, struct ingest *ingest) {
+    const struct read_request *request = ingest->rows->request;
     const char *given = request_text(request, OPTION_labels);
     if (given) {
-        return formats_open(given, request, true, &intake->label_rows);
+        return formats_open(given, request, true, &ingest->label_rows);
     }
     char *found = NULL;
-    TRY(intake->rows->kind == ROWS_ARRAY ? idx_find_labels(path, &found) : PSBC_OK);
+    TRY(ingest->rows->kind == ROWS_ARRAY ? idx_find_labels(path, &found) : PSBC_OK);
     const psbc_status status =
-        found ? formats_open(found, request, true, &intake->label_rows) : PSBC_OK;
+        found ? formats_open(found, request, true, &ingest->label_rows) : PSBC_OK;
     free(found);
     return status;
 }
 
-static psbc_status start(const char *path, const struct request *request, struct intake *intake) {
+static psbc_status start(const char *path, const struct read_request *request,
+                         struct ingest *ingest) {
     const char *labels = request_text(request, OPTION_labels);
     if (labels && strcmp(path, "-") == 0 && strcmp(labels, "-") == 0) {
         return FAIL(PSBC_BAD_USAGE, "the data and --labels cannot both be standard input");
     }
-    TRY(formats_open(path, request, false, &intake->rows));
+    TRY(formats_open(path, request, false, &ingest->rows));
     if (request->labels != LABELS_UNWANTED) {
-        TRY(open_labels(path, intake));
+        TRY(open_labels(path, ingest));
     }
-    return intake_start(intake);
+    return ingest_start(ingest);
 }
 
-psbc_status read_file(const char *path, const struct request *request, psbc_data **data) {
+psbc_status read_file(const char *path, const struct read_request *request, psbc_data **data) {
     *data = NULL;
-    struct intake intake = {0};
-    psbc_status status = start(path, request, &intake);
+    struct ingest ingest = {0};
+    psbc_status status = start(path, request, &ingest);
     if (status == PSBC_OK) {
-        status = intake_read_all(&intake, data);
+        status = ingest_read_all(&ingest, data);
     }
-    intake_clear(&intake);
+    ingest_clear(&ingest);
     return status;
 }
 
 psbc_status psbc_data_read(const char *path, const psbc_options *options, const psbc_model *model,
                            psbc_data **data) {
     *data = NULL;
-    struct request request = request_new(options, LABELS_REQUIRED);
+    struct read_request request = request_new(options, LABELS_REQUIRED);
     if (request_value(&request, OPTION_no_target) && !request_text(&request, OPTION_labels)) {
         request.labels = LABELS_UNWANTED;
     } else if (model && !request_text(&request, OPTION_classes)) {
@@ -95,7 +96,7 @@ psbc_status psbc_reader_open(const char *path, const psbc_options *options, cons
     }
     psbc_status status = request_add_model(&opened->request, model);
     if (status == PSBC_OK) {
-        status = start(path, &opened->request, &opened->intake);
+        status = start(path, &opened->request, &opened->ingest);
     }
     if (status != PSBC_OK) {
         psbc_reader_free(opened);
@@ -110,14 +111,14 @@ psbc_status psbc_reader_next(psbc_reader *reader, const psbc_data **chunk) {
     if (reader->failed) {
         return FAIL(PSBC_BAD_USAGE, "the reader cannot go on after a failure");
     }
-    const psbc_status status = intake_read_chunk(&reader->intake, chunk);
+    const psbc_status status = ingest_read_chunk(&reader->ingest, chunk);
     reader->failed = status != PSBC_OK;
     return status;
 }
 
 void psbc_reader_free(psbc_reader *reader) {
     if (reader) {
-        intake_clear(&reader->intake);
+        ingest_clear(&reader->ingest);
         dictionary_clear(&reader->request.classes);
     }
     free(reader);

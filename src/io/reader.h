@@ -5,8 +5,8 @@
 #include "data/ingest/request.h"
 
 /* Adds the model, which may be NULL, to a request. Clear request->classes afterwards. */
-psbc_status request_add_model(struct request *request, const psbc_model *model);
+psbc_status request_add_model(struct read_request *request, const psbc_model *model);
 /* psbc_data_read() for a request that is already made. */
-psbc_status read_file(const char *path, const struct request *request, psbc_data **data);
+psbc_status read_file(const char *path, const struct read_request *request, psbc_data **data);
 
 #endif

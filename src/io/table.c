@@ -24,7 +24,7 @@ struct psbc_table {
 };
 
 struct table_rows {
-    struct rows rows;
+    struct row_source rows;
     const psbc_table *table;
 };
 
@@ -141,7 +141,7 @@ void psbc_table_free(psbc_table *table) {
     free(table);
 }
 
-static psbc_status next_row(struct rows *rows, bool *found) {
+static psbc_status next_row(struct row_source *rows, bool *found) {
     const psbc_table *table = ((struct table_rows *)rows)->table;
     *found = rows->line < table->rows;
     if (!*found) {
@@ -161,17 +161,17 @@ static psbc_status next_row(struct rows *rows, bool *found) {
     return PSBC_OK;
 }
 
-static psbc_status rewind_rows(struct rows *rows) {
+static psbc_status rewind_rows(struct row_source *rows) {
     rows->line = 0;
     return PSBC_OK;
 }
 
-static void release(struct rows *rows) {
+static void release(struct row_source *rows) {
     (void)rows;
 }
 
 /* The names are trimmed, as a file's are. */
-static psbc_status name_columns(const psbc_table *table, struct rows *rows) {
+static psbc_status name_columns(const psbc_table *table, struct row_source *rows) {
     for (size_t i = 0; i < rows->width; i++) {
         char *name = strdup(table->names.words[i]);
         const psbc_status status =
@@ -182,37 +182,37 @@ static psbc_status name_columns(const psbc_table *table, struct rows *rows) {
     return PSBC_OK;
 }
 
-static psbc_status encode(const psbc_table *table, const struct request *request,
-                          struct intake *intake, psbc_data **data) {
+static psbc_status encode(const psbc_table *table, const struct read_request *request,
+                          struct ingest *ingest, psbc_data **data) {
     static const struct row_methods methods = {next_row, rewind_rows, release};
     struct table_rows *source = NEW(struct table_rows, 1);
     if (!source) {
         return OUT_OF_MEMORY();
     }
     source->table = table;
-    source->rows = (struct rows){&methods,
-                                 request,
-                                 ROWS_TABLE,
-                                 .name = "the table",
-                                 .count = table->rows,
-                                 .is_text = table->is_text};
-    intake->rows = &source->rows;
-    TRY(rows_set_width(intake->rows, table->names.count, true));
-    TRY(name_columns(table, intake->rows));
-    TRY(intake_start(intake));
-    return intake_read_all(intake, data);
+    source->rows = (struct row_source){&methods,
+                                       request,
+                                       ROWS_TABLE,
+                                       .name = "the table",
+                                       .count = table->rows,
+                                       .is_text = table->is_text};
+    ingest->rows = &source->rows;
+    TRY(rows_set_width(ingest->rows, table->names.count, true));
+    TRY(name_columns(table, ingest->rows));
+    TRY(ingest_start(ingest));
+    return ingest_read_all(ingest, data);
 }
 
 psbc_status psbc_table_encode(const psbc_table *table, const psbc_options *options,
                               const psbc_model *model, psbc_data **data) {
     *data = NULL;
-    struct request request = request_new(options, LABELS_IF_PRESENT);
-    struct intake intake = {0};
+    struct read_request request = request_new(options, LABELS_IF_PRESENT);
+    struct ingest ingest = {0};
     psbc_status status = request_add_model(&request, model);
     if (status == PSBC_OK) {
-        status = encode(table, &request, &intake, data);
+        status = encode(table, &request, &ingest, data);
     }
-    intake_clear(&intake);
+    ingest_clear(&ingest);
     dictionary_clear(&request.classes);
     return status;
 }

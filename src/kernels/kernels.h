@@ -12,9 +12,9 @@
 enum {
     PAD = 16,             /* the widest vector, in floats */
     TILE = 32,            /* rows side by side in a [features][TILE] field */
-    ROWS_AHEAD = 16,      /* see struct rows */
+    ROWS_AHEAD = 16,      /* see struct row_pointers */
     POINTWISE_LAYERS = 4, /* the deepest network that stays in registers */
-    ENDING_TERMS = 4,     /* see struct reaction */
+    LAST_TERMS = 4,       /* see struct reaction */
     MAX_BANDWIDTH = 4,
     STENCIL_POINTS = 5 /* centre, left, right, up, down */
 };
@@ -29,7 +29,7 @@ enum row_form {
     ROWS_STAGED    /* as pointwise_stage() left them; only the pointwise kernels take these */
 };
 
-struct rows {
+struct row_pointers {
     const void *const *at; /* count rows, then ROWS_AHEAD more to prefetch or fill lanes */
     size_t count;
     psbc_type type;
@@ -42,14 +42,14 @@ struct affine {
     float *scale, *offset, *low, *high;
 };
 
-/* Layers of z += (1/4 - z^2)(dt z - drift), then the sum of readout z. */
+/* Layers of z += (1/4 - z^2)(dt z - dt_alpha), then the sum of readout z. */
 struct reaction {
     size_t layers;
     float dt;
-    float *drift;   /* [layers][padded features]: dt (alpha - 1/2) */
-    float *readout; /* [padded features], 0 in the padding */
+    float *dt_alpha; /* [layers][padded features]: dt (alpha - 1/2) */
+    float *readout;  /* [padded features], 0 in the padding */
     /* From pointwise_prepare(): the last two layers and the readout, rearranged. */
-    float *endings; /* [ENDING_TERMS padded features] */
+    float *last_terms; /* [LAST_TERMS padded features] */
     float constant;
 };
 
@@ -57,7 +57,7 @@ struct reaction {
 struct layer {
     size_t features;
     float dt;
-    const float *drift, *before;
+    const float *dt_alpha, *before;
 };
 
 /* A matrix that is banded once its unknowns are put in `order`. */
@@ -88,9 +88,10 @@ struct grid {
     size_t height, width, species;
 };
 
-/* w += -rate m / (sqrt(v) + epsilon) - decay (w - rest), after m and v have taken the gradient. */
+/* w += -rate m / (sqrt(v) + epsilon) - decay (w - decay_target), after m and v have taken the
+ * gradient. */
 struct adam_step {
-    float beta1, beta2, epsilon, rate, decay, rest;
+    float beta1, beta2, epsilon, rate, decay, decay_target;
 };
 
 struct kernels {
@@ -99,28 +100,29 @@ struct kernels {
     /* rows.inc */
     void (*scale_row)(const struct affine *affine, const void *row, psbc_type type, float *padded);
     /* Folds the rows into low[], high[] and sum[]; at most 2^23 rows. */
-    void (*byte_moments)(const struct rows *rows, size_t features, uint8_t *low, uint8_t *high,
-                         uint32_t *sum);
+    void (*byte_moments)(const struct row_pointers *rows, size_t features, uint8_t *low,
+                         uint8_t *high, uint32_t *sum);
 
     /* pointwise.inc: no diffusion, at most POINTWISE_LAYERS layers and TILE rows. `sums` is [layers
-     * + 1][padded] and takes the gradients of the drifts and then of the readout. slopes[TILE] is 0
-     * past the last row. */
+     * + 1][padded] and takes the gradients of the dt_alpha and then of the readout.
+     * output_gradients[TILE] is 0 past the last row. */
     void (*pointwise_prepare)(size_t features, struct reaction *reaction);
     /* Scales the rows into values[padded features][TILE], and fills their addresses at[TILE]. */
-    void (*pointwise_stage)(const struct affine *affine, const struct rows *rows, float *values,
-                            const void **at);
+    void (*pointwise_stage)(const struct affine *affine, const struct row_pointers *rows,
+                            float *values, const void **at);
     void (*pointwise_forward)(const struct affine *affine, const struct reaction *reaction,
-                              const struct rows *rows, float *margins);
+                              const struct row_pointers *rows, float *margins);
     void (*pointwise_backward)(const struct affine *affine, const struct reaction *reaction,
-                               const struct rows *rows, const float *slopes, float *sums);
+                               const struct row_pointers *rows, const float *output_gradients,
+                               float *sums);
 
     /* tiles.inc: fields [padded features][TILE], and padded sums. The padding stays 0. */
-    void (*tile_load)(const struct affine *affine, const struct rows *rows, float *field);
+    void (*tile_load)(const struct affine *affine, const struct row_pointers *rows, float *field);
     void (*tile_react)(const struct layer *layer, float *after);
-    void (*tile_react_back)(const struct layer *layer, float *adjoint, float *drift_sums);
+    void (*tile_react_back)(const struct layer *layer, float *adjoint, float *dt_alpha_sums);
     void (*tile_read)(size_t features, const float *readout, const float *field, float *margins);
     void (*tile_read_back)(size_t features, const float *readout, const float *field,
-                           const float *slopes, float *adjoint, float *readout_sums);
+                           const float *output_gradients, float *adjoint, float *readout_sums);
 
     /* bands.inc */
     void (*band_solve)(const struct band *factors, float *field);
@@ -129,7 +131,7 @@ struct kernels {
      * fewer over the field. */
     void (*react_and_solve)(const struct band *factors, const struct layer *layer, float *after);
     void (*solve_and_react_back)(const struct band *factors, const struct layer *layer,
-                                 float *adjoint, float *drift_sums);
+                                 float *adjoint, float *dt_alpha_sums);
     void (*band_multiply_add)(const struct band *matrix, float factor, const float *field,
                               float *out);
     /* sums(i, j) += weight * (left_i . right_j) over the band. */
@@ -142,7 +144,7 @@ struct kernels {
     void (*last_layers_forward)(const struct band *factors, const struct reaction *reaction,
                                 const float *before, float *after, float *margins);
     void (*last_layers_backward)(const struct band *factors, const struct reaction *reaction,
-                                 const float *before, float *after, const float *slopes,
+                                 const float *before, float *after, const float *output_gradients,
                                  float *sums);
 
     /* product.inc */
@@ -189,8 +191,8 @@ struct kernels {
                             float *adjoint, float *beta_gradient);
     /* signs = 1 - 2P after one Patankar step from 1/2; and the gradient of beta from theirs. */
     void (*phase_signs)(size_t count, float dt, const float *beta, float *signs);
-    void (*phase_signs_back)(size_t count, float dt, const float *beta, const float *slopes,
-                             float *gradient);
+    void (*phase_signs_back)(size_t count, float dt, const float *beta,
+                             const float *output_gradients, float *gradient);
     /* Zeroes a share of the values, chosen by `seed` alone, and scales up the rest. */
     void (*dropout)(size_t count, uint32_t seed, float share, float *values);
 };

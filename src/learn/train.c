@@ -18,7 +18,7 @@ static psbc_status fit_part(void *context, size_t job, size_t worker) {
     uint32_t *rows = NULL;
     psbc_status status =
         plan_fit(fits->plan, committee, fits->plan->points[committee], &fit, &rows);
-    if (status == PSBC_OK && part < committee_parts(&fit.blueprint.settings)) {
+    if (status == PSBC_OK && part < committee_parts(&fit.config.settings)) {
         status = committee_fit_part(&fits->plan->model->committees[committee], &fit, part);
     }
     free(rows);
@@ -29,10 +29,10 @@ static psbc_status fit_committees(struct plan *plan) {
     psbc_model *model = plan->model;
     struct final_fits fits = {plan, 1};
     for (size_t c = 0; c < model->committee_count; c++) {
-        struct blueprint blueprint;
-        TRY(plan_blueprint(plan, c, plan->points[c], &blueprint));
-        TRY(committee_allocate(&model->committees[c], blueprint.settings.committee));
-        fits.parts = size_max(fits.parts, committee_parts(&blueprint.settings));
+        struct network_config config;
+        TRY(plan_config(plan, c, plan->points[c], &config));
+        TRY(committee_allocate(&model->committees[c], config.settings.committee));
+        fits.parts = size_max(fits.parts, committee_parts(&config.settings));
     }
     return plan_run(plan, "training", model->committee_count * fits.parts,
                     (double)model->committee_count, fit_part, &fits);
@@ -56,7 +56,7 @@ static psbc_status begin_model(struct plan *plan) {
                      start->class_count, &plan->model);
 }
 
-static psbc_status carry_out(struct plan *plan) {
+static psbc_status run_training(struct plan *plan) {
     if (plan->data->rows == 0 || !plan->data->labels) {
         return FAIL(PSBC_BAD_DATA, "there are no labelled rows to train on");
     }
@@ -73,7 +73,7 @@ static psbc_status carry_out(struct plan *plan) {
 psbc_status psbc_train(const psbc_data *data, const psbc_options *options, const psbc_model *start,
                        psbc_model **model) {
     struct plan plan = {.data = data, .options = options, .start = start};
-    const psbc_status status = carry_out(&plan);
+    const psbc_status status = run_training(&plan);
     plan_clear(&plan);
     *model = plan.model;
     return model_keep_if_ok(status, model);

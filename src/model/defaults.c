@@ -6,11 +6,11 @@
 #include <math.h>
 #include <string.h>
 
-static void settle_count(size_t *setting, size_t value) {
+static void default_count(size_t *setting, size_t value) {
     *setting = *setting == AUTO ? value : *setting;
 }
 
-static void settle_real(double *setting, double value) {
+static void default_real(double *setting, double value) {
     *setting = isnan(*setting) ? value : *setting;
 }
 
@@ -29,8 +29,8 @@ static double decay_for(size_t rows, double scale, double most) {
     return round(1000 * fmin(most, scale / sqrt((double)rows))) / 1000;
 }
 
-static psbc_status settle_basis(struct blueprint *blueprint, const psbc_options *options) {
-    struct settings *settings = &blueprint->settings;
+static psbc_status resolve_basis(struct network_config *config, const psbc_options *options) {
+    struct settings *settings = &config->settings;
     const size_t given = options ? options->basis_count : 0;
     if (strcmp(settings->basis, "auto") == 0) {
         memcpy(settings->basis, "canonical", sizeof "canonical");
@@ -40,64 +40,64 @@ static psbc_status settle_basis(struct blueprint *blueprint, const psbc_options 
         }
     }
     size_t npt = 0;
-    TRY(blocks_in_image(settings->block_shape, blueprint->shape, &npt));
+    TRY(blocks_in_image(settings->block_shape, config->shape, &npt));
     if (npt == 0) {
-        const bool as_published = settings->model == MODEL_PAPER && blueprint->shape.height > 0;
+        const bool as_published = settings->model == MODEL_PAPER && config->shape.height > 0;
         npt = given > 0 ? options->bases[0].columns
-                        : divide_up(blueprint->features, as_published ? 4 : 1);
+                        : divide_up(config->features, as_published ? 4 : 1);
     }
-    settle_count(&settings->npt, npt);
+    default_count(&settings->npt, npt);
     return PSBC_OK;
 }
 
 /* The points of the published grid that cross-validate best on each kind of data. */
-static void settle_paper_rates(struct settings *settings, bool images) {
+static void resolve_paper_rates(struct settings *settings, bool images) {
     if (images && isnan(settings->lr)) {
-        settle_real(&settings->lr_u, 0.1);
-        settle_real(&settings->lr_p, 0.001);
+        default_real(&settings->lr_u, 0.1);
+        default_real(&settings->lr_p, 0.001);
     }
-    settle_real(&settings->lr, 0.01);
+    default_real(&settings->lr, 0.01);
 }
 
-static void settle_image_mixture(struct blueprint *blueprint, size_t rows) {
-    struct settings *settings = &blueprint->settings;
-    const struct shape shape = blueprint->shape;
+static void resolve_image_mixture(struct network_config *config, size_t rows) {
+    struct settings *settings = &config->settings;
+    const struct shape shape = config->shape;
     const size_t patch_values = settings->patch * settings->patch * shape.channels;
     const double sites =
         (double)(shape.height * shape.width) / (double)(settings->patch * settings->patch);
-    settle_count(&settings->layers, 4);
-    settle_count(&settings->species, size_max(48, round_up(patch_values, PAD)));
-    settle_count(&settings->pool, size_max((size_t)lround(sqrt(sites) / 7), 1));
-    settle_count(&settings->thresholds, 0);
-    settle_count(&settings->batch_size, 32);
-    settle_count(&settings->epochs, epochs_for(settings, rows, 9000, 3, 40));
-    settle_count(&settings->committee, 1);
-    settle_real(&settings->lr, 0.03);
-    settle_real(&settings->weight_decay, decay_for(rows, 5, 0.3));
-    settle_real(&settings->label_smoothing, 0.03);
-    settle_real(&settings->dropout, 0);
+    default_count(&settings->layers, 4);
+    default_count(&settings->species, size_max(48, round_up(patch_values, PAD)));
+    default_count(&settings->pool, size_max((size_t)lround(sqrt(sites) / 7), 1));
+    default_count(&settings->thresholds, 0);
+    default_count(&settings->batch_size, 32);
+    default_count(&settings->epochs, epochs_for(settings, rows, 9000, 3, 40));
+    default_count(&settings->committee, 1);
+    default_real(&settings->lr, 0.03);
+    default_real(&settings->weight_decay, decay_for(rows, 5, 0.3));
+    default_real(&settings->label_smoothing, 0.03);
+    default_real(&settings->dropout, 0);
 }
 
-static void settle_table_mixture(struct blueprint *blueprint, size_t rows) {
-    struct settings *settings = &blueprint->settings;
+static void resolve_table_mixture(struct network_config *config, size_t rows) {
+    struct settings *settings = &config->settings;
     const size_t thresholds =
-        size_min(between((size_t)sqrt((double)rows) / 6, 4, 24), 2048 / blueprint->features);
-    settle_count(&settings->layers, 3);
-    settle_count(&settings->species, rows < 5000 ? 64 : 128);
-    settle_count(&settings->pool, 1);
-    settle_count(&settings->thresholds, thresholds > 1 ? thresholds : 0);
-    settle_count(&settings->batch_size, rows < 2000 ? 32 : rows < 200000 ? 128 : 512);
-    settle_count(&settings->epochs, size_max(epochs_for(settings, rows, 4000, 5, 60),
-                                             epochs_for(settings, rows, 1000, 1, 200)));
-    settle_count(&settings->committee, rows < 2000 ? 4 : rows < 5000 ? 2 : 1);
-    settle_real(&settings->lr, 0.01);
-    settle_real(&settings->weight_decay, decay_for(rows, 27, 1.2));
-    settle_real(&settings->label_smoothing, 0.01);
-    settle_real(&settings->dropout, rows < 5000 ? 0.2 : rows < 50000 ? 0.15 : 0.05);
+        size_min(between((size_t)sqrt((double)rows) / 6, 4, 24), 2048 / config->features);
+    default_count(&settings->layers, 3);
+    default_count(&settings->species, rows < 5000 ? 64 : 128);
+    default_count(&settings->pool, 1);
+    default_count(&settings->thresholds, thresholds > 1 ? thresholds : 0);
+    default_count(&settings->batch_size, rows < 2000 ? 32 : rows < 200000 ? 128 : 512);
+    default_count(&settings->epochs, size_max(epochs_for(settings, rows, 4000, 5, 60),
+                                              epochs_for(settings, rows, 1000, 1, 200)));
+    default_count(&settings->committee, rows < 2000 ? 4 : rows < 5000 ? 2 : 1);
+    default_real(&settings->lr, 0.01);
+    default_real(&settings->weight_decay, decay_for(rows, 27, 1.2));
+    default_real(&settings->label_smoothing, 0.01);
+    default_real(&settings->dropout, rows < 5000 ? 0.2 : rows < 50000 ? 0.15 : 0.05);
 }
 
 /* On a table a batch is so cheap that Muon's products would take most of the time. */
-static psbc_status settle_optimizer(struct settings *settings, bool images) {
+static psbc_status resolve_optimizer(struct settings *settings, bool images) {
     const bool mixture = settings->model == MODEL_MIXTURE;
     if (settings->optimizer == OPTIMIZER_MUON && !mixture) {
         return FAIL(PSBC_BAD_USAGE, "--optimizer muon needs --model mixture");
@@ -108,28 +108,28 @@ static psbc_status settle_optimizer(struct settings *settings, bool images) {
     return PSBC_OK;
 }
 
-psbc_status settle(struct blueprint *blueprint, size_t rows, const psbc_options *options) {
-    struct settings *settings = &blueprint->settings;
-    const bool images = blueprint->shape.height > 0;
+psbc_status resolve_auto(struct network_config *config, size_t rows, const psbc_options *options) {
+    struct settings *settings = &config->settings;
+    const bool images = config->shape.height > 0;
     rows = size_max(rows, 1);
     if (augments(settings) && !images) {
         return FAIL(PSBC_BAD_USAGE, "--shift and --flip need images; give their size with --shape");
     }
-    TRY(settle_optimizer(settings, images));
+    TRY(resolve_optimizer(settings, images));
     if (settings->model != MODEL_MIXTURE) {
-        TRY(settle_basis(blueprint, options));
-        settle_paper_rates(settings, images);
-        settle_count(&settings->epochs, epochs_for(settings, rows, 1500, 5, 300));
+        TRY(resolve_basis(config, options));
+        resolve_paper_rates(settings, images);
+        default_count(&settings->epochs, epochs_for(settings, rows, 1500, 5, 300));
     } else if (options && options->basis_count > 0) {
         return FAIL(PSBC_BAD_USAGE, "a basis does not apply to --model mixture");
     } else if (images) {
-        settle_image_mixture(blueprint, rows);
+        resolve_image_mixture(config, rows);
     } else {
-        settle_table_mixture(blueprint, rows);
+        resolve_table_mixture(config, rows);
     }
-    settle_real(&settings->lr_u, settings->lr);
-    settle_real(&settings->lr_p, settings->lr);
-    settle_real(&settings->lr_diffusion, settings->lr);
-    settle_count(&settings->patience, settings->validation > 0 ? 10 : 0);
+    default_real(&settings->lr_u, settings->lr);
+    default_real(&settings->lr_p, settings->lr);
+    default_real(&settings->lr_diffusion, settings->lr);
+    default_count(&settings->patience, settings->validation > 0 ? 10 : 0);
     return PSBC_OK;
 }

@@ -4,7 +4,7 @@
 
 #include "model/network.h"
 
-/* Settles the blueprint's settings for a problem of `rows` rows. */
-psbc_status settle(struct blueprint *blueprint, size_t rows, const psbc_options *options);
+/* Resolves the config's settings for a problem of `rows` rows. */
+psbc_status resolve_auto(struct network_config *config, size_t rows, const psbc_options *options);
 
 #endif

@@ -9,12 +9,13 @@ struct targets {
     double weights[TILE];
 };
 
-/* The rows' weighted sum. Also sets slopes[rows][outputs] to `share` times its derivatives. */
+/* The rows' weighted sum. Also sets output_gradients[rows][outputs] to `share` times its
+ * derivatives. */
 double tile_loss(const struct network *network, size_t rows, const float *outputs,
-                 const struct targets *targets, double share, float *slopes);
+                 const struct targets *targets, double share, float *output_gradients);
 
 /* With two classes a tie is class 1, as a score of exactly 1/2 is in the paper. */
-static inline size_t chosen_class(const float *outputs, size_t count) {
+static inline size_t predicted_class(const float *outputs, size_t count) {
     if (count <= 2) {
         return outputs[count - 1] >= (count == 2 ? outputs[0] : 0);
     }

@@ -12,7 +12,7 @@ float *network_declare(struct network *network, struct tensor tensor) {
     }
     tensor.size = shape_size(tensor.rank, tensor.shape);
     tensor.offset = network->value_count;
-    tensor.pace = tensor.pace > 0 ? tensor.pace : 1;
+    tensor.lr_scale = tensor.lr_scale > 0 ? tensor.lr_scale : 1;
     network->tensors[network->tensor_count++] = tensor;
     network->value_count = size_sum(network->value_count, tensor.size);
     if (tensor.rate != FIXED) {
@@ -30,11 +30,11 @@ const struct tensor *network_find(const struct network *network, const char *nam
     return NULL;
 }
 
-static const struct network_ops *ops_for(const struct blueprint *blueprint) {
-    if (blueprint->settings.model != MODEL_MIXTURE) {
+static const struct network_ops *ops_for(const struct network_config *config) {
+    if (config->settings.model != MODEL_MIXTURE) {
         return &binary_ops;
     }
-    return blueprint->shape.height > 0 ? &image_mixture_ops : &table_mixture_ops;
+    return config->shape.height > 0 ? &image_mixture_ops : &table_mixture_ops;
 }
 
 static psbc_status lay_out(struct network *network, size_t max_values) {
@@ -63,29 +63,29 @@ static psbc_status free_on_failure(psbc_status status, struct network **network)
     return status;
 }
 
-psbc_status network_new(const struct blueprint *blueprint, size_t max_values,
+psbc_status network_new(const struct network_config *config, size_t max_values,
                         struct network **network) {
-    const struct network_ops *ops = ops_for(blueprint);
+    const struct network_ops *ops = ops_for(config);
     *network = memory_zeroed(1, ops->struct_size);
     if (!*network) {
         return OUT_OF_MEMORY();
     }
     (*network)->ops = ops;
-    (*network)->blueprint = *blueprint;
-    (*network)->time_steps[0] = (float)blueprint->settings.dt_u;
-    (*network)->time_steps[1] = (float)blueprint->settings.dt_p;
+    (*network)->config = *config;
+    (*network)->time_steps[0] = (float)config->settings.dt_u;
+    (*network)->time_steps[1] = (float)config->settings.dt_p;
     (*network)->diameters[0] = (*network)->diameters[1] = NAN;
-    settings_drop_texts(&(*network)->blueprint.settings);
+    settings_drop_texts(&(*network)->config.settings);
     return free_on_failure(lay_out(*network, max_values), network);
 }
 
-psbc_status network_start(const struct blueprint *blueprint, struct sample sample,
+psbc_status network_start(const struct network_config *config, struct subset subset,
                           const psbc_options *options, const struct network *sibling,
                           struct random *random, struct network **network) {
-    struct blueprint sized = *blueprint;
+    struct network_config sized = *config;
     *network = NULL;
-    if (ops_for(blueprint) == &table_mixture_ops) {
-        TRY(input_species_count(sample, blueprint->settings.thresholds, &sized.inputs));
+    if (ops_for(config) == &table_mixture_ops) {
+        TRY(input_species_count(subset, config->settings.thresholds, &sized.inputs));
     }
     TRY(network_new(&sized, SIZE_MAX, network));
     if (sibling) {
@@ -93,10 +93,10 @@ psbc_status network_start(const struct blueprint *blueprint, struct sample sampl
         memcpy((*network)->values + fixed, sibling->values + fixed,
                (sibling->value_count - fixed) * sizeof(float));
     } else {
-        TRY(free_on_failure((*network)->ops->fit(*network, sample, options), network));
+        TRY(free_on_failure((*network)->ops->fit(*network, subset, options), network));
     }
-    TRY(free_on_failure((*network)->ops->adopt(*network), network));
-    (*network)->ops->draw(*network, random);
+    TRY(free_on_failure((*network)->ops->load_fixed(*network), network));
+    (*network)->ops->init_weights(*network, random);
     (*network)->ops->prepare(*network, true);
     return PSBC_OK;
 }
@@ -109,20 +109,20 @@ bool network_is_finite(const struct network *network) {
     return finite;
 }
 
-psbc_status network_adopt(struct network *network) {
+psbc_status network_finish_loading(struct network *network) {
     if (!network_is_finite(network)) {
         return FAIL(PSBC_BAD_DATA, "a weight is not a finite number");
     }
-    TRY(network->ops->adopt(network));
+    TRY(network->ops->load_fixed(network));
     network->ops->prepare(network, false);
     return PSBC_OK;
 }
 
 void drop_out(const struct network *network, const struct batch *batch, size_t count,
               float *values) {
-    const double share = network->blueprint.settings.dropout;
+    const double share = network->config.settings.dropout;
     if (batch->pass == PASS_TRAIN && share > 0) {
-        network->kernels->dropout(count, batch->noise, (float)share, values);
+        network->kernels->dropout(count, batch->dropout_seed, (float)share, values);
     }
 }
 

@@ -15,15 +15,15 @@ struct tensor {
     const char *name;
     size_t shape[MAX_RANK]; /* ends at the first 0 */
     enum rate rate;
-    float pace;   /* a factor on the rate; 0 stands for 1 */
-    bool decays;  /* weight decay pulls it to `rest` */
-    bool squares; /* it is a stack of square matrices, which Muon moves */
-    float rest;
+    float lr_scale; /* a factor on the rate; 0 stands for 1 */
+    bool decays;    /* weight decay pulls it to `decay_target` */
+    bool uses_muon; /* it is a stack of square matrices, which Muon moves */
+    float decay_target;
     size_t rank, size, offset; /* set by network_declare() */
 };
 
 /* Everything that fixes a network's layout. */
-struct blueprint {
+struct network_config {
     struct settings settings; /* with no "auto" left */
     struct shape shape;
     size_t features, classes;
@@ -34,10 +34,10 @@ struct blueprint {
 enum pass { PASS_PREDICT, PASS_TRAIN, PASS_TRACE };
 
 struct batch {
-    struct rows rows; /* at most the network's `tile` */
+    struct row_pointers rows; /* at most the network's `tile` */
     enum pass pass;
-    uint32_t noise; /* seeds the dropout */
-    float *work;    /* work_size() floats, zeroed before their first use */
+    uint32_t dropout_seed; /* seeds the dropout */
+    float *work;           /* work_size() floats, zeroed before their first use */
 };
 
 enum { MAX_TENSORS = 16 };
@@ -45,7 +45,7 @@ enum { MAX_TENSORS = 16 };
 struct network {
     const struct network_ops *ops;
     const struct kernels *kernels;
-    struct blueprint blueprint;
+    struct network_config config;
     struct tensor tensors[MAX_TENSORS];
     size_t tensor_count;
     float *values; /* every tensor, the trained ones first */
@@ -61,24 +61,25 @@ struct network {
 
 struct network_ops {
     size_t struct_size; /* of the struct that begins with the network */
-    /* Checks the blueprint, declares the tensors and takes its other arrays. Runs twice, as the
-     * arena requires; the second time it also fills what depends on the blueprint alone. */
+    /* Checks the config, declares the tensors and takes its other arrays. Runs twice, as the
+     * arena requires; the second time it also fills what depends on the config alone. */
     psbc_status (*build)(struct network *network, struct arena *arena);
     /* Fits the fixed tensors to the training rows. */
-    psbc_status (*fit)(struct network *network, struct sample sample, const psbc_options *options);
-    /* Draws the first weights, after adopt(). */
-    void (*draw)(struct network *network, struct random *random);
+    psbc_status (*fit)(struct network *network, struct subset subset, const psbc_options *options);
+    /* Draws the first weights, after load_fixed(). */
+    void (*init_weights)(struct network *network, struct random *random);
     /* Takes in the fixed tensors, which may come from a file. */
-    psbc_status (*adopt)(struct network *network);
+    psbc_status (*load_fixed)(struct network *network);
     /* Takes in the weights. While training it first enforces the constraints on them. */
     void (*prepare)(struct network *network, bool training);
     size_t (*work_size)(const struct network *network, enum pass pass);
     void (*forward)(const struct network *network, const struct batch *batch, float *outputs);
-    /* Follows forward(). slopes[tile][outputs] is d loss / d output, and 0 past the last row. */
-    void (*backward)(const struct network *network, const struct batch *batch, const float *slopes,
-                     float *sums);
+    /* Follows forward(). output_gradients[tile][outputs] is d loss / d output, and 0 past the last
+     * row. */
+    void (*backward)(const struct network *network, const struct batch *batch,
+                     const float *output_gradients, float *sums);
     /* From a batch's sums, which it may overwrite, to gradient[weight_count], zeroed before. */
-    void (*chain)(struct network *network, float *sums, float *gradient);
+    void (*finish_gradient)(struct network *network, float *sums, float *gradient);
     /* Follows a traced forward(). */
     psbc_status (*fields)(const struct network *network, const float *work, psbc_array **fields);
     /* Tensors computed from the stored ones; the list ends with a NULL name. */
@@ -93,15 +94,15 @@ struct view {
 extern const struct network_ops binary_ops, image_mixture_ops, table_mixture_ops;
 
 /* All tensors are zero. Refuses a network of more than `max_values` before allocating it. */
-psbc_status network_new(const struct blueprint *blueprint, size_t max_values,
+psbc_status network_new(const struct network_config *config, size_t max_values,
                         struct network **network);
-/* A network that is ready to train on the sample. Its blueprint's `inputs` come from the rows. A
- * two-class network can take its fixed tensors from a `sibling` of the same layout and sample. */
-psbc_status network_start(const struct blueprint *blueprint, struct sample sample,
+/* A network that is ready to train on the subset. Its config's `inputs` come from the rows. A
+ * two-class network can take its fixed tensors from a `sibling` of the same layout and subset. */
+psbc_status network_start(const struct network_config *config, struct subset subset,
                           const psbc_options *options, const struct network *sibling,
                           struct random *random, struct network **network);
 /* Makes a network whose values were filled in ready to use. */
-psbc_status network_adopt(struct network *network);
+psbc_status network_finish_loading(struct network *network);
 void network_free(struct network *network);
 
 /* For build(): the tensor's values, or NULL while measuring. */

@@ -25,28 +25,28 @@ struct moments {
 };
 
 static void measure_bytes(struct scaling *scaling, const struct kernels *kernels,
-                          struct sample sample, struct moments moments) {
+                          struct subset subset, struct moments moments) {
     enum { ROWS_BEFORE_OVERFLOW = 1 << 23 };
     const size_t features = scaling->affine.count;
     memset(moments.low, UINT8_MAX, features);
-    for (size_t first = 0; first < sample.count; first += TILE) {
+    for (size_t first = 0; first < subset.count; first += TILE) {
         const void *at[TILE + ROWS_AHEAD];
-        const struct rows rows = sample_window(sample, first, TILE, at);
+        const struct row_pointers rows = subset_rows(subset, first, TILE, at);
         kernels->byte_moments(&rows, features, moments.low, moments.high, moments.byte_sum);
-        if (first + TILE < sample.count && (first + TILE) % ROWS_BEFORE_OVERFLOW != 0) {
+        if (first + TILE < subset.count && (first + TILE) % ROWS_BEFORE_OVERFLOW != 0) {
             continue;
         }
         for (size_t f = 0; f < features; f++) {
             moments.sum[f] += moments.byte_sum[f];
             moments.byte_sum[f] = 0;
-            moments.present[f] = (uint32_t)sample.count;
+            moments.present[f] = (uint32_t)subset.count;
             scaling->min[f] = moments.low[f];
             scaling->max[f] = moments.high[f];
         }
     }
 }
 
-static void measure_floats(struct scaling *scaling, struct sample sample, struct moments moments) {
+static void measure_floats(struct scaling *scaling, struct subset subset, struct moments moments) {
     const size_t features = scaling->affine.count;
     float *restrict low = scaling->min;
     float *restrict high = scaling->max;
@@ -54,8 +54,8 @@ static void measure_floats(struct scaling *scaling, struct sample sample, struct
         low[f] = INFINITY;
         high[f] = -INFINITY;
     }
-    for (size_t i = 0; i < sample.count; i++) {
-        const float *row = data_row(sample.data, sample.rows[i]);
+    for (size_t i = 0; i < subset.count; i++) {
+        const float *row = data_row(subset.data, subset.rows[i]);
         for (size_t f = 0; f < features; f++) {
             const bool present = !isnan(row[f]);
             low[f] = row[f] < low[f] ? row[f] : low[f];
@@ -77,7 +77,7 @@ static struct moments take_moments(struct arena *arena, size_t features) {
 }
 
 psbc_status scaling_fit(struct scaling *scaling, const struct kernels *kernels,
-                        struct sample sample) {
+                        struct subset subset) {
     const size_t features = scaling->affine.count;
     struct arena arena = {0};
     (void)take_moments(&arena, features);
@@ -85,10 +85,10 @@ psbc_status scaling_fit(struct scaling *scaling, const struct kernels *kernels,
         return OUT_OF_MEMORY();
     }
     const struct moments moments = take_moments(&arena, features);
-    if (sample.data->type == PSBC_UINT8) {
-        measure_bytes(scaling, kernels, sample, moments);
+    if (subset.data->type == PSBC_UINT8) {
+        measure_bytes(scaling, kernels, subset, moments);
     } else {
-        measure_floats(scaling, sample, moments);
+        measure_floats(scaling, subset, moments);
     }
     for (size_t f = 0; f < features; f++) {
         if (moments.present[f] == 0) {
@@ -103,7 +103,7 @@ psbc_status scaling_fit(struct scaling *scaling, const struct kernels *kernels,
     return PSBC_OK;
 }
 
-psbc_status scaling_adopt(struct scaling *scaling) {
+psbc_status scaling_update_affine(struct scaling *scaling) {
     const struct affine *affine = &scaling->affine;
     for (size_t f = 0; f < affine->count; f++) {
         const float min = scaling->min[f];

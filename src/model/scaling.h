@@ -13,8 +13,8 @@ struct scaling {
 void scaling_build(struct scaling *scaling, struct network *network, struct arena *arena,
                    size_t count);
 psbc_status scaling_fit(struct scaling *scaling, const struct kernels *kernels,
-                        struct sample sample);
+                        struct subset subset);
 /* Derives the affine map from the tensors. */
-psbc_status scaling_adopt(struct scaling *scaling);
+psbc_status scaling_update_affine(struct scaling *scaling);
 
 #endif

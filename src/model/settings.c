@@ -95,7 +95,7 @@ static bool is_auto(const struct settings *settings, enum option_id id) {
            (option_table[id].type == TYPE_REAL && isnan(*(const double *)field));
 }
 
-bool settings_are_settled(const struct settings *settings) {
+bool settings_are_resolved(const struct settings *settings) {
     for (enum option_id id = 0; id < OPTION_TOTAL; id++) {
         if (option_table[id].group <= GROUP_TRAINING && is_auto(settings, id)) {
             return false;

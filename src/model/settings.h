@@ -6,7 +6,7 @@
 
 #include <jansson.h>
 
-/* "auto" until it is settled; for a real it is NaN. */
+/* "auto" until it is resolved; for a real it is NaN. */
 #define AUTO SIZE_MAX
 
 /* Each in the order of its option's choices. */
@@ -42,7 +42,7 @@ psbc_status settings_from_options(const psbc_options *options, struct settings *
 /* Forgets the borrowed texts, so that the settings can outlive their options. */
 void settings_drop_texts(struct settings *settings);
 /* False if a model or training option is still "auto". */
-bool settings_are_settled(const struct settings *settings);
+bool settings_are_resolved(const struct settings *settings);
 bool settings_agree(const struct settings *a, const struct settings *b, enum option_id id);
 
 /* One value, or null if it is still "auto". */

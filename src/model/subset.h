@@ -6,22 +6,22 @@
 #include "data/data.h"
 #include "kernels/kernels.h"
 
-struct sample {
+struct subset {
     const psbc_data *data;
     const uint32_t *rows;
     size_t count;
 };
 
 /* Up to TILE rows from `first` on, using `at` for their addresses. */
-static inline struct rows sample_window(struct sample sample, size_t first, size_t count,
-                                        const void *at[TILE + ROWS_AHEAD]) {
-    const char *values = sample.data->values;
-    const size_t stride = sample.data->schema->features * type_size(sample.data->type);
-    count = size_min(count, sample.count - first);
+static inline struct row_pointers subset_rows(struct subset subset, size_t first, size_t count,
+                                              const void *at[TILE + ROWS_AHEAD]) {
+    const char *values = subset.data->values;
+    const size_t stride = subset.data->schema->features * type_size(subset.data->type);
+    count = size_min(count, subset.count - first);
     for (size_t i = 0; i < count + ROWS_AHEAD; i++) {
-        at[i] = values + stride * sample.rows[size_min(first + i, sample.count - 1)];
+        at[i] = values + stride * subset.rows[size_min(first + i, subset.count - 1)];
     }
-    return (struct rows){at, count, sample.data->type, ROWS_RAW};
+    return (struct row_pointers){at, count, subset.data->type, ROWS_RAW};
 }
 
 static inline float value_in(const void *row, psbc_type type, size_t feature) {
@@ -29,8 +29,8 @@ static inline float value_in(const void *row, psbc_type type, size_t feature) {
                               : ((const float *)row)[feature];
 }
 
-static inline float sample_value(struct sample sample, size_t index, size_t feature) {
-    return value_in(data_row(sample.data, sample.rows[index]), sample.data->type, feature);
+static inline float subset_value(struct subset subset, size_t index, size_t feature) {
+    return value_in(data_row(subset.data, subset.rows[index]), subset.data->type, feature);
 }
 
 #endif

@@ -53,18 +53,18 @@ static void check_data(const psbc_data *data) {
     psbc_free(json);
 }
 
-static void stream(const char *path, struct request request) {
+static void stream(const char *path, struct read_request request) {
     request.streaming = true;
     request.labels = LABELS_UNWANTED;
-    struct intake intake = {0};
-    if (formats_open(path, &request, false, &intake.rows) == PSBC_OK &&
-        intake_start(&intake) == PSBC_OK) {
+    struct ingest ingest = {0};
+    if (formats_open(path, &request, false, &ingest.rows) == PSBC_OK &&
+        ingest_start(&ingest) == PSBC_OK) {
         const psbc_data *chunk = NULL;
-        while (intake_read_chunk(&intake, &chunk) == PSBC_OK && chunk) {
+        while (ingest_read_chunk(&ingest, &chunk) == PSBC_OK && chunk) {
             check_data(chunk);
         }
     }
-    intake_clear(&intake);
+    ingest_clear(&ingest);
 }
 
 static void read_again(const char *path, const psbc_options *options, const psbc_data *first) {
@@ -74,7 +74,7 @@ static void read_again(const char *path, const psbc_options *options, const psbc
     json_decref(json);
     require(schema_check_match(schema, first->schema) == PSBC_OK, "a schema matches itself");
 
-    struct request request =
+    struct read_request request =
         request_new(options, first->labels ? LABELS_IF_PRESENT : LABELS_UNWANTED);
     request.model = schema;
     for (size_t i = 0; i < first->class_count; i++) {
@@ -104,7 +104,7 @@ void read_every_way(const char *format, const uint8_t *bytes, size_t size) {
         check_data(data);
         read_again(path, options, data);
     } else {
-        struct request request = request_new(options, LABELS_UNWANTED);
+        struct read_request request = request_new(options, LABELS_UNWANTED);
         request.model =
             &(struct schema){.features = 4, .table_width = 4, .target_position = NOWHERE};
         stream(path, request);

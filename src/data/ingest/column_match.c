@@ -21,7 +21,7 @@ static bool names_resemble(const char *a, const char *b) {
 }
 
 /* The column of that name, or else the only one that differs by case, spaces and underscores. */
-static size_t find_name(const struct rows *rows, const char *name) {
+static size_t find_name(const struct row_source *rows, const char *name) {
     size_t found = dictionary_find(&rows->names, name);
     if (found != NOWHERE) {
         return found;
@@ -40,7 +40,8 @@ static size_t find_name(const struct rows *rows, const char *name) {
     return rivals == 1 ? found : NOWHERE;
 }
 
-static psbc_status match_names(const struct rows *rows, bool seek_target, struct roles *roles) {
+static psbc_status match_names(const struct row_source *rows, bool seek_target,
+                               struct roles *roles) {
     const struct schema *model = rows->request->model;
     for (size_t i = 0; i < model->column_count; i++) {
         const char *name = model->columns[i].name;
@@ -69,7 +70,8 @@ static psbc_status match_names(const struct rows *rows, bool seek_target, struct
 }
 
 /* Whether the columns are those of the training table, with its label column or without. */
-static bool match_training_table(const struct rows *rows, bool seek_target, struct roles *roles) {
+static bool match_training_table(const struct row_source *rows, bool seek_target,
+                                 struct roles *roles) {
     const struct schema *model = rows->request->model;
     const size_t width = rows->width - roles->index_columns;
     const bool had_target = model->target_position != NOWHERE;
@@ -93,7 +95,7 @@ static bool match_training_table(const struct rows *rows, bool seek_target, stru
 }
 
 /* Lists the columns whose use is below `excluded`, and returns their number. */
-static size_t list_sources(const struct rows *rows, enum use excluded, struct roles *roles) {
+static size_t list_sources(const struct row_source *rows, enum use excluded, struct roles *roles) {
     size_t count = 0;
     for (size_t column = 0; column < rows->width; column++) {
         if (roles->uses[column] < excluded) {
@@ -103,7 +105,8 @@ static size_t list_sources(const struct rows *rows, enum use excluded, struct ro
     return count;
 }
 
-static psbc_status match_in_order(const struct rows *rows, bool seek_target, struct roles *roles) {
+static psbc_status match_in_order(const struct row_source *rows, bool seek_target,
+                                  struct roles *roles) {
     const size_t needed = schema_inputs(rows->request->model);
     if (list_sources(rows, USE_CARRIED, roles) == needed ||
         list_sources(rows, USE_NONE, roles) == needed) {
@@ -129,7 +132,8 @@ static psbc_status match_in_order(const struct rows *rows, bool seek_target, str
                      count > needed ? "; name the others with --target or --ignore" : "");
 }
 
-psbc_status roles_match_model(const struct rows *rows, bool seek_target, struct roles *roles) {
+psbc_status roles_match_model(const struct row_source *rows, bool seek_target,
+                              struct roles *roles) {
     const struct schema *model = rows->request->model;
     if (model->named && rows->names.count) {
         return match_names(rows, seek_target, roles);

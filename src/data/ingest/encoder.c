@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-psbc_status encoder_start(const struct rows *rows, const struct schema *schema,
+psbc_status encoder_start(const struct row_source *rows, const struct schema *schema,
                           const size_t *sources, struct encoder *encoder) {
     encoder_clear(encoder);
     *encoder = (struct encoder){
@@ -22,7 +22,7 @@ psbc_status encoder_start(const struct rows *rows, const struct schema *schema,
     return encoder->features && encoder->warned ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-static psbc_status bad_cell(const struct rows *rows, size_t source, const char *fault) {
+static psbc_status bad_cell(const struct row_source *rows, size_t source, const char *fault) {
     char buffer[NUMBER_CAPACITY];
     const struct phrase text = phrase_quoted(cell_text(rows_cell(rows, source), buffer));
     return ROW_FAIL(rows, "%s in %s is %s; correct it, or use --missing %s", text.text,
@@ -71,7 +71,7 @@ static psbc_status encode_number(const struct encoder *encoder, const struct col
 }
 
 static void encode_category(struct encoder *encoder, size_t input) {
-    const struct rows *rows = encoder->rows;
+    const struct row_source *rows = encoder->rows;
     const struct column *column = &encoder->schema->columns[input];
     const struct cell cell = rows_cell(rows, encoder->sources[input]);
     size_t category = NOWHERE;

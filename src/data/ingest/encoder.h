@@ -5,7 +5,7 @@
 #include "data/ingest/row_source.h"
 
 struct encoder {
-    const struct rows *rows;
+    const struct row_source *rows;
     const struct schema *schema;
     const size_t *sources; /* [schema_inputs()] columns of `rows` */
     float *features;       /* [schema->features]: the latest row's */
@@ -15,7 +15,7 @@ struct encoder {
 };
 
 /* `encoder` is all zero, or was started before. */
-psbc_status encoder_start(const struct rows *rows, const struct schema *schema,
+psbc_status encoder_start(const struct row_source *rows, const struct schema *schema,
                           const size_t *sources, struct encoder *encoder);
 /* Encodes the current row of `rows`. */
 psbc_status encoder_run(struct encoder *encoder);

@@ -1,4 +1,4 @@
-/* Decides from its tally whether a column is numbers, dates, categories, or of no use. */
+/* Decides from its profile whether a column is numbers, dates, categories, or of no use. */
 #include "data/ingest/profile.h"
 
 #include "base/memory.h"
@@ -15,39 +15,39 @@ enum {
     FEWEST_ID_ROWS = 8, /* fewer values than this may all differ by chance */
 };
 
-struct choice {
-    const struct survey *survey;
-    const struct rows *rows;
-    const struct tally *tally;
+struct inference {
+    const struct table_profile *profile;
+    const struct row_source *rows;
+    const struct column_profile *stats;
     size_t source;
     struct column *column;
     bool dropped;
 };
 
-#define COLUMN_NOTICE(choice, format, ...)                                                         \
-    options_notice((choice)->rows->request->options, "%s: %s " format, (choice)->rows->name,       \
-                   rows_column((choice)->rows, (choice)->source).text, __VA_ARGS__)
+#define COLUMN_NOTICE(inference, format, ...)                                                      \
+    options_notice((inference)->rows->request->options, "%s: %s " format, (inference)->rows->name, \
+                   rows_column((inference)->rows, (inference)->source).text, __VA_ARGS__)
 
-static struct phrase argument(const struct choice *choice) {
-    return rows_column_argument(choice->rows, choice->source);
+static struct phrase argument(const struct inference *inference) {
+    return rows_column_argument(inference->rows, inference->source);
 }
 
-/* For a tally that has words. */
-static size_t filled_cells(const struct tally *tally) {
-    return tally->numbers.count + tally->words->cells;
+/* For a column that has words. */
+static size_t filled_cells(const struct column_profile *stats) {
+    return stats->numbers.count + stats->words->cells;
 }
 
 /* The least value, where float32 would leave under about a thousand steps between it and the
  * greatest; otherwise 0. */
-static double offset_for(const struct choice *choice, const struct range *range) {
+static double offset_for(const struct inference *inference, const struct value_range *range) {
     const bool crowded = fabs(range->min) > 0x1p14 * (range->max - range->min);
-    const bool raw = request_value(choice->rows->request, OPTION_no_target);
+    const bool raw = request_value(inference->rows->request, OPTION_no_target);
     return range->inexact && range->max > range->min && crowded && !raw ? range->min : 0;
 }
 
-static psbc_status choose_numbers(struct choice *choice) {
-    choice->column->kind = COLUMN_NUMERIC;
-    choice->column->offset = offset_for(choice, &choice->tally->numbers);
+static psbc_status choose_numbers(struct inference *inference) {
+    inference->column->kind = COLUMN_NUMERIC;
+    inference->column->offset = offset_for(inference, &inference->stats->numbers);
     return PSBC_OK;
 }
 
@@ -62,7 +62,7 @@ static int commonest_first(const void *first, const void *second) {
     return a->count == b->count ? strcmp(a->word, b->word) : (a->count < b->count ? 1 : -1);
 }
 
-static psbc_status keep_commonest(const struct word_tally *words, size_t kept,
+static psbc_status keep_commonest(const struct word_counts *words, size_t kept,
                                   struct dictionary *categories) {
     struct frequency *ranking = NEW(struct frequency, words->seen.count);
     const char **names = NEW(const char *, kept);
@@ -85,30 +85,30 @@ static psbc_status keep_commonest(const struct word_tally *words, size_t kept,
     return status;
 }
 
-static psbc_status choose_categories(struct choice *choice) {
-    const struct word_tally *words = choice->tally->words;
+static psbc_status choose_categories(struct inference *inference) {
+    const struct word_counts *words = inference->stats->words;
     const size_t distinct = words->seen.count;
     if (distinct == MAX_DISTINCT_WORDS) {
-        return ROWS_FAIL(choice->rows, "%s reaches the limit of %d categories; use --ignore %s",
-                         rows_column(choice->rows, choice->source).text, MAX_DISTINCT_WORDS,
-                         argument(choice).text);
+        return ROWS_FAIL(inference->rows, "%s reaches the limit of %d categories; use --ignore %s",
+                         rows_column(inference->rows, inference->source).text, MAX_DISTINCT_WORDS,
+                         argument(inference).text);
     }
-    const size_t most = request_value(choice->rows->request, OPTION_max_categories);
+    const size_t most = request_value(inference->rows->request, OPTION_max_categories);
     if (distinct > most) {
-        COLUMN_NOTICE(choice,
+        COLUMN_NOTICE(inference,
                       "has %zu categories; all but the %zu commonest count as missing "
                       "(--max-categories)",
                       distinct, most);
     }
-    choice->column->kind = COLUMN_CATEGORICAL;
-    TRY(keep_commonest(words, size_min(distinct, most), &choice->column->categories));
-    return rows_notice_lookalikes(choice->rows, &choice->column->categories,
-                                  rows_column(choice->rows, choice->source).text);
+    inference->column->kind = COLUMN_CATEGORICAL;
+    TRY(keep_commonest(words, size_min(distinct, most), &inference->column->categories));
+    return rows_notice_lookalikes(inference->rows, &inference->column->categories,
+                                  rows_column(inference->rows, inference->source).text);
 }
 
-static psbc_status stray_cell(const struct choice *choice, const struct exception *stray,
+static psbc_status stray_cell(const struct inference *inference, const struct counterexample *stray,
                               const char *kind) {
-    const struct rows *rows = choice->rows;
+    const struct row_source *rows = inference->rows;
     const struct phrase word = phrase_quoted(stray->text);
     const char *advice = "";
     if (!isnan(text_to_number(stray->text, ',')) || !isnan(text_to_number(stray->text, '.'))) {
@@ -120,62 +120,62 @@ static psbc_status stray_cell(const struct choice *choice, const struct exceptio
                 "%s, %s: %s in %s is not a %s, as most of that column is; correct it, or use "
                 "--missing %s, or --categorical %s%s",
                 rows->name, rows_place(rows, stray->line).text, word.text,
-                rows_column(rows, choice->source).text, kind, word.text, argument(choice).text,
-                advice);
+                rows_column(rows, inference->source).text, kind, word.text,
+                argument(inference).text, advice);
 }
 
 /* The order under which most cells are dates; DATES_UNSTATED if the two do equally well. */
-static enum date_order best_date_order(const struct choice *choice) {
-    const size_t given = request_value(choice->rows->request, OPTION_date_order);
-    const size_t day_first = choice->tally->words->dates[DATES_DAY_FIRST].count;
-    const size_t month_first = choice->tally->words->dates[DATES_MONTH_FIRST].count;
+static enum date_order best_date_order(const struct inference *inference) {
+    const size_t given = request_value(inference->rows->request, OPTION_date_order);
+    const size_t day_first = inference->stats->words->dates[DATES_DAY_FIRST].count;
+    const size_t month_first = inference->stats->words->dates[DATES_MONTH_FIRST].count;
     if (given != DATES_UNSTATED || day_first == month_first) {
         return (enum date_order)given;
     }
     return day_first > month_first ? DATES_DAY_FIRST : DATES_MONTH_FIRST;
 }
 
-static psbc_status choose_dates(struct choice *choice) {
-    const struct word_tally *words = choice->tally->words;
-    const enum date_order order = best_date_order(choice);
+static psbc_status choose_dates(struct inference *inference) {
+    const struct word_counts *words = inference->stats->words;
+    const enum date_order order = best_date_order(inference);
     const enum date_order checked = order == DATES_UNSTATED ? DATES_DAY_FIRST : order;
     if (words->not_date[checked].text) {
-        return stray_cell(choice, &words->not_date[checked], "date");
+        return stray_cell(inference, &words->not_date[checked], "date");
     }
     if (words->not_date[order].text) {
-        COLUMN_NOTICE(choice,
+        COLUMN_NOTICE(inference,
                       "is left out, as %s may have the day or the month first; --date-order dmy "
                       "or mdy keeps it",
                       phrase_quoted(words->not_date[order].text).text);
-        choice->dropped = true;
+        inference->dropped = true;
         return PSBC_OK;
     }
-    choice->column->kind = COLUMN_DATE;
-    choice->column->date_order = order;
-    choice->column->offset = offset_for(choice, &words->dates[order]);
+    inference->column->kind = COLUMN_DATE;
+    inference->column->date_order = order;
+    inference->column->offset = offset_for(inference, &words->dates[order]);
     return PSBC_OK;
 }
 
-static bool is_mostly_dates(const struct tally *tally) {
-    const struct range *dates = tally->words->dates;
+static bool is_mostly_dates(const struct column_profile *stats) {
+    const struct value_range *dates = stats->words->dates;
     return 2 * size_max(dates[DATES_DAY_FIRST].count, dates[DATES_MONTH_FIRST].count) >
-           filled_cells(tally);
+           filled_cells(stats);
 }
 
-static bool has_stray_words(const struct tally *tally) {
-    const struct word_tally *words = tally->words;
+static bool has_stray_words(const struct column_profile *stats) {
+    const struct word_counts *words = stats->words;
     const size_t distinct_words = words->seen.count - words->distinct_numbers;
     const bool few =
-        words->cells <= FEW_STRAYS || STRAY_SHARE * words->cells <= filled_cells(tally);
+        words->cells <= FEW_STRAYS || STRAY_SHARE * words->cells <= filled_cells(stats);
     return words->cells > 0 &&
-           ((few && tally->numbers.count >= words->cells) ||
+           ((few && stats->numbers.count >= words->cells) ||
             (words->distinct_numbers > MANY_VALUES && distinct_words <= FEW_MARKERS));
 }
 
 /* The unit that follows the number in every word of a column of many values, or NULL. */
-static const char *common_unit(const struct choice *choice) {
-    const struct word_tally *words = choice->tally->words;
-    const bool comma = choice->rows->decimal_comma;
+static const char *common_unit(const struct inference *inference) {
+    const struct word_counts *words = inference->stats->words;
+    const bool comma = inference->rows->decimal_comma;
     double value = 0;
     const char *unit = text_to_quantity(words->not_number.text, comma, &value);
     if (words->seen.count - words->distinct_numbers <= MANY_VALUES) {
@@ -190,97 +190,97 @@ static const char *common_unit(const struct choice *choice) {
     return unit;
 }
 
-static bool looks_like_ids(const struct choice *choice, bool by_name) {
-    const size_t distinct = choice->tally->words->seen.count;
-    const size_t cells = filled_cells(choice->tally);
+static bool looks_like_ids(const struct inference *inference, bool by_name) {
+    const size_t distinct = inference->stats->words->seen.count;
+    const size_t cells = filled_cells(inference->stats);
     if (by_name) {
-        return survey_has_id_name(choice->survey, choice->source) && distinct > 2 &&
+        return profile_has_id_name(inference->profile, inference->source) && distinct > 2 &&
                (10 * distinct >= 9 * cells || distinct == MAX_DISTINCT_WORDS);
     }
     return distinct == MAX_DISTINCT_WORDS || (distinct == cells && cells >= FEWEST_ID_ROWS) ||
            (distinct > MANY_VALUES && 2 * distinct > cells);
 }
 
-static psbc_status drop_ids(struct choice *choice) {
-    COLUMN_NOTICE(choice, "is left out, as it looks like IDs or free text; %s %s keeps it",
-                  choice->tally->words->cells ? "--categorical" : "--numeric",
-                  argument(choice).text);
-    choice->dropped = true;
+static psbc_status drop_ids(struct inference *inference) {
+    COLUMN_NOTICE(inference, "is left out, as it looks like IDs or free text; %s %s keeps it",
+                  inference->stats->words->cells ? "--categorical" : "--numeric",
+                  argument(inference).text);
+    inference->dropped = true;
     return PSBC_OK;
 }
 
-static psbc_status choose_unaided(struct choice *choice) {
-    const struct word_tally *words = choice->tally->words;
-    const struct rows *rows = choice->rows;
-    if (looks_like_ids(choice, true)) {
-        return drop_ids(choice);
+static psbc_status choose_unaided(struct inference *inference) {
+    const struct word_counts *words = inference->stats->words;
+    const struct row_source *rows = inference->rows;
+    if (looks_like_ids(inference, true)) {
+        return drop_ids(inference);
     }
     if (words->cells == 0) {
-        const bool coded = rows->is_text && rows->is_text[choice->source] &&
+        const bool coded = rows->is_text && rows->is_text[inference->source] &&
                            words->seen.count <= request_value(rows->request, OPTION_max_categories);
-        return coded ? choose_categories(choice) : choose_numbers(choice);
+        return coded ? choose_categories(inference) : choose_numbers(inference);
     }
-    if (words->truths == filled_cells(choice->tally)) {
-        return choose_numbers(choice);
+    if (words->truths == filled_cells(inference->stats)) {
+        return choose_numbers(inference);
     }
-    if (is_mostly_dates(choice->tally)) {
-        return choose_dates(choice);
+    if (is_mostly_dates(inference->stats)) {
+        return choose_dates(inference);
     }
-    const char *unit = common_unit(choice);
+    const char *unit = common_unit(inference);
     if (unit) {
-        memcpy(choice->column->unit, unit, strlen(unit) + 1);
-        return choose_numbers(choice);
+        memcpy(inference->column->unit, unit, strlen(unit) + 1);
+        return choose_numbers(inference);
     }
-    if (has_stray_words(choice->tally)) {
-        return stray_cell(choice, &words->not_number, "number");
+    if (has_stray_words(inference->stats)) {
+        return stray_cell(inference, &words->not_number, "number");
     }
-    if (looks_like_ids(choice, false)) {
-        return drop_ids(choice);
+    if (looks_like_ids(inference, false)) {
+        return drop_ids(inference);
     }
-    if (choice->tally->numbers.count) {
-        COLUMN_NOTICE(choice,
+    if (inference->stats->numbers.count) {
+        COLUMN_NOTICE(inference,
                       "mixes numbers with words (%s at %s) and is read as categories; --missing "
                       "names words that mark a missing number",
                       phrase_quoted(words->not_number.text).text,
                       rows_place(rows, words->not_number.line).text);
     }
-    return choose_categories(choice);
+    return choose_categories(inference);
 }
 
-static psbc_status choose_column(struct choice *choice) {
-    const enum use use = choice->survey->roles->uses[choice->source];
-    if (!choice->tally->words || use == USE_NUMERIC) {
-        if (!choice->tally->words && choice->tally->numbers.count == 0 &&
-            choice->rows->kind == ROWS_CSV) {
-            COLUMN_NOTICE(choice, "has no values; --ignore %s leaves it out",
-                          argument(choice).text);
+static psbc_status choose_column(struct inference *inference) {
+    const enum use use = inference->profile->roles->uses[inference->source];
+    if (!inference->stats->words || use == USE_NUMERIC) {
+        if (!inference->stats->words && inference->stats->numbers.count == 0 &&
+            inference->rows->kind == ROWS_CSV) {
+            COLUMN_NOTICE(inference, "has no values; --ignore %s leaves it out",
+                          argument(inference).text);
         }
-        return choose_numbers(choice);
+        return choose_numbers(inference);
     }
-    return use == USE_CATEGORICAL ? choose_categories(choice) : choose_unaided(choice);
+    return use == USE_CATEGORICAL ? choose_categories(inference) : choose_unaided(inference);
 }
 
-static psbc_status add_column(struct survey *survey, size_t source) {
-    const struct rows *rows = survey->rows;
-    struct schema *schema = survey->schema;
+static psbc_status add_column(struct table_profile *profile, size_t source) {
+    const struct row_source *rows = profile->rows;
+    struct schema *schema = profile->schema;
     struct column *column = &schema->columns[schema->column_count++];
-    struct choice choice = {survey, rows, &survey->tallies[source], source, column, false};
-    TRY(choose_column(&choice));
-    if (choice.dropped) {
+    struct inference inference = {profile, rows, &profile->columns[source], source, column, false};
+    TRY(choose_column(&inference));
+    if (inference.dropped) {
         schema->column_count--;
         return PSBC_OK;
     }
-    column->position = source - survey->roles->index_columns;
+    column->position = source - profile->roles->index_columns;
     column->first = schema->features;
     schema->features += column_width(column);
-    survey->roles->sources[schema->column_count - 1] = source;
+    profile->roles->sources[schema->column_count - 1] = source;
     return PSBC_OK;
 }
 
-static psbc_status name_columns(const struct survey *survey) {
-    const struct rows *rows = survey->rows;
-    const struct roles *roles = survey->roles;
-    struct schema *schema = survey->schema;
+static psbc_status name_columns(const struct table_profile *profile) {
+    const struct row_source *rows = profile->rows;
+    const struct roles *roles = profile->roles;
+    struct schema *schema = profile->schema;
     schema->named = rows->names.count > 0;
     schema->table_width = rows->width - roles->index_columns;
     for (size_t i = 0; i < schema->column_count; i++) {
@@ -299,17 +299,17 @@ static psbc_status name_columns(const struct survey *survey) {
     return schema->target_name || !schema->named ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-psbc_status survey_choose_columns(struct survey *survey) {
-    const struct rows *rows = survey->rows;
-    struct schema *schema = survey->schema;
+psbc_status infer_schema(struct table_profile *profile) {
+    const struct row_source *rows = profile->rows;
+    struct schema *schema = profile->schema;
     schema->features = 0;
     schema->columns = NEW(struct column, rows->width);
     if (!schema->columns) {
         return OUT_OF_MEMORY();
     }
     for (size_t source = 0; source < rows->width; source++) {
-        if (survey->roles->uses[source] < USE_CARRIED) {
-            TRY(add_column(survey, source));
+        if (profile->roles->uses[source] < USE_CARRIED) {
+            TRY(add_column(profile, source));
         }
     }
     if (schema->features == 0) {
@@ -323,7 +323,7 @@ psbc_status survey_choose_columns(struct survey *survey) {
                          schema->features, MAX_FEATURES);
     }
     if (rows->texts || schema->column_count < rows->width || !schema_is_raw(schema)) {
-        return name_columns(survey);
+        return name_columns(profile);
     }
     free(schema->columns);
     schema->columns = NULL;

@@ -8,54 +8,54 @@
 
 enum { CHUNK_BYTES = 1 << 22, CHUNK_ROWS = 4096, CELLS_PER_REPORT = 1 << 20 };
 
-static psbc_status report_progress(struct intake *intake) {
-    const struct rows *rows = intake->rows;
-    intake->cells_unshown += rows->width + 16;
-    if (intake->cells_unshown < CELLS_PER_REPORT || rows->request->streaming) {
+static psbc_status report_progress(struct ingest *ingest) {
+    const struct row_source *rows = ingest->rows;
+    ingest->cells_unshown += rows->width + 16;
+    if (ingest->cells_unshown < CELLS_PER_REPORT || rows->request->streaming) {
         return PSBC_OK;
     }
-    intake->cells_unshown = 0;
-    const double done = ((double)intake->pass + rows->done) / (double)intake->passes;
+    ingest->cells_unshown = 0;
+    const double done = ((double)ingest->pass + rows->done) / (double)ingest->passes;
     return options_progress(rows->request->options, "reading", rows->done < 0 ? -1 : done);
 }
 
 /* Moves the data, and any file of labels, on by one row. */
-static psbc_status advance(struct intake *intake) {
-    struct rows *labels = intake->label_rows;
+static psbc_status advance(struct ingest *ingest) {
+    struct row_source *labels = ingest->label_rows;
     bool found = false;
     bool label_found = false;
-    TRY(intake->rows->methods->next(intake->rows, &found));
+    TRY(ingest->rows->methods->next(ingest->rows, &found));
     if (labels) {
         TRY(labels->methods->next(labels, &label_found));
         if (label_found != found) {
             return ROWS_FAIL(labels, "there are %s%s, but %s has %s rows",
                              found ? "" : "more than ",
-                             phrase_count(intake->rows_read, "label").text, intake->rows->name,
+                             phrase_count(ingest->rows_read, "label").text, ingest->rows->name,
                              found ? "more" : "no more");
         }
     }
-    intake->ended = !found;
-    intake->rows_read += found;
-    return report_progress(intake);
+    ingest->ended = !found;
+    ingest->rows_read += found;
+    return report_progress(ingest);
 }
 
 /* Moves to the next row that is kept, or sets `ended`. */
-static psbc_status next_kept_row(struct intake *intake, int32_t *code) {
+static psbc_status next_kept_row(struct ingest *ingest, int32_t *code) {
     for (*code = -1; *code < 0;) {
-        TRY(advance(intake));
-        if (intake->ended || !intake->labelled) {
+        TRY(advance(ingest));
+        if (ingest->ended || !ingest->labelled) {
             break;
         }
-        const struct rows *rows = intake->label_rows ? intake->label_rows : intake->rows;
-        const size_t column = intake->label_rows ? intake->label_column : intake->roles.target;
+        const struct row_source *rows = ingest->label_rows ? ingest->label_rows : ingest->rows;
+        const size_t column = ingest->label_rows ? ingest->label_column : ingest->roles.target;
         const struct cell cell = column == NOWHERE ? rows->label : rows_cell(rows, column);
-        TRY(labels_take(&intake->labels, rows, cell, &intake->store.data->schema->not_missing,
+        TRY(labels_take(&ingest->labels, rows, cell, &ingest->store.data->schema->not_missing,
                         code));
     }
     return PSBC_OK;
 }
 
-static psbc_status take_weight(const struct rows *rows, size_t column, float *weight) {
+static psbc_status take_weight(const struct row_source *rows, size_t column, float *weight) {
     const struct cell cell = rows_cell(rows, column);
     if (!(cell.number >= 0 && cell.number <= FLT_MAX)) {
         char buffer[NUMBER_CAPACITY];
@@ -67,126 +67,126 @@ static psbc_status take_weight(const struct rows *rows, size_t column, float *we
     return PSBC_OK;
 }
 
-static psbc_status store_row(struct intake *intake, int32_t code) {
-    const struct rows *rows = intake->rows;
-    struct store *store = &intake->store;
+static psbc_status store_row(struct ingest *ingest, int32_t code) {
+    const struct row_source *rows = ingest->rows;
+    struct store *store = &ingest->store;
     if (rows->wants_bytes) {
         TRY(store_add_bytes(store, rows->bytes));
     } else {
-        TRY(encoder_run(&intake->encoder));
-        TRY(store_add_floats(store, intake->encoder.features));
+        TRY(encoder_run(&ingest->encoder));
+        TRY(store_add_floats(store, ingest->encoder.features));
     }
     const size_t row = store->data->rows - 1;
     if (store->labelled) {
         store->data->labels[row] = code;
     }
     if (store->weighted) {
-        TRY(take_weight(rows, intake->roles.weight, &store->data->weights[row]));
+        TRY(take_weight(rows, ingest->roles.weight, &store->data->weights[row]));
     }
-    for (size_t i = 0; i < intake->roles.carried_count; i++) {
+    for (size_t i = 0; i < ingest->roles.carried_count; i++) {
         char buffer[NUMBER_CAPACITY];
-        TRY(store_carry(store, i, cell_text(rows_cell(rows, intake->roles.carried[i]), buffer)));
+        TRY(store_carry(store, i, cell_text(rows_cell(rows, ingest->roles.carried[i]), buffer)));
     }
     return PSBC_OK;
 }
 
 /* Stores the next row that is kept, or sets `ended`. */
-static psbc_status store_next_row(struct intake *intake) {
+static psbc_status store_next_row(struct ingest *ingest) {
     int32_t code = 0;
-    TRY(next_kept_row(intake, &code));
-    return intake->ended ? PSBC_OK : store_row(intake, code);
+    TRY(next_kept_row(ingest, &code));
+    return ingest->ended ? PSBC_OK : store_row(ingest, code);
 }
 
-static psbc_status restart(struct intake *intake) {
-    intake->pass++;
-    intake->rows_read = 0;
-    intake->ended = false;
-    intake->labels.unlabelled = 0;
-    TRY(intake->rows->methods->rewind(intake->rows));
-    return intake->label_rows ? intake->label_rows->methods->rewind(intake->label_rows) : PSBC_OK;
+static psbc_status restart(struct ingest *ingest) {
+    ingest->pass++;
+    ingest->rows_read = 0;
+    ingest->ended = false;
+    ingest->labels.unlabelled = 0;
+    TRY(ingest->rows->methods->rewind(ingest->rows));
+    return ingest->label_rows ? ingest->label_rows->methods->rewind(ingest->label_rows) : PSBC_OK;
 }
 
-static psbc_status check_rows(const struct intake *intake, size_t kept) {
-    if (intake->rows_read == 0) {
-        return ROWS_FAIL(intake->rows, "%s", "there are no rows of data");
+static psbc_status check_rows(const struct ingest *ingest, size_t kept) {
+    if (ingest->rows_read == 0) {
+        return ROWS_FAIL(ingest->rows, "%s", "there are no rows of data");
     }
-    if (!intake->labelled) {
+    if (!ingest->labelled) {
         return PSBC_OK;
     }
-    return labels_check(&intake->labels, intake->label_rows ? intake->label_rows : intake->rows,
-                        intake->store.data->label_origin.text, kept);
+    return labels_check(&ingest->labels, ingest->label_rows ? ingest->label_rows : ingest->rows,
+                        ingest->store.data->label_origin.text, kept);
 }
 
-/* Bets that the columns are plain numbers, so that the survey's pass can store them too. */
-static psbc_status start_storing_early(struct intake *intake, const struct survey *survey) {
-    struct schema *schema = survey->schema;
+/* Bets that the columns are plain numbers, so that the profiling pass can store them too. */
+static psbc_status start_storing_early(struct ingest *ingest, const struct table_profile *profile) {
+    struct schema *schema = profile->schema;
     schema->features = 0;
-    for (size_t column = 0; column < intake->rows->width; column++) {
-        if (intake->roles.uses[column] < USE_CARRIED && !survey->tallies[column].names_numbers) {
-            intake->roles.sources[schema->features++] = column;
+    for (size_t column = 0; column < ingest->rows->width; column++) {
+        if (ingest->roles.uses[column] < USE_CARRIED && !profile->columns[column].names_numbers) {
+            ingest->roles.sources[schema->features++] = column;
         }
     }
-    intake->storing_early = schema->features > 0;
-    return encoder_start(intake->rows, schema, intake->roles.sources, &intake->encoder);
+    ingest->storing_early = schema->features > 0;
+    return encoder_start(ingest->rows, schema, ingest->roles.sources, &ingest->encoder);
 }
 
-static void stop_storing_early(struct intake *intake) {
-    intake->storing_early = false;
-    intake->passes++;
-    store_discard(&intake->store);
+static void stop_storing_early(struct ingest *ingest) {
+    ingest->storing_early = false;
+    ingest->passes++;
+    store_discard(&ingest->store);
 }
 
-static psbc_status survey_pass(struct intake *intake, struct survey *survey) {
-    const struct rows *rows = intake->rows;
-    for (intake->rows_surveyed = 0;; intake->rows_surveyed++) {
+static psbc_status profile_pass(struct ingest *ingest, struct table_profile *profile) {
+    const struct row_source *rows = ingest->rows;
+    for (ingest->rows_profiled = 0;; ingest->rows_profiled++) {
         int32_t code = 0;
-        TRY(next_kept_row(intake, &code));
-        if (intake->ended) {
+        TRY(next_kept_row(ingest, &code));
+        if (ingest->ended) {
             return PSBC_OK;
         }
-        TRY(request_check_size(rows->request, rows->name, intake->rows_surveyed + 1, rows->width,
+        TRY(request_check_size(rows->request, rows->name, ingest->rows_profiled + 1, rows->width,
                                1));
-        TRY(survey_take_row(survey));
+        TRY(profile_take_row(profile));
         /* A failure here comes again in the second pass, if it still holds under the schema. */
-        if (intake->storing_early && (survey->met_words || store_row(intake, code) != PSBC_OK)) {
-            stop_storing_early(intake);
+        if (ingest->storing_early && (profile->found_words || store_row(ingest, code) != PSBC_OK)) {
+            stop_storing_early(ingest);
         }
     }
 }
 
-static psbc_status learn_schema(struct intake *intake, struct survey *survey) {
-    TRY(survey_start(survey));
-    TRY(start_storing_early(intake, survey));
-    const size_t plain_features = survey->schema->features;
-    intake->passes += !intake->storing_early;
-    TRY(survey_pass(intake, survey));
-    TRY(check_rows(intake, intake->rows_surveyed));
-    if (survey_needs_another_pass(survey)) {
-        intake->passes++;
-        TRY(restart(intake));
-        TRY(survey_pass(intake, survey));
+static psbc_status learn_schema(struct ingest *ingest, struct table_profile *profile) {
+    TRY(profile_start(profile));
+    TRY(start_storing_early(ingest, profile));
+    const size_t plain_features = profile->schema->features;
+    ingest->passes += !ingest->storing_early;
+    TRY(profile_pass(ingest, profile));
+    TRY(check_rows(ingest, ingest->rows_profiled));
+    if (profile_needs_another_pass(profile)) {
+        ingest->passes++;
+        TRY(restart(ingest));
+        TRY(profile_pass(ingest, profile));
     }
-    TRY(survey_choose_columns(survey));
-    if (intake->storing_early &&
-        (survey->schema->features != plain_features || !schema_is_raw(survey->schema))) {
-        stop_storing_early(intake);
+    TRY(infer_schema(profile));
+    if (ingest->storing_early &&
+        (profile->schema->features != plain_features || !schema_is_raw(profile->schema))) {
+        stop_storing_early(ingest);
     }
-    return intake->storing_early ? PSBC_OK : restart(intake);
+    return ingest->storing_early ? PSBC_OK : restart(ingest);
 }
 
 /* Whether the rows are bytes that need no encoding. */
-static bool passes_bytes_through(const struct intake *intake) {
-    const struct rows *rows = intake->rows;
-    const struct schema *schema = intake->store.data->schema;
+static bool passes_bytes_through(const struct ingest *ingest) {
+    const struct row_source *rows = ingest->rows;
+    const struct schema *schema = ingest->store.data->schema;
     bool plain = rows->has_bytes && schema->features == rows->width && schema_is_raw(schema) &&
-                 schema->missing.count == 0 && intake->roles.carried_count == 0;
+                 schema->missing.count == 0 && ingest->roles.carried_count == 0;
     for (size_t column = 0; plain && column < rows->width; column++) {
-        plain = intake->roles.uses[column] == USE_AUTO;
+        plain = ingest->roles.uses[column] == USE_AUTO;
     }
     return plain;
 }
 
-static psbc_status add_markers(const struct request *request, struct schema *schema) {
+static psbc_status add_markers(const struct read_request *request, struct schema *schema) {
     struct dictionary items = {0};
     psbc_status status = request_list(request, OPTION_missing, &items);
     for (size_t i = 0; i < items.count && status == PSBC_OK; i++) {
@@ -199,68 +199,68 @@ static psbc_status add_markers(const struct request *request, struct schema *sch
     return request_list(request, OPTION_not_missing, &schema->not_missing);
 }
 
-static psbc_status start_data(struct intake *intake) {
-    const struct rows *rows = intake->rows;
-    const struct request *request = rows->request;
+static psbc_status start_data(struct ingest *ingest) {
+    const struct row_source *rows = ingest->rows;
+    const struct read_request *request = rows->request;
     struct schema *schema = NULL;
     TRY(request->model ? schema_copy(request->model, &schema) : schema_plain(rows->width, &schema));
-    TRY(data_new(schema, &intake->store.data));
-    intake->store.request = request;
-    intake->store.name = rows->name;
-    intake->store.data->format = rows->format;
+    TRY(data_new(schema, &ingest->store.data));
+    ingest->store.request = request;
+    ingest->store.name = rows->name;
+    ingest->store.data->format = rows->format;
     schema->index_base = request->model ? schema->index_base : rows->index_base;
-    for (size_t i = 0; i < intake->roles.carried_count; i++) {
-        const size_t column = intake->roles.carried[i];
+    for (size_t i = 0; i < ingest->roles.carried_count; i++) {
+        const size_t column = ingest->roles.carried[i];
         TRY(dictionary_add(
-            &intake->store.data->carried_names,
+            &ingest->store.data->carried_names,
             rows->names.count ? rows->names.words[column] : rows_column(rows, column).text, NULL));
     }
     return add_markers(request, schema);
 }
 
-static psbc_status choose_label_column(struct intake *intake) {
-    const struct rows *labels = intake->label_rows;
+static psbc_status choose_label_column(struct ingest *ingest) {
+    const struct row_source *labels = ingest->label_rows;
     const char *target = request_text(labels->request, OPTION_target);
-    if (labels->count && intake->rows->count && labels->count != intake->rows->count) {
+    if (labels->count && ingest->rows->count && labels->count != ingest->rows->count) {
         return ROWS_FAIL(labels, "there are %s, but %s has %s",
-                         phrase_count(labels->count, "label").text, intake->rows->name,
-                         phrase_count(intake->rows->count, "row").text);
+                         phrase_count(labels->count, "label").text, ingest->rows->name,
+                         phrase_count(ingest->rows->count, "row").text);
     }
     if (target) {
-        return roles_find_column(labels, OPTION_target, target, &intake->label_column);
+        return roles_find_column(labels, OPTION_target, target, &ingest->label_column);
     }
     if (labels->width - labels->has_index > 1) {
         return ROWS_FAIL(labels, "the labels have %zu columns; choose one with --target",
                          labels->width);
     }
-    intake->label_column = labels->width - 1;
+    ingest->label_column = labels->width - 1;
     return PSBC_OK;
 }
 
-static psbc_status start_labels(struct intake *intake) {
-    const struct rows *rows = intake->rows;
-    const struct request *request = rows->request;
-    const size_t target = intake->roles.target;
-    const bool present = intake->label_rows || target != NOWHERE || rows->kind == ROWS_LIBSVM;
+static psbc_status start_labels(struct ingest *ingest) {
+    const struct row_source *rows = ingest->rows;
+    const struct read_request *request = rows->request;
+    const size_t target = ingest->roles.target;
+    const bool present = ingest->label_rows || target != NOWHERE || rows->kind == ROWS_LIBSVM;
     if (!present && request->labels == LABELS_REQUIRED) {
         return ROWS_FAIL(rows, "%s", "found no labels; name them with --target or --labels");
     }
-    intake->labelled = present && request->labels != LABELS_UNWANTED;
-    if (!intake->labelled) {
+    ingest->labelled = present && request->labels != LABELS_UNWANTED;
+    if (!ingest->labelled) {
         return PSBC_OK;
     }
-    intake->store.data->label_origin = target == NOWHERE
+    ingest->store.data->label_origin = target == NOWHERE
                                            ? phrase("labels")
                                            : phrase("labels in %s", rows_column(rows, target).text);
-    if (intake->label_rows) {
-        TRY(choose_label_column(intake));
+    if (ingest->label_rows) {
+        TRY(choose_label_column(ingest));
     }
-    return labels_start(request, &intake->labels);
+    return labels_start(request, &ingest->labels);
 }
 
-static psbc_status settle_shape(const struct intake *intake, struct shape given) {
-    const struct rows *rows = intake->rows;
-    struct schema *schema = intake->store.data->schema;
+static psbc_status resolve_shape(const struct ingest *ingest, struct shape given) {
+    const struct row_source *rows = ingest->rows;
+    struct schema *schema = ingest->store.data->schema;
     const bool own_fits = shape_features(rows->shape) == schema->features;
     const struct shape shape = given.height || !own_fits ? given : rows->shape;
     if (shape.height && (shape_check_match(schema->shape, shape) != PSBC_OK ||
@@ -270,9 +270,9 @@ static psbc_status settle_shape(const struct intake *intake, struct shape given)
     return PSBC_OK;
 }
 
-psbc_status intake_start(struct intake *intake) {
-    struct rows *rows = intake->rows;
-    const struct request *request = rows->request;
+psbc_status ingest_start(struct ingest *ingest) {
+    struct row_source *rows = ingest->rows;
+    const struct read_request *request = rows->request;
     struct shape shape;
     TRY(request_shape(request, &shape));
     if (request->model && !shape.height &&
@@ -284,64 +284,64 @@ psbc_status intake_start(struct intake *intake) {
                                rows->has_fractions ? sizeof(float) : 1));
     }
     const bool labels_elsewhere =
-        intake->label_rows || rows->kind == ROWS_LIBSVM || request_text(request, OPTION_labels);
-    TRY(roles_assign(rows, labels_elsewhere, &intake->roles));
-    TRY(start_data(intake));
-    TRY(start_labels(intake));
-    struct schema *schema = intake->store.data->schema;
-    intake->store.labelled = intake->labelled && !request->streaming;
-    intake->store.weighted = intake->roles.weight != NOWHERE && !request->streaming;
-    intake->passes = 1;
-    rows->wants_bytes = passes_bytes_through(intake);
+        ingest->label_rows || rows->kind == ROWS_LIBSVM || request_text(request, OPTION_labels);
+    TRY(roles_assign(rows, labels_elsewhere, &ingest->roles));
+    TRY(start_data(ingest));
+    TRY(start_labels(ingest));
+    struct schema *schema = ingest->store.data->schema;
+    ingest->store.labelled = ingest->labelled && !request->streaming;
+    ingest->store.weighted = ingest->roles.weight != NOWHERE && !request->streaming;
+    ingest->passes = 1;
+    rows->wants_bytes = passes_bytes_through(ingest);
     if (!request->model && !rows->wants_bytes) {
-        struct survey survey = {.rows = rows, .roles = &intake->roles, .schema = schema};
-        const psbc_status status = learn_schema(intake, &survey);
-        survey_clear(&survey);
+        struct table_profile profile = {.rows = rows, .roles = &ingest->roles, .schema = schema};
+        const psbc_status status = learn_schema(ingest, &profile);
+        profile_clear(&profile);
         TRY(status);
     }
-    TRY(settle_shape(intake, shape));
-    return encoder_start(rows, schema, intake->roles.sources, &intake->encoder);
+    TRY(resolve_shape(ingest, shape));
+    return encoder_start(rows, schema, ingest->roles.sources, &ingest->encoder);
 }
 
-psbc_status intake_read_all(struct intake *intake, psbc_data **data) {
-    struct store *store = &intake->store;
-    const size_t promised = intake->labels.wanted.count ? 0 : intake->rows->count;
-    TRY(store_reserve(store, intake->rows_surveyed ? intake->rows_surveyed : promised));
-    while (!intake->ended) {
-        TRY(store_next_row(intake));
+psbc_status ingest_read_all(struct ingest *ingest, psbc_data **data) {
+    struct store *store = &ingest->store;
+    const size_t promised = ingest->labels.wanted.count ? 0 : ingest->rows->count;
+    TRY(store_reserve(store, ingest->rows_profiled ? ingest->rows_profiled : promised));
+    while (!ingest->ended) {
+        TRY(store_next_row(ingest));
     }
-    if (!intake->rows_surveyed) {
-        TRY(check_rows(intake, store->data->rows));
-    } else if (intake->rows_surveyed != store->data->rows) {
-        return FAIL(PSBC_IO_ERROR, "%s changed while it was read", intake->rows->name);
+    if (!ingest->rows_profiled) {
+        TRY(check_rows(ingest, store->data->rows));
+    } else if (ingest->rows_profiled != store->data->rows) {
+        return FAIL(PSBC_IO_ERROR, "%s changed while it was read", ingest->rows->name);
     }
     TRY(store_reserve(store, store->data->rows));
     if (store->labelled) {
-        TRY(labels_finish(&intake->labels, store->data));
+        TRY(labels_finish(&ingest->labels, store->data));
     }
     *data = store->data;
     store->data = NULL;
     return PSBC_OK;
 }
 
-psbc_status intake_read_chunk(struct intake *intake, const psbc_data **chunk) {
-    struct store *store = &intake->store;
+psbc_status ingest_read_chunk(struct ingest *ingest, const psbc_data **chunk) {
+    struct store *store = &ingest->store;
     const size_t row_bytes = store->data->schema->features * sizeof(float);
     const size_t room = size_min(CHUNK_BYTES, store->request->memory / 2);
     const size_t most = size_min(divide_up(room, row_bytes), CHUNK_ROWS);
     store_empty(store);
-    while (!intake->ended && store->data->rows < most && store->text_size < room) {
-        TRY(store_next_row(intake));
+    while (!ingest->ended && store->data->rows < most && store->text_size < room) {
+        TRY(store_next_row(ingest));
     }
     *chunk = store->data->rows ? store->data : NULL;
     return PSBC_OK;
 }
 
-void intake_clear(struct intake *intake) {
-    rows_free(intake->rows);
-    rows_free(intake->label_rows);
-    roles_clear(&intake->roles);
-    labels_clear(&intake->labels);
-    encoder_clear(&intake->encoder);
-    psbc_data_free(intake->store.data);
+void ingest_clear(struct ingest *ingest) {
+    rows_free(ingest->rows);
+    rows_free(ingest->label_rows);
+    roles_clear(&ingest->roles);
+    labels_clear(&ingest->labels);
+    encoder_clear(&ingest->encoder);
+    psbc_data_free(ingest->store.data);
 }

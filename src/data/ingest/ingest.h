@@ -8,9 +8,9 @@
 #include "data/ingest/roles.h"
 #include "data/ingest/store.h"
 
-struct intake {
-    struct rows *rows;
-    struct rows *label_rows; /* a separate file of labels, or NULL */
+struct ingest {
+    struct row_source *rows;
+    struct row_source *label_rows; /* a separate file of labels, or NULL */
 
     size_t label_column; /* of label_rows */
     bool labelled;       /* labels are being read */
@@ -21,17 +21,17 @@ struct intake {
     size_t rows_read;     /* in this pass, kept or not */
     size_t cells_unshown; /* since the last report of progress */
     size_t pass, passes;  /* for progress */
-    size_t rows_surveyed; /* 0 if there was no survey */
-    bool storing_early;   /* during the survey */
+    size_t rows_profiled; /* 0 if the rows were not profiled */
+    bool storing_early;   /* while the rows are profiled */
     bool ended;
 };
 
-/* Set `rows` and `label_rows`, which the intake then owns, and zero the rest. */
-psbc_status intake_start(struct intake *intake);
-/* After intake_start(), call one of these two. */
-psbc_status intake_read_all(struct intake *intake, psbc_data **data);
-/* The chunk belongs to the intake, and is NULL after the last. */
-psbc_status intake_read_chunk(struct intake *intake, const psbc_data **chunk);
-void intake_clear(struct intake *intake);
+/* Set `rows` and `label_rows`, which `ingest` then owns, and zero the rest. */
+psbc_status ingest_start(struct ingest *ingest);
+/* After ingest_start(), call one of these two. */
+psbc_status ingest_read_all(struct ingest *ingest, psbc_data **data);
+/* The chunk belongs to `ingest`, and is NULL after the last. */
+psbc_status ingest_read_chunk(struct ingest *ingest, const psbc_data **chunk);
+void ingest_clear(struct ingest *ingest);
 
 #endif

@@ -28,7 +28,7 @@ static const char *plain_spelling(const struct labels *labels, const char *text,
     return cell_name((struct cell){text_to_number(plain, '.'), plain}, room->number);
 }
 
-psbc_status labels_start(const struct request *request, struct labels *labels) {
+psbc_status labels_start(const struct read_request *request, struct labels *labels) {
     labels->request = request;
     labels->suffix = request_text(request, OPTION_label_suffix);
     labels->known_classes = NEW(size_t, request->classes.count);
@@ -61,7 +61,7 @@ static const char *differing_suffix(const char *a, const char *b) {
     return (!*a || !*b) && strlen(rest) <= 3 && !is_digit(rest[strlen(rest) - 1]) ? rest : NULL;
 }
 
-static psbc_status unknown_label(const struct labels *labels, const struct rows *rows,
+static psbc_status unknown_label(const struct labels *labels, const struct row_source *rows,
                                  const char *name) {
     const struct dictionary *classes = &labels->request->classes;
     struct phrase advice = phrase("--classes keeps only the rows of the classes that you list, and "
@@ -79,7 +79,7 @@ static psbc_status unknown_label(const struct labels *labels, const struct rows 
 }
 
 /* Changes `name` to the model's spelling of it. */
-static psbc_status spell_as_model(const struct labels *labels, const struct rows *rows,
+static psbc_status spell_as_model(const struct labels *labels, const struct row_source *rows,
                                   struct cell cell, const char **name) {
     const struct dictionary *classes = &labels->request->classes;
     const size_t known = dictionary_find(&labels->known, *name);
@@ -93,7 +93,7 @@ static psbc_status spell_as_model(const struct labels *labels, const struct rows
     return PSBC_OK;
 }
 
-static psbc_status check_label(const struct rows *rows, struct cell cell, const char *name) {
+static psbc_status check_label(const struct row_source *rows, struct cell cell, const char *name) {
     if (strlen(name) > MAX_LABEL_BYTES) {
         return ROW_FAIL(rows, "the label %s is longer than %d bytes", phrase_quoted(name).text,
                         MAX_LABEL_BYTES);
@@ -104,7 +104,7 @@ static psbc_status check_label(const struct rows *rows, struct cell cell, const 
     return PSBC_OK;
 }
 
-psbc_status labels_take(struct labels *labels, const struct rows *rows, struct cell cell,
+psbc_status labels_take(struct labels *labels, const struct row_source *rows, struct cell cell,
                         const struct dictionary *not_missing, int32_t *code) {
     *code = -1;
     if (cell_is_blank(cell, not_missing) &&
@@ -154,7 +154,7 @@ static const char *unlike_classes(const struct dictionary *seen, size_t row_coun
     return continuous ? "a continuous target" : NULL;
 }
 
-static psbc_status check_learnable(const struct labels *labels, const struct rows *rows,
+static psbc_status check_learnable(const struct labels *labels, const struct row_source *rows,
                                    const char *origin, size_t row_count) {
     const struct dictionary *seen = &labels->seen;
     for (size_t i = 0; i < labels->wanted.count; i++) {
@@ -181,8 +181,8 @@ static psbc_status check_learnable(const struct labels *labels, const struct row
     return rows_notice_lookalikes(rows, seen, "the labels");
 }
 
-psbc_status labels_check(const struct labels *labels, const struct rows *rows, const char *origin,
-                         size_t row_count) {
+psbc_status labels_check(const struct labels *labels, const struct row_source *rows,
+                         const char *origin, size_t row_count) {
     if (row_count == 0) {
         return ROWS_FAIL(rows, "the %s are all %s", origin,
                          labels->wanted.count ? "outside --classes" : "missing");

@@ -8,7 +8,7 @@
 enum { MAX_LABEL_BYTES = 1024 };
 
 struct labels {
-    const struct request *request;
+    const struct read_request *request;
     const char *suffix;       /* or NULL */
     struct dictionary wanted; /* --classes, spelled plainly */
     struct dictionary known;  /* the model's classes, spelled plainly */
@@ -17,14 +17,14 @@ struct labels {
     size_t unlabelled, first_unlabelled; /* rows without a label, and the first one's line */
 };
 
-psbc_status labels_start(const struct request *request, struct labels *labels);
+psbc_status labels_start(const struct read_request *request, struct labels *labels);
 /* Takes the label of the current row of `rows`. `code` indexes `seen`; it is negative for a row
  * to leave out. */
-psbc_status labels_take(struct labels *labels, const struct rows *rows, struct cell cell,
+psbc_status labels_take(struct labels *labels, const struct row_source *rows, struct cell cell,
                         const struct dictionary *not_missing, int32_t *code);
 /* After all rows: refuses labels that cannot be learned. `origin` says where they were. */
-psbc_status labels_check(const struct labels *labels, const struct rows *rows, const char *origin,
-                         size_t row_count);
+psbc_status labels_check(const struct labels *labels, const struct row_source *rows,
+                         const char *origin, size_t row_count);
 /* Sorts the classes, and turns the codes in data->labels into their indices. */
 psbc_status labels_finish(const struct labels *labels, psbc_data *data);
 void labels_clear(struct labels *labels);

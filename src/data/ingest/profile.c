@@ -7,9 +7,9 @@
 #include <string.h>
 #include <strings.h>
 
-bool survey_has_id_name(const struct survey *survey, size_t column) {
+bool profile_has_id_name(const struct table_profile *profile, size_t column) {
     static const char *const names[] = {"id", "index", "row", "rowid", "rownames", "rownumber"};
-    const struct rows *rows = survey->rows;
+    const struct row_source *rows = profile->rows;
     if (!rows->names.count || request_value(rows->request, OPTION_no_target) ||
         (rows->is_text && !rows->is_text[column])) {
         return false;
@@ -26,23 +26,23 @@ bool survey_has_id_name(const struct survey *survey, size_t column) {
            (strchr("_ .-", tail[0]) || (tail[0] >= 'a' && tail[1] == 'I'));
 }
 
-psbc_status survey_start(struct survey *survey) {
-    const struct rows *rows = survey->rows;
-    survey->tallies = NEW(struct tally, rows->width);
-    if (!survey->tallies) {
+psbc_status profile_start(struct table_profile *profile) {
+    const struct row_source *rows = profile->rows;
+    profile->columns = NEW(struct column_profile, rows->width);
+    if (!profile->columns) {
         return OUT_OF_MEMORY();
     }
     for (size_t column = 0; column < rows->width; column++) {
-        const enum use use = survey->roles->uses[column];
-        survey->tallies[column].names_numbers =
+        const enum use use = profile->roles->uses[column];
+        profile->columns[column].names_numbers =
             use == USE_CATEGORICAL ||
             (use == USE_AUTO &&
-             ((rows->is_text && rows->is_text[column]) || survey_has_id_name(survey, column)));
+             ((rows->is_text && rows->is_text[column]) || profile_has_id_name(profile, column)));
     }
     return PSBC_OK;
 }
 
-static void range_take(struct range *range, double value) {
+static void range_take(struct value_range *range, double value) {
     if (range->count++ == 0) {
         range->min = range->max = value;
     }
@@ -51,14 +51,15 @@ static void range_take(struct range *range, double value) {
     range->inexact |= (float)value != value;
 }
 
-static psbc_status note_exception(struct exception *exception, const char *text, size_t line) {
-    if (!exception->text) {
-        *exception = (struct exception){strdup(text), line};
+static psbc_status note_counterexample(struct counterexample *counterexample, const char *text,
+                                       size_t line) {
+    if (!counterexample->text) {
+        *counterexample = (struct counterexample){strdup(text), line};
     }
-    return exception->text ? PSBC_OK : OUT_OF_MEMORY();
+    return counterexample->text ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-static psbc_status count_word(struct word_tally *words, const char *word, bool is_number) {
+static psbc_status count_word(struct word_counts *words, const char *word, bool is_number) {
     size_t index = dictionary_find(&words->seen, word);
     if (index != NOWHERE) {
         words->counts[index]++;
@@ -82,18 +83,18 @@ static psbc_status count_word(struct word_tally *words, const char *word, bool i
     return PSBC_OK;
 }
 
-static psbc_status take_word(struct word_tally *words, struct cell cell, size_t line) {
+static psbc_status take_word(struct word_counts *words, struct cell cell, size_t line) {
     char buffer[NUMBER_CAPACITY];
     const char *word = cell_name(cell, buffer);
     if (isnan(cell.number)) {
         words->cells++;
         words->truths += !isnan(text_to_truth(word));
-        TRY(note_exception(&words->not_number, word, line));
+        TRY(note_counterexample(&words->not_number, word, line));
     }
     const struct date date = text_to_date(word);
     for (size_t order = 0; order < DATE_ORDERS; order++) {
         if (isnan(date.seconds[order])) {
-            TRY(note_exception(&words->not_date[order], word, line));
+            TRY(note_counterexample(&words->not_date[order], word, line));
         } else {
             range_take(&words->dates[order], date.seconds[order]);
         }
@@ -101,67 +102,68 @@ static psbc_status take_word(struct word_tally *words, struct cell cell, size_t 
     return count_word(words, word, !isnan(cell.number));
 }
 
-static psbc_status take_cell(struct survey *survey, struct tally *tally, struct cell cell) {
-    if (cell_is_missing(cell, survey->schema)) {
+static psbc_status take_cell(struct table_profile *profile, struct column_profile *stats,
+                             struct cell cell) {
+    if (cell_is_missing(cell, profile->schema)) {
         return PSBC_OK;
     }
     if (!isnan(cell.number)) {
-        range_take(&tally->numbers, cell.number);
-        if (!tally->names_numbers) {
+        range_take(&stats->numbers, cell.number);
+        if (!stats->names_numbers) {
             return PSBC_OK;
         }
     }
-    survey->met_words = survey->met_words || !tally->names_numbers;
-    tally->words = tally->words ? tally->words : NEW(struct word_tally, 1);
-    return tally->words ? take_word(tally->words, cell, survey->rows->line) : OUT_OF_MEMORY();
+    profile->found_words = profile->found_words || !stats->names_numbers;
+    stats->words = stats->words ? stats->words : NEW(struct word_counts, 1);
+    return stats->words ? take_word(stats->words, cell, profile->rows->line) : OUT_OF_MEMORY();
 }
 
-psbc_status survey_take_row(struct survey *survey) {
-    const struct rows *rows = survey->rows;
-    const bool has_markers = survey->schema->missing.count > 0;
+psbc_status profile_take_row(struct table_profile *profile) {
+    const struct row_source *rows = profile->rows;
+    const bool has_markers = profile->schema->missing.count > 0;
     for (size_t column = 0; column < rows->width; column++) {
-        struct tally *tally = &survey->tallies[column];
-        if (!isnan(rows->numbers[column]) && !tally->names_numbers && !has_markers) {
-            range_take(&tally->numbers, rows->numbers[column]);
-        } else if (survey->roles->uses[column] < USE_CARRIED) {
-            TRY(take_cell(survey, tally, rows_cell(rows, column)));
+        struct column_profile *stats = &profile->columns[column];
+        if (!isnan(rows->numbers[column]) && !stats->names_numbers && !has_markers) {
+            range_take(&stats->numbers, rows->numbers[column]);
+        } else if (profile->roles->uses[column] < USE_CARRIED) {
+            TRY(take_cell(profile, stats, rows_cell(rows, column)));
         }
     }
     return PSBC_OK;
 }
 
-static void reset_tallies(struct survey *survey) {
-    for (size_t column = 0; survey->tallies && column < survey->rows->width; column++) {
-        struct tally *tally = &survey->tallies[column];
-        if (tally->words) {
-            dictionary_clear(&tally->words->seen);
-            free(tally->words->counts);
-            free(tally->words->not_number.text);
+static void reset_columns(struct table_profile *profile) {
+    for (size_t column = 0; profile->columns && column < profile->rows->width; column++) {
+        struct column_profile *stats = &profile->columns[column];
+        if (stats->words) {
+            dictionary_clear(&stats->words->seen);
+            free(stats->words->counts);
+            free(stats->words->not_number.text);
             for (size_t order = 0; order < DATE_ORDERS; order++) {
-                free(tally->words->not_date[order].text);
+                free(stats->words->not_date[order].text);
             }
-            free(tally->words);
+            free(stats->words);
         }
-        *tally = (struct tally){.names_numbers = tally->names_numbers};
+        *stats = (struct column_profile){.names_numbers = stats->names_numbers};
     }
 }
 
-bool survey_needs_another_pass(struct survey *survey) {
+bool profile_needs_another_pass(struct table_profile *profile) {
     bool needed = false;
-    for (size_t column = 0; column < survey->rows->width; column++) {
-        struct tally *tally = &survey->tallies[column];
-        if (tally->words && tally->numbers.count && !tally->names_numbers) {
-            tally->names_numbers = needed = true;
+    for (size_t column = 0; column < profile->rows->width; column++) {
+        struct column_profile *stats = &profile->columns[column];
+        if (stats->words && stats->numbers.count && !stats->names_numbers) {
+            stats->names_numbers = needed = true;
         }
     }
     if (needed) {
-        reset_tallies(survey);
+        reset_columns(profile);
     }
     return needed;
 }
 
-void survey_clear(struct survey *survey) {
-    reset_tallies(survey);
-    free(survey->tallies);
-    survey->tallies = NULL;
+void profile_clear(struct table_profile *profile) {
+    reset_columns(profile);
+    free(profile->columns);
+    profile->columns = NULL;
 }

@@ -6,51 +6,51 @@
 
 enum { MAX_DISTINCT_WORDS = 1 << 20 };
 
-struct range {
+struct value_range {
     double min, max;
     size_t count;
     bool inexact; /* float32 would round some value */
 };
 
 /* The first cell that was not of some kind. */
-struct exception {
+struct counterexample {
     char *text; /* NULL if there was none */
     size_t line;
 };
 
 /* Kept only for a column that has words, or whose numbers may be categories or IDs. */
-struct word_tally {
+struct word_counts {
     struct dictionary seen; /* stops growing at MAX_DISTINCT_WORDS */
     uint32_t *counts;       /* [seen.count] */
     size_t capacity;
     size_t cells, truths, distinct_numbers;
-    struct range dates[DATE_ORDERS];
-    struct exception not_number, not_date[DATE_ORDERS];
+    struct value_range dates[DATE_ORDERS];
+    struct counterexample not_number, not_date[DATE_ORDERS];
 };
 
-struct tally {
-    struct range numbers;
-    struct word_tally *words;
+struct column_profile {
+    struct value_range numbers;
+    struct word_counts *words;
     bool names_numbers; /* numbers go into words->seen too */
 };
 
-struct survey {
-    const struct rows *rows;
+struct table_profile {
+    const struct row_source *rows;
     struct roles *roles;
-    struct schema *schema; /* has the markers of missing cells from the start */
-    struct tally *tallies; /* [rows->width] */
-    bool met_words;        /* in a column that was expected to hold numbers */
+    struct schema *schema;          /* has the markers of missing cells from the start */
+    struct column_profile *columns; /* [rows->width] */
+    bool found_words;               /* in a column that was expected to hold numbers */
 };
 
-psbc_status survey_start(struct survey *survey);
-psbc_status survey_take_row(struct survey *survey);
-/* Whether a column mixed numbers and words, so that the survey was reset for a closer look. */
-bool survey_needs_another_pass(struct survey *survey);
-void survey_clear(struct survey *survey);
+psbc_status profile_start(struct table_profile *profile);
+psbc_status profile_take_row(struct table_profile *profile);
+/* Whether a column mixed numbers and words, so that the profile was reset for a closer look. */
+bool profile_needs_another_pass(struct table_profile *profile);
+void profile_clear(struct table_profile *profile);
 
 /* Whether the column's name is one that IDs have, in a file whose numbers may be left out. */
-bool survey_has_id_name(const struct survey *survey, size_t column);
+bool profile_has_id_name(const struct table_profile *profile, size_t column);
 /* Fills the schema's features and columns, and the roles' sources. */
-psbc_status survey_choose_columns(struct survey *survey);
+psbc_status infer_schema(struct table_profile *profile);
 
 #endif

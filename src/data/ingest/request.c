@@ -11,19 +11,19 @@
 
 enum { MEGABYTE = 1000 * 1000 };
 
-struct request request_new(const psbc_options *options, enum label_need labels) {
-    struct request request = {.options = options, .labels = labels};
+struct read_request request_new(const psbc_options *options, enum label_need labels) {
+    struct read_request request = {.options = options, .labels = labels};
     const size_t allowed = size_product(request_value(&request, OPTION_max_data_mb), MEGABYTE);
     request.memory = allowed == SIZE_MAX ? memory_limit() : allowed;
     return request;
 }
 
-const char *request_text(const struct request *request, enum option_id id) {
+const char *request_text(const struct read_request *request, enum option_id id) {
     const char *text = options_given(request->options, id);
     return text && *text ? text : NULL;
 }
 
-size_t request_value(const struct request *request, enum option_id id) {
+size_t request_value(const struct read_request *request, enum option_id id) {
     const char *text = options_given(request->options, id);
     double number = 0;
     (void)option_parse(id, text ? text : option_table[id].defaults[0], &number);
@@ -48,7 +48,7 @@ static char *cut_item(char *list) {
     return rest;
 }
 
-psbc_status request_list(const struct request *request, enum option_id id,
+psbc_status request_list(const struct read_request *request, enum option_id id,
                          struct dictionary *items) {
     const char *text = request_text(request, id);
     if (!text) {
@@ -70,7 +70,7 @@ psbc_status request_list(const struct request *request, enum option_id id,
     return status;
 }
 
-psbc_status request_shape(const struct request *request, struct shape *shape) {
+psbc_status request_shape(const struct read_request *request, struct shape *shape) {
     *shape = (struct shape){0};
     const char *text = request_text(request, OPTION_shape);
     /* Not an array indexed by rank: GCC 12.2 at -O2 loses the store of the channels. */
@@ -93,7 +93,7 @@ psbc_status request_shape(const struct request *request, struct shape *shape) {
     return PSBC_OK;
 }
 
-psbc_status request_check_size(const struct request *request, const char *name, size_t rows,
+psbc_status request_check_size(const struct read_request *request, const char *name, size_t rows,
                                size_t columns, size_t cell_bytes) {
     if (rows > MAX_ROWS) {
         return FAIL(PSBC_BAD_DATA, "%s: %zu rows are more than the limit of %d", name, rows,

@@ -7,7 +7,7 @@
 
 enum label_need { LABELS_UNWANTED, LABELS_IF_PRESENT, LABELS_REQUIRED };
 
-struct request {
+struct read_request {
     const psbc_options *options; /* may be NULL */
     const struct schema *model;  /* NULL where the schema is to be learned from the rows */
     struct dictionary classes;   /* the model's */
@@ -16,19 +16,19 @@ struct request {
     size_t memory;  /* the most bytes that the data may take */
 };
 
-struct request request_new(const psbc_options *options, enum label_need labels);
+struct read_request request_new(const psbc_options *options, enum label_need labels);
 
 /* NULL if the option is not given or is empty. */
-const char *request_text(const struct request *request, enum option_id id);
+const char *request_text(const struct read_request *request, enum option_id id);
 /* A count, a choice's index, or 0 or 1; NOWHERE for a count that is "auto". */
-size_t request_value(const struct request *request, enum option_id id);
+size_t request_value(const struct read_request *request, enum option_id id);
 /* Adds the items of A,B,"C, D" to `items`. */
-psbc_status request_list(const struct request *request, enum option_id id,
+psbc_status request_list(const struct read_request *request, enum option_id id,
                          struct dictionary *items);
 /* All 0 if the option is not given. */
-psbc_status request_shape(const struct request *request, struct shape *shape);
+psbc_status request_shape(const struct read_request *request, struct shape *shape);
 /* Refuses a block of rows that would not fit. `name` is the file's. */
-psbc_status request_check_size(const struct request *request, const char *name, size_t rows,
+psbc_status request_check_size(const struct read_request *request, const char *name, size_t rows,
                                size_t columns, size_t cell_bytes);
 
 #endif

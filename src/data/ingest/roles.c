@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <strings.h>
 
-psbc_status roles_find_column(const struct rows *rows, enum option_id id, const char *item,
+psbc_status roles_find_column(const struct row_source *rows, enum option_id id, const char *item,
                               size_t *column) {
     *column = dictionary_find(&rows->names, item);
     char *end = NULL;
@@ -26,7 +26,7 @@ psbc_status roles_find_column(const struct rows *rows, enum option_id id, const 
                      rows->names.count ? "named " : "have no header", names.text);
 }
 
-size_t roles_label_like_column(const struct rows *rows) {
+size_t roles_label_like_column(const struct row_source *rows) {
     static const char *const names[] = {"label", "target", "class"};
     for (size_t column = 0; column < rows->names.count; column++) {
         for (size_t i = 0; i < COUNT_OF(names); i++) {
@@ -38,7 +38,7 @@ size_t roles_label_like_column(const struct rows *rows) {
     return NOWHERE;
 }
 
-static psbc_status assign_list(const struct rows *rows, enum option_id id, enum use use,
+static psbc_status assign_list(const struct row_source *rows, enum option_id id, enum use use,
                                struct roles *roles) {
     struct dictionary items = {0};
     psbc_status status = request_list(rows->request, id, &items);
@@ -61,7 +61,7 @@ static psbc_status assign_list(const struct rows *rows, enum option_id id, enum 
     return status;
 }
 
-static psbc_status assign_one(const struct rows *rows, enum option_id id, struct roles *roles,
+static psbc_status assign_one(const struct row_source *rows, enum option_id id, struct roles *roles,
                               size_t *column) {
     const char *item = request_text(rows->request, id);
     if (item) {
@@ -71,7 +71,7 @@ static psbc_status assign_one(const struct rows *rows, enum option_id id, struct
     return PSBC_OK;
 }
 
-static psbc_status default_target(const struct rows *rows, struct roles *roles) {
+static psbc_status default_target(const struct row_source *rows, struct roles *roles) {
     if (rows->kind != ROWS_CSV) {
         return ROWS_FAIL(rows, "found no labels for this array; name their file with --labels%s",
                          rows->shape.height ? "" : ", or their column with --target");
@@ -93,7 +93,7 @@ static psbc_status default_target(const struct rows *rows, struct roles *roles) 
     return PSBC_OK;
 }
 
-static psbc_status follow_options(const struct rows *rows, bool labels_elsewhere,
+static psbc_status follow_options(const struct row_source *rows, bool labels_elsewhere,
                                   struct roles *roles) {
     TRY(assign_list(rows, OPTION_numeric, USE_NUMERIC, roles));
     TRY(assign_list(rows, OPTION_categorical, USE_CATEGORICAL, roles));
@@ -116,8 +116,9 @@ static psbc_status follow_options(const struct rows *rows, bool labels_elsewhere
     return PSBC_OK;
 }
 
-psbc_status roles_assign(const struct rows *rows, bool labels_elsewhere, struct roles *roles) {
-    const struct request *request = rows->request;
+psbc_status roles_assign(const struct row_source *rows, bool labels_elsewhere,
+                         struct roles *roles) {
+    const struct read_request *request = rows->request;
     *roles = (struct roles){.target = NOWHERE, .weight = NOWHERE};
     roles->uses = NEW(unsigned char, rows->width);
     roles->carried = NEW(size_t, request_text(request, OPTION_carry) ? rows->width : 0);

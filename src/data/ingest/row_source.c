@@ -9,7 +9,7 @@
 /* About what a column costs while its rows are read, whatever their number. */
 enum { BYTES_PER_COLUMN = 128 };
 
-psbc_status rows_set_width(struct rows *rows, size_t width, bool with_texts) {
+psbc_status rows_set_width(struct row_source *rows, size_t width, bool with_texts) {
     if (width == 0 || width > MAX_FEATURES) {
         return ROWS_FAIL(rows, "a row must have from 1 to %d columns, not %zu", MAX_FEATURES,
                          width);
@@ -21,7 +21,7 @@ psbc_status rows_set_width(struct rows *rows, size_t width, bool with_texts) {
     return rows->numbers && (rows->texts || !with_texts) ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-psbc_status rows_add_name(struct rows *rows, const char *name) {
+psbc_status rows_add_name(struct row_source *rows, const char *name) {
     const size_t column = rows->names.count;
     const struct phrase unnamed = phrase("Unnamed: %zu", column);
     name = *name ? name : unnamed.text;
@@ -40,7 +40,7 @@ psbc_status rows_add_name(struct rows *rows, const char *name) {
     return status;
 }
 
-void rows_free(struct rows *rows) {
+void rows_free(struct row_source *rows) {
     if (!rows) {
         return;
     }
@@ -60,7 +60,7 @@ static struct phrase folded(const char *name) {
     return key;
 }
 
-psbc_status rows_notice_lookalikes(const struct rows *rows, const struct dictionary *names,
+psbc_status rows_notice_lookalikes(const struct row_source *rows, const struct dictionary *names,
                                    const char *where) {
     struct dictionary keys = {0};
     psbc_status status = PSBC_OK;
@@ -81,15 +81,15 @@ psbc_status rows_notice_lookalikes(const struct rows *rows, const struct diction
     return status;
 }
 
-struct phrase rows_place(const struct rows *rows, size_t line) {
+struct phrase rows_place(const struct row_source *rows, size_t line) {
     return phrase("%s %zu", rows->kind == ROWS_CSV || rows->kind == ROWS_LIBSVM ? "line" : "row",
                   line);
 }
 
-struct phrase rows_column_argument(const struct rows *rows, size_t column) {
+struct phrase rows_column_argument(const struct row_source *rows, size_t column) {
     return rows->names.count ? phrase_quoted(rows->names.words[column]) : phrase("%zu", column + 1);
 }
 
-struct phrase rows_column(const struct rows *rows, size_t column) {
+struct phrase rows_column(const struct row_source *rows, size_t column) {
     return phrase("column %s", rows_column_argument(rows, column).text);
 }

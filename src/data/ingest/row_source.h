@@ -7,19 +7,19 @@
 
 enum rows_kind { ROWS_CSV, ROWS_ARRAY, ROWS_LIBSVM, ROWS_TABLE };
 
-struct rows;
+struct row_source;
 
 struct row_methods {
-    psbc_status (*next)(struct rows *rows, bool *found);
+    psbc_status (*next)(struct row_source *rows, bool *found);
     /* Needed only where the schema is learned from the rows. */
-    psbc_status (*rewind)(struct rows *rows);
+    psbc_status (*rewind)(struct row_source *rows);
     /* Frees what the format added. */
-    void (*release)(struct rows *rows);
+    void (*release)(struct row_source *rows);
 };
 
-struct rows {
+struct row_source {
     const struct row_methods *methods;
-    const struct request *request;
+    const struct read_request *request;
     enum rows_kind kind;
     const char *name;        /* the file's, for messages */
     struct phrase format;    /* for the summary */
@@ -45,25 +45,25 @@ struct rows {
 };
 
 /* Refuses a width past the limits, and allocates the cells. */
-psbc_status rows_set_width(struct rows *rows, size_t width, bool with_texts);
+psbc_status rows_set_width(struct row_source *rows, size_t width, bool with_texts);
 /* Adds the next column's name, changed as pandas would if it is empty or repeated. */
-psbc_status rows_add_name(struct rows *rows, const char *name);
-void rows_free(struct rows *rows);
+psbc_status rows_add_name(struct row_source *rows, const char *name);
+void rows_free(struct row_source *rows);
 
-static inline struct cell rows_cell(const struct rows *rows, size_t column) {
+static inline struct cell rows_cell(const struct row_source *rows, size_t column) {
     return (struct cell){rows->numbers[column], rows->texts ? rows->texts[column] : NULL};
 }
 
 /* Gives notice if two of the names differ only by case or a final full stop. */
-psbc_status rows_notice_lookalikes(const struct rows *rows, const struct dictionary *names,
+psbc_status rows_notice_lookalikes(const struct row_source *rows, const struct dictionary *names,
                                    const char *where);
 
 /* "line 7" or "row 7". */
-struct phrase rows_place(const struct rows *rows, size_t line);
+struct phrase rows_place(const struct row_source *rows, size_t line);
 /* "column 'age'" or "column 3". */
-struct phrase rows_column(const struct rows *rows, size_t column);
+struct phrase rows_column(const struct row_source *rows, size_t column);
 /* The column as a flag's value. */
-struct phrase rows_column_argument(const struct rows *rows, size_t column);
+struct phrase rows_column_argument(const struct row_source *rows, size_t column);
 
 /* Bad data, in the file as a whole or in its current row. */
 #define ROWS_FAIL(rows, format, ...) FAIL(PSBC_BAD_DATA, "%s: " format, (rows)->name, __VA_ARGS__)

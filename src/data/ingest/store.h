@@ -7,7 +7,7 @@
 
 struct store {
     psbc_data *data;
-    const struct request *request;
+    const struct read_request *request;
     const char *name; /* the file's, for messages */
     bool labelled, weighted;
     size_t capacity; /* rows */

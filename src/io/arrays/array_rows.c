@@ -9,7 +9,7 @@
 enum { BAND_BYTES = 1 << 18, COLUMN_MAJOR_BAND_BYTES = 1 << 23 };
 
 struct array_rows {
-    struct rows rows;
+    struct row_source rows;
     struct source *source;
     header_reader read_header;
     struct array_header header;
@@ -21,7 +21,7 @@ struct array_rows {
 };
 
 static psbc_status read_band(struct array_rows *array) {
-    const struct rows *rows = &array->rows;
+    const struct row_source *rows = &array->rows;
     array->band_first = rows->line;
     array->band_rows = size_min(array->band_capacity, rows->count - rows->line);
     const struct phrase what =
@@ -56,7 +56,7 @@ static const uint8_t *gather(struct array_rows *array, size_t row) {
 }
 
 static psbc_status decode_texts(struct array_rows *array) {
-    struct rows *rows = &array->rows;
+    struct row_source *rows = &array->rows;
     const size_t size = array->header.type.size;
     for (size_t column = 0; column < rows->width; column++) {
         char *text = array->cells + column * (size + 1);
@@ -79,7 +79,7 @@ static psbc_status check_end(struct array_rows *array) {
                                   phrase_count(array->rows.count, "row").text);
 }
 
-static psbc_status next_row(struct rows *rows, bool *found) {
+static psbc_status next_row(struct row_source *rows, bool *found) {
     struct array_rows *array = (struct array_rows *)rows;
     *found = rows->line < rows->count;
     if (!*found) {
@@ -104,7 +104,7 @@ static psbc_status next_row(struct rows *rows, bool *found) {
     return PSBC_OK;
 }
 
-static psbc_status rewind_rows(struct rows *rows) {
+static psbc_status rewind_rows(struct row_source *rows) {
     struct array_rows *array = (struct array_rows *)rows;
     struct array_header again = {0};
     rows->line = array->band_first = array->band_rows = 0;
@@ -112,7 +112,7 @@ static psbc_status rewind_rows(struct rows *rows) {
     return array->read_header(array->source, &again);
 }
 
-static void release(struct rows *rows) {
+static void release(struct row_source *rows) {
     struct array_rows *array = (struct array_rows *)rows;
     source_free(array->source);
     free(array->band);
@@ -121,7 +121,7 @@ static void release(struct rows *rows) {
 }
 
 static psbc_status take_shape(struct array_rows *array) {
-    struct rows *rows = &array->rows;
+    struct row_source *rows = &array->rows;
     struct array_header *header = &array->header;
     if (header->rank == 0 || header->rank > MAX_AXES) {
         return ROWS_FAIL(rows, "the array has %zu axes; psbc reads N, NxD, NxHxW and NxHxWxC",
@@ -150,7 +150,7 @@ static psbc_status take_shape(struct array_rows *array) {
 }
 
 static psbc_status allocate_band(struct array_rows *array) {
-    const struct rows *rows = &array->rows;
+    const struct row_source *rows = &array->rows;
     const bool column_major = array->header.column_major;
     const size_t room =
         size_min(column_major ? COLUMN_MAJOR_BAND_BYTES : BAND_BYTES, rows->request->memory / 2);
@@ -166,7 +166,7 @@ static psbc_status allocate_band(struct array_rows *array) {
 }
 
 psbc_status array_rows_open(struct source *source, header_reader read_header,
-                            const struct request *request, struct rows **rows) {
+                            const struct read_request *request, struct row_source **rows) {
     static const struct row_methods methods = {next_row, rewind_rows, release};
     struct array_rows *array = NEW(struct array_rows, 1);
     if (!array) {
@@ -174,7 +174,7 @@ psbc_status array_rows_open(struct source *source, header_reader read_header,
         return OUT_OF_MEMORY();
     }
     *rows = &array->rows;
-    **rows = (struct rows){&methods, request, ROWS_ARRAY, .name = source_name(source)};
+    **rows = (struct row_source){&methods, request, ROWS_ARRAY, .name = source_name(source)};
     array->source = source;
     array->read_header = read_header;
     TRY(read_header(source, &array->header));

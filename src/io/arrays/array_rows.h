@@ -29,6 +29,6 @@ psbc_status idx_find_labels(const char *images_path, char **labels_path);
 
 /* Takes `source`. `rows` is the caller's to free, even after a failure. */
 psbc_status array_rows_open(struct source *source, header_reader read_header,
-                            const struct request *request, struct rows **rows);
+                            const struct read_request *request, struct row_source **rows);
 
 #endif

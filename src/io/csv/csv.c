@@ -9,9 +9,9 @@
 #include <strings.h>
 
 struct csv {
-    struct rows rows;
+    struct row_source rows;
     struct text *text;
-    struct layout layout;
+    struct csv_layout layout;
     size_t lines_above; /* before the header, or the first row */
     bool warned_of_empty_row, warned_of_total;
 };
@@ -64,7 +64,7 @@ static psbc_status take_filled_record(struct csv *csv, struct record *record) {
 }
 
 static void warn_of_total(struct csv *csv) {
-    const struct rows *rows = &csv->rows;
+    const struct row_source *rows = &csv->rows;
     const char *first = rows->texts[0];
     if (!csv->warned_of_total && isnan(rows->numbers[0]) &&
         (strcasecmp(first, "total") == 0 || strcasecmp(first, "grand total") == 0)) {
@@ -75,7 +75,7 @@ static void warn_of_total(struct csv *csv) {
     }
 }
 
-static psbc_status next_row(struct rows *rows, bool *found) {
+static psbc_status next_row(struct row_source *rows, bool *found) {
     struct csv *csv = (struct csv *)rows;
     struct record record = {rows->texts, rows->numbers, .capacity = rows->width};
     TRY(take_filled_record(csv, &record));
@@ -93,7 +93,7 @@ static psbc_status next_row(struct rows *rows, bool *found) {
     return PSBC_OK;
 }
 
-static psbc_status rewind_rows(struct rows *rows) {
+static psbc_status rewind_rows(struct row_source *rows) {
     struct csv *csv = (struct csv *)rows;
     TRY(text_rewind(csv->text));
     TRY(skip_lines(csv->text, csv->lines_above));
@@ -101,12 +101,12 @@ static psbc_status rewind_rows(struct rows *rows) {
     return csv->layout.has_header ? take_filled_record(csv, &header) : PSBC_OK;
 }
 
-static void release(struct rows *rows) {
+static void release(struct row_source *rows) {
     text_free(((struct csv *)rows)->text);
 }
 
 static psbc_status add_names(struct csv *csv, struct record *header) {
-    struct rows *rows = &csv->rows;
+    struct row_source *rows = &csv->rows;
     TRY(take_filled_record(csv, header));
     const size_t count = header->count == NOWHERE ? 0 : size_min(header->count, header->capacity);
     const size_t first = count > rows->width && strcmp(header->texts[0], "#") == 0;
@@ -134,7 +134,7 @@ static psbc_status read_header(struct csv *csv) {
     return status;
 }
 
-static struct phrase format_phrase(const struct layout *layout) {
+static struct phrase format_phrase(const struct csv_layout *layout) {
     static const char delimiters[] = ",;\t| ";
     static const char *const names[] = {"commas", "semicolons", "tabs", "bars", "spaces"};
     return phrase("CSV (%s, %s%s)",
@@ -174,7 +174,7 @@ static psbc_status find_table(struct csv *csv, bool holds_labels) {
     return csv->layout.has_header ? read_header(csv) : PSBC_OK;
 }
 
-psbc_status csv_open(struct text *text, bool holds_labels, struct rows **rows) {
+psbc_status csv_open(struct text *text, bool holds_labels, struct row_source **rows) {
     static const struct row_methods methods = {next_row, rewind_rows, release};
     struct csv *csv = NEW(struct csv, 1);
     if (!csv) {
@@ -182,7 +182,8 @@ psbc_status csv_open(struct text *text, bool holds_labels, struct rows **rows) {
         return OUT_OF_MEMORY();
     }
     *rows = &csv->rows;
-    **rows = (struct rows){&methods, text->request, ROWS_CSV, .name = source_name(text->source)};
+    **rows =
+        (struct row_source){&methods, text->request, ROWS_CSV, .name = source_name(text->source)};
     csv->text = text;
     return find_table(csv, holds_labels);
 }

@@ -6,6 +6,6 @@
 #include "io/stream/text.h"
 
 /* Takes `text`. `rows` is the caller's to free, even after a failure. */
-psbc_status csv_open(struct text *text, bool holds_labels, struct rows **rows);
+psbc_status csv_open(struct text *text, bool holds_labels, struct row_source **rows);
 
 #endif

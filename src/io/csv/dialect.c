@@ -27,7 +27,8 @@ static double cell_quality(struct cell cell, bool has_quotes) {
 }
 
 /* A delimiter is good if it gives every record as many cells, and those cells look whole. */
-static double score(const struct evidence *evidence, const struct sample *sample, char delimiter) {
+static double score(const struct evidence *evidence, const struct csv_sample *sample,
+                    char delimiter) {
     double quality = 0;
     size_t numbers = 0;
     size_t cells = 0;
@@ -74,7 +75,7 @@ psbc_status guess_delimiter(const struct evidence *evidence, char *delimiter) {
         if (!memchr(evidence->start, *candidate, (size_t)(evidence->end - evidence->start))) {
             continue;
         }
-        struct sample sample;
+        struct csv_sample sample;
         const psbc_status status =
             sample_take(evidence->start, evidence->end, (struct dialect){*candidate, '.'},
                         JUDGED_RECORDS, &sample);
@@ -90,17 +91,17 @@ psbc_status guess_delimiter(const struct evidence *evidence, char *delimiter) {
 }
 
 /* The first cell of some kind. */
-struct witness {
+struct example {
     const char *text;
     size_t line;
 };
 
-struct witnesses {
-    struct witness point, comma;                 /* a number only under that mark */
-    struct witness unclear_point, unclear_comma; /* 1.234 and 1,234 */
+struct examples {
+    struct example point, comma;                 /* a number only under that mark */
+    struct example unclear_point, unclear_comma; /* 1.234 and 1,234 */
 };
 
-static struct witness *witness_of(struct cell cell, struct witnesses *all) {
+static struct example *example_of(struct cell cell, struct examples *all) {
     const double with_comma =
         strpbrk(cell.text, ".,") ? text_to_number(cell.text, ',') : cell.number;
     if (isnan(cell.number) != isnan(with_comma)) {
@@ -112,15 +113,15 @@ static struct witness *witness_of(struct cell cell, struct witnesses *all) {
     return strchr(cell.text, ',') ? &all->unclear_comma : &all->unclear_point;
 }
 
-static struct witnesses gather_witnesses(const struct evidence *evidence,
-                                         const struct sample *sample, size_t body) {
-    struct witnesses all = {0};
+static struct examples gather_examples(const struct evidence *evidence,
+                                       const struct csv_sample *sample, size_t body) {
+    struct examples all = {0};
     for (size_t record = body; record < sample->count; record++) {
         const struct record *cells = &sample->records[record].cells;
         for (size_t column = 0; column < size_min(cells->count, cells->capacity); column++) {
-            struct witness *witness = witness_of(sample_cell(sample, record, column), &all);
-            if (witness && !witness->text) {
-                *witness = (struct witness){cells->texts[column],
+            struct example *example = example_of(sample_cell(sample, record, column), &all);
+            if (example && !example->text) {
+                *example = (struct example){cells->texts[column],
                                             evidence->first_line + sample->records[record].line};
             }
         }
@@ -128,8 +129,8 @@ static struct witnesses gather_witnesses(const struct evidence *evidence,
     return all;
 }
 
-static psbc_status settle_unclear(const struct rows *rows, struct witness unclear,
-                                  struct dialect *dialect) {
+static psbc_status resolve_unclear(const struct row_source *rows, struct example unclear,
+                                   struct dialect *dialect) {
     const bool has_comma = strchr(unclear.text, ',');
     /* Files with semicolons have decimal commas as a rule, and files with commas do not. */
     if (has_comma ? !strchr(",;", dialect->delimiter) : dialect->delimiter == ';') {
@@ -149,15 +150,15 @@ static psbc_status settle_unclear(const struct rows *rows, struct witness unclea
     return PSBC_OK;
 }
 
-psbc_status guess_decimal_mark(const struct evidence *evidence, const struct sample *sample,
+psbc_status guess_decimal_mark(const struct evidence *evidence, const struct csv_sample *sample,
                                size_t body, struct dialect *dialect) {
-    const struct rows *rows = evidence->rows;
+    const struct row_source *rows = evidence->rows;
     const size_t given = request_value(rows->request, OPTION_decimal);
     dialect->decimal_mark = "..,"[given];
     if (given) {
         return PSBC_OK;
     }
-    const struct witnesses all = gather_witnesses(evidence, sample, body);
+    const struct examples all = gather_examples(evidence, sample, body);
     if (all.point.text && all.comma.text && dialect->delimiter != ',') {
         return ROWS_FAIL(rows,
                          "line %zu has a decimal point (%s) and line %zu a decimal comma (%s); "
@@ -169,6 +170,6 @@ psbc_status guess_decimal_mark(const struct evidence *evidence, const struct sam
         dialect->decimal_mark = (char)(all.point.text ? '.' : ',');
         return PSBC_OK;
     }
-    const struct witness unclear = all.unclear_comma.text ? all.unclear_comma : all.unclear_point;
-    return unclear.text ? settle_unclear(rows, unclear, dialect) : PSBC_OK;
+    const struct example unclear = all.unclear_comma.text ? all.unclear_comma : all.unclear_point;
+    return unclear.text ? resolve_unclear(rows, unclear, dialect) : PSBC_OK;
 }

@@ -25,7 +25,7 @@ struct below {
     bool recurs, has_fractions;
 };
 
-static struct below look_below(const struct sample *sample, size_t head, struct cell name,
+static struct below look_below(const struct csv_sample *sample, size_t head, struct cell name,
                                size_t column) {
     struct below below = {.min = INFINITY, .max = -INFINITY};
     for (size_t row = head + 1; row < size_min(sample->count, head + JUDGED_ROWS); row++) {
@@ -93,7 +93,7 @@ static bool votes_say_header(const struct votes *votes, bool has_body, bool has_
 }
 
 /* Whether the word is one that the options or the model expect in a header. */
-static bool is_expected_name(const struct request *request, const char *word) {
+static bool is_expected_name(const struct read_request *request, const char *word) {
     const char *target = request_text(request, OPTION_target);
     const struct schema *model = request->model;
     if ((target && strcmp(word, target) == 0) ||
@@ -108,7 +108,7 @@ static bool is_expected_name(const struct request *request, const char *word) {
     return false;
 }
 
-static bool is_known_value(const struct request *request, const char *word) {
+static bool is_known_value(const struct read_request *request, const char *word) {
     for (size_t i = 0; request->model && i < request->model->column_count; i++) {
         if (dictionary_has(&request->model->columns[i].categories, word)) {
             return true;
@@ -133,9 +133,9 @@ static bool names_whole_model(const struct schema *model, const struct record *h
     return found;
 }
 
-bool guess_header(const struct evidence *evidence, const struct sample *sample, size_t head,
+bool guess_header(const struct evidence *evidence, const struct csv_sample *sample, size_t head,
                   size_t shift) {
-    const struct request *request = evidence->rows->request;
+    const struct read_request *request = evidence->rows->request;
     const size_t given = request_value(request, OPTION_header);
     if (given != HEADER_AUTO) {
         return given == HEADER_YES;

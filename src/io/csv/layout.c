@@ -8,7 +8,7 @@
 
 enum { SAMPLED_RECORDS = 2000, MAX_TITLE_RECORDS = 50 };
 
-static size_t filled_cells(const struct sample *sample, size_t record) {
+static size_t filled_cells(const struct csv_sample *sample, size_t record) {
     const struct record *cells = &sample->records[record].cells;
     size_t filled = cells->filled > cells->capacity ? cells->filled - cells->capacity : 0;
     for (size_t column = 0; column < size_min(cells->filled, cells->capacity); column++) {
@@ -18,7 +18,7 @@ static size_t filled_cells(const struct sample *sample, size_t record) {
 }
 
 /* The widest of the records from `first` on, without empty cells at their ends. */
-static size_t used_width(const struct sample *sample, size_t first) {
+static size_t used_width(const struct csv_sample *sample, size_t first) {
     size_t width = 0;
     for (size_t record = first; record < sample->count; record++) {
         width = size_max(width, size_min(sample->records[record].cells.filled, sample->width));
@@ -27,7 +27,7 @@ static size_t used_width(const struct sample *sample, size_t first) {
 }
 
 /* R's row names are all different; a first column that repeats is data under a faulty header. */
-static bool is_short_header(const struct evidence *evidence, const struct sample *sample,
+static bool is_short_header(const struct evidence *evidence, const struct csv_sample *sample,
                             size_t head) {
     if (sample->records[head].cells.count + 1 != sample->width || head + 1 == sample->count ||
         used_width(sample, head + 1) != sample->width) {
@@ -49,18 +49,18 @@ static bool is_short_header(const struct evidence *evidence, const struct sample
 }
 
 /* numpy.savetxt writes "# " before a header, which spaces would split off as a cell. */
-static bool is_hashed_header(const struct sample *sample, size_t record) {
+static bool is_hashed_header(const struct csv_sample *sample, size_t record) {
     return sample->records[record].cells.count == sample->width + 1 &&
            strcmp(sample_cell(sample, record, 0).text, "#") == 0;
 }
 
-static bool fits_table(const struct sample *sample, size_t record) {
+static bool fits_table(const struct csv_sample *sample, size_t record) {
     const struct record *cells = &sample->records[record].cells;
     return cells->filled <= sample->width &&
            (cells->count >= sample->width || cells->count >= used_width(sample, record));
 }
 
-static size_t numeric_cells(const struct sample *sample, size_t record) {
+static size_t numeric_cells(const struct csv_sample *sample, size_t record) {
     const struct record *cells = &sample->records[record].cells;
     size_t numbers = 0;
     for (size_t column = 0; column < size_min(cells->count, cells->capacity); column++) {
@@ -69,19 +69,19 @@ static size_t numeric_cells(const struct sample *sample, size_t record) {
     return numbers;
 }
 
-static bool has_numbers(const struct sample *sample, size_t record) {
+static bool has_numbers(const struct csv_sample *sample, size_t record) {
     return 3 * numeric_cells(sample, record) >= sample->records[record].cells.count;
 }
 
 /* Whether the record may be a title, or a note, rather than part of the table. */
-static bool may_be_title(const struct sample *sample, size_t record) {
+static bool may_be_title(const struct csv_sample *sample, size_t record) {
     const size_t filled = filled_cells(sample, record);
     return !fits_table(sample, record) || (filled == 1 && sample->width > 1) ||
            2 * filled < used_width(sample, record);
 }
 
 /* A row of words over rows with numbers, below records that all have gaps; 0 if there is none. */
-static size_t header_below_notes(const struct evidence *evidence, const struct sample *sample) {
+static size_t header_below_notes(const struct evidence *evidence, const struct csv_sample *sample) {
     for (size_t head = 1; head + 1 < size_min(sample->count, MAX_TITLE_RECORDS); head++) {
         if (fits_table(sample, head - 1) && filled_cells(sample, head - 1) == sample->width) {
             break;
@@ -97,7 +97,7 @@ static size_t header_below_notes(const struct evidence *evidence, const struct s
 }
 
 /* A title is passed over only if a header follows it or it cannot be a damaged row. */
-static size_t find_start(const struct evidence *evidence, const struct sample *sample) {
+static size_t find_start(const struct evidence *evidence, const struct csv_sample *sample) {
     size_t start = header_below_notes(evidence, sample);
     if (start > 0) {
         return start;
@@ -130,8 +130,8 @@ static size_t find_start(const struct evidence *evidence, const struct sample *s
 }
 
 /* Leaves out columns that only a delimiter at the end of each line makes. */
-static size_t table_width(const struct evidence *evidence, const struct sample *sample,
-                          size_t start, const struct layout *layout) {
+static size_t table_width(const struct evidence *evidence, const struct csv_sample *sample,
+                          size_t start, const struct csv_layout *layout) {
     const struct schema *model = evidence->rows->request->model;
     const size_t used = used_width(sample, start);
     if (layout->has_header && !layout->header_is_short && !is_hashed_header(sample, start)) {
@@ -145,9 +145,9 @@ static size_t table_width(const struct evidence *evidence, const struct sample *
     return size_max(used, 1);
 }
 
-static psbc_status place_table(const struct evidence *evidence, const struct sample *sample,
-                               struct layout *layout) {
-    const struct rows *rows = evidence->rows;
+static psbc_status place_table(const struct evidence *evidence, const struct csv_sample *sample,
+                               struct csv_layout *layout) {
+    const struct row_source *rows = evidence->rows;
     const bool told = request_value(rows->request, OPTION_skip_lines) != NOWHERE;
     const size_t start = told ? 0 : find_start(evidence, sample);
     if (start > 0) {
@@ -176,10 +176,10 @@ static psbc_status place_table(const struct evidence *evidence, const struct sam
     return guess_decimal_mark(evidence, sample, start + layout->has_header, &layout->dialect);
 }
 
-psbc_status guess_layout(const struct evidence *evidence, struct layout *layout) {
-    *layout = (struct layout){.dialect.decimal_mark = '.'};
+psbc_status guess_layout(const struct evidence *evidence, struct csv_layout *layout) {
+    *layout = (struct csv_layout){.dialect.decimal_mark = '.'};
     TRY(guess_delimiter(evidence, &layout->dialect.delimiter));
-    struct sample sample;
+    struct csv_sample sample;
     psbc_status status =
         sample_take(evidence->start, evidence->end, layout->dialect, SAMPLED_RECORDS, &sample);
     if (status == PSBC_OK && sample.count == 0) {

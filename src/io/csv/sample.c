@@ -39,7 +39,7 @@ static int compare_sizes(const void *first, const void *second) {
 }
 
 /* Lines of one cell are titles, unless they are nearly all there is. Ties go to the wider. */
-static psbc_status find_width(struct sample *sample) {
+static psbc_status find_width(struct csv_sample *sample) {
     size_t *widths = NEW(size_t, sample->count);
     if (!widths) {
         return OUT_OF_MEMORY();
@@ -62,10 +62,10 @@ static psbc_status find_width(struct sample *sample) {
 }
 
 psbc_status sample_take(const char *start, const char *end, struct dialect dialect, size_t most,
-                        struct sample *sample) {
+                        struct csv_sample *sample) {
     most = size_min(most, count_lines(start, end));
-    *sample = (struct sample){.records = NEW(struct sample_record, most),
-                              .text = strndup(start, (size_t)(end - start))};
+    *sample = (struct csv_sample){.records = NEW(struct sample_record, most),
+                                  .text = strndup(start, (size_t)(end - start))};
     if (!sample->records || !sample->text) {
         return OUT_OF_MEMORY();
     }
@@ -89,16 +89,16 @@ psbc_status sample_take(const char *start, const char *end, struct dialect diale
     return find_width(sample);
 }
 
-void sample_clear(struct sample *sample) {
+void sample_clear(struct csv_sample *sample) {
     for (size_t i = 0; i < sample->count; i++) {
         release_cells(&sample->records[i].cells);
     }
     free(sample->records);
     free(sample->text);
-    *sample = (struct sample){0};
+    *sample = (struct csv_sample){0};
 }
 
-struct cell sample_cell(const struct sample *sample, size_t record, size_t column) {
+struct cell sample_cell(const struct csv_sample *sample, size_t record, size_t column) {
     const struct record *cells = &sample->records[record].cells;
     return column < size_min(cells->count, cells->capacity)
                ? (struct cell){cells->numbers[column], cells->texts[column]}

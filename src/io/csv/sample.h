@@ -10,7 +10,7 @@ struct sample_record {
     bool has_quotes;
 };
 
-struct sample {
+struct csv_sample {
     struct sample_record *records; /* blank ones are left out */
     size_t count;
     size_t width; /* the commonest number of cells */
@@ -19,10 +19,10 @@ struct sample {
 
 /* Splits up to `most` records. `sample` is to be cleared even after a failure. */
 psbc_status sample_take(const char *start, const char *end, struct dialect dialect, size_t most,
-                        struct sample *sample);
-void sample_clear(struct sample *sample);
+                        struct csv_sample *sample);
+void sample_clear(struct csv_sample *sample);
 
 /* An empty cell where the record has no such column. */
-struct cell sample_cell(const struct sample *sample, size_t record, size_t column);
+struct cell sample_cell(const struct csv_sample *sample, size_t record, size_t column);
 
 #endif

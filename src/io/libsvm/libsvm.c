@@ -11,7 +11,7 @@
 enum { SAMPLED_LINES = 50 };
 
 struct libsvm {
-    struct rows rows;
+    struct row_source rows;
     struct text *text;
     size_t first_index;
     bool *given; /* [width]: the current row has this feature */
@@ -62,7 +62,7 @@ static void judge_line(const char *line, size_t *votes_for, size_t *votes_agains
     }
 }
 
-bool libsvm_recognise(const char *start, const char *end, const struct request *request) {
+bool libsvm_recognise(const char *start, const char *end, const struct read_request *request) {
     size_t votes_for = 0;
     size_t votes_against = 0;
     for (const char *line = start; line < end && votes_for + votes_against < SAMPLED_LINES;
@@ -77,7 +77,7 @@ bool libsvm_recognise(const char *start, const char *end, const struct request *
 
 /* Reads the next line that is a row, takes its label, and returns its entries; NULL at the end. */
 static psbc_status take_row(struct libsvm *svm, const char **entries) {
-    struct rows *rows = &svm->rows;
+    struct row_source *rows = &svm->rows;
     char *line = NULL;
     do {
         rows->line = svm->text->line;
@@ -100,7 +100,8 @@ static psbc_status take_row(struct libsvm *svm, const char **entries) {
     return PSBC_OK;
 }
 
-static psbc_status parse_entry(const struct rows *rows, const char *token, struct entry *entry) {
+static psbc_status parse_entry(const struct row_source *rows, const char *token,
+                               struct entry *entry) {
     const size_t length = token_length(token);
     char *colon = NULL;
     entry->index = has_index(token) ? strtoull(token, &colon, 10) : 0;
@@ -118,7 +119,7 @@ static psbc_status parse_entry(const struct rows *rows, const char *token, struc
 }
 
 static psbc_status place_entry(struct libsvm *svm, struct entry entry) {
-    struct rows *rows = &svm->rows;
+    struct row_source *rows = &svm->rows;
     if (entry.index < svm->first_index) {
         return ROW_FAIL(rows, "%s",
                         "there is an index 0, but the features are numbered from 1; "
@@ -143,7 +144,7 @@ static psbc_status place_entry(struct libsvm *svm, struct entry entry) {
     return PSBC_OK;
 }
 
-static psbc_status next_row(struct rows *rows, bool *found) {
+static psbc_status next_row(struct row_source *rows, bool *found) {
     struct libsvm *svm = (struct libsvm *)rows;
     const char *token = NULL;
     TRY(take_row(svm, &token));
@@ -160,11 +161,11 @@ static psbc_status next_row(struct rows *rows, bool *found) {
     return PSBC_OK;
 }
 
-static psbc_status rewind_rows(struct rows *rows) {
+static psbc_status rewind_rows(struct row_source *rows) {
     return text_rewind(((struct libsvm *)rows)->text);
 }
 
-static void release(struct rows *rows) {
+static void release(struct row_source *rows) {
     struct libsvm *svm = (struct libsvm *)rows;
     text_free(svm->text);
     free(svm->given);
@@ -174,7 +175,7 @@ struct extent {
     size_t lowest, past_highest;
 };
 
-static psbc_status measure_row(struct rows *rows, const char *token, struct extent *extent) {
+static psbc_status measure_row(struct row_source *rows, const char *token, struct extent *extent) {
     for (; token_length(token) > 0; token = next_token(token)) {
         struct entry entry;
         if (is_query(token)) {
@@ -194,7 +195,7 @@ static psbc_status measure_row(struct rows *rows, const char *token, struct exte
 }
 
 static psbc_status measure_file(struct libsvm *svm, struct extent *extent) {
-    struct rows *rows = &svm->rows;
+    struct row_source *rows = &svm->rows;
     for (;; rows->count++) {
         const char *entries = NULL;
         TRY(take_row(svm, &entries));
@@ -209,7 +210,7 @@ static psbc_status measure_file(struct libsvm *svm, struct extent *extent) {
 }
 
 static psbc_status learn_width(struct libsvm *svm, size_t *width) {
-    struct rows *rows = &svm->rows;
+    struct row_source *rows = &svm->rows;
     struct extent extent = {SIZE_MAX, 0};
     TRY(measure_file(svm, &extent));
     if (rows->index_base == BASE_UNSTATED) {
@@ -244,8 +245,8 @@ static psbc_status guess_base(struct libsvm *svm) {
     return PSBC_OK;
 }
 
-static psbc_status settle_width(struct libsvm *svm) {
-    struct rows *rows = &svm->rows;
+static psbc_status resolve_width(struct libsvm *svm) {
+    struct row_source *rows = &svm->rows;
     const struct schema *model = rows->request->model;
     size_t width = model ? schema_inputs(model) : 0;
     rows->index_base = (enum index_base)request_value(rows->request, OPTION_first_index);
@@ -265,7 +266,7 @@ static psbc_status settle_width(struct libsvm *svm) {
     return svm->given ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-psbc_status libsvm_open(struct text *text, struct rows **rows) {
+psbc_status libsvm_open(struct text *text, struct row_source **rows) {
     static const struct row_methods methods = {next_row, rewind_rows, release};
     struct libsvm *svm = NEW(struct libsvm, 1);
     if (!svm) {
@@ -273,11 +274,12 @@ psbc_status libsvm_open(struct text *text, struct rows **rows) {
         return OUT_OF_MEMORY();
     }
     *rows = &svm->rows;
-    **rows = (struct rows){&methods, text->request, ROWS_LIBSVM, .name = source_name(text->source)};
+    **rows = (struct row_source){&methods, text->request, ROWS_LIBSVM,
+                                 .name = source_name(text->source)};
     svm->text = text;
     if (request_text(text->request, OPTION_target) && !request_text(text->request, OPTION_labels)) {
         return FAIL(PSBC_BAD_USAGE, "%s is LIBSVM data, whose labels come first; drop --target",
                     svm->rows.name);
     }
-    return settle_width(svm);
+    return resolve_width(svm);
 }

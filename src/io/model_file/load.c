@@ -33,7 +33,7 @@ static psbc_status check_format(const struct loader *loader) {
     return version > 0 ? PSBC_OK : FAIL(PSBC_BAD_DATA, "the model has no format version");
 }
 
-static psbc_status load_member(struct loader *loader, json_t *record, struct blueprint blueprint,
+static psbc_status load_member(struct loader *loader, json_t *record, struct network_config config,
                                size_t committee, size_t index) {
     struct member *member = &loader->model->committees[committee].members[index];
     json_int_t epochs = 0;
@@ -48,9 +48,9 @@ static psbc_status load_member(struct loader *loader, json_t *record, struct blu
     }
     member->epochs = (size_t)epochs;
     member->best_epoch = (size_t)best;
-    blueprint.inputs = (size_t)inputs;
+    config.inputs = (size_t)inputs;
     loader->values_left -= member->epochs * HISTORY_COLUMNS;
-    TRY(network_new(&blueprint, loader->values_left, &member->network));
+    TRY(network_new(&config, loader->values_left, &member->network));
     loader->values_left -= member->network->value_count;
     member->history = NEW(float, member->epochs *HISTORY_COLUMNS);
     if (!member->history) {
@@ -62,7 +62,7 @@ static psbc_status load_member(struct loader *loader, json_t *record, struct blu
     for (size_t i = 0; i < count; i++) {
         TRY(safetensors_read(&loader->file, &tensors[i]));
     }
-    return network_adopt(member->network);
+    return network_finish_loading(member->network);
 }
 
 static bool is_search_table(json_t *table) {
@@ -81,7 +81,7 @@ static psbc_status settings_of(const struct loader *loader, size_t committee,
                                struct settings *settings) {
     TRY(settings_from_json(
         json_object_get(json_array_get(loader->committees, committee), "settings"), settings));
-    return settings_are_settled(settings) ? PSBC_OK : FAIL(PSBC_BAD_DATA, "a setting is missing");
+    return settings_are_resolved(settings) ? PSBC_OK : FAIL(PSBC_BAD_DATA, "a setting is missing");
 }
 
 static psbc_status load_committee(struct loader *loader, size_t index) {
@@ -99,8 +99,8 @@ static psbc_status load_committee(struct loader *loader, size_t index) {
     committee->search = json_is_null(search) ? NULL : json_incref(search);
     TRY(committee_allocate(committee, settings.committee));
     for (size_t m = 0; m < committee->count; m++) {
-        TRY(load_member(loader, json_array_get(members, m),
-                        model_blueprint(loader->model, &settings), index, m));
+        TRY(load_member(loader, json_array_get(members, m), model_config(loader->model, &settings),
+                        index, m));
     }
     return PSBC_OK;
 }

@@ -21,12 +21,11 @@ static json_t *committee_record(const struct committee *committee) {
         members = json_push(members, json_pack("{sf so so so}", "vote_weight", member->vote_weight,
                                                "epochs", json_count(member->epochs), "best_epoch",
                                                json_count(member->best_epoch), "inputs",
-                                               json_count(member->network->blueprint.inputs)));
+                                               json_count(member->network->config.inputs)));
     }
     return json_pack("{so so so}", "settings",
-                     settings_to_json(&committee_blueprint(committee)->settings), "members",
-                     members, "search",
-                     committee->search ? json_deep_copy(committee->search) : json_null());
+                     settings_to_json(&committee_config(committee)->settings), "members", members,
+                     "search", committee->search ? json_deep_copy(committee->search) : json_null());
 }
 
 static json_t *metadata_of(const psbc_model *model) {

@@ -59,13 +59,13 @@ static psbc_status read_settings(const json_t *document, struct settings *settin
 static psbc_status read_member(const json_t *document, size_t size, psbc_model *model) {
     struct settings settings;
     TRY(read_settings(document, &settings));
-    struct blueprint blueprint = model_blueprint(model, &settings);
-    TRY(settle(&blueprint, 0, NULL));
+    struct network_config config = model_config(model, &settings);
+    TRY(resolve_auto(&config, 0, NULL));
     TRY(committee_allocate(model->committees, 1));
     struct member *member = model->committees->members;
     member->vote_weight = 1;
     member->history = NEW(float, 0);
-    TRY(member->history ? network_new(&blueprint, size, &member->network) : OUT_OF_MEMORY());
+    TRY(member->history ? network_new(&config, size, &member->network) : OUT_OF_MEMORY());
     struct network *network = member->network;
     for (size_t i = 0; i < COUNT_OF(tensor_keys); i++) {
         const struct tensor *tensor = network_find(network, tensor_keys[i]);
@@ -79,7 +79,7 @@ static psbc_status read_member(const json_t *document, size_t size, psbc_model *
             return FAIL(PSBC_BAD_DATA, "'%s' is negative", step_keys[i]);
         }
     }
-    return network_adopt(network);
+    return network_finish_loading(network);
 }
 
 static psbc_status read_document(const json_t *document, size_t size, psbc_model **model) {
@@ -129,7 +129,7 @@ static json_t *tensor_lists(const struct network *network, const struct tensor *
 
 /* The first thing about the network that a document cannot say, or NULL. */
 static const char *obstacle(const psbc_model *model, const struct network *network) {
-    const struct settings *settings = &network->blueprint.settings;
+    const struct settings *settings = &network->config.settings;
     if (settings->model != MODEL_PAPER) {
         return "a model other than --model paper";
     }
@@ -163,7 +163,7 @@ psbc_status psbc_model_export(const psbc_model *model, size_t committee, size_t 
         json_pack("{s[ss]}", "classes", model->classes[pair[0]], model->classes[pair[1]]);
     for (size_t i = 0; i < COUNT_OF(stated); i++) {
         document = json_put(document, option_table[stated[i]].name,
-                            setting_to_json(&network->blueprint.settings, stated[i]));
+                            setting_to_json(&network->config.settings, stated[i]));
     }
     for (size_t i = 0; i < COUNT_OF(step_keys); i++) {
         document = json_put(document, step_keys[i], json_real(network->time_steps[i]));

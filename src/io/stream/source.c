@@ -14,7 +14,7 @@
 enum { PACKED_BYTES = 1 << 16, MAX_STEP = 1 << 30, MAX_DEFLATE_RATIO = 1032, WAIT_MS = 200 };
 
 struct source {
-    const struct request *request;
+    const struct read_request *request;
     char *name;
     int descriptor;
     bool regular, keeping, exhausted;
@@ -207,7 +207,8 @@ static psbc_status attach(struct source *source, const char *path) {
     return source->head_size ? PSBC_OK : FAIL(PSBC_BAD_DATA, "%s is empty", source->name);
 }
 
-psbc_status source_open(const char *path, const struct request *request, struct source **source) {
+psbc_status source_open(const char *path, const struct read_request *request,
+                        struct source **source) {
     *source = NEW(struct source, 1);
     if (!*source) {
         return OUT_OF_MEMORY();

@@ -12,7 +12,8 @@ enum { SOURCE_HEAD = 8 };
 struct source;
 
 /* Where the request has no model, a pipe's bytes are kept, so that it can be rewound. */
-psbc_status source_open(const char *path, const struct request *request, struct source **source);
+psbc_status source_open(const char *path, const struct read_request *request,
+                        struct source **source);
 /* The path, or "standard input". */
 const char *source_name(const struct source *source);
 /* Whether the content starts with these bytes, which are at most SOURCE_HEAD. */

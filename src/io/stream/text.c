@@ -249,7 +249,8 @@ psbc_status text_rewind(struct text *text) {
     return source_rewind(text->source);
 }
 
-psbc_status text_open(struct source *source, const struct request *request, struct text **text) {
+psbc_status text_open(struct source *source, const struct read_request *request,
+                      struct text **text) {
     *text = NEW(struct text, 1);
     char *raw = malloc(RAW_BYTES);
     char *buffer = malloc(1);

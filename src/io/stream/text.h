@@ -14,7 +14,7 @@ struct text {
     bool ended;        /* nothing follows `end` */
 
     struct source *source;
-    const struct request *request;
+    const struct read_request *request;
     char *buffer;
     size_t capacity;
     char *raw; /* read and not yet decoded */
@@ -28,7 +28,8 @@ struct text {
 };
 
 /* Takes `source`, even on failure. */
-psbc_status text_open(struct source *source, const struct request *request, struct text **text);
+psbc_status text_open(struct source *source, const struct read_request *request,
+                      struct text **text);
 /* Decodes some more, which may move `start` and `end`. Not to be called once `ended` is set. */
 psbc_status text_extend(struct text *text);
 /* Decodes enough whole lines to tell the format by, and returns their end. */

@@ -95,7 +95,7 @@ INLINE void add_by_order(struct band band, size_t first, float factor, vec total
 
 /* The solution goes on back through the layer's reaction, and is stored if it is to be kept. */
 INLINE void sweep_up_and_back(size_t width, struct band band, struct layer layer, bool keep,
-                              float *adjoint, float *drift_sums) {
+                              float *adjoint, float *dt_alpha_sums) {
     vec recent[MAX_BANDWIDTH][TILE_VECTORS] = {{{0}}};
     for (size_t end = round_up(band.size, LANES); end > 0; end -= LANES) {
         const size_t first = end - LANES;
@@ -110,19 +110,19 @@ INLINE void sweep_up_and_back(size_t width, struct band band, struct layer layer
                 store_feature(adjoint, feature, x);
             }
         }
-        add_by_order(band, first, -1, totals, drift_sums);
+        add_by_order(band, first, -1, totals, dt_alpha_sums);
     }
 }
 
 INLINE void solve_back_at(size_t width, struct band band, struct layer layer, float *adjoint,
-                          float *drift_sums) {
+                          float *dt_alpha_sums) {
     sweep_down(width, band, NULL, adjoint);
-    sweep_up_and_back(width, band, layer, true, adjoint, drift_sums);
+    sweep_up_and_back(width, band, layer, true, adjoint, dt_alpha_sums);
 }
 
 static void solve_and_react_back(const struct band *factors, const struct layer *layer,
-                                 float *adjoint, float *drift_sums) {
-    FOR_WIDTH(factors->width, solve_back_at, *factors, *layer, adjoint, drift_sums);
+                                 float *adjoint, float *dt_alpha_sums) {
+    FOR_WIDTH(factors->width, solve_back_at, *factors, *layer, adjoint, dt_alpha_sums);
 }
 
 INLINE size_t band_first(const struct band *band, size_t i) {

@@ -1,6 +1,6 @@
-/* One Euler step of the reaction. With k = 1 + dt/4 and the threshold a = drift / dt,
+/* One Euler step of the reaction. With k = 1 + dt/4 and the threshold a = dt_alpha / dt,
  *
- *     z' = z + (1/4 - z^2)(dt z - drift) = -dt (z^3 - a z^2 - (k/dt) z + a/4).
+ *     z' = z + (1/4 - z^2)(dt z - dt_alpha) = -dt (z^3 - a z^2 - (k/dt) z + a/4).
  *
  * The second form takes fewer instructions wherever its factor -dt can be applied later. */
 
@@ -9,13 +9,13 @@ VECTOR_OP spread_of(vec z) {
     return vec_fma(-z, z, vec_set(0.25F));
 }
 
-VECTOR_OP euler_step(vec z, vec dt, vec drift) {
-    return vec_fma(vec_fma(vec_fma(-dt, z, drift), z, 1 + dt / 4), z, drift * -0.25F);
+VECTOR_OP euler_step(vec z, vec dt, vec dt_alpha) {
+    return vec_fma(vec_fma(vec_fma(-dt, z, dt_alpha), z, 1 + dt / 4), z, dt_alpha * -0.25F);
 }
 
-/* dz'/dz = k + 2 drift z - 3 dt z^2 */
-VECTOR_OP euler_slope(vec z, vec dt, vec drift) {
-    return vec_fma(vec_fma(-3 * dt, z, drift + drift), z, 1 + dt / 4);
+/* dz'/dz = k + 2 dt_alpha z - 3 dt z^2 */
+VECTOR_OP euler_derivative(vec z, vec dt, vec dt_alpha) {
+    return vec_fma(vec_fma(-3 * dt, z, dt_alpha + dt_alpha), z, 1 + dt / 4);
 }
 
 struct step {

@@ -11,22 +11,22 @@ enum { ROWS_AT_ONCE = REGISTERS / 4 };
                      : function(POINTWISE_LAYERS, __VA_ARGS__))
 
 /* Staged rows lie in groups of ROWS_AT_ONCE, with the group's vectors side by side. */
-INLINE void stage_from(enum source source, const struct affine *affine, const struct rows *rows,
-                       float *values, const void **at) {
+INLINE void stage_from(enum row_format format, const struct affine *affine,
+                       const struct row_pointers *rows, float *values, const void **at) {
     const struct affine local = *affine;
     for (size_t row = 0; row < rows->count; row += ROWS_AT_ONCE) {
         float *group = values + row * round_up(local.count, PAD);
         struct tails tails;
-        copy_tails(rows->at + row, local.count % LANES ? ROWS_AT_ONCE : 0, source, local.count,
+        copy_tails(rows->at + row, local.count % LANES ? ROWS_AT_ONCE : 0, format, local.count,
                    &tails);
         for (size_t first = 0; first < local.count; first += LANES) {
             const bool whole = first + LANES <= local.count;
             const void *const *from = whole ? rows->at + row : tails.at;
             const struct scaler scaler = scaler_at(&local, first);
-            prefetch_rows(source, rows->at + row + ROWS_AT_ONCE, ROWS_AT_ONCE, first);
+            prefetch_rows(format, rows->at + row + ROWS_AT_ONCE, ROWS_AT_ONCE, first);
             UNROLL for (size_t i = 0; i < ROWS_AT_ONCE; i++) {
                 vec_store(group + first * ROWS_AT_ONCE + i * LANES,
-                          load_scaled(source, scaler, from[i], whole ? first : 0));
+                          load_scaled(format, scaler, from[i], whole ? first : 0));
             }
         }
         for (size_t i = 0; i < ROWS_AT_ONCE; i++) {
@@ -35,74 +35,75 @@ INLINE void stage_from(enum source source, const struct affine *affine, const st
     }
 }
 
-static void pointwise_stage(const struct affine *affine, const struct rows *rows, float *values,
-                            const void **at) {
-    FOR_SOURCE(source_of(rows), stage_from, affine, rows, values, at);
+static void pointwise_stage(const struct affine *affine, const struct row_pointers *rows,
+                            float *values, const void **at) {
+    FOR_FORMAT(format_of(rows), stage_from, affine, rows, values, at);
 }
 
-VECTOR_OP first_field(enum source source, struct scaler scaler, const void *const *rows, size_t row,
-                      size_t at) {
-    return source == STAGED ? vec_load((const float *)*rows + at * ROWS_AT_ONCE + row * LANES)
-                            : load_scaled(source, scaler, rows[row], at);
+VECTOR_OP first_field(enum row_format format, struct scaler scaler, const void *const *rows,
+                      size_t row, size_t at) {
+    return format == STAGED ? vec_load((const float *)*rows + at * ROWS_AT_ONCE + row * LANES)
+                            : load_scaled(format, scaler, rows[row], at);
 }
 
 /* How many features can be loaded in whole vectors without a copy. */
-INLINE size_t loadable(enum source source, const struct affine *affine) {
-    return source == STAGED ? round_up(affine->count, LANES) : affine->count;
+INLINE size_t loadable(enum row_format format, const struct affine *affine) {
+    return format == STAGED ? round_up(affine->count, LANES) : affine->count;
 }
 
 /* The last two layers and the read-out take six instructions. The last cubic has no square term in
  * v = scale (z - a/3), so that readout z' = weight v (v^2 + slope) + a constant. The layer before
  * gives that v, with scale -1/dt, as ((z - its a) z - k/dt) z + shift. */
-enum ending { THRESHOLD, SHIFT, SLOPE, WEIGHT };
+enum last_term { THRESHOLD, SHIFT, SLOPE, WEIGHT };
 
-INLINE float *ending_at(const struct reaction *reaction, size_t first, enum ending term) {
-    return reaction->endings + ENDING_TERMS * first + (size_t)term * LANES;
+INLINE float *last_term_at(const struct reaction *reaction, size_t first, enum last_term term) {
+    return reaction->last_terms + LAST_TERMS * first + (size_t)term * LANES;
 }
 
 static void pointwise_prepare(size_t features, struct reaction *reaction) {
     const size_t padded = round_up(features, PAD);
     const struct step step = step_of(reaction->dt);
     const bool alone = reaction->layers == 1;
-    const float *last = reaction->drift + (reaction->layers - 1) * padded;
+    const float *last = reaction->dt_alpha + (reaction->layers - 1) * padded;
     const float scale = alone ? 1 : -step.rate[0];
     const float to_slope = scale * scale * step.rate[0];
     const float to_weight = -step.dt[0] / (scale * scale * scale);
     vec constant = {0};
     for (size_t first = 0; first < features; first += LANES) {
-        const vec drift = vec_load(last + first);
+        const vec dt_alpha = vec_load(last + first);
         const vec readout = vec_load(reaction->readout + first);
-        const vec centre = drift * (step.rate / 3);
+        const vec centre = dt_alpha * (step.rate / 3);
         const vec threshold = alone ? vec_set(0) : vec_load(last - padded + first) * step.rate;
-        vec_store(ending_at(reaction, first, THRESHOLD), threshold);
-        vec_store(ending_at(reaction, first, SHIFT),
+        vec_store(last_term_at(reaction, first, THRESHOLD), threshold);
+        vec_store(last_term_at(reaction, first, SHIFT),
                   vec_fma(threshold, vec_set(0.25F), centre * -scale));
-        vec_store(ending_at(reaction, first, SLOPE),
-                  vec_fma(drift, centre, 1 + step.dt / 4) * -to_slope);
-        vec_store(ending_at(reaction, first, WEIGHT), readout * to_weight);
-        constant = vec_fma(readout, euler_step(centre, step.dt, drift), constant);
+        vec_store(last_term_at(reaction, first, SLOPE),
+                  vec_fma(dt_alpha, centre, 1 + step.dt / 4) * -to_slope);
+        vec_store(last_term_at(reaction, first, WEIGHT), readout * to_weight);
+        constant = vec_fma(readout, euler_step(centre, step.dt, dt_alpha), constant);
     }
     reaction->constant = vec_sum(constant);
 }
 
 /* A row's steps depend on each other, so the rows advance together to keep the units busy. */
-INLINE void add_margins(size_t layers, enum source source, size_t count,
+INLINE void add_margins(size_t layers, enum row_format format, size_t count,
                         const struct affine *affine, const struct reaction *reaction,
                         struct step step, const void *const *rows, size_t first, size_t at,
                         vec *sums) {
     const struct scaler scaler = scaler_at(affine, first);
-    const vec threshold = vec_load(ending_at(reaction, first, THRESHOLD));
-    const vec shift = vec_load(ending_at(reaction, first, SHIFT));
-    const vec slope = vec_load(ending_at(reaction, first, SLOPE));
-    const vec weight = vec_load(ending_at(reaction, first, WEIGHT));
+    const vec threshold = vec_load(last_term_at(reaction, first, THRESHOLD));
+    const vec shift = vec_load(last_term_at(reaction, first, SHIFT));
+    const vec slope = vec_load(last_term_at(reaction, first, SLOPE));
+    const vec weight = vec_load(last_term_at(reaction, first, WEIGHT));
     vec z[ROWS_AT_ONCE];
     UNROLL for (size_t i = 0; i < count; i++) {
-        z[i] = first_field(source, scaler, rows, i, at);
+        z[i] = first_field(format, scaler, rows, i, at);
     }
     UNROLL for (size_t n = 0; n + 2 < layers; n++) {
-        const vec drift = vec_load(reaction->drift + n * round_up(affine->count, PAD) + first);
+        const vec dt_alpha =
+            vec_load(reaction->dt_alpha + n * round_up(affine->count, PAD) + first);
         UNROLL for (size_t i = 0; i < count; i++) {
-            z[i] = euler_step(z[i], step.dt, drift);
+            z[i] = euler_step(z[i], step.dt, dt_alpha);
         }
     }
     UNROLL for (size_t i = 0; i < count; i++) {
@@ -116,78 +117,80 @@ INLINE void add_margins(size_t layers, enum source source, size_t count,
     }
 }
 
-INLINE void forward_rows(size_t layers, enum source source, size_t count,
+INLINE void forward_rows(size_t layers, enum row_format format, size_t count,
                          const struct affine *affine, const struct reaction *reaction,
                          struct step step, const void *const *rows, float *margins) {
     vec sums[ROWS_AT_ONCE] = {{0}};
     size_t first = 0;
-    for (; first + LANES <= loadable(source, affine); first += LANES) {
-        if (source != STAGED) {
-            prefetch_rows(source, rows + ROWS_AT_ONCE, count, first);
+    for (; first + LANES <= loadable(format, affine); first += LANES) {
+        if (format != STAGED) {
+            prefetch_rows(format, rows + ROWS_AT_ONCE, count, first);
         }
-        add_margins(layers, source, count, affine, reaction, step, rows, first, first, sums);
+        add_margins(layers, format, count, affine, reaction, step, rows, first, first, sums);
     }
-    if (source != STAGED && first < affine->count) {
+    if (format != STAGED && first < affine->count) {
         struct tails tails;
-        copy_tails(rows, count, source, affine->count, &tails);
-        add_margins(layers, source, count, affine, reaction, step, tails.at, first, 0, sums);
+        copy_tails(rows, count, format, affine->count, &tails);
+        add_margins(layers, format, count, affine, reaction, step, tails.at, first, 0, sums);
     }
     UNROLL for (size_t i = 0; i < count; i++) {
         margins[i] = vec_sum(sums[i]) + reaction->constant;
     }
 }
 
-INLINE void forward_all(size_t layers, enum source source, const struct affine *affine,
-                        const struct reaction *reaction, const struct rows *rows, float *margins) {
+INLINE void forward_all(size_t layers, enum row_format format, const struct affine *affine,
+                        const struct reaction *reaction, const struct row_pointers *rows,
+                        float *margins) {
     const struct step step = step_of(reaction->dt);
     size_t i = 0;
     for (; i + ROWS_AT_ONCE <= rows->count; i += ROWS_AT_ONCE) {
-        forward_rows(layers, source, ROWS_AT_ONCE, affine, reaction, step, rows->at + i,
+        forward_rows(layers, format, ROWS_AT_ONCE, affine, reaction, step, rows->at + i,
                      margins + i);
     }
     for (; i < rows->count; i++) {
-        forward_rows(layers, source, 1, affine, reaction, step, rows->at + i, margins + i);
+        forward_rows(layers, format, 1, affine, reaction, step, rows->at + i, margins + i);
     }
 }
 
-INLINE void forward_from(enum source source, const struct affine *affine,
-                         const struct reaction *reaction, const struct rows *rows, float *margins) {
-    FOR_DEPTH(reaction->layers, forward_all, source, affine, reaction, rows, margins);
+INLINE void forward_from(enum row_format format, const struct affine *affine,
+                         const struct reaction *reaction, const struct row_pointers *rows,
+                         float *margins) {
+    FOR_DEPTH(reaction->layers, forward_all, format, affine, reaction, rows, margins);
 }
 
 static void pointwise_forward(const struct affine *affine, const struct reaction *reaction,
-                              const struct rows *rows, float *margins) {
+                              const struct row_pointers *rows, float *margins) {
     if (rows->form == ROWS_STAGED) {
         forward_from(STAGED, affine, reaction, rows, margins);
     } else {
-        FOR_SOURCE(source_of(rows), forward_from, affine, reaction, rows, margins);
+        FOR_FORMAT(format_of(rows), forward_from, affine, reaction, rows, margins);
     }
 }
 
-struct pulls {
-    float slopes[2 * TILE]; /* each row's slope s, and then s times -k/(3 dt) */
+struct row_gradients {
+    float output_gradients[2 * TILE]; /* each row's slope s, and then s times -k/(3 dt) */
     float total;
 };
 
 /* Sums over the rows for one vector of features. The last layer's follow from moments of its input
  * z, with g = s (dz'/dz) / (-3 dt). The others' lack the factor -3 readout. */
 struct totals {
-    vec sz, szz, gz, drift[POINTWISE_LAYERS];
+    vec sz, szz, gz, dt_alpha[POINTWISE_LAYERS];
 };
 
-INLINE size_t backward_rows(size_t layers, enum source source) {
-    return source == STAGED && layers <= 2 ? ROWS_AT_ONCE : ROWS_AT_ONCE / 2;
+INLINE size_t backward_rows(size_t layers, enum row_format format) {
+    return format == STAGED && layers <= 2 ? ROWS_AT_ONCE : ROWS_AT_ONCE / 2;
 }
 
-INLINE void add_totals(size_t layers, enum source source, struct scaler scaler, struct step step,
-                       const vec *thresholds, const void *const *rows, size_t at,
-                       const float *slopes, struct totals *totals) {
-    const size_t count = backward_rows(layers, source);
+INLINE void add_totals(size_t layers, enum row_format format, struct scaler scaler,
+                       struct step step, const vec *thresholds, const void *const *rows, size_t at,
+                       const float *output_gradients, struct totals *totals) {
+    const size_t count = backward_rows(layers, format);
     vec z[POINTWISE_LAYERS][ROWS_AT_ONCE];
     vec spread[POINTWISE_LAYERS][ROWS_AT_ONCE]; /* times dt */
     UNROLL for (size_t i = 0; i < count; i++) {
-        z[0][i] = first_field(source, scaler, rows, i, at);
-        if (source == STAGED) {
+        z[0][i] = first_field(format, scaler, rows, i, at);
+        if (format == STAGED) {
             __builtin_prefetch((const float *)*rows + (at + LANES) * ROWS_AT_ONCE + i * LANES);
         }
     }
@@ -199,80 +202,85 @@ INLINE void add_totals(size_t layers, enum source source, struct scaler scaler, 
     }
     UNROLL for (size_t i = 0; i < count; i++) {
         const vec last = z[layers - 1][i];
-        const vec sz = last * slopes[i];
-        vec g = monic_adjoint(last, thresholds[layers - 1], sz, vec_set(slopes[TILE + i]));
+        const vec sz = last * output_gradients[i];
+        vec g =
+            monic_adjoint(last, thresholds[layers - 1], sz, vec_set(output_gradients[TILE + i]));
         totals->sz += sz;
         totals->szz = vec_fma(sz, last, totals->szz);
         totals->gz = vec_fma(g, last, totals->gz);
         UNROLL for (size_t n = layers - 1; n-- > 0;) {
-            totals->drift[n] = vec_fma(g, spread[n][i], totals->drift[n]);
-            g *= euler_slope(z[n][i], step.dt, thresholds[n] * step.dt);
+            totals->dt_alpha[n] = vec_fma(g, spread[n][i], totals->dt_alpha[n]);
+            g *= euler_derivative(z[n][i], step.dt, thresholds[n] * step.dt);
         }
     }
 }
 
 INLINE void add_sums(size_t layers, struct step step, vec readout, vec threshold,
-                     const struct totals *totals, float slope_total, float *sums, size_t stride) {
+                     const struct totals *totals, float gradient_total, float *sums,
+                     size_t stride) {
     UNROLL for (size_t n = 0; n + 1 < layers; n++) {
-        vec_add_to(sums + n * stride, 3 * readout * totals->drift[n]);
+        vec_add_to(sums + n * stride, 3 * readout * totals->dt_alpha[n]);
     }
-    vec_add_to(sums + (layers - 1) * stride, readout * (totals->szz - slope_total / 4));
-    const vec cubic = vec_fma(threshold, totals->szz * (1.0F / 3) - slope_total / 4, -totals->gz);
+    vec_add_to(sums + (layers - 1) * stride, readout * (totals->szz - gradient_total / 4));
+    const vec cubic =
+        vec_fma(threshold, totals->szz * (1.0F / 3) - gradient_total / 4, -totals->gz);
     vec_add_to(sums + layers * stride,
                vec_fma(step.dt, cubic, (1 + step.dt / 4) * (2.0F / 3) * totals->sz));
 }
 
-INLINE void backward_all(size_t layers, enum source source, const struct affine *affine,
-                         const struct reaction *reaction, const struct rows *rows,
-                         const struct pulls *pulls, float *sums) {
+INLINE void backward_all(size_t layers, enum row_format format, const struct affine *affine,
+                         const struct reaction *reaction, const struct row_pointers *rows,
+                         const struct row_gradients *gradients, float *sums) {
     const size_t padded = round_up(affine->count, PAD);
     const size_t count = rows->count;
-    const size_t stride = backward_rows(layers, source);
+    const size_t stride = backward_rows(layers, format);
     const struct step step = step_of(reaction->dt);
     struct tails tails;
-    copy_tails(rows->at, loadable(source, affine) % LANES ? round_up(count, stride) : 0, source,
+    copy_tails(rows->at, loadable(format, affine) % LANES ? round_up(count, stride) : 0, format,
                affine->count, &tails);
     for (size_t first = 0; first < affine->count; first += LANES) {
-        const bool whole = source == STAGED || first + LANES <= affine->count;
+        const bool whole = format == STAGED || first + LANES <= affine->count;
         const void *const *from = whole ? rows->at : tails.at;
         const struct scaler scaler = scaler_at(affine, first);
         struct totals totals = {{0}, {0}, {0}, {{0}}};
         vec thresholds[POINTWISE_LAYERS];
         UNROLL for (size_t n = 0; n < layers; n++) {
-            thresholds[n] = vec_load(reaction->drift + n * padded + first) * step.rate;
+            thresholds[n] = vec_load(reaction->dt_alpha + n * padded + first) * step.rate;
         }
-        const float *slopes = pulls->slopes;
-        for (const void *const *end = from + count; from < end; from += stride, slopes += stride) {
-            FORGET(slopes);
-            add_totals(layers, source, scaler, step, thresholds, from, whole ? first : 0, slopes,
-                       &totals);
+        const float *output_gradients = gradients->output_gradients;
+        for (const void *const *end = from + count; from < end;
+             from += stride, output_gradients += stride) {
+            FORGET(output_gradients);
+            add_totals(layers, format, scaler, step, thresholds, from, whole ? first : 0,
+                       output_gradients, &totals);
         }
         add_sums(layers, step, vec_load(reaction->readout + first), thresholds[layers - 1], &totals,
-                 pulls->total, sums + first, padded);
+                 gradients->total, sums + first, padded);
     }
 }
 
-INLINE void backward_from(enum source source, const struct affine *affine,
-                          const struct reaction *reaction, const struct rows *rows,
-                          const struct pulls *pulls, float *sums) {
-    FOR_DEPTH(reaction->layers, backward_all, source, affine, reaction, rows, pulls, sums);
+INLINE void backward_from(enum row_format format, const struct affine *affine,
+                          const struct reaction *reaction, const struct row_pointers *rows,
+                          const struct row_gradients *gradients, float *sums) {
+    FOR_DEPTH(reaction->layers, backward_all, format, affine, reaction, rows, gradients, sums);
 }
 
 static void pointwise_backward(const struct affine *affine, const struct reaction *reaction,
-                               const struct rows *rows, const float *slopes, float *sums) {
+                               const struct row_pointers *rows, const float *output_gradients,
+                               float *sums) {
     const vec lift = step_of(reaction->dt).linear / 3;
-    struct pulls pulls;
+    struct row_gradients gradients;
     vec total = {0};
     for (size_t row = 0; row < TILE; row += LANES) {
-        const vec slope = vec_load(slopes + row);
-        vec_store(pulls.slopes + row, slope);
-        vec_store(pulls.slopes + TILE + row, slope * lift);
+        const vec slope = vec_load(output_gradients + row);
+        vec_store(gradients.output_gradients + row, slope);
+        vec_store(gradients.output_gradients + TILE + row, slope * lift);
         total += slope;
     }
-    pulls.total = vec_sum(total);
+    gradients.total = vec_sum(total);
     if (rows->form == ROWS_STAGED) {
-        backward_from(STAGED, affine, reaction, rows, &pulls, sums);
+        backward_from(STAGED, affine, reaction, rows, &gradients, sums);
     } else {
-        FOR_SOURCE(source_of(rows), backward_from, affine, reaction, rows, &pulls, sums);
+        FOR_FORMAT(format_of(rows), backward_from, affine, reaction, rows, &gradients, sums);
     }
 }

@@ -1,21 +1,21 @@
 /* From users' rows to centred fields, in registers. */
 
-enum source { BYTES_IN_RANGE, BYTES, FLOATS, STAGED };
+enum row_format { BYTES_IN_RANGE, BYTES, FLOATS, STAGED };
 
-INLINE enum source source_of(const struct rows *rows) {
+INLINE enum row_format format_of(const struct row_pointers *rows) {
     return rows->type == PSBC_FLOAT32    ? FLOATS
            : rows->form == ROWS_IN_RANGE ? BYTES_IN_RANGE
                                          : BYTES;
 }
 
-INLINE size_t source_size(enum source source) {
-    return source == FLOATS ? sizeof(float) : 1;
+INLINE size_t element_size(enum row_format format) {
+    return format == FLOATS ? sizeof(float) : 1;
 }
 
-/* Calls function(source, ...) with the source as a constant. */
-#define FOR_SOURCE(source, function, ...)                                                          \
-    ((source) == FLOATS  ? function(FLOATS, __VA_ARGS__)                                           \
-     : (source) == BYTES ? function(BYTES, __VA_ARGS__)                                            \
+/* Calls function(format, ...) with the format as a constant. */
+#define FOR_FORMAT(format, function, ...)                                                          \
+    ((format) == FLOATS  ? function(FLOATS, __VA_ARGS__)                                           \
+     : (format) == BYTES ? function(BYTES, __VA_ARGS__)                                            \
                          : function(BYTES_IN_RANGE, __VA_ARGS__))
 
 struct scaler {
@@ -27,25 +27,26 @@ INLINE struct scaler scaler_at(const struct affine *affine, size_t first) {
                            vec_load(affine->low + first), vec_load(affine->high + first)};
 }
 
-VECTOR_OP load_scaled(enum source source, struct scaler scaler, const void *row, size_t first) {
-    const vec raw = source == FLOATS ? vec_load((const float *)row + first)
+VECTOR_OP load_scaled(enum row_format format, struct scaler scaler, const void *row, size_t first) {
+    const vec raw = format == FLOATS ? vec_load((const float *)row + first)
                                      : vec_load_bytes((const uint8_t *)row + first);
     const vec z = vec_fma(raw, scaler.scale, scaler.offset);
-    if (source == BYTES_IN_RANGE) {
+    if (format == BYTES_IN_RANGE) {
         return z;
     }
     const vec clamped = vec_clamp(z, scaler.low, scaler.high);
     // NOLINTNEXTLINE(misc-redundant-expression): false for NaN
-    return source == FLOATS ? (vec)((raw == raw) & (mask)clamped) : clamped;
+    return format == FLOATS ? (vec)((raw == raw) & (mask)clamped) : clamped;
 }
 
 /* Shuffled rows defeat the hardware's prefetcher. They take turns as `first` advances, so that each
  * cache line is asked for once. */
-INLINE void prefetch_rows(enum source source, const void *const *rows, size_t count, size_t first) {
-    const size_t turns = 64 / (LANES * source_size(source));
+INLINE void prefetch_rows(enum row_format format, const void *const *rows, size_t count,
+                          size_t first) {
+    const size_t turns = 64 / (LANES * element_size(format));
     UNROLL for (size_t i = 0; i < divide_up(count, turns); i++) {
         const char *row = rows[(i * turns + first / LANES % turns) % count];
-        __builtin_prefetch(row + first * source_size(source), 0, 2);
+        __builtin_prefetch(row + first * element_size(format), 0, 2);
     }
 }
 
@@ -55,9 +56,9 @@ struct tails {
     const void *at[TILE];
 };
 
-static void copy_tails(const void *const *rows, size_t count, enum source source, size_t features,
-                       struct tails *tails) {
-    const size_t size = source_size(source);
+static void copy_tails(const void *const *rows, size_t count, enum row_format format,
+                       size_t features, struct tails *tails) {
+    const size_t size = element_size(format);
     const size_t left = features % LANES;
     for (size_t i = 0; i < count; i++) {
         vec_store(tails->values[i], vec_set(0));
@@ -66,16 +67,16 @@ static void copy_tails(const void *const *rows, size_t count, enum source source
     }
 }
 
-INLINE void scale_row_from(enum source source, const struct affine *affine, const void *row,
+INLINE void scale_row_from(enum row_format format, const struct affine *affine, const void *row,
                            float *padded) {
     size_t first = 0;
     for (; first + LANES <= affine->count; first += LANES) {
-        vec_store(padded + first, load_scaled(source, scaler_at(affine, first), row, first));
+        vec_store(padded + first, load_scaled(format, scaler_at(affine, first), row, first));
     }
     if (first < affine->count) {
         struct tails tails;
-        copy_tails(&row, 1, source, affine->count, &tails);
-        vec_store(padded + first, load_scaled(source, scaler_at(affine, first), tails.at[0], 0));
+        copy_tails(&row, 1, format, affine->count, &tails);
+        vec_store(padded + first, load_scaled(format, scaler_at(affine, first), tails.at[0], 0));
         first += LANES;
     }
     for (; first % PAD != 0; first += LANES) {
@@ -84,10 +85,10 @@ INLINE void scale_row_from(enum source source, const struct affine *affine, cons
 }
 
 static void scale_row(const struct affine *affine, const void *row, psbc_type type, float *padded) {
-    FOR_SOURCE(type == PSBC_FLOAT32 ? FLOATS : BYTES, scale_row_from, affine, row, padded);
+    FOR_FORMAT(type == PSBC_FLOAT32 ? FLOATS : BYTES, scale_row_from, affine, row, padded);
 }
 
-static void byte_moments(const struct rows *rows, size_t features, uint8_t *restrict low,
+static void byte_moments(const struct row_pointers *rows, size_t features, uint8_t *restrict low,
                          uint8_t *restrict high, uint32_t *restrict sum) {
     for (size_t i = 0; i < rows->count; i++) {
         const uint8_t *restrict row = rows->at[i];

@@ -1,14 +1,14 @@
 /* With diffusion, features depend on their neighbours, so the lanes of a vector hold rows. */
 
-INLINE void tile_load_from(enum source source, const struct affine *affine, const struct rows *rows,
-                           float *field) {
-    /* Lanes past the last row repeat it; their slopes are zero. */
+INLINE void tile_load_from(enum row_format format, const struct affine *affine,
+                           const struct row_pointers *rows, float *field) {
+    /* Lanes past the last row repeat it; their output_gradients are zero. */
     const void *at[TILE];
     for (size_t i = 0; i < TILE; i++) {
         at[i] = rows->at[size_min(i, rows->count - 1)];
     }
     struct tails tails;
-    copy_tails(at, affine->count % LANES ? TILE : 0, source, affine->count, &tails);
+    copy_tails(at, affine->count % LANES ? TILE : 0, format, affine->count, &tails);
     for (size_t row = 0; row < TILE; row += LANES) {
         const void *const *ahead = rows->at + size_min(row + LANES, rows->count);
         for (size_t first = 0; first < affine->count; first += LANES) {
@@ -16,9 +16,9 @@ INLINE void tile_load_from(enum source source, const struct affine *affine, cons
             const void *const *from = whole ? at : tails.at;
             const struct scaler scaler = scaler_at(affine, first);
             vec square[LANES];
-            prefetch_rows(source, ahead, LANES, first);
+            prefetch_rows(format, ahead, LANES, first);
             UNROLL for (size_t i = 0; i < LANES; i++) {
-                square[i] = load_scaled(source, scaler, from[row + i], whole ? first : 0);
+                square[i] = load_scaled(format, scaler, from[row + i], whole ? first : 0);
             }
             vec_transpose(square);
             UNROLL for (size_t i = 0; i < LANES; i++) {
@@ -28,8 +28,8 @@ INLINE void tile_load_from(enum source source, const struct affine *affine, cons
     }
 }
 
-static void tile_load(const struct affine *affine, const struct rows *rows, float *field) {
-    FOR_SOURCE(source_of(rows), tile_load_from, affine, rows, field);
+static void tile_load(const struct affine *affine, const struct row_pointers *rows, float *field) {
+    FOR_FORMAT(format_of(rows), tile_load_from, affine, rows, field);
 }
 
 enum { TILE_VECTORS = TILE / LANES };
@@ -68,11 +68,11 @@ VECTOR_OP sum_each(const vec totals[LANES]) {
 INLINE void react_feature(struct layer layer, size_t feature, vec x[TILE_VECTORS]) {
     load_feature(layer.before, feature, x);
     UNROLL for (size_t v = 0; v < TILE_VECTORS; v++) {
-        x[v] = euler_step(x[v], vec_set(layer.dt), vec_broadcast(layer.drift + feature));
+        x[v] = euler_step(x[v], vec_set(layer.dt), vec_broadcast(layer.dt_alpha + feature));
     }
 }
 
-/* Takes the adjoint x back through the reaction. The lanes returned sum to minus the drift's
+/* Takes the adjoint x back through the reaction. The lanes returned sum to minus the dt_alpha's
  * gradient. */
 VECTOR_OP react_feature_back(struct layer layer, size_t feature, vec x[TILE_VECTORS]) {
     vec z[TILE_VECTORS];
@@ -80,7 +80,7 @@ VECTOR_OP react_feature_back(struct layer layer, size_t feature, vec x[TILE_VECT
     load_feature(layer.before, feature, z);
     UNROLL for (size_t v = 0; v < TILE_VECTORS; v++) {
         total = v == 0 ? x[v] * spread_of(z[v]) : vec_fma(x[v], spread_of(z[v]), total);
-        x[v] *= euler_slope(z[v], vec_set(layer.dt), vec_broadcast(layer.drift + feature));
+        x[v] *= euler_derivative(z[v], vec_set(layer.dt), vec_broadcast(layer.dt_alpha + feature));
     }
     return total;
 }
@@ -94,7 +94,7 @@ static void tile_react(const struct layer *layer, float *after) {
     }
 }
 
-static void tile_react_back(const struct layer *layer, float *adjoint, float *drift_sums) {
+static void tile_react_back(const struct layer *layer, float *adjoint, float *dt_alpha_sums) {
     const struct layer local = *layer;
     for (size_t first = 0; first < local.features; first += LANES) {
         vec totals[LANES];
@@ -107,7 +107,7 @@ static void tile_react_back(const struct layer *layer, float *adjoint, float *dr
                 store_feature(adjoint, first + i, x);
             }
         }
-        vec_add_to(drift_sums + first, -sum_each(totals));
+        vec_add_to(dt_alpha_sums + first, -sum_each(totals));
     }
 }
 
@@ -122,9 +122,9 @@ static void tile_read(size_t features, const float *readout, const float *field,
 }
 
 static void tile_read_back(size_t features, const float *readout, const float *field,
-                           const float *slopes, float *adjoint, float *readout_sums) {
-    vec slope[TILE_VECTORS];
-    load_feature(slopes, 0, slope);
+                           const float *output_gradients, float *adjoint, float *readout_sums) {
+    vec gradient[TILE_VECTORS];
+    load_feature(output_gradients, 0, gradient);
     /* Last features first: the forward pass has just read those, and the next begins at the first.
      */
     for (size_t end = round_up(features, LANES); end > 0; end -= LANES) {
@@ -133,8 +133,8 @@ static void tile_read_back(size_t features, const float *readout, const float *f
             const size_t f = end - LANES + i;
             totals[i] = vec_set(0);
             UNROLL for (size_t v = 0; v < TILE_VECTORS; v++) {
-                totals[i] = vec_fma(slope[v], vec_load(field + f * TILE + v * LANES), totals[i]);
-                vec_store(adjoint + f * TILE + v * LANES, slope[v] * readout[f]);
+                totals[i] = vec_fma(gradient[v], vec_load(field + f * TILE + v * LANES), totals[i]);
+                vec_store(adjoint + f * TILE + v * LANES, gradient[v] * readout[f]);
             }
         }
         vec_add_to(readout_sums + end - LANES, sum_each(totals));

@@ -8,7 +8,7 @@ INLINE void adam_vector(struct adam_step s, const float *gradient, float *m, flo
     const vec square = vec_fma(vec_set(s.beta2), vec_load(v), (1 - s.beta2) * g * g);
     vec_store(m, mean);
     vec_store(v, square);
-    vec_store(weights, w - vec_fma(vec_set(s.decay), w - s.rest,
+    vec_store(weights, w - vec_fma(vec_set(s.decay), w - s.decay_target,
                                    s.rate * mean / (vec_sqrt(square) + s.epsilon)));
 }
 
@@ -22,8 +22,8 @@ static void adam(const struct adam_step *step, size_t count, const float *gradie
     for (; i < count; i++) {
         m[i] = s.beta1 * m[i] + (1 - s.beta1) * gradient[i];
         v[i] = s.beta2 * v[i] + (1 - s.beta2) * gradient[i] * gradient[i];
-        weights[i] -=
-            s.rate * m[i] / (__builtin_sqrtf(v[i]) + s.epsilon) + s.decay * (weights[i] - s.rest);
+        weights[i] -= s.rate * m[i] / (__builtin_sqrtf(v[i]) + s.epsilon) +
+                      s.decay * (weights[i] - s.decay_target);
     }
 }
 
@@ -149,10 +149,10 @@ static void phase_signs(size_t count, float dt, const float *restrict beta, floa
 }
 
 static void phase_signs_back(size_t count, float dt, const float *restrict beta,
-                             const float *restrict slopes, float *restrict gradient) {
+                             const float *restrict output_gradients, float *restrict gradient) {
     for (size_t i = 0; i < count; i++) {
         const float below = 2 + __builtin_fabsf(dt * (beta[i] - 0.5F));
-        gradient[i] = slopes[i] * 2 * dt / (below * below);
+        gradient[i] = output_gradients[i] * 2 * dt / (below * below);
     }
 }
 

@@ -11,8 +11,8 @@ struct committee {
     json_t *search; /* the grid search's table, or NULL */
 };
 
-static inline const struct blueprint *committee_blueprint(const struct committee *committee) {
-    return &committee->members[0].network->blueprint;
+static inline const struct network_config *committee_config(const struct committee *committee) {
+    return &committee->members[0].network->config;
 }
 
 psbc_status committee_allocate(struct committee *committee, size_t count);

@@ -87,9 +87,10 @@ psbc_status model_keep_if_ok(psbc_status status, psbc_model **model) {
     return status;
 }
 
-struct blueprint model_blueprint(const psbc_model *model, const struct settings *settings) {
-    return (struct blueprint){*settings, model->schema->shape, model->schema->features,
-                              .classes = model->kind == MODEL_MIXTURE ? model->class_count : 2};
+struct network_config model_config(const psbc_model *model, const struct settings *settings) {
+    return (struct network_config){*settings, model->schema->shape, model->schema->features,
+                                   .classes =
+                                       model->kind == MODEL_MIXTURE ? model->class_count : 2};
 }
 
 psbc_status model_member(const psbc_model *model, size_t committee, size_t member,

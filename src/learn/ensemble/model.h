@@ -25,8 +25,8 @@ psbc_status model_from_names(enum model_kind kind, const struct schema *schema, 
                              psbc_model **model);
 struct problem model_problem(const psbc_model *model, size_t committee, const int32_t *labels,
                              const float *weights);
-/* The blueprint of the model's networks under some settings. */
-struct blueprint model_blueprint(const psbc_model *model, const struct settings *settings);
+/* The config of the model's networks under some settings. */
+struct network_config model_config(const psbc_model *model, const struct settings *settings);
 psbc_status model_member(const psbc_model *model, size_t committee, size_t member,
                          const struct member **found);
 /* labels[data rows] in the model's numbering; a label that it does not know is an error. */

@@ -7,8 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-void ballot_build(struct ballot *ballot, const struct committee *committees, size_t count,
-                  struct arena *arena) {
+void committee_output_build(struct committee_output *verdict, const struct committee *committees,
+                            size_t count, struct arena *arena) {
     size_t work = 0;
     size_t members = 0;
     for (size_t c = 0; c < count; c++) {
@@ -19,14 +19,14 @@ void ballot_build(struct ballot *ballot, const struct committee *committees, siz
         }
     }
     const size_t outputs = committees[0].members[0].network->outputs;
-    ballot->work = TAKE(arena, float, work);
-    ballot->outputs = TAKE(arena, float, members *TILE *outputs);
-    ballot->votes = TAKE(arena, struct vote, members);
-    ballot->scores = TAKE(arena, double, TILE *outputs);
-    ballot->probabilities = TAKE(arena, double, TILE *outputs);
+    verdict->work = TAKE(arena, float, work);
+    verdict->outputs = TAKE(arena, float, members *TILE *outputs);
+    verdict->votes = TAKE(arena, struct vote, members);
+    verdict->scores = TAKE(arena, double, TILE *outputs);
+    verdict->probabilities = TAKE(arena, double, TILE *outputs);
 }
 
-size_t highest_of(const double *scores, size_t count) {
+size_t argmax(const double *scores, size_t count) {
     size_t best = 0;
     for (size_t k = 1; k < count; k++) {
         best = scores[k] > scores[best] ? k : best;
@@ -34,7 +34,7 @@ size_t highest_of(const double *scores, size_t count) {
     return best;
 }
 
-static psbc_status run_member(const struct network *network, struct rows rows, float *work,
+static psbc_status run_member(const struct network *network, struct row_pointers rows, float *work,
                               float *outputs) {
     for (size_t first = 0; first < rows.count; first += network->tile) {
         struct batch batch = {rows, PASS_PREDICT, 0, work};
@@ -65,37 +65,39 @@ static double median_of(const struct vote *sorted, size_t count, double total) {
     return sorted[count - 1].margin;
 }
 
-static double joint_margin(struct ballot *ballot, const struct committee *committee, size_t row) {
+static double joint_margin(struct committee_output *verdict, const struct committee *committee,
+                           size_t row) {
     const size_t outputs = committee->members[0].network->outputs;
-    const bool soft = committee_blueprint(committee)->settings.vote == VOTE_SOFT;
+    const bool soft = committee_config(committee)->settings.vote == VOTE_SOFT;
     double total = 0;
     double sum = 0;
     for (size_t m = 0; m < committee->count; m++) {
-        const float *output = ballot->outputs + (m * TILE + row) * outputs;
+        const float *output = verdict->outputs + (m * TILE + row) * outputs;
         const struct vote vote = {outputs == 1 ? output[0] : (double)output[1] - output[0],
                                   committee->members[m].vote_weight};
         total += vote.weight;
         sum += vote.weight * vote.margin;
         size_t at = m;
-        for (; !soft && at > 0 && ballot->votes[at - 1].margin > vote.margin; at--) {
-            ballot->votes[at] = ballot->votes[at - 1];
+        for (; !soft && at > 0 && verdict->votes[at - 1].margin > vote.margin; at--) {
+            verdict->votes[at] = verdict->votes[at - 1];
         }
-        ballot->votes[at] = vote;
+        verdict->votes[at] = vote;
     }
-    return soft ? sum / total : median_of(ballot->votes, committee->count, total);
+    return soft ? sum / total : median_of(verdict->votes, committee->count, total);
 }
 
 /* Soft votes score a class by the log of its mean probability. Counted votes score it by its share
  * of them, and that probability only settles ties. */
-static void joint_scores(struct ballot *ballot, const struct committee *committee, size_t row) {
+static void joint_scores(struct committee_output *verdict, const struct committee *committee,
+                         size_t row) {
     const size_t classes = committee->members[0].network->outputs;
-    double *scores = ballot->scores + row * classes;
+    double *scores = verdict->scores + row * classes;
     double *probabilities =
-        memset(ballot->probabilities + row * classes, 0, classes * sizeof(double));
+        memset(verdict->probabilities + row * classes, 0, classes * sizeof(double));
     double total = 0;
     for (size_t m = 0; m < committee->count; m++) {
-        const float *logits = ballot->outputs + (m * TILE + row) * classes;
-        const double largest = logits[chosen_class(logits, classes)];
+        const float *logits = verdict->outputs + (m * TILE + row) * classes;
+        const double largest = logits[predicted_class(logits, classes)];
         double sum = 0;
         for (size_t k = 0; k < classes; k++) {
             sum += scores[k] = exp(logits[k] - largest);
@@ -105,55 +107,55 @@ static void joint_scores(struct ballot *ballot, const struct committee *committe
         }
         total += committee->members[m].vote_weight;
     }
-    const bool soft = committee_blueprint(committee)->settings.vote == VOTE_SOFT;
+    const bool soft = committee_config(committee)->settings.vote == VOTE_SOFT;
     for (size_t k = 0; k < classes; k++) {
         probabilities[k] /= total;
         scores[k] = soft ? log(fmax(probabilities[k], DBL_MIN)) : 1e-6 * probabilities[k];
     }
     for (size_t m = 0; !soft && m < committee->count; m++) {
-        scores[chosen_class(ballot->outputs + (m * TILE + row) * classes, classes)] +=
+        scores[predicted_class(verdict->outputs + (m * TILE + row) * classes, classes)] +=
             committee->members[m].vote_weight / total;
     }
 }
 
-psbc_status ballot_cast(struct ballot *ballot, const struct committee *committee,
-                        struct rows rows) {
+psbc_status committee_predict(struct committee_output *verdict, const struct committee *committee,
+                              struct row_pointers rows) {
     const size_t outputs = committee->members[0].network->outputs;
     for (size_t m = 0; m < committee->count; m++) {
-        TRY(run_member(committee->members[m].network, rows, ballot->work,
-                       ballot->outputs + m * TILE * outputs));
+        TRY(run_member(committee->members[m].network, rows, verdict->work,
+                       verdict->outputs + m * TILE * outputs));
     }
     for (size_t i = 0; i < rows.count; i++) {
         if (outputs <= 2) {
-            ballot->margins[i] = joint_margin(ballot, committee, i);
-            ballot->choices[i] = ballot->margins[i] >= 0;
+            verdict->margins[i] = joint_margin(verdict, committee, i);
+            verdict->choices[i] = verdict->margins[i] >= 0;
         } else {
-            joint_scores(ballot, committee, i);
-            ballot->choices[i] = highest_of(ballot->scores + i * outputs, outputs);
+            joint_scores(verdict, committee, i);
+            verdict->choices[i] = argmax(verdict->scores + i * outputs, outputs);
         }
     }
     return PSBC_OK;
 }
 
 psbc_status committee_error(const struct committee *committee, const struct problem *problem,
-                            struct sample sample, bool *wrong, double *error) {
-    struct ballot ballot;
+                            struct subset subset, bool *wrong, double *error) {
+    struct committee_output verdict;
     struct arena arena = {0};
-    ballot_build(&ballot, committee, 1, &arena);
+    committee_output_build(&verdict, committee, 1, &arena);
     if (!arena_commit(&arena)) {
         return OUT_OF_MEMORY();
     }
-    ballot_build(&ballot, committee, 1, &arena);
+    committee_output_build(&verdict, committee, 1, &arena);
     psbc_status status = PSBC_OK;
     double missed = 0;
     double total = 0;
-    for (size_t first = 0; status == PSBC_OK && first < sample.count; first += TILE) {
+    for (size_t first = 0; status == PSBC_OK && first < subset.count; first += TILE) {
         const void *at[TILE + ROWS_AHEAD];
-        const struct rows rows = sample_window(sample, first, TILE, at);
-        status = ballot_cast(&ballot, committee, rows);
+        const struct row_pointers rows = subset_rows(subset, first, TILE, at);
+        status = committee_predict(&verdict, committee, rows);
         for (size_t i = 0; status == PSBC_OK && i < rows.count; i++) {
-            const uint32_t row = sample.rows[first + i];
-            const bool miss = ballot.choices[i] != target_of(problem, row);
+            const uint32_t row = subset.rows[first + i];
+            const bool miss = verdict.choices[i] != target_of(problem, row);
             missed += miss * row_weight(problem, row);
             total += row_weight(problem, row);
             if (wrong) {

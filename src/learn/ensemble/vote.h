@@ -8,7 +8,7 @@ struct vote {
     double margin, weight;
 };
 
-struct ballot {
+struct committee_output {
     float *work;
     float *outputs; /* [members][TILE][outputs] */
     struct vote *votes;
@@ -19,14 +19,15 @@ struct ballot {
 };
 
 /* Takes room for the largest of the committees. */
-void ballot_build(struct ballot *ballot, const struct committee *committees, size_t count,
-                  struct arena *arena);
-psbc_status ballot_cast(struct ballot *ballot, const struct committee *committee, struct rows rows);
+void committee_output_build(struct committee_output *verdict, const struct committee *committees,
+                            size_t count, struct arena *arena);
+psbc_status committee_predict(struct committee_output *verdict, const struct committee *committee,
+                              struct row_pointers rows);
 
-/* The weighted share of the sample that the committee gets wrong; wrong[count] may be NULL. */
+/* The weighted share of the subset that the committee gets wrong; wrong[count] may be NULL. */
 psbc_status committee_error(const struct committee *committee, const struct problem *problem,
-                            struct sample sample, bool *wrong, double *error);
+                            struct subset subset, bool *wrong, double *error);
 
-size_t highest_of(const double *scores, size_t count);
+size_t argmax(const double *scores, size_t count);
 
 #endif

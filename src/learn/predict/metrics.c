@@ -49,16 +49,17 @@ static json_t *ratio(size_t part, size_t whole) {
 
 /* correct[0] is the committee's count, and the members' follow. */
 static psbc_status count_pair(const struct committee *committee, const struct problem *problem,
-                              struct sample sample, struct ballot *ballot, size_t *correct) {
-    for (size_t first = 0; first < sample.count; first += TILE) {
+                              struct subset subset, struct committee_output *verdict,
+                              size_t *correct) {
+    for (size_t first = 0; first < subset.count; first += TILE) {
         const void *at[TILE + ROWS_AHEAD];
-        const struct rows rows = sample_window(sample, first, TILE, at);
-        TRY(ballot_cast(ballot, committee, rows));
+        const struct row_pointers rows = subset_rows(subset, first, TILE, at);
+        TRY(committee_predict(verdict, committee, rows));
         for (size_t i = 0; i < rows.count; i++) {
-            const size_t target = target_of(problem, sample.rows[first + i]);
-            correct[0] += ballot->choices[i] == target;
+            const size_t target = target_of(problem, subset.rows[first + i]);
+            correct[0] += verdict->choices[i] == target;
             for (size_t m = 0; m < committee->count; m++) {
-                correct[m + 1] += chosen_class(ballot->outputs + m * TILE + i, 1) == target;
+                correct[m + 1] += predicted_class(verdict->outputs + m * TILE + i, 1) == target;
             }
         }
     }
@@ -73,24 +74,24 @@ static psbc_status evaluate_pair(void *context, size_t index, size_t worker) {
     uint32_t *rows = malloc(e->data->rows * sizeof *rows);
     size_t *correct = NEW(size_t, committee->count + 1);
     psbc_status status = rows && correct ? PSBC_OK : OUT_OF_MEMORY();
-    struct sample sample = {e->data, rows, 0};
+    struct subset subset = {e->data, rows, 0};
     for (uint32_t row = 0; status == PSBC_OK && row < e->data->rows; row++) {
         if (class_of(&problem, target_of(&problem, row)) == (size_t)e->labels[row]) {
-            rows[sample.count++] = row;
+            rows[subset.count++] = row;
         }
     }
     status = status ? status
-                    : count_pair(committee, &problem, sample, &e->predictor->lanes[worker].ballot,
-                                 correct);
+                    : count_pair(committee, &problem, subset,
+                                 &e->predictor->buffers[worker].verdict, correct);
     if (status == PSBC_OK) {
         json_t *members = json_array();
         for (size_t m = 0; m < committee->count; m++) {
-            members = json_push(members, ratio(correct[m + 1], sample.count));
+            members = json_push(members, ratio(correct[m + 1], subset.count));
         }
         e->pairs[index] =
             json_pack("{s[ss] so so so}", "classes", model->classes[committee->pair[0]],
-                      model->classes[committee->pair[1]], "rows", json_count(sample.count),
-                      "accuracy", ratio(correct[0], sample.count), "members", members);
+                      model->classes[committee->pair[1]], "rows", json_count(subset.count),
+                      "accuracy", ratio(correct[0], subset.count), "members", members);
     }
     free(rows);
     free(correct);

@@ -30,8 +30,8 @@ psbc_status psbc_fields(const psbc_model *model, size_t committee, size_t member
     }
     const void *at[TILE + ROWS_AHEAD];
     const uint32_t index = (uint32_t)row;
-    const struct batch batch = {sample_window((struct sample){data, &index, 1}, 0, 1, at),
-                                PASS_TRACE, 0, work};
+    const struct batch batch = {subset_rows((struct subset){data, &index, 1}, 0, 1, at), PASS_TRACE,
+                                0, work};
     const uint64_t mode = float_mode_enter();
     network->ops->forward(network, &batch, work + work_size);
     float_mode_leave(mode);
@@ -140,9 +140,9 @@ static psbc_status add_row_effects(struct occlusion *o, const psbc_data *data, s
     const psbc_model *model = o->predictor->model;
     TRY(psbc_data_row(data, row, o->row));
     TRY(psbc_predict_rows(o->predictor, o->row, PSBC_FLOAT32, 1, NULL, o->scores, NULL));
-    const size_t label = highest_of(o->scores, model->class_count);
+    const size_t label = argmax(o->scores, model->class_count);
     o->scores[label] = -INFINITY;
-    TRY(measure_effects(o, label, highest_of(o->scores, model->class_count), o->effects));
+    TRY(measure_effects(o, label, argmax(o->scores, model->class_count), o->effects));
     for (size_t f = 0; f < model->schema->features; f++) {
         importances[f] += fabs(o->effects[f]);
     }

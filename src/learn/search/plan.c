@@ -58,7 +58,7 @@ static size_t rows_of(const struct plan *plan, const struct problem *problem, ui
 
 /* The earlier settings hold unless the options change them, which they may not for the model's. */
 static psbc_status inherit(const struct plan *plan, size_t committee, struct settings *settings) {
-    *settings = committee_blueprint(&plan->start->committees[committee])->settings;
+    *settings = committee_config(&plan->start->committees[committee])->settings;
     settings->snapshots = plan->settings.snapshots;
     const char *rate = options_given(plan->options, OPTION_lr);
     if (rate && strcmp(rate, "auto") != 0) {
@@ -86,13 +86,13 @@ static struct problem problem_of(const struct plan *plan, size_t committee) {
     return model_problem(plan->model, committee, plan->labels, plan->data->weights);
 }
 
-psbc_status plan_blueprint(const struct plan *plan, size_t committee, size_t point,
-                           struct blueprint *blueprint) {
+psbc_status plan_config(const struct plan *plan, size_t committee, size_t point,
+                        struct network_config *config) {
     const struct problem problem = problem_of(plan, committee);
-    *blueprint = model_blueprint(plan->model, &plan->settings);
-    TRY(plan->start ? inherit(plan, committee, &blueprint->settings)
-                    : grid_apply(&plan->grid, point, &blueprint->settings));
-    return settle(blueprint, rows_of(plan, &problem, NULL), plan->options);
+    *config = model_config(plan->model, &plan->settings);
+    TRY(plan->start ? inherit(plan, committee, &config->settings)
+                    : grid_apply(&plan->grid, point, &config->settings));
+    return resolve_auto(config, rows_of(plan, &problem, NULL), plan->options);
 }
 
 psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct fit *fit,
@@ -103,15 +103,15 @@ psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct f
                         .start = plan->start ? plan->start->committees[committee].members : NULL,
                         .threads = plan->fit_threads,
                         .progress = &plan->progress,
-                        .share = 1};
-    TRY(plan_blueprint(plan, committee, point, &fit->blueprint));
+                        .progress_fraction = 1};
+    TRY(plan_config(plan, committee, point, &fit->config));
     fit->random = fit->row_random =
-        plan_stream(fit->blueprint.settings.seed, committee, FOR_FINAL_FIT);
+        plan_stream(fit->config.settings.seed, committee, FOR_FINAL_FIT);
     *rows = NEW(uint32_t, rows_of(plan, &fit->problem, NULL));
     if (!*rows) {
         return OUT_OF_MEMORY();
     }
-    fit->sample = (struct sample){plan->data, *rows, rows_of(plan, &fit->problem, *rows)};
+    fit->subset = (struct subset){plan->data, *rows, rows_of(plan, &fit->problem, *rows)};
     return PSBC_OK;
 }
 

@@ -11,7 +11,7 @@ struct plan {
     const psbc_options *options;
     const psbc_model *start; /* or NULL */
     psbc_model *model;
-    struct settings settings; /* as given, before they are settled */
+    struct settings settings; /* as given, before they are resolved */
     struct search_grid grid;  /* no points without a search */
     size_t *points;           /* [committees]: each one's winner */
     int32_t *labels;
@@ -27,9 +27,9 @@ struct random plan_stream(size_t seed, size_t committee, enum purpose purpose);
 
 /* Groups the rows by class. */
 psbc_status plan_index(struct plan *plan);
-/* A committee's settled blueprint at a grid point. */
-psbc_status plan_blueprint(const struct plan *plan, size_t committee, size_t point,
-                           struct blueprint *blueprint);
+/* A committee's resolved config at a grid point. */
+psbc_status plan_config(const struct plan *plan, size_t committee, size_t point,
+                        struct network_config *config);
 /* Its final fit there. The caller frees `rows`. */
 psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct fit *fit,
                      uint32_t **rows);

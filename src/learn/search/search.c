@@ -18,12 +18,13 @@ struct trials {
  */
 static size_t job_width(const struct plan *plan, size_t trials) {
     const struct search_grid *grid = &plan->grid;
-    const size_t most = size_min(MAX_COHORT, trials / thread_count(plan->settings.threads));
+    const size_t most = size_min(MAX_SHARED_FITS, trials / thread_count(plan->settings.threads));
     const bool single = !grid_varies(grid, OPTION_committee) && !grid_varies(grid, OPTION_vote);
-    const bool suits = single && cohort_suits(&plan->settings, plan->data->schema->features);
+    const bool suits = single && can_share_batches(&plan->settings, plan->data->schema->features);
     size_t width = 1;
     for (size_t a = grid->axis_count; suits && a-- > 0;) {
-        if (!cohort_may_vary(grid->axes[a].option) || width * grid->axes[a].count > most) {
+        if (!may_differ_in_shared_batches(grid->axes[a].option) ||
+            width * grid->axes[a].count > most) {
             break;
         }
         width *= grid->axes[a].count;
@@ -34,7 +35,7 @@ static size_t job_width(const struct plan *plan, size_t trials) {
 /* Turns a point's final fit into its trial on a fold. */
 static void fit_for_fold(const struct plan *plan, size_t committee, size_t point, size_t fold,
                          struct split split, struct fit *fit) {
-    struct settings *settings = &fit->blueprint.settings;
+    struct settings *settings = &fit->config.settings;
     if (settings->search_epochs != AUTO && !grid_varies(&plan->grid, OPTION_epochs)) {
         settings->epochs = settings->search_epochs;
     }
@@ -45,15 +46,15 @@ static void fit_for_fold(const struct plan *plan, size_t committee, size_t point
     fit->random = random_branch(plan_stream(settings->seed, committee, FOR_SEARCH_FITS),
                                 point * plan->settings.folds + fold);
     fit->row_random = random_branch(plan_stream(settings->seed, committee, FOR_SEARCH_ROWS), fold);
-    fit->sample = split.kept;
+    fit->subset = split.kept;
     if (settings->patience > 0 && settings->validation == 0) {
-        fit->watched = split.held; /* as in the published search */
+        fit->validation = split.held; /* as in the published search */
     }
 }
 
 /* Leaves the accuracy of a point that diverges at 0: it loses, but does not end the search. */
 static psbc_status score_trial(const struct committee *committee, const struct problem *problem,
-                               struct sample held, double *accuracy) {
+                               struct subset held, double *accuracy) {
     double error = 1;
     const psbc_status status = committee_error(committee, problem, held, NULL, &error);
     *accuracy = status == PSBC_OK ? 1 - error : 0;
@@ -61,10 +62,10 @@ static psbc_status score_trial(const struct committee *committee, const struct p
 }
 
 /* accuracies[i * stride] is for fits[i]. */
-static psbc_status try_together(const struct fit *fits, size_t count, struct sample held,
+static psbc_status try_together(const struct fit *fits, size_t count, struct subset held,
                                 double *accuracies, size_t stride) {
-    struct committee committees[MAX_COHORT] = {0};
-    bool diverged[MAX_COHORT] = {0};
+    struct committee committees[MAX_SHARED_FITS] = {0};
+    bool diverged[MAX_SHARED_FITS] = {0};
     psbc_status status = committees_fit(committees, fits, count, diverged);
     for (size_t i = 0; i < count; i++) {
         if (status == PSBC_OK && !diverged[i]) {
@@ -79,14 +80,14 @@ static psbc_status try_points(const struct trials *trials, size_t committee, siz
                               size_t fold, const struct fit *first, struct split split) {
     const struct plan *plan = trials->plan;
     const size_t folds = plan->settings.folds;
-    struct fit fits[MAX_COHORT];
+    struct fit fits[MAX_SHARED_FITS];
     for (size_t i = 0; i < trials->width; i++) {
         fits[i] = *first;
-        TRY(plan_blueprint(plan, committee, point + i, &fits[i].blueprint));
+        TRY(plan_config(plan, committee, point + i, &fits[i].config));
         fit_for_fold(plan, committee, point + i, fold, split, &fits[i]);
     }
     const size_t together =
-        cohort_suits(&first->blueprint.settings, first->blueprint.features) ? trials->width : 1;
+        can_share_batches(&first->config.settings, first->config.features) ? trials->width : 1;
     for (size_t i = 0; i < trials->width; i += together) {
         const size_t trial = (committee * plan->grid.points + point + i) * folds + fold;
         TRY(try_together(fits + i, together, split.held, trials->accuracies + trial, folds));
@@ -108,7 +109,7 @@ static psbc_status run_job(void *context, size_t job, size_t worker) {
     psbc_status status = plan_fit(plan, committee, point, &fit, &rows);
     if (status == PSBC_OK) {
         status =
-            split_fold(&fit.problem, fit.sample,
+            split_fold(&fit.problem, fit.subset,
                        plan_stream(plan->settings.seed, committee, FOR_FOLDS), folds, fold, &split);
     }
     status = status ? status : try_points(trials, committee, point, fold, &fit, split);
@@ -145,11 +146,11 @@ static psbc_status pick_winner(struct plan *plan, size_t committee, const double
             best = mean;
             plan->points[committee] = point;
         }
-        struct blueprint blueprint;
-        const bool settled = plan_blueprint(plan, committee, point, &blueprint) == PSBC_OK;
+        struct network_config config;
+        const bool resolved = plan_config(plan, committee, point, &config) == PSBC_OK;
         points = json_push(
             points, json_pack("{so sf sf}", "settings",
-                              settled ? point_settings(&plan->grid, &blueprint.settings) : NULL,
+                              resolved ? point_settings(&plan->grid, &config.settings) : NULL,
                               "accuracy", mean, "deviation", sqrt(variance)));
     }
     json_t *table =

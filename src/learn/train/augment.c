@@ -6,15 +6,15 @@ static size_t source_of(size_t at, size_t offset, size_t shift, size_t length) {
     return size_min(size_max(at + offset, shift) - shift, length - 1);
 }
 
-void augment(const struct blueprint *blueprint, struct random *random, size_t size,
-             const void *image, void *moved) {
-    const struct shape shape = blueprint->shape;
-    const size_t shift = blueprint->settings.shift;
+void augment(const struct network_config *config, struct random *random, size_t size,
+             const void *image, void *augmented) {
+    const struct shape shape = config->shape;
+    const size_t shift = config->settings.shift;
     const size_t down = random_below(random, 2 * shift + 1);
     const size_t across = random_below(random, 2 * shift + 1);
-    const bool mirror = blueprint->settings.flip && random_below(random, 2);
+    const bool mirror = config->settings.flip && random_below(random, 2);
     const size_t pixel = shape.channels * size;
-    char *to = moved;
+    char *to = augmented;
     for (size_t y = 0; y < shape.height; y++) {
         const char *line =
             (const char *)image + source_of(y, down, shift, shape.height) * shape.width * pixel;

@@ -10,7 +10,7 @@ static inline bool augments(const struct settings *settings) {
 
 /* Writes a moved copy of the image, whose values have `size` bytes. Its edge pixels fill the gap.
  */
-void augment(const struct blueprint *blueprint, struct random *random, size_t size,
-             const void *image, void *moved);
+void augment(const struct network_config *config, struct random *random, size_t size,
+             const void *image, void *augmented);
 
 #endif

@@ -39,14 +39,14 @@ static psbc_status parse_weight(const struct problem *problem, const char **text
     return PSBC_OK;
 }
 
-psbc_status class_factors(const struct problem *problem, struct sample sample, const char *option,
+psbc_status class_factors(const struct problem *problem, struct subset subset, const char *option,
                           double *factors) {
     const bool balanced = strcmp(option, "balanced") == 0;
     for (size_t k = 0; k < problem->classes; k++) {
         factors[k] = balanced ? 0 : 1;
     }
-    for (size_t i = 0; balanced && i < sample.count; i++) {
-        factors[target_of(problem, sample.rows[i])] += row_weight(problem, sample.rows[i]);
+    for (size_t i = 0; balanced && i < subset.count; i++) {
+        factors[target_of(problem, subset.rows[i])] += row_weight(problem, subset.rows[i]);
     }
     for (size_t k = 0; balanced && k < problem->classes; k++) {
         factors[k] = factors[k] > 0 ? 1 / factors[k] : 0;
@@ -60,15 +60,15 @@ psbc_status class_factors(const struct problem *problem, struct sample sample, c
         }
     }
     double total = 0;
-    for (size_t i = 0; i < sample.count; i++) {
-        total += factors[target_of(problem, sample.rows[i])] * row_weight(problem, sample.rows[i]);
+    for (size_t i = 0; i < subset.count; i++) {
+        total += factors[target_of(problem, subset.rows[i])] * row_weight(problem, subset.rows[i]);
     }
     if (total == 0) {
         return FAIL(PSBC_BAD_USAGE, "--class-weight leaves no weight on classes '%s' and '%s'",
                     problem->names[class_of(problem, 0)], problem->names[class_of(problem, 1)]);
     }
     for (size_t k = 0; k < problem->classes; k++) {
-        factors[k] *= (double)sample.count / total;
+        factors[k] *= (double)subset.count / total;
     }
     return PSBC_OK;
 }

@@ -7,17 +7,17 @@
 
 #include "learn/train/trainer.h"
 
-enum { MAX_COHORT = 16 };
+enum { MAX_SHARED_FITS = 16 };
 
 /* Whether fits with these settings gain from being in a cohort. */
-bool cohort_suits(const struct settings *settings, size_t features);
+bool can_share_batches(const struct settings *settings, size_t features);
 /* Whether a cohort's fits may differ in this option. In all else they must be alike. */
-bool cohort_may_vary(enum option_id option);
+bool may_differ_in_shared_batches(enum option_id option);
 
 /* Set each trainer's `fit` and `member`, and zero the rest. One that diverges is marked so, and the
  * others go on. */
-psbc_status fit_cohort(struct trainer *trainers, size_t count);
+psbc_status train_networks(struct trainer *trainers, size_t count);
 /* A cohort of one, for which diverging is a failure. */
-psbc_status fit_member(const struct fit *fit, struct member *member);
+psbc_status train_network(const struct fit *fit, struct member *member);
 
 #endif

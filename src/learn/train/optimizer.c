@@ -33,7 +33,7 @@ struct update {
 };
 
 static bool takes_muon(const struct network *network, const struct tensor *tensor) {
-    return tensor->squares && network->blueprint.settings.optimizer == OPTIMIZER_MUON;
+    return tensor->uses_muon && network->config.settings.optimizer == OPTIMIZER_MUON;
 }
 
 /* A piece is one of Muon's matrices, or a whole tensor. */
@@ -43,7 +43,7 @@ static size_t pieces_of(const struct network *network, const struct tensor *tens
 
 void optimizer_build(struct optimizer *optimizer, const struct network *network,
                      struct arena *arena) {
-    const bool muon = network->blueprint.settings.optimizer == OPTIMIZER_MUON;
+    const bool muon = network->config.settings.optimizer == OPTIMIZER_MUON;
     optimizer->gradient = TAKE(arena, float, network->weight_count);
     optimizer->m = TAKE(arena, float, network->weight_count);
     optimizer->v = TAKE(arena, float, network->weight_count);
@@ -53,7 +53,7 @@ void optimizer_build(struct optimizer *optimizer, const struct network *network,
 static void move_piece(const struct update *update, const struct tensor *tensor, size_t piece) {
     const struct optimizer *optimizer = update->optimizer;
     const struct network *network = update->network;
-    const struct settings *settings = &network->blueprint.settings;
+    const struct settings *settings = &network->config.settings;
     const struct kernels *kernels = network->kernels;
     const double rates[RATE_KINDS] = {0, settings->lr_u, settings->lr_p, settings->lr_diffusion};
     const double rate = rates[tensor->rate] * update->factor;
@@ -65,9 +65,9 @@ static void move_piece(const struct update *update, const struct tensor *tensor,
     float *gradient = optimizer->gradient + at;
     struct adam_step adam = update->adam;
     adam.decay = tensor->decays ? (float)fmin(1, rate * settings->weight_decay) : 0;
-    adam.rest = tensor->rest;
+    adam.decay_target = tensor->decay_target;
     if (!muon && settings->optimizer != OPTIMIZER_SGD) {
-        adam.rate = (float)(rate * tensor->pace * update->correction);
+        adam.rate = (float)(rate * tensor->lr_scale * update->correction);
         kernels->adam(&adam, count, gradient, optimizer->m + at, optimizer->v + at, weights);
         return;
     }
@@ -76,8 +76,8 @@ static void move_piece(const struct update *update, const struct tensor *tensor,
                        (float *[]){optimizer->v + at, optimizer->spare + at});
     }
     const double size = muon ? MUON_SIZE * sqrt((double)side) : 1;
-    kernels->rescale(count, 1 - adam.decay, adam.decay * adam.rest, weights, weights);
-    kernels->add_scaled(count, (float)(-rate * tensor->pace * size), gradient, weights);
+    kernels->rescale(count, 1 - adam.decay, adam.decay * adam.decay_target, weights, weights);
+    kernels->add_scaled(count, (float)(-rate * tensor->lr_scale * size), gradient, weights);
 }
 
 static psbc_status run_piece(void *context, size_t piece, size_t worker) {
@@ -92,16 +92,16 @@ static psbc_status run_piece(void *context, size_t piece, size_t worker) {
 }
 
 void optimizer_step(struct optimizer *optimizer, struct network *network, size_t threads) {
-    const struct settings *settings = &network->blueprint.settings;
+    const struct settings *settings = &network->config.settings;
     const struct adam_step adam = {0.9F, settings->model == MODEL_MIXTURE ? 0.99F : 0.999F,
                                    .epsilon = 1e-7F};
-    double *filled = optimizer->filled;
-    filled[0] += (1 - filled[0]) * (1.0 - adam.beta1);
-    filled[1] += (1 - filled[1]) * (1.0 - adam.beta2);
+    double *bias_correction = optimizer->bias_correction;
+    bias_correction[0] += (1 - bias_correction[0]) * (1.0 - adam.beta1);
+    bias_correction[1] += (1 - bias_correction[1]) * (1.0 - adam.beta2);
     /* The published models' form of Adam: the bias correction scales the rate, not epsilon. */
     struct update update = {optimizer, network, adam,
                             schedule_factor(settings, optimizer->step++, optimizer->epoch_steps),
-                            sqrt(filled[1]) / filled[0]};
+                            sqrt(bias_correction[1]) / bias_correction[0]};
     size_t pieces = 0;
     for (size_t i = 0; i < network->tensor_count; i++) {
         pieces += pieces_of(network, &network->tensors[i]);

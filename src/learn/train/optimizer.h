@@ -6,9 +6,9 @@
 
 struct optimizer {
     size_t step, epoch_steps;
-    double filled[2];        /* 1 - beta^step, for m and for v */
-    float *gradient, *m, *v; /* [weight_count] each */
-    float *spare;            /* likewise, for Muon, which also uses a matrix's v as room */
+    double bias_correction[2]; /* 1 - beta^step, for m and for v */
+    float *gradient, *m, *v;   /* [weight_count] each */
+    float *spare;              /* likewise, for Muon, which also uses a matrix's v as room */
 };
 
 void optimizer_build(struct optimizer *optimizer, const struct network *network,

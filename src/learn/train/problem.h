@@ -29,21 +29,21 @@ static inline size_t class_of(const struct problem *problem, size_t target) {
     return problem->classes == 2 ? problem->pair[target] : target;
 }
 
-/* factors[classes] from option class_weight, scaled so that the sample's mean weight is 1. */
-psbc_status class_factors(const struct problem *problem, struct sample sample, const char *option,
+/* factors[classes] from option class_weight, scaled so that the subset's mean weight is 1. */
+psbc_status class_factors(const struct problem *problem, struct subset subset, const char *option,
                           double *factors);
 
 /* A stratified split. Free `rows`. */
 struct split {
     uint32_t *rows;
-    struct sample kept, held;
+    struct subset kept, held;
 };
 
 /* Holds out fold number `fold` of `folds`. The same stream gives the same folds. */
-psbc_status split_fold(const struct problem *problem, struct sample sample, struct random random,
+psbc_status split_fold(const struct problem *problem, struct subset subset, struct random random,
                        size_t folds, size_t fold, struct split *split);
 /* Holds out a share of each class, but never all of one. */
-psbc_status split_share(const struct problem *problem, struct sample sample, struct random random,
-                        double share, struct split *split);
+psbc_status split_fraction(const struct problem *problem, struct subset subset,
+                           struct random random, double share, struct split *split);
 
 #endif

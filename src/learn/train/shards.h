@@ -11,27 +11,28 @@
 enum { MAX_EQUAL_SHARDS = 16, HALVINGS = 3, MAX_SHARDS = MAX_EQUAL_SHARDS + HALVINGS };
 
 /* Weighted sums over rows. */
-struct tally {
+struct loss_totals {
     double loss, correct, weight;
 };
 
-/* `count` rows of a sample, from `first` on. */
-struct window {
-    struct sample sample;
+/* `count` rows of a subset, from `first` on. */
+struct row_range {
+    struct subset subset;
     size_t first, count;
-    const struct rows *staged; /* the same rows already scaled, if they are one tile; or NULL */
-    bool in_range;             /* the network's scaling was fitted to them */
+    const struct row_pointers
+        *staged;   /* the same rows already scaled, if they are one tile; or NULL */
+    bool in_range; /* the network's scaling was fitted to them */
 };
 
 struct shard {
-    _Alignas(64) struct tally tally; /* a cache line apart from the next thread's */
+    _Alignas(64) struct loss_totals totals; /* a cache line apart from the next thread's */
     float *sums;
 };
 
 struct worker {
     float *work[2]; /* for PASS_PREDICT and PASS_TRAIN */
-    float *outputs, *slopes;
-    char *moved; /* augmented rows */
+    float *outputs, *output_gradients;
+    char *augmented; /* augmented rows */
 };
 
 struct shards {
@@ -46,9 +47,9 @@ struct shards {
 /* Set the fields up to `class_factors` first. */
 void shards_build(struct shards *shards, size_t batch_size, size_t threads, psbc_type type,
                   struct arena *arena);
-/* Both add to the tally. Training returns the sums of the rows' mean loss. */
-float *shards_train(struct shards *shards, struct window window, struct random random,
-                    struct tally *tally);
-void shards_score(struct shards *shards, struct window window, struct tally *tally);
+/* Both add to the totals. Training returns the sums of the rows' mean loss. */
+float *shards_train(struct shards *shards, struct row_range range, struct random random,
+                    struct loss_totals *totals);
+void shards_score(struct shards *shards, struct row_range range, struct loss_totals *totals);
 
 #endif

@@ -19,8 +19,8 @@ static bool is_held(struct rule rule, size_t rank, bool first_of_class) {
            floor((double)(rank + 1) * rule.share) > floor((double)rank * rule.share);
 }
 
-static void deal(const struct problem *problem, struct sample shuffled, struct rule rule,
-                 size_t *first_rank, size_t *seen, struct split *split) {
+static void assign_rows(const struct problem *problem, struct subset shuffled, struct rule rule,
+                        size_t *first_rank, size_t *seen, struct split *split) {
     for (size_t i = 0; i < shuffled.count; i++) {
         first_rank[target_of(problem, shuffled.rows[i]) + 1]++;
     }
@@ -35,31 +35,31 @@ static void deal(const struct problem *problem, struct sample shuffled, struct r
         split->rows[hold ? --held : kept++] = shuffled.rows[i];
         seen[target]++;
     }
-    split->kept = (struct sample){shuffled.data, split->rows, kept};
-    split->held = (struct sample){shuffled.data, split->rows + kept, shuffled.count - kept};
+    split->kept = (struct subset){shuffled.data, split->rows, kept};
+    split->held = (struct subset){shuffled.data, split->rows + kept, shuffled.count - kept};
 }
 
-static psbc_status split_by(const struct problem *problem, struct sample sample,
+static psbc_status split_by(const struct problem *problem, struct subset subset,
                             struct random random, struct rule rule, struct split *split) {
-    uint32_t *order = memory_copy(sample.rows, sample.count, sizeof *order);
+    uint32_t *order = memory_copy(subset.rows, subset.count, sizeof *order);
     size_t *counts = NEW(size_t, 2 * problem->classes + 1);
-    split->rows = order && counts ? NEW(uint32_t, sample.count) : NULL;
+    split->rows = order && counts ? NEW(uint32_t, subset.count) : NULL;
     if (split->rows) {
-        random_shuffle(&random, order, sample.count);
-        deal(problem, (struct sample){sample.data, order, sample.count}, rule, counts,
-             counts + problem->classes + 1, split);
+        random_shuffle(&random, order, subset.count);
+        assign_rows(problem, (struct subset){subset.data, order, subset.count}, rule, counts,
+                    counts + problem->classes + 1, split);
     }
     free(order);
     free(counts);
     return split->rows ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-psbc_status split_fold(const struct problem *problem, struct sample sample, struct random random,
+psbc_status split_fold(const struct problem *problem, struct subset subset, struct random random,
                        size_t folds, size_t fold, struct split *split) {
-    return split_by(problem, sample, random, (struct rule){folds, fold, 0}, split);
+    return split_by(problem, subset, random, (struct rule){folds, fold, 0}, split);
 }
 
-psbc_status split_share(const struct problem *problem, struct sample sample, struct random random,
-                        double share, struct split *split) {
-    return split_by(problem, sample, random, (struct rule){0, 0, share}, split);
+psbc_status split_fraction(const struct problem *problem, struct subset subset,
+                           struct random random, double share, struct split *split) {
+    return split_by(problem, subset, random, (struct rule){0, 0, share}, split);
 }

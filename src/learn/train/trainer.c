@@ -8,18 +8,18 @@ enum { STEPS_BETWEEN_REPORTS = 8 };
 
 static psbc_status continue_from(const struct fit *fit, struct member *member) {
     const struct network *earlier = fit->start->network;
-    struct blueprint blueprint = fit->blueprint;
-    blueprint.inputs = earlier->blueprint.inputs;
-    TRY(network_new(&blueprint, SIZE_MAX, &member->network));
+    struct network_config config = fit->config;
+    config.inputs = earlier->config.inputs;
+    TRY(network_new(&config, SIZE_MAX, &member->network));
     memcpy(member->network->values, earlier->values, earlier->value_count * sizeof(float));
     member->epochs = member->first_snapshot = member->best_epoch = fit->start->best_epoch;
     memcpy(member->history, fit->start->history, member->epochs * HISTORY_COLUMNS * sizeof(float));
-    return network_adopt(member->network);
+    return network_finish_loading(member->network);
 }
 
 static psbc_status begin_member(const struct fit *fit, const struct network *sibling,
                                 struct member *member) {
-    const struct settings *settings = &fit->blueprint.settings;
+    const struct settings *settings = &fit->config.settings;
     const size_t earlier_epochs = fit->start ? fit->start->best_epoch : 0;
     member->vote_weight = 1;
     member->history = NEW(float, (earlier_epochs + settings->epochs) * HISTORY_COLUMNS);
@@ -28,7 +28,7 @@ static psbc_status begin_member(const struct fit *fit, const struct network *sib
     }
     struct random random = random_branch(fit->random, STREAM_WEIGHTS);
     TRY(fit->start ? continue_from(fit, member)
-                   : network_start(&fit->blueprint, fit->sample, fit->options, sibling, &random,
+                   : network_start(&fit->config, fit->subset, fit->options, sibling, &random,
                                    &member->network));
     if (settings->snapshots) {
         member->snapshots =
@@ -40,20 +40,20 @@ static psbc_status begin_member(const struct fit *fit, const struct network *sib
 static void take_arrays(struct trainer *trainer, struct arena *arena) {
     const struct fit *fit = &trainer->fit;
     const struct network *network = trainer->member->network;
-    const bool restores = network->blueprint.settings.patience > 0;
+    const bool restores = network->config.settings.patience > 0;
     trainer->class_factors = TAKE(arena, double, fit->problem.classes);
     trainer->best_values = TAKE(arena, float, restores ? network->value_count : 0);
     optimizer_build(&trainer->optimizer, network, arena);
     trainer->shards =
         (struct shards){network, &fit->problem, .class_factors = trainer->class_factors};
-    shards_build(&trainer->shards, batch_size_of(fit), fit->threads, fit->sample.data->type, arena);
+    shards_build(&trainer->shards, batch_size_of(fit), fit->threads, fit->subset.data->type, arena);
 }
 
 psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling) {
     const struct fit *fit = &trainer->fit;
-    const struct settings *settings = &fit->blueprint.settings;
+    const struct settings *settings = &fit->config.settings;
     TRY(begin_member(fit, sibling, trainer->member));
-    if (fit->sample.count == 0) {
+    if (fit->subset.count == 0) {
         return PSBC_OK; /* new rows need not have every pair of the classes */
     }
     struct arena arena = {0};
@@ -63,42 +63,42 @@ psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling
         return OUT_OF_MEMORY();
     }
     take_arrays(trainer, &arena);
-    trainer->optimizer.epoch_steps = divide_up(fit->sample.count, batch_size_of(fit));
+    trainer->optimizer.epoch_steps = divide_up(fit->subset.count, batch_size_of(fit));
     trainer->best_accuracy = -1;
     trainer->last_epoch = trainer->member->epochs + settings->epochs;
     trainer->running = true;
-    return class_factors(&fit->problem, fit->sample, settings->class_weight,
+    return class_factors(&fit->problem, fit->subset, settings->class_weight,
                          trainer->class_factors);
 }
 
-static double share_of_steps(const struct trainer *trainer, size_t steps) {
-    const size_t planned = trainer->fit.blueprint.settings.epochs * trainer->optimizer.epoch_steps;
-    return trainer->fit.share * (double)steps / (double)planned;
+static double progress_of_steps(const struct trainer *trainer, size_t steps) {
+    const size_t planned = trainer->fit.config.settings.epochs * trainer->optimizer.epoch_steps;
+    return trainer->fit.progress_fraction * (double)steps / (double)planned;
 }
 
-psbc_status trainer_step(struct trainer *trainer, struct window batch, struct random random) {
+psbc_status trainer_step(struct trainer *trainer, struct row_range batch, struct random random) {
     struct network *network = trainer->member->network;
     struct optimizer *optimizer = &trainer->optimizer;
     float *sums = shards_train(&trainer->shards, batch, random, &trainer->batches);
     memset(optimizer->gradient, 0, network->weight_count * sizeof(float));
-    network->ops->chain(network, sums, optimizer->gradient);
+    network->ops->finish_gradient(network, sums, optimizer->gradient);
     optimizer_step(optimizer, network, trainer->shards.threads);
     network->ops->prepare(network, true);
     if (optimizer->step % STEPS_BETWEEN_REPORTS != 0) {
         return PSBC_OK;
     }
-    return progress_add(trainer->fit.progress, share_of_steps(trainer, STEPS_BETWEEN_REPORTS));
+    return progress_add(trainer->fit.progress, progress_of_steps(trainer, STEPS_BETWEEN_REPORTS));
 }
 
-static double accuracy_of(struct tally tally) {
-    return tally.weight > 0 ? tally.correct / tally.weight : 0;
+static double accuracy_of(struct loss_totals totals) {
+    return totals.weight > 0 ? totals.correct / totals.weight : 0;
 }
 
 static void record_epoch(const struct trainer *trainer) {
     struct member *member = trainer->member;
     const struct network *network = member->network;
-    const bool validates = trainer->fit.watched.count > 0;
-    const bool rescored = !validates && network->blueprint.settings.patience > 0;
+    const bool validates = trainer->fit.validation.count > 0;
+    const bool rescored = !validates && network->config.settings.patience > 0;
     const float record[HISTORY_COLUMNS] = {
         (float)(trainer->batches.loss / trainer->batches.weight),
         (float)accuracy_of(rescored ? trainer->scored : trainer->batches),
@@ -119,14 +119,14 @@ static void record_epoch(const struct trainer *trainer) {
 static psbc_status stop(struct trainer *trainer) {
     const size_t reported = trainer->optimizer.step / STEPS_BETWEEN_REPORTS * STEPS_BETWEEN_REPORTS;
     trainer->running = false;
-    return progress_add(trainer->fit.progress,
-                        fmax(0, trainer->fit.share - share_of_steps(trainer, reported)));
+    return progress_add(trainer->fit.progress, fmax(0, trainer->fit.progress_fraction -
+                                                           progress_of_steps(trainer, reported)));
 }
 
 psbc_status trainer_end_epoch(struct trainer *trainer) {
     struct member *member = trainer->member;
     struct network *network = member->network;
-    const size_t patience = network->blueprint.settings.patience;
+    const size_t patience = network->config.settings.patience;
     const size_t bytes = network->value_count * sizeof(float);
     trainer->diverged = !isfinite(trainer->batches.loss) || !network_is_finite(network);
     if (trainer->diverged) {
@@ -138,7 +138,7 @@ psbc_status trainer_end_epoch(struct trainer *trainer) {
         member->best_epoch = member->epochs;
         memcpy(trainer->best_values, network->values, patience > 0 ? bytes : 0);
     }
-    trainer->batches = trainer->scored = (struct tally){0};
+    trainer->batches = trainer->scored = (struct loss_totals){0};
     if (member->epochs < trainer->last_epoch &&
         member->epochs - member->best_epoch < size_max(patience, 1)) {
         return PSBC_OK;

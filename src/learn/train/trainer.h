@@ -1,4 +1,4 @@
-/* The training of one network, a step at a time. cohort.h runs the loop. */
+/* The training of one network, a step at a time. loop.h runs the loop. */
 #ifndef PSBC_LEARN_TRAIN_TRAINER_H
 #define PSBC_LEARN_TRAIN_TRAINER_H
 
@@ -9,16 +9,16 @@
 
 struct fit {
     struct problem problem;
-    struct sample sample;
-    struct sample watched; /* for early stopping; if empty, option `validation` decides */
-    struct blueprint blueprint;
+    struct subset subset;
+    struct subset validation; /* for early stopping; if empty, option `validation` decides */
+    struct network_config config;
     const psbc_options *options;
     const struct member *start; /* or NULL */
     struct random random;       /* for the first weights */
     struct random row_random;   /* for which rows are held out, their order, and their noise */
     size_t threads;
     struct progress *progress;
-    double share; /* of the progress */
+    double progress_fraction; /* of the progress */
 };
 
 enum { STREAM_SPLIT, STREAM_WEIGHTS, STREAM_EPOCHS };
@@ -28,7 +28,7 @@ struct trainer {
     struct fit fit;
     struct member *member; /* its owner frees what it holds, even after a failure */
     struct optimizer optimizer;
-    struct tally batches, scored; /* of this epoch: as it trained, and after it */
+    struct loss_totals batches, scored; /* of this epoch: as it trained, and after it */
     double best_accuracy;
     size_t last_epoch;
     bool running, diverged;
@@ -38,12 +38,12 @@ struct trainer {
 };
 
 static inline size_t batch_size_of(const struct fit *fit) {
-    return size_min(fit->blueprint.settings.batch_size, fit->sample.count);
+    return size_min(fit->config.settings.batch_size, fit->subset.count);
 }
 
 /* Set `fit` and `member` first. A `sibling` is as for network_start(). */
 psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling);
-psbc_status trainer_step(struct trainer *trainer, struct window batch, struct random random);
+psbc_status trainer_step(struct trainer *trainer, struct row_range batch, struct random random);
 /* Follows an epoch's steps, and the scoring into `scored` if early stopping or a validation share
  * asks for it. After the last epoch it restores the best one and clears `running`. */
 psbc_status trainer_end_epoch(struct trainer *trainer);

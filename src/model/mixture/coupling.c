@@ -3,11 +3,11 @@
 #include <math.h>
 
 /* Couplings of a few units are needed, so they move faster than the other weights. */
-#define COUPLING_PACE 4.0F
+#define COUPLING_LR_SCALE 4.0F
 
 psbc_status coupling_build(struct coupling *coupling, struct network *network,
                            struct arena *arena) {
-    const struct settings *settings = &network->blueprint.settings;
+    const struct settings *settings = &network->config.settings;
     const size_t layers = settings->layers;
     const size_t species = settings->species;
     if (species % PAD != 0) {
@@ -18,9 +18,9 @@ psbc_status coupling_build(struct coupling *coupling, struct network *network,
     coupling->weights = network_declare(network, (struct tensor){"coupling",
                                                                  {layers, species, species},
                                                                  RATE_U,
-                                                                 .pace = COUPLING_PACE,
+                                                                 .lr_scale = COUPLING_LR_SCALE,
                                                                  .decays = true,
-                                                                 .squares = true});
+                                                                 .uses_muon = true});
     coupling->offsets =
         network_declare(network, (struct tensor){"offset", {layers, species}, .rate = RATE_U});
     coupling->matrix = TAKE(arena, float, layers *species *species);
@@ -30,7 +30,7 @@ psbc_status coupling_build(struct coupling *coupling, struct network *network,
     return PSBC_OK;
 }
 
-void coupling_draw(struct coupling *coupling, struct random *random, double strength) {
+void coupling_init_weights(struct coupling *coupling, struct random *random, double strength) {
     const size_t species = coupling->species;
     random_normals(random, coupling->weights, coupling->layers * species * species, 0,
                    strength / sqrt((double)species));
@@ -78,8 +78,8 @@ void coupling_drive_back(const struct coupling *coupling, const struct kernels *
                           .start = adjoint, .start_row = species, .c = adjoint, .c_row = species});
 }
 
-void coupling_chain(const struct coupling *coupling, const struct network *network,
-                    const float *sums, float *gradient) {
+void coupling_finish_gradient(const struct coupling *coupling, const struct network *network,
+                              const float *sums, float *gradient) {
     network->kernels->rescale(coupling->sum_count, -coupling->dt, 0, sums,
                               gradient_of(network, coupling->weights, gradient));
 }

@@ -18,7 +18,7 @@ struct coupling {
 };
 
 psbc_status coupling_build(struct coupling *coupling, struct network *network, struct arena *arena);
-void coupling_draw(struct coupling *coupling, struct random *random, double strength);
+void coupling_init_weights(struct coupling *coupling, struct random *random, double strength);
 void coupling_prepare(struct coupling *coupling, const struct kernels *kernels);
 /* All arrays are [sites][species]. If `driven`, `drive` comes in holding b plus other terms of s;
  * it goes out holding s. */
@@ -28,8 +28,8 @@ void coupling_drive(const struct coupling *coupling, const struct kernels *kerne
 void coupling_drive_back(const struct coupling *coupling, const struct kernels *kernels,
                          size_t layer, size_t sites, const float *field, const float *drive_adjoint,
                          float *adjoint, float *sums);
-void coupling_chain(const struct coupling *coupling, const struct network *network,
-                    const float *sums, float *gradient);
+void coupling_finish_gradient(const struct coupling *coupling, const struct network *network,
+                              const float *sums, float *gradient);
 
 static inline float *coupling_offset_sums(const struct coupling *coupling, size_t layer,
                                           float *sums) {

@@ -14,16 +14,16 @@ struct image_mixture {
     struct readout readout;
 };
 
-struct work {
+struct image_work {
     float *pixels, *blocks, *block_adjoint;
     struct lattice_work lattice;
     size_t size;
 };
 
-static struct work work_of(const struct image_mixture *self, enum pass pass, float *memory) {
+static struct image_work work_of(const struct image_mixture *self, enum pass pass, float *memory) {
     struct arena arena = {(char *)memory, 0};
-    struct work work;
-    work.pixels = TAKE(&arena, float, round_up(self->network.blueprint.features, PAD) + 1);
+    struct image_work work;
+    work.pixels = TAKE(&arena, float, round_up(self->network.config.features, PAD) + 1);
     work.blocks = TAKE(&arena, float, self->readout.width);
     work.block_adjoint = TAKE(&arena, float, pass == PASS_TRAIN ? self->readout.width : 0);
     work.lattice = lattice_take_work(&self->lattice, pass, &arena);
@@ -35,34 +35,33 @@ static psbc_status build(struct network *network, struct arena *arena) {
     struct image_mixture *self = (struct image_mixture *)network;
     TRY(lattice_build(&self->lattice, network, arena));
     const struct grid sites = self->lattice.grid;
-    const size_t side = network->blueprint.settings.pool;
+    const size_t side = network->config.settings.pool;
     /* A signal's blocks, like its patches, put their whole area along its length. */
     self->pool_high = size_min(side, sites.height);
-    self->pool_wide =
-        size_min(network->blueprint.shape.height == 1 ? side * side : side, sites.width);
+    self->pool_wide = size_min(network->config.shape.height == 1 ? side * side : side, sites.width);
     const struct grid blocks = {divide_up(sites.height, self->pool_high),
                                 divide_up(sites.width, self->pool_wide), sites.species};
     readout_build(&self->readout, network, arena, blocks, 40 / sqrt((double)grid_values(blocks)));
-    scaling_build(&self->scaling, network, arena, network->blueprint.features);
+    scaling_build(&self->scaling, network, arena, network->config.features);
     network->tile = 1;
     network->shard_rows = 8;
     network->sum_count = self->lattice.sum_count + self->readout.sum_count;
     return PSBC_OK;
 }
 
-static psbc_status fit(struct network *network, struct sample sample, const psbc_options *options) {
+static psbc_status fit(struct network *network, struct subset subset, const psbc_options *options) {
     (void)options;
-    return scaling_fit(&((struct image_mixture *)network)->scaling, network->kernels, sample);
+    return scaling_fit(&((struct image_mixture *)network)->scaling, network->kernels, subset);
 }
 
-static void draw(struct network *network, struct random *random) {
+static void init_weights(struct network *network, struct random *random) {
     struct image_mixture *self = (struct image_mixture *)network;
-    lattice_draw(&self->lattice, random);
-    readout_draw(&self->readout, random);
+    lattice_init_weights(&self->lattice, random);
+    readout_init_weights(&self->readout, random);
 }
 
-static psbc_status adopt(struct network *network) {
-    return scaling_adopt(&((struct image_mixture *)network)->scaling);
+static psbc_status load_fixed(struct network *network) {
+    return scaling_update_affine(&((struct image_mixture *)network)->scaling);
 }
 
 static void prepare(struct network *network, bool training) {
@@ -83,7 +82,7 @@ static float pool_weight(const struct image_mixture *self) {
 static void forward(const struct network *network, const struct batch *batch, float *outputs) {
     const struct image_mixture *self = (const struct image_mixture *)network;
     const struct kernels *kernels = network->kernels;
-    const struct work work = work_of(self, batch->pass, batch->work);
+    const struct image_work work = work_of(self, batch->pass, batch->work);
     kernels->scale_row(&self->scaling.affine, batch->rows.at[0], batch->rows.type, work.pixels);
     const float *last = lattice_forward(&self->lattice, kernels, work.pixels, &work.lattice);
     kernels->pool(self->lattice.grid, self->pool_high, self->pool_wide, pool_weight(self), last,
@@ -93,30 +92,30 @@ static void forward(const struct network *network, const struct batch *batch, fl
 }
 
 /* The sums are the lattice's and then the read-out's. */
-static void backward(const struct network *network, const struct batch *batch, const float *slopes,
-                     float *sums) {
+static void backward(const struct network *network, const struct batch *batch,
+                     const float *output_gradients, float *sums) {
     const struct image_mixture *self = (const struct image_mixture *)network;
     const struct kernels *kernels = network->kernels;
-    const struct work work = work_of(self, batch->pass, batch->work);
-    readout_backward(&self->readout, kernels, 1, work.blocks, slopes, 0, work.block_adjoint,
-                     sums + self->lattice.sum_count);
+    const struct image_work work = work_of(self, batch->pass, batch->work);
+    readout_backward(&self->readout, kernels, 1, work.blocks, output_gradients, 0,
+                     work.block_adjoint, sums + self->lattice.sum_count);
     drop_out(network, batch, self->readout.width, work.block_adjoint);
     kernels->pool_back(self->lattice.grid, self->pool_high, self->pool_wide, pool_weight(self),
                        work.block_adjoint, work.lattice.adjoint);
     lattice_backward(&self->lattice, kernels, &work.lattice, sums);
 }
 
-static void chain(struct network *network, float *sums, float *gradient) {
+static void finish_gradient(struct network *network, float *sums, float *gradient) {
     const struct image_mixture *self = (const struct image_mixture *)network;
-    lattice_chain(&self->lattice, network, sums, gradient);
-    readout_chain(&self->readout, network, sums + self->lattice.sum_count, gradient);
+    lattice_finish_gradient(&self->lattice, network, sums, gradient);
+    readout_finish_gradient(&self->readout, network, sums + self->lattice.sum_count, gradient);
 }
 
 static psbc_status fields(const struct network *network, const float *memory, psbc_array **array) {
     const struct image_mixture *self = (const struct image_mixture *)network;
-    const struct work work = work_of(self, PASS_TRACE, (float *)memory);
+    const struct image_work work = work_of(self, PASS_TRACE, (float *)memory);
     const struct grid grid = self->lattice.grid;
-    const size_t count = network->blueprint.settings.layers + 1;
+    const size_t count = network->config.settings.layers + 1;
     TRY(array_new(4, (size_t[]){count, grid.height, grid.width, grid.species}, array));
     for (size_t n = 0; n < count; n++) {
         network->kernels->rescale(grid_values(grid), 1, 0.5F, lattice_field(&work.lattice, n),
@@ -141,12 +140,12 @@ static const struct view views[] = {{"stencil", view_stencil}, {"phase", view_ph
 const struct network_ops image_mixture_ops = {sizeof(struct image_mixture),
                                               build,
                                               fit,
-                                              draw,
-                                              adopt,
+                                              init_weights,
+                                              load_fixed,
                                               prepare,
                                               work_size,
                                               forward,
                                               backward,
-                                              chain,
+                                              finish_gradient,
                                               fields,
                                               views};

@@ -21,13 +21,13 @@ static int compare_floats(const void *a, const void *b) {
 }
 
 /* Returns whether it has more than two values; only then is it sorted. */
-static bool read_column(struct sample sample, size_t feature, struct sorted *column) {
-    const size_t rows = size_min(sample.count, QUANTILE_ROWS);
+static bool read_column(struct subset subset, size_t feature, struct sorted *column) {
+    const size_t rows = size_min(subset.count, QUANTILE_ROWS);
     size_t distinct = 0;
     float seen[2] = {NAN, NAN};
     column->count = 0;
     for (size_t i = 0; i < rows; i++) {
-        const float value = sample_value(sample, i * sample.count / rows, feature);
+        const float value = subset_value(subset, i * subset.count / rows, feature);
         if (!isnan(value)) {
             column->values[column->count++] = value;
             if (distinct < 3 && value != seen[0] && value != seen[1]) {
@@ -89,15 +89,15 @@ static void set_species(struct input_species *inputs, size_t index, size_t featu
 }
 
 /* Counts the species, and fills them in too unless `inputs` is NULL. */
-static psbc_status survey(struct input_species *inputs, struct sample sample, size_t thresholds,
-                          size_t *count) {
-    const size_t features = sample.data->schema->features;
-    struct sorted column = {NEW(float, size_min(sample.count, QUANTILE_ROWS)), 0};
+static psbc_status scan_columns(struct input_species *inputs, struct subset subset,
+                                size_t thresholds, size_t *count) {
+    const size_t features = subset.data->schema->features;
+    struct sorted column = {NEW(float, size_min(subset.count, QUANTILE_ROWS)), 0};
     struct ramp *ramps = NEW(struct ramp, thresholds);
     const bool allocated = column.values && ramps;
     *count = features;
     for (size_t f = 0; allocated && f < features; f++) {
-        if (!read_column(sample, f, &column)) {
+        if (!read_column(subset, f, &column)) {
             continue;
         }
         const size_t cuts = cut_ramps(column, thresholds, ramps);
@@ -114,10 +114,10 @@ static psbc_status survey(struct input_species *inputs, struct sample sample, si
     return allocated ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-psbc_status input_species_count(struct sample sample, size_t thresholds, size_t *count) {
-    *count = sample.data->schema->features;
+psbc_status input_species_count(struct subset subset, size_t thresholds, size_t *count) {
+    *count = subset.data->schema->features;
     if (thresholds > 0) {
-        TRY(survey(NULL, sample, thresholds, count));
+        TRY(scan_columns(NULL, subset, thresholds, count));
     }
     *count = round_up(*count, PAD);
     return PSBC_OK;
@@ -125,8 +125,8 @@ psbc_status input_species_count(struct sample sample, size_t thresholds, size_t 
 
 psbc_status input_species_build(struct input_species *inputs, struct network *network,
                                 struct arena *arena) {
-    inputs->count = network->blueprint.inputs;
-    inputs->features = network->blueprint.features;
+    inputs->count = network->config.inputs;
+    inputs->features = network->config.features;
     if (inputs->count < inputs->features || inputs->count % PAD != 0 || inputs->count > INT32_MAX) {
         return FAIL(PSBC_BAD_DATA, "%zu input species do not fit %zu features", inputs->count,
                     inputs->features);
@@ -138,24 +138,24 @@ psbc_status input_species_build(struct input_species *inputs, struct network *ne
 }
 
 psbc_status input_species_fit(struct input_species *inputs, const struct kernels *kernels,
-                              struct sample sample, size_t thresholds) {
+                              struct subset subset, size_t thresholds) {
     struct scaling whole_features = inputs->scaling;
     whole_features.affine.count = inputs->features;
-    TRY(scaling_fit(&whole_features, kernels, sample));
+    TRY(scaling_fit(&whole_features, kernels, subset));
     for (size_t f = 0; f < inputs->features; f++) {
         inputs->source[f] = (float)f;
     }
-    return survey(inputs, sample, thresholds, &inputs->used);
+    return scan_columns(inputs, subset, thresholds, &inputs->used);
 }
 
-psbc_status input_species_adopt(struct input_species *inputs) {
+psbc_status input_species_load(struct input_species *inputs) {
     for (size_t i = 0; i < inputs->count; i++) {
         if (inputs->source[i] < 0 || inputs->source[i] >= (float)inputs->features) {
             return FAIL(PSBC_BAD_DATA, "input species %zu reads no feature", i + 1);
         }
         inputs->feature_of[i] = (int32_t)inputs->source[i];
     }
-    return scaling_adopt(&inputs->scaling);
+    return scaling_update_affine(&inputs->scaling);
 }
 
 void input_species_fill(const struct input_species *inputs, const struct kernels *kernels,

@@ -14,12 +14,12 @@ struct input_species {
     struct scaling scaling;
 };
 
-psbc_status input_species_count(struct sample sample, size_t thresholds, size_t *count);
+psbc_status input_species_count(struct subset subset, size_t thresholds, size_t *count);
 psbc_status input_species_build(struct input_species *inputs, struct network *network,
                                 struct arena *arena);
 psbc_status input_species_fit(struct input_species *inputs, const struct kernels *kernels,
-                              struct sample sample, size_t thresholds);
-psbc_status input_species_adopt(struct input_species *inputs);
+                              struct subset subset, size_t thresholds);
+psbc_status input_species_load(struct input_species *inputs);
 /* One row to centred[count]. */
 void input_species_fill(const struct input_species *inputs, const struct kernels *kernels,
                         const void *row, psbc_type type, float *centred);

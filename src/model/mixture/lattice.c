@@ -4,7 +4,7 @@ enum { STRIP_VALUES = 640 };
 
 psbc_status lattice_build(struct lattice *self, struct network *network, struct arena *arena) {
     TRY(coupling_build(&self->coupling, network, arena));
-    TRY(patches_build(&self->patches, &network->blueprint, arena));
+    TRY(patches_build(&self->patches, &network->config, arena));
     self->grid = self->patches.grid;
     stencils_build(&self->stencils, network, arena, self->grid);
     self->row_values = self->grid.width * self->grid.species;
@@ -22,8 +22,8 @@ static float *patch_sums(const struct lattice *self, float *sums) {
     return stencil_sums(self, sums) + self->stencils.count;
 }
 
-void lattice_draw(struct lattice *self, struct random *random) {
-    coupling_draw(&self->coupling, random, 5);
+void lattice_init_weights(struct lattice *self, struct random *random) {
+    coupling_init_weights(&self->coupling, random, 5);
     random_normals(random, self->stencils.logits, self->stencils.count, 0, 1.5);
 }
 
@@ -79,7 +79,7 @@ static struct strip strip_at(const struct lattice *self, const struct lattice_wo
 
 const float *lattice_forward(const struct lattice *self, const struct kernels *kernels,
                              const float *pixels, const struct lattice_work *work) {
-    patches_deal(&self->patches, kernels, pixels, work->near, work->fields);
+    patches_to_field(&self->patches, kernels, pixels, work->near, work->fields);
     for (size_t n = 0; n < self->coupling.layers; n++) {
         for (size_t top = 0; top < self->grid.height; top += self->strip_rows) {
             const struct strip strip = strip_at(self, work, n, top);
@@ -134,10 +134,10 @@ void lattice_backward(const struct lattice *self, const struct kernels *kernels,
     }
 }
 
-void lattice_chain(const struct lattice *self, const struct network *network, float *sums,
-                   float *gradient) {
-    patches_chain(&self->patches, network->kernels, &self->stencils, &self->coupling,
-                  patch_sums(self, sums), stencil_sums(self, sums), sums);
-    stencils_chain(&self->stencils, network, stencil_sums(self, sums), gradient);
-    coupling_chain(&self->coupling, network, sums, gradient);
+void lattice_finish_gradient(const struct lattice *self, const struct network *network, float *sums,
+                             float *gradient) {
+    patches_finish_gradient(&self->patches, network->kernels, &self->stencils, &self->coupling,
+                            patch_sums(self, sums), stencil_sums(self, sums), sums);
+    stencils_finish_gradient(&self->stencils, network, stencil_sums(self, sums), gradient);
+    coupling_finish_gradient(&self->coupling, network, sums, gradient);
 }

@@ -31,16 +31,16 @@ static inline float *lattice_field(const struct lattice_work *work, size_t layer
 }
 
 psbc_status lattice_build(struct lattice *self, struct network *network, struct arena *arena);
-void lattice_draw(struct lattice *self, struct random *random);
+void lattice_init_weights(struct lattice *self, struct random *random);
 void lattice_prepare(struct lattice *self, const struct kernels *kernels);
 struct lattice_work lattice_take_work(const struct lattice *self, enum pass pass,
                                       struct arena *arena);
-/* Takes pixels as patches_deal() does, and returns the last field. */
+/* Takes pixels as patches_to_field() does, and returns the last field. */
 const float *lattice_forward(const struct lattice *self, const struct kernels *kernels,
                              const float *pixels, const struct lattice_work *work);
 void lattice_backward(const struct lattice *self, const struct kernels *kernels,
                       const struct lattice_work *work, float *sums);
-void lattice_chain(const struct lattice *self, const struct network *network, float *sums,
-                   float *gradient);
+void lattice_finish_gradient(const struct lattice *self, const struct network *network, float *sums,
+                             float *gradient);
 
 #endif

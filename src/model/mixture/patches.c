@@ -7,11 +7,11 @@ static size_t site_count(const struct patches *self) {
 }
 
 /* Places before the first wrap round to beyond the last. */
-static size_t feature_at(const struct patches *self, const struct blueprint *blueprint, size_t site,
-                         size_t near) {
+static size_t feature_at(const struct patches *self, const struct network_config *config,
+                         size_t site, size_t near) {
     static const int across[STENCIL_POINTS] = {0, -1, 1, 0, 0};
     static const int down[STENCIL_POINTS] = {0, 0, 0, -1, 1};
-    const struct shape shape = blueprint->shape;
+    const struct shape shape = config->shape;
     const size_t point = near / self->values;
     const size_t pixel = near % self->values / shape.channels;
     const size_t y =
@@ -20,15 +20,15 @@ static size_t feature_at(const struct patches *self, const struct blueprint *blu
         (site % self->grid.width + (size_t)across[point]) * self->wide + pixel % self->wide;
     return y < shape.height && x < shape.width
                ? (y * shape.width + x) * shape.channels + near % shape.channels
-               : round_up(blueprint->features, PAD);
+               : round_up(config->features, PAD);
 }
 
 /* A signal has no height, so its patches put their whole area along its length. */
-psbc_status patches_build(struct patches *self, const struct blueprint *blueprint,
+psbc_status patches_build(struct patches *self, const struct network_config *config,
                           struct arena *arena) {
-    const struct shape shape = blueprint->shape;
-    const size_t side = blueprint->settings.patch;
-    const size_t species = blueprint->settings.species;
+    const struct shape shape = config->shape;
+    const size_t side = config->settings.patch;
+    const size_t species = config->settings.species;
     self->high = shape.height == 1 ? 1 : side;
     self->wide = shape.height == 1 ? side * side : side;
     self->values = side * side * shape.channels;
@@ -45,31 +45,31 @@ psbc_status patches_build(struct patches *self, const struct blueprint *blueprin
     self->near_count = (pays ? STENCIL_POINTS : 1) * self->values;
     self->sum_count = pays ? self->near_count * species : 0;
     self->feature_of = TAKE(arena, int32_t, site_count(self) * self->near_count);
-    self->deal = TAKE(arena, float, self->values *species);
+    self->selection = TAKE(arena, float, self->values *species);
     self->shortcut = TAKE(arena, float, self->sum_count);
     for (size_t site = 0; arena->base && site < site_count(self); site++) {
         for (size_t near = 0; near < self->near_count; near++) {
             self->feature_of[site * self->near_count + near] =
-                (int32_t)feature_at(self, blueprint, site, near);
+                (int32_t)feature_at(self, config, site, near);
         }
     }
     for (size_t c = 0, value = 0; arena->base && c < species; c++) {
-        self->deal[value * species + c] = 1;
+        self->selection[value * species + c] = 1;
         value = value + 1 < self->values ? value + 1 : 0;
     }
     return PSBC_OK;
 }
 
-void patches_deal(const struct patches *self, const struct kernels *kernels, const float *pixels,
-                  float *near, float *field) {
+void patches_to_field(const struct patches *self, const struct kernels *kernels,
+                      const float *pixels, float *near, float *field) {
     const size_t species = self->grid.species;
     const size_t count = site_count(self) * self->near_count;
     for (size_t i = 0; i < count; i++) {
         near[i] = pixels[self->feature_of[i]];
     }
-    kernels->multiply(&(struct product){site_count(self), species, self->values, .a = near,
-                                        .a_row = self->near_count, .a_step = 1, .b = self->deal,
-                                        .b_row = species, .c = field, .c_row = species});
+    kernels->multiply(&(struct product){
+        site_count(self), species, self->values, .a = near, .a_row = self->near_count, .a_step = 1,
+        .b = self->selection, .b_row = species, .c = field, .c_row = species});
 }
 
 /* Stencil weight i, of species c at point d, adds to this row of E. */
@@ -109,9 +109,9 @@ void patches_drive_back(const struct patches *self, const struct kernels *kernel
                                         .c = sums, .c_row = species});
 }
 
-void patches_chain(const struct patches *self, const struct kernels *kernels,
-                   const struct stencils *stencils, const struct coupling *coupling,
-                   const float *sums, float *stencil_sums, float *coupling_sums) {
+void patches_finish_gradient(const struct patches *self, const struct kernels *kernels,
+                             const struct stencils *stencils, const struct coupling *coupling,
+                             const float *sums, float *stencil_sums, float *coupling_sums) {
     const size_t species = self->grid.species;
     for (size_t i = 0; i < weight_count(self); i++) {
         const float *row = sums + row_for(self, i);

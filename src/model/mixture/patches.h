@@ -15,16 +15,16 @@ struct patches {
     size_t high, wide, values; /* of one patch */
     size_t near_count;         /* a site's own values, and with a shortcut its neighbours' too */
     int32_t *feature_of;       /* [sites][near_count] */
-    float *deal;               /* [values][species]: 1 where the species starts as the value */
+    float *selection;          /* [values][species]: 1 where the species starts as the value */
     float *shortcut;           /* E, [near_count][species] */
     size_t sum_count;          /* in the layout of E; 0 without a shortcut */
 };
 
-psbc_status patches_build(struct patches *self, const struct blueprint *blueprint,
+psbc_status patches_build(struct patches *self, const struct network_config *config,
                           struct arena *arena);
 /* pixels[] has a 0 after its padding. Fills near[sites][near_count] and the field. */
-void patches_deal(const struct patches *self, const struct kernels *kernels, const float *pixels,
-                  float *near, float *field);
+void patches_to_field(const struct patches *self, const struct kernels *kernels,
+                      const float *pixels, float *near, float *field);
 void patches_prepare(struct patches *self, const struct kernels *kernels,
                      const struct stencils *stencils, const struct coupling *coupling);
 /* The first layer's drive at some sites, and the sums for E from its adjoint. */
@@ -33,8 +33,8 @@ void patches_drive(const struct patches *self, const struct kernels *kernels, si
 void patches_drive_back(const struct patches *self, const struct kernels *kernels, size_t sites,
                         const float *near, const float *drive_adjoint, float *sums);
 /* Passes E's sums on to those of the first layer's stencils and coupling. */
-void patches_chain(const struct patches *self, const struct kernels *kernels,
-                   const struct stencils *stencils, const struct coupling *coupling,
-                   const float *sums, float *stencil_sums, float *coupling_sums);
+void patches_finish_gradient(const struct patches *self, const struct kernels *kernels,
+                             const struct stencils *stencils, const struct coupling *coupling,
+                             const float *sums, float *stencil_sums, float *coupling_sums);
 
 #endif

@@ -5,16 +5,16 @@
 
 void readout_build(struct readout *readout, struct network *network, struct arena *arena,
                    struct grid values, double base) {
-    const size_t classes = network->blueprint.classes;
+    const size_t classes = network->config.classes;
     const size_t width = values.height * values.width * values.species;
-    *readout = (struct readout){classes, width, (float)network->blueprint.settings.dt_p,
-                                .base = (float)base};
+    *readout =
+        (struct readout){classes, width, (float)network->config.settings.dt_p, .base = (float)base};
     readout->beta = network_declare(
         network, (struct tensor){"beta",
                                  {classes, values.height, values.width, values.species},
                                  RATE_P,
                                  .decays = true,
-                                 .rest = 0.5F});
+                                 .decay_target = 0.5F});
     readout->bias = network_declare(network, (struct tensor){"bias", {classes}, .rate = RATE_P});
     readout->log_gain = network_declare(network, (struct tensor){"log_gain", {1}, .rate = RATE_P});
     readout->signs = TAKE(arena, float, size_product(classes, width));
@@ -22,7 +22,7 @@ void readout_build(struct readout *readout, struct network *network, struct aren
     network->outputs = classes;
 }
 
-void readout_draw(struct readout *readout, struct random *random) {
+void readout_init_weights(struct readout *readout, struct random *random) {
     random_normals(random, readout->beta, readout->classes * readout->width, 0.5, 0.01);
 }
 
@@ -42,23 +42,23 @@ void readout_forward(const struct readout *readout, const struct kernels *kernel
 }
 
 void readout_backward(const struct readout *readout, const struct kernels *kernels, size_t rows,
-                      const float *values, const float *slopes, size_t first, float *adjoint,
-                      float *sums) {
+                      const float *values, const float *output_gradients, size_t first,
+                      float *adjoint, float *sums) {
     const size_t classes = readout->classes;
     const size_t width = readout->width;
-    kernels->multiply(&(struct product){rows, width - first, classes, .a = slopes, .a_row = classes,
-                                        .a_step = 1, .b = readout->signs + first, .b_row = width,
-                                        .c = adjoint, .c_row = width - first});
+    kernels->multiply(&(struct product){rows, width - first, classes, .a = output_gradients,
+                                        .a_row = classes, .a_step = 1, .b = readout->signs + first,
+                                        .b_row = width, .c = adjoint, .c_row = width - first});
     kernels->multiply(&(struct product){
-        classes, width, rows, .a = slopes, .a_row = 1, .a_step = classes, .b = values,
+        classes, width, rows, .a = output_gradients, .a_row = 1, .a_step = classes, .b = values,
         .b_row = width, .start = sums, .start_row = width, .c = sums, .c_row = width});
     for (size_t i = 0; i < rows; i++) {
-        kernels->add_scaled(classes, 1, slopes + i * classes, sums + classes * width);
+        kernels->add_scaled(classes, 1, output_gradients + i * classes, sums + classes * width);
     }
 }
 
-void readout_chain(const struct readout *readout, const struct network *network, float *sums,
-                   float *gradient) {
+void readout_finish_gradient(const struct readout *readout, const struct network *network,
+                             float *sums, float *gradient) {
     const struct kernels *kernels = network->kernels;
     const size_t count = readout->classes * readout->width;
     *gradient_of(network, readout->log_gain, gradient) = kernels->dot(count, readout->signs, sums);

@@ -18,17 +18,17 @@ struct readout {
 /* The values that are read are [high][wide][depth]. */
 void readout_build(struct readout *readout, struct network *network, struct arena *arena,
                    struct grid values, double base);
-void readout_draw(struct readout *readout, struct random *random);
+void readout_init_weights(struct readout *readout, struct random *random);
 void readout_prepare(struct readout *readout, const struct kernels *kernels);
 /* values[rows][width] to logits[rows][classes] */
 void readout_forward(const struct readout *readout, const struct kernels *kernels, size_t rows,
                      const float *values, float *logits);
 /* adjoint[rows][width - first] is for the values from `first` on. */
 void readout_backward(const struct readout *readout, const struct kernels *kernels, size_t rows,
-                      const float *values, const float *slopes, size_t first, float *adjoint,
-                      float *sums);
-void readout_chain(const struct readout *readout, const struct network *network, float *sums,
-                   float *gradient);
+                      const float *values, const float *output_gradients, size_t first,
+                      float *adjoint, float *sums);
+void readout_finish_gradient(const struct readout *readout, const struct network *network,
+                             float *sums, float *gradient);
 /* P, in the shape of beta. */
 psbc_status readout_phases(const struct readout *readout, const struct network *network,
                            psbc_array **phases);

@@ -4,15 +4,16 @@
 
 void stencils_build(struct stencils *stencils, struct network *network, struct arena *arena,
                     struct grid grid) {
-    const size_t layers = network->blueprint.settings.layers;
+    const size_t layers = network->config.settings.layers;
     stencils->layers = layers;
     stencils->species = grid.species;
     stencils->points = grid.height > 1 ? STENCIL_POINTS : 3;
     stencils->count = stencils_offset(stencils, layers);
-    stencils->logits = network_declare(
-        network,
-        (struct tensor){
-            "stencil_logits", {layers, STENCIL_POINTS, grid.species}, RATE_DIFFUSION, .pace = 3});
+    stencils->logits =
+        network_declare(network, (struct tensor){"stencil_logits",
+                                                 {layers, STENCIL_POINTS, grid.species},
+                                                 RATE_DIFFUSION,
+                                                 .lr_scale = 3});
     stencils->weights = TAKE(arena, float, stencils->count);
 }
 
@@ -37,8 +38,8 @@ void stencils_prepare(struct stencils *stencils) {
     }
 }
 
-void stencils_chain(const struct stencils *stencils, const struct network *network,
-                    const float *sums, float *gradient) {
+void stencils_finish_gradient(const struct stencils *stencils, const struct network *network,
+                              const float *sums, float *gradient) {
     const size_t species = stencils->species;
     float *logit_gradient = gradient_of(network, stencils->logits, gradient);
     for (size_t n = 0; n < stencils->layers; n++) {

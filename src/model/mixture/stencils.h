@@ -16,8 +16,8 @@ struct stencils {
 void stencils_build(struct stencils *stencils, struct network *network, struct arena *arena,
                     struct grid grid);
 void stencils_prepare(struct stencils *stencils);
-void stencils_chain(const struct stencils *stencils, const struct network *network,
-                    const float *sums, float *gradient);
+void stencils_finish_gradient(const struct stencils *stencils, const struct network *network,
+                              const float *sums, float *gradient);
 
 static inline size_t stencils_offset(const struct stencils *stencils, size_t layer) {
     return layer * STENCIL_POINTS * stencils->species;

@@ -16,19 +16,19 @@ struct table_mixture {
     struct input_species inputs;
 };
 
-struct work {
+struct table_work {
     float *values;                    /* [TILE][inputs + species], for the read-out */
     float *fields, *drives, *adjoint; /* each field and drive is [TILE][species] */
     size_t stride, size;
 };
 
 static size_t feed_count(const struct table_mixture *self) {
-    return self->network.blueprint.inputs * self->coupling.species;
+    return self->network.config.inputs * self->coupling.species;
 }
 
-static struct work work_of(const struct table_mixture *self, enum pass pass, float *memory) {
+static struct table_work work_of(const struct table_mixture *self, enum pass pass, float *memory) {
     struct arena arena = {(char *)memory, 0};
-    struct work work = {.stride = TILE * self->coupling.species};
+    struct table_work work = {.stride = TILE * self->coupling.species};
     const size_t slots = field_slots(pass, self->coupling.layers);
     work.values = TAKE(&arena, float, TILE * self->readout.width);
     work.fields = TAKE(&arena, float, slots *work.stride);
@@ -40,13 +40,14 @@ static struct work work_of(const struct table_mixture *self, enum pass pass, flo
 
 static psbc_status build(struct network *network, struct arena *arena) {
     struct table_mixture *self = (struct table_mixture *)network;
-    const size_t inputs = network->blueprint.inputs;
+    const size_t inputs = network->config.inputs;
     TRY(coupling_build(&self->coupling, network, arena));
     const size_t species = self->coupling.species;
-    self->feed = network_declare(
-        network,
-        (struct tensor){
-            "feed", {self->coupling.layers, inputs, species}, RATE_U, .pace = 4, .decays = true});
+    self->feed = network_declare(network, (struct tensor){"feed",
+                                                          {self->coupling.layers, inputs, species},
+                                                          RATE_U,
+                                                          .lr_scale = 4,
+                                                          .decays = true});
     readout_build(&self->readout, network, arena, (struct grid){1, 1, inputs + species},
                   40 / sqrt((double)(inputs + species)));
     TRY(input_species_build(&self->inputs, network, arena));
@@ -57,27 +58,27 @@ static psbc_status build(struct network *network, struct arena *arena) {
     return PSBC_OK;
 }
 
-static psbc_status fit(struct network *network, struct sample sample, const psbc_options *options) {
+static psbc_status fit(struct network *network, struct subset subset, const psbc_options *options) {
     (void)options;
-    return input_species_fit(&((struct table_mixture *)network)->inputs, network->kernels, sample,
-                             network->blueprint.settings.thresholds);
+    return input_species_fit(&((struct table_mixture *)network)->inputs, network->kernels, subset,
+                             network->config.settings.thresholds);
 }
 
-static void draw(struct network *network, struct random *random) {
+static void init_weights(struct network *network, struct random *random) {
     struct table_mixture *self = (struct table_mixture *)network;
     const size_t used = self->inputs.used;
-    coupling_draw(&self->coupling, random, 4);
+    coupling_init_weights(&self->coupling, random, 4);
     for (size_t n = 0; n < self->coupling.layers; n++) {
         random_normals(random, self->feed + n * feed_count(self), used * self->coupling.species, 0,
                        8 / sqrt((double)used));
     }
     random_normals(random, self->coupling.offsets, self->coupling.layers * self->coupling.species,
                    0, 0);
-    readout_draw(&self->readout, random);
+    readout_init_weights(&self->readout, random);
 }
 
-static psbc_status adopt(struct network *network) {
-    return input_species_adopt(&((struct table_mixture *)network)->inputs);
+static psbc_status load_fixed(struct network *network) {
+    return input_species_load(&((struct table_mixture *)network)->inputs);
 }
 
 static void prepare(struct network *network, bool training) {
@@ -94,7 +95,7 @@ static size_t work_size(const struct network *network, enum pass pass) {
 static void forward(const struct network *network, const struct batch *batch, float *outputs) {
     const struct table_mixture *self = (const struct table_mixture *)network;
     const struct kernels *kernels = network->kernels;
-    const struct work work = work_of(self, batch->pass, batch->work);
+    const struct table_work work = work_of(self, batch->pass, batch->work);
     const size_t rows = batch->rows.count;
     const size_t inputs = self->inputs.count;
     const size_t species = self->coupling.species;
@@ -124,16 +125,16 @@ static void forward(const struct network *network, const struct batch *batch, fl
 }
 
 /* The sums are the coupling's, the read-out's and then the feed's. */
-static void backward(const struct network *network, const struct batch *batch, const float *slopes,
-                     float *sums) {
+static void backward(const struct network *network, const struct batch *batch,
+                     const float *output_gradients, float *sums) {
     const struct table_mixture *self = (const struct table_mixture *)network;
     const struct kernels *kernels = network->kernels;
-    const struct work work = work_of(self, batch->pass, batch->work);
+    const struct table_work work = work_of(self, batch->pass, batch->work);
     const size_t rows = batch->rows.count;
     const size_t species = self->coupling.species;
     float *readout_sums = sums + self->coupling.sum_count;
-    readout_backward(&self->readout, kernels, rows, work.values, slopes, self->inputs.count,
-                     work.adjoint, readout_sums);
+    readout_backward(&self->readout, kernels, rows, work.values, output_gradients,
+                     self->inputs.count, work.adjoint, readout_sums);
     for (size_t n = self->coupling.layers; n-- > 0;) {
         float *drive = work.drives + n * work.stride;
         float *feed_sums = readout_sums + self->readout.sum_count + n * feed_count(self);
@@ -148,10 +149,10 @@ static void backward(const struct network *network, const struct batch *batch, c
     }
 }
 
-static void chain(struct network *network, float *sums, float *gradient) {
+static void finish_gradient(struct network *network, float *sums, float *gradient) {
     const struct table_mixture *self = (const struct table_mixture *)network;
-    coupling_chain(&self->coupling, network, sums, gradient);
-    readout_chain(&self->readout, network, sums + self->coupling.sum_count, gradient);
+    coupling_finish_gradient(&self->coupling, network, sums, gradient);
+    readout_finish_gradient(&self->readout, network, sums + self->coupling.sum_count, gradient);
     memcpy(gradient_of(network, self->feed, gradient),
            sums + self->coupling.sum_count + self->readout.sum_count,
            self->coupling.layers * feed_count(self) * sizeof *sums);
@@ -159,7 +160,7 @@ static void chain(struct network *network, float *sums, float *gradient) {
 
 static psbc_status fields(const struct network *network, const float *memory, psbc_array **array) {
     const struct table_mixture *self = (const struct table_mixture *)network;
-    const struct work work = work_of(self, PASS_TRACE, (float *)memory);
+    const struct table_work work = work_of(self, PASS_TRACE, (float *)memory);
     const size_t species = self->coupling.species;
     TRY(array_new(4, (size_t[]){self->coupling.layers + 1, 1, 1, species}, array));
     for (size_t n = 0; n <= self->coupling.layers; n++) {
@@ -178,12 +179,12 @@ static const struct view views[] = {{"phase", view_phase}, {NULL, NULL}};
 const struct network_ops table_mixture_ops = {sizeof(struct table_mixture),
                                               build,
                                               fit,
-                                              draw,
-                                              adopt,
+                                              init_weights,
+                                              load_fixed,
                                               prepare,
                                               work_size,
                                               forward,
                                               backward,
-                                              chain,
+                                              finish_gradient,
                                               fields,
                                               views};

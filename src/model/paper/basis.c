@@ -36,14 +36,14 @@ static psbc_status parse_list(struct basis *basis, const struct settings *settin
 }
 
 psbc_status basis_build(struct basis *basis, struct network *network, struct arena *arena) {
-    const struct blueprint *blueprint = &network->blueprint;
-    TRY(parse_list(basis, &blueprint->settings));
-    TRY(blocks_build(&basis->blocks, blueprint, arena));
+    const struct network_config *config = &network->config;
+    TRY(parse_list(basis, &config->settings));
+    TRY(blocks_build(&basis->blocks, config, arena));
     if (basis->matrix_count > 0) {
         basis->matrices = network_declare(
-            network, (struct tensor){
-                         .name = "basis",
-                         .shape = {basis->matrix_count, basis->blocks.count, blueprint->features}});
+            network,
+            (struct tensor){.name = "basis",
+                            .shape = {basis->matrix_count, basis->blocks.count, config->features}});
     }
     return PSBC_OK;
 }
@@ -67,13 +67,13 @@ static psbc_status copy_given(const struct blocks *blocks, const struct given_ba
 }
 
 psbc_status basis_fit(struct basis *basis, const struct kernels *kernels, struct scaling *scaling,
-                      struct sample sample, const psbc_options *options) {
+                      struct subset subset, const psbc_options *options) {
     size_t used = 0;
     for (int index = 0; index < (int)basis->matrix_count; index++) {
         float *matrix = matrix_at(basis, index);
         if (index == basis->pca) {
-            TRY(scaling_adopt(scaling));
-            TRY(principal_components(kernels, &scaling->affine, sample, basis->blocks.count,
+            TRY(scaling_update_affine(scaling));
+            TRY(principal_components(kernels, &scaling->affine, subset, basis->blocks.count,
                                      matrix));
         } else if (options && used < options->basis_count) {
             TRY(copy_given(&basis->blocks, &options->bases[used++], matrix));

@@ -19,7 +19,7 @@ struct basis {
 psbc_status basis_build(struct basis *basis, struct network *network, struct arena *arena);
 /* Computes the principal components of the scaled rows, and copies the given matrices. */
 psbc_status basis_fit(struct basis *basis, const struct kernels *kernels, struct scaling *scaling,
-                      struct sample sample, const psbc_options *options);
+                      struct subset subset, const psbc_options *options);
 /* centred[features] = B weights - 1/2 */
 void basis_expand(const struct basis *basis, const struct kernels *kernels, size_t layer,
                   const float *weights, float *centred);

@@ -29,14 +29,15 @@ static size_t bias_sum(const struct binary *self) {
 
 static psbc_status build(struct network *network, struct arena *arena) {
     struct binary *self = (struct binary *)network;
-    const struct settings *settings = &network->blueprint.settings;
+    const struct settings *settings = &network->config.settings;
     struct diffusion *diffusion = &self->evolution.diffusion;
-    self->w_u = network_declare(
-        network,
-        (struct tensor){
-            "w_u", {weight_groups(settings), settings->npt}, RATE_U, .decays = true, .rest = 0.5F});
+    self->w_u = network_declare(network, (struct tensor){"w_u",
+                                                         {weight_groups(settings), settings->npt},
+                                                         RATE_U,
+                                                         .decays = true,
+                                                         .decay_target = 0.5F});
     phase_build(&self->phase, &self->basis.blocks, network, arena);
-    TRY(evolution_build(&self->evolution, &network->blueprint, arena));
+    TRY(evolution_build(&self->evolution, &network->config, arena));
     if (diffusion->weight_count > 0) {
         diffusion->weights = network_declare(
             network, (struct tensor){
@@ -47,7 +48,7 @@ static psbc_status build(struct network *network, struct arena *arena) {
         self->bias = network_declare(network, (struct tensor){"bias", {1}, .rate = RATE_P});
     }
     self->time_steps = network_declare(network, (struct tensor){"time_steps", .shape = {2}});
-    scaling_build(&self->scaling, network, arena, network->blueprint.features);
+    scaling_build(&self->scaling, network, arena, network->config.features);
     TRY(basis_build(&self->basis, network, arena));
     network->affine = &self->scaling.affine;
     network->outputs = 1;
@@ -57,25 +58,25 @@ static psbc_status build(struct network *network, struct arena *arena) {
     return PSBC_OK;
 }
 
-static psbc_status fit(struct network *network, struct sample sample, const psbc_options *options) {
+static psbc_status fit(struct network *network, struct subset subset, const psbc_options *options) {
     struct binary *self = (struct binary *)network;
-    TRY(scaling_fit(&self->scaling, network->kernels, sample));
-    return basis_fit(&self->basis, network->kernels, &self->scaling, sample, options);
+    TRY(scaling_fit(&self->scaling, network->kernels, subset));
+    return basis_fit(&self->basis, network->kernels, &self->scaling, subset, options);
 }
 
-static void draw(struct network *network, struct random *random) {
+static void init_weights(struct network *network, struct random *random) {
     struct binary *self = (struct binary *)network;
-    const size_t groups = weight_groups(&network->blueprint.settings);
+    const size_t groups = weight_groups(&network->config.settings);
     random_normals(random, self->w_u, groups * self->basis.blocks.count, 0.5, 0.1);
     random_normals(random, self->phase.weights, groups * self->phase.count, 0.5, 0.1);
 }
 
-static psbc_status adopt(struct network *network) {
-    return scaling_adopt(&((struct binary *)network)->scaling);
+static psbc_status load_fixed(struct network *network) {
+    return scaling_update_affine(&((struct binary *)network)->scaling);
 }
 
 static float gain_of(const struct binary *self) {
-    return self->log_gain ? 5 * (float)self->network.blueprint.features * expf(*self->log_gain) : 1;
+    return self->log_gain ? 5 * (float)self->network.config.features * expf(*self->log_gain) : 1;
 }
 
 /* The Invariant Region Enforcing Condition. */
@@ -85,17 +86,17 @@ static float safe_step(double cap, float diameter) {
 
 static void prepare(struct network *network, bool training) {
     struct binary *self = (struct binary *)network;
-    const struct settings *settings = &network->blueprint.settings;
+    const struct settings *settings = &network->config.settings;
     const struct kernels *kernels = network->kernels;
     struct evolution *evolution = &self->evolution;
-    float *drift = evolution->reaction.drift;
+    float *dt_alpha = evolution->reaction.dt_alpha;
     float alphas[2] = {-0.5F, 0.5F};
     float betas[2] = {0, 1};
     for (size_t n = 0; n < settings->layers; n++) {
         basis_expand(&self->basis, kernels, n, self->w_u + n / settings->share * settings->npt,
-                     drift + n * evolution->padded);
+                     dt_alpha + n * evolution->padded);
     }
-    kernels->widen_range(settings->layers * evolution->padded, drift, alphas);
+    kernels->widen_range(settings->layers * evolution->padded, dt_alpha, alphas);
     kernels->widen_range(weight_groups(settings) * self->phase.count, self->phase.weights, betas);
     network->diameters[0] = alphas[1] - alphas[0];
     network->diameters[1] = betas[1] - betas[0];
@@ -105,7 +106,8 @@ static void prepare(struct network *network, bool training) {
     }
     evolution->reaction.dt = network->time_steps[0] = self->time_steps[0];
     network->time_steps[1] = self->time_steps[1];
-    kernels->rescale(settings->layers * evolution->padded, self->time_steps[0], 0, drift, drift);
+    kernels->rescale(settings->layers * evolution->padded, self->time_steps[0], 0, dt_alpha,
+                     dt_alpha);
     phase_forward(&self->phase, kernels, self->time_steps[1], gain_of(self), evolution->readout);
     evolution_prepare(evolution, kernels, training);
 }
@@ -122,25 +124,26 @@ static void forward(const struct network *network, const struct batch *batch, fl
     }
 }
 
-static void backward(const struct network *network, const struct batch *batch, const float *slopes,
-                     float *sums) {
+static void backward(const struct network *network, const struct batch *batch,
+                     const float *output_gradients, float *sums) {
     const struct binary *self = (const struct binary *)network;
     for (size_t i = 0; self->bias && i < batch->rows.count; i++) {
-        sums[bias_sum(self)] += slopes[i];
+        sums[bias_sum(self)] += output_gradients[i];
     }
-    evolution_backward(&self->evolution, network->kernels, network->affine, batch, slopes, sums);
+    evolution_backward(&self->evolution, network->kernels, network->affine, batch, output_gradients,
+                       sums);
 }
 
 /* The time steps count as constants, as they did in the published training. */
-static void chain(struct network *network, float *sums, float *gradient) {
+static void finish_gradient(struct network *network, float *sums, float *gradient) {
     struct binary *self = (struct binary *)network;
-    const struct settings *settings = &network->blueprint.settings;
+    const struct settings *settings = &network->config.settings;
     const struct kernels *kernels = network->kernels;
     const struct evolution *evolution = &self->evolution;
     const float *readout_sums = sums + settings->layers * evolution->padded;
     const float *strengths = evolution->diffusion.weights;
-    evolution_chain(evolution, kernels, sums,
-                    strengths ? gradient_of(network, strengths, gradient) : NULL);
+    evolution_finish_gradient(evolution, kernels, sums,
+                              strengths ? gradient_of(network, strengths, gradient) : NULL);
     for (size_t n = 0; n < settings->layers; n++) {
         basis_reduce(&self->basis, kernels, n, sums + n * evolution->padded, self->time_steps[0],
                      gradient + n / settings->share * settings->npt);
@@ -158,10 +161,10 @@ static void chain(struct network *network, float *sums, float *gradient) {
 
 static psbc_status fields(const struct network *network, const float *work, psbc_array **array) {
     const struct binary *self = (const struct binary *)network;
-    const size_t features = network->blueprint.features;
+    const size_t features = network->config.features;
     const struct shape shape =
-        network->blueprint.shape.height ? network->blueprint.shape : (struct shape){1, features, 1};
-    const size_t count = network->blueprint.settings.layers + 1;
+        network->config.shape.height ? network->config.shape : (struct shape){1, features, 1};
+    const size_t count = network->config.settings.layers + 1;
     TRY(array_new(4, (size_t[]){count, shape.height, shape.width, shape.channels}, array));
     for (size_t i = 0; i < count * features; i++) {
         (*array)->values[i] =
@@ -172,8 +175,8 @@ static psbc_status fields(const struct network *network, const float *work, psbc
 
 static psbc_status view_alpha(const struct network *network, psbc_array **array) {
     const struct binary *self = (const struct binary *)network;
-    const struct settings *settings = &network->blueprint.settings;
-    const size_t features = network->blueprint.features;
+    const struct settings *settings = &network->config.settings;
+    const size_t features = network->config.features;
     TRY(array_new(2, (size_t[]){settings->layers, features}, array));
     for (size_t n = 0; n < settings->layers; n++) {
         float *row = (*array)->values + n * features;
@@ -186,7 +189,7 @@ static psbc_status view_alpha(const struct network *network, psbc_array **array)
 
 static psbc_status view_phase(const struct network *network, psbc_array **array) {
     const struct binary *self = (const struct binary *)network;
-    const size_t features = network->blueprint.features;
+    const size_t features = network->config.features;
     TRY(array_new(1, &features, array));
     network->kernels->rescale(features, -0.5F * (float)features / gain_of(self), 0.5F,
                               self->evolution.readout, (*array)->values);
@@ -198,12 +201,12 @@ static const struct view views[] = {{"alpha", view_alpha}, {"phase", view_phase}
 const struct network_ops binary_ops = {sizeof(struct binary),
                                        build,
                                        fit,
-                                       draw,
-                                       adopt,
+                                       init_weights,
+                                       load_fixed,
                                        prepare,
                                        work_size,
                                        forward,
                                        backward,
-                                       chain,
+                                       finish_gradient,
                                        fields,
                                        views};

@@ -42,17 +42,17 @@ static size_t tile_of(struct shape shape, struct tile_size tile, size_t feature)
     return index * shape.channels + feature % shape.channels;
 }
 
-psbc_status blocks_build(struct blocks *blocks, const struct blueprint *blueprint,
+psbc_status blocks_build(struct blocks *blocks, const struct network_config *config,
                          struct arena *arena) {
-    const struct settings *settings = &blueprint->settings;
-    blocks->features = blueprint->features;
+    const struct settings *settings = &config->settings;
+    blocks->features = config->features;
     blocks->count = settings->npt;
     if (blocks->count > blocks->features) {
         return FAIL(PSBC_BAD_USAGE, "--npt is %zu, but there are only %zu features", blocks->count,
                     blocks->features);
     }
     size_t tiles = 0;
-    TRY(blocks_in_image(settings->block_shape, blueprint->shape, &tiles));
+    TRY(blocks_in_image(settings->block_shape, config->shape, &tiles));
     if (tiles == 0) {
         return PSBC_OK;
     }
@@ -61,10 +61,10 @@ psbc_status blocks_build(struct blocks *blocks, const struct blueprint *blueprin
                     settings->block_shape, tiles, blocks->count);
     }
     struct tile_size tile;
-    TRY(parse_tile(settings->block_shape, blueprint->shape, &tile));
+    TRY(parse_tile(settings->block_shape, config->shape, &tile));
     blocks->tile_of = TAKE(arena, int32_t, blocks->features);
     for (size_t f = 0; blocks->tile_of && f < blocks->features; f++) {
-        blocks->tile_of[f] = (int32_t)tile_of(blueprint->shape, tile, f);
+        blocks->tile_of[f] = (int32_t)tile_of(config->shape, tile, f);
     }
     return PSBC_OK;
 }

@@ -11,7 +11,7 @@ struct blocks {
 
 /* How many blocks option block_shape makes of an image, or 0 if the option is not set. */
 psbc_status blocks_in_image(const char *block_shape, struct shape shape, size_t *count);
-psbc_status blocks_build(struct blocks *blocks, const struct blueprint *blueprint,
+psbc_status blocks_build(struct blocks *blocks, const struct network_config *config,
                          struct arena *arena);
 /* out[features] = factor values[block] + shift */
 void blocks_expand(const struct blocks *blocks, const struct kernels *kernels, const float *values,

@@ -6,12 +6,12 @@
 /* The square of the largest eps. */
 #define MAX_STRENGTH 1e4
 
-static psbc_status check(const struct blueprint *blueprint) {
-    const struct settings *settings = &blueprint->settings;
+static psbc_status check(const struct network_config *config) {
+    const struct settings *settings = &config->settings;
     if (settings->stencil_order == 3) {
         return FAIL(PSBC_BAD_USAGE, "--stencil-order takes 2 or 4, not 3");
     }
-    if (settings->diffusion == DIFFUSION_2D && blueprint->shape.height == 0) {
+    if (settings->diffusion == DIFFUSION_2D && config->shape.height == 0) {
         return FAIL(PSBC_BAD_USAGE, "--diffusion 2d needs images; give their size with --shape");
     }
     if (settings->train_diffusion != TRAIN_NOTHING && settings->eps == 0) {
@@ -23,12 +23,12 @@ static psbc_status check(const struct blueprint *blueprint) {
     return PSBC_OK;
 }
 
-psbc_status diffusion_build(struct diffusion *diffusion, const struct blueprint *blueprint,
+psbc_status diffusion_build(struct diffusion *diffusion, const struct network_config *config,
                             struct arena *arena) {
-    TRY(check(blueprint));
-    const struct settings *settings = &blueprint->settings;
-    const struct shape shape = blueprint->shape;
-    const size_t features = blueprint->features;
+    TRY(check(config));
+    const struct settings *settings = &config->settings;
+    const struct shape shape = config->shape;
+    const size_t features = config->features;
     *diffusion = (struct diffusion){.features = features,
                                     .eps_squared = settings->eps * settings->eps,
                                     .theta = settings->theta};
@@ -116,14 +116,14 @@ static void add_entry_sums(const struct diffusion *diffusion, const struct kerne
 
 void diffusion_backward(const struct diffusion *diffusion, const struct kernels *kernels,
                         const struct layer *layer, const float *after, float *adjoint, float *spare,
-                        float *drift_sums, float *sums) {
+                        float *dt_alpha_sums, float *sums) {
     const size_t count = diffusion->features * TILE;
     const double implicit = 1 - diffusion->theta;
     const float *solved = after;
     for (size_t a = diffusion->axis_count; a-- > 0 && implicit > 0;) {
         if (a == 0 && fuses(diffusion) && diffusion->weight_count == 0) {
             kernels->solve_and_react_back(&diffusion->axes[0].factors[1], layer, adjoint,
-                                          drift_sums);
+                                          dt_alpha_sums);
             return;
         }
         kernels->band_solve(&diffusion->axes[a].factors[1], adjoint);
@@ -142,11 +142,12 @@ void diffusion_backward(const struct diffusion *diffusion, const struct kernels 
                                    spare);
         add_entry_sums(diffusion, kernels, a, diffusion->theta, adjoint, layer->before, sums);
     }
-    kernels->tile_react_back(layer, adjoint, drift_sums);
+    kernels->tile_react_back(layer, adjoint, dt_alpha_sums);
     kernels->add_scaled(explicit_axes ? count : 0, 1, spare, adjoint);
 }
 
-void diffusion_chain(const struct diffusion *diffusion, const float *sums, float *gradient) {
+void diffusion_finish_gradient(const struct diffusion *diffusion, const float *sums,
+                               float *gradient) {
     for (size_t a = 0; a < diffusion->axis_count; a++) {
         const struct axis *axis = &diffusion->axes[a];
         const struct band *band = &axis->matrix[0];

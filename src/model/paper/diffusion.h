@@ -21,7 +21,7 @@ struct diffusion {
     bool assembled;
 };
 
-psbc_status diffusion_build(struct diffusion *diffusion, const struct blueprint *blueprint,
+psbc_status diffusion_build(struct diffusion *diffusion, const struct network_config *config,
                             struct arena *arena);
 /* While training, it first limits the weights so that an explicit step keeps the maximum
  * principle. */
@@ -31,7 +31,8 @@ void diffusion_forward(const struct diffusion *diffusion, const struct kernels *
 /* Turns the adjoint of `after` into that of the field before the layer, using a spare field. */
 void diffusion_backward(const struct diffusion *diffusion, const struct kernels *kernels,
                         const struct layer *layer, const float *after, float *adjoint, float *spare,
-                        float *drift_sums, float *sums);
-void diffusion_chain(const struct diffusion *diffusion, const float *sums, float *gradient);
+                        float *dt_alpha_sums, float *sums);
+void diffusion_finish_gradient(const struct diffusion *diffusion, const float *sums,
+                               float *gradient);
 
 #endif

@@ -36,14 +36,14 @@ static size_t diffusion_sums(const struct evolution *self) {
     return readout_sums(self) + self->padded;
 }
 
-psbc_status evolution_build(struct evolution *self, const struct blueprint *blueprint,
+psbc_status evolution_build(struct evolution *self, const struct network_config *config,
                             struct arena *arena) {
-    TRY(diffusion_build(&self->diffusion, blueprint, arena));
-    self->features = blueprint->features;
+    TRY(diffusion_build(&self->diffusion, config, arena));
+    self->features = config->features;
     self->padded = round_up(self->features, PAD);
-    self->reaction.layers = blueprint->settings.layers;
-    self->reaction.drift = TAKE(arena, float, self->reaction.layers * self->padded);
-    self->reaction.endings = TAKE(arena, float, ENDING_TERMS * self->padded);
+    self->reaction.layers = config->settings.layers;
+    self->reaction.dt_alpha = TAKE(arena, float, self->reaction.layers * self->padded);
+    self->reaction.last_terms = TAKE(arena, float, LAST_TERMS * self->padded);
     self->readout = TAKE(arena, float, self->padded);
     self->reaction.readout = folded_axes(self) ? TAKE(arena, float, self->padded) : self->readout;
     self->sum_count = diffusion_sums(self) + self->diffusion.sum_count;
@@ -77,7 +77,7 @@ static float *field_at(const struct evolution *self, const struct batch *batch, 
 
 static struct layer layer_at(const struct evolution *self, const struct batch *batch, size_t n) {
     return (struct layer){self->features, self->reaction.dt,
-                          self->reaction.drift + n * self->padded, field_at(self, batch, n)};
+                          self->reaction.dt_alpha + n * self->padded, field_at(self, batch, n)};
 }
 
 /* How many of the first layers react and diffuse by themselves. */
@@ -112,11 +112,11 @@ void evolution_forward(const struct evolution *self, const struct kernels *kerne
 }
 
 void evolution_backward(const struct evolution *self, const struct kernels *kernels,
-                        const struct affine *affine, const struct batch *batch, const float *slopes,
-                        float *sums) {
+                        const struct affine *affine, const struct batch *batch,
+                        const float *output_gradients, float *sums) {
     const enum route route = route_of(self, batch->pass);
     if (route == POINTWISE) {
-        kernels->pointwise_backward(affine, &self->reaction, &batch->rows, slopes, sums);
+        kernels->pointwise_backward(affine, &self->reaction, &batch->rows, output_gradients, sums);
         return;
     }
     const size_t whole = whole_layers(self, route);
@@ -126,10 +126,11 @@ void evolution_backward(const struct evolution *self, const struct kernels *kern
     float *spare = field_at(self, batch, self->reaction.layers + 2);
     if (route == FUSED) {
         kernels->last_layers_backward(&self->diffusion.axes[0].factors[1], &self->reaction,
-                                      field_at(self, batch, whole), adjoint, slopes, sums);
+                                      field_at(self, batch, whole), adjoint, output_gradients,
+                                      sums);
     } else {
         kernels->tile_read_back(self->features, self->reaction.readout, field_at(self, batch, last),
-                                slopes, adjoint, sums + readout_sums(self));
+                                output_gradients, adjoint, sums + readout_sums(self));
     }
     if (route == FOLDED) {
         const struct layer layer = layer_at(self, batch, whole);
@@ -142,12 +143,13 @@ void evolution_backward(const struct evolution *self, const struct kernels *kern
     }
 }
 
-void evolution_chain(const struct evolution *self, const struct kernels *kernels, float *sums,
-                     float *diffusion_gradient) {
+void evolution_finish_gradient(const struct evolution *self, const struct kernels *kernels,
+                               float *sums, float *diffusion_gradient) {
     for (size_t a = 0; a < folded_axes(self); a++) {
         kernels->band_solve_one(&self->diffusion.axes[a].factors[0], sums + readout_sums(self));
     }
     if (self->diffusion.weight_count > 0) {
-        diffusion_chain(&self->diffusion, sums + diffusion_sums(self), diffusion_gradient);
+        diffusion_finish_gradient(&self->diffusion, sums + diffusion_sums(self),
+                                  diffusion_gradient);
     }
 }

@@ -14,22 +14,22 @@ struct evolution {
     struct diffusion diffusion;
     struct reaction reaction; /* its readout is D^T r where D is moved */
     float *readout;           /* r, [padded] */
-    size_t sum_count; /* the drifts' [layers][padded], r's [padded], and then the diffusion's */
+    size_t sum_count; /* the dt_alpha's [layers][padded], r's [padded], and then the diffusion's */
 };
 
-psbc_status evolution_build(struct evolution *self, const struct blueprint *blueprint,
+psbc_status evolution_build(struct evolution *self, const struct network_config *config,
                             struct arena *arena);
-/* Set dt, the drifts and r first. */
+/* Set dt, the dt_alpha and r first. */
 void evolution_prepare(struct evolution *self, const struct kernels *kernels, bool training);
 /* A traced pass leaves its fields in the work, as [layers + 1][padded][TILE]. */
 size_t evolution_work_size(const struct evolution *self, enum pass pass);
 void evolution_forward(const struct evolution *self, const struct kernels *kernels,
                        const struct affine *affine, const struct batch *batch, float *margins);
 void evolution_backward(const struct evolution *self, const struct kernels *kernels,
-                        const struct affine *affine, const struct batch *batch, const float *slopes,
-                        float *sums);
+                        const struct affine *affine, const struct batch *batch,
+                        const float *output_gradients, float *sums);
 /* Completes r's sums, and gives the gradient of the diffusion's weights if it has any. */
-void evolution_chain(const struct evolution *self, const struct kernels *kernels, float *sums,
-                     float *diffusion_gradient);
+void evolution_finish_gradient(const struct evolution *self, const struct kernels *kernels,
+                               float *sums, float *diffusion_gradient);
 
 #endif

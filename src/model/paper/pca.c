@@ -61,13 +61,13 @@ static void take_arrays(struct eigenproblem *problem, struct arena *arena) {
 
 /* The scaling has already centred the rows. */
 static void fill_scatter(const struct eigenproblem *problem, const struct kernels *kernels,
-                         const struct affine *affine, struct sample sample) {
+                         const struct affine *affine, struct subset subset) {
     const size_t padded = round_up(problem->size, PAD);
-    for (size_t first = 0; first < sample.count; first += CHUNK) {
-        const size_t count = size_min(CHUNK, sample.count - first);
+    for (size_t first = 0; first < subset.count; first += CHUNK) {
+        const size_t count = size_min(CHUNK, subset.count - first);
         for (size_t i = 0; i < count; i++) {
-            kernels->scale_row(affine, data_row(sample.data, sample.rows[first + i]),
-                               sample.data->type, problem->chunk + i * padded);
+            kernels->scale_row(affine, data_row(subset.data, subset.rows[first + i]),
+                               subset.data->type, problem->chunk + i * padded);
         }
         for (size_t top = 0; top < problem->size; top += STRIP) {
             float *strip = problem->scatter + top * padded;
@@ -88,7 +88,7 @@ static void fill_scatter(const struct eigenproblem *problem, const struct kernel
 }
 
 psbc_status principal_components(const struct kernels *kernels, const struct affine *affine,
-                                 struct sample sample, size_t count, float *components) {
+                                 struct subset subset, size_t count, float *components) {
     const size_t size = affine->count;
     if (size > MAX_PCA_FEATURES) {
         return FAIL(PSBC_BAD_USAGE, "--basis pca takes at most %d features, and there are %zu",
@@ -101,7 +101,7 @@ psbc_status principal_components(const struct kernels *kernels, const struct aff
         return OUT_OF_MEMORY();
     }
     take_arrays(&problem, &arena);
-    fill_scatter(&problem, kernels, affine, sample);
+    fill_scatter(&problem, kernels, affine, subset);
     const psbc_status status = solve(&problem);
     for (size_t j = 0; status == PSBC_OK && j < count; j++) {
         const float *vector = problem.vectors + (count - 1 - j) * size;

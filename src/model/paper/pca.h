@@ -6,6 +6,6 @@
 /* components[count][features]: unit vectors by falling variance of the scaled, centred rows. Each
  * one's largest entry is positive. */
 psbc_status principal_components(const struct kernels *kernels, const struct affine *affine,
-                                 struct sample sample, size_t count, float *components);
+                                 struct subset subset, size_t count, float *components);
 
 #endif

@@ -4,16 +4,18 @@
 
 void phase_build(struct phase *phase, struct blocks *blocks, struct network *network,
                  struct arena *arena) {
-    const struct settings *settings = &network->blueprint.settings;
+    const struct settings *settings = &network->config.settings;
     *phase = (struct phase){.layers = settings->layers, .share = settings->share, .blocks = blocks};
     if (settings->phase == PHASE_NONE) {
         return;
     }
     phase->count = settings->phase == PHASE_SUBORDINATE ? settings->npt : 1;
-    phase->weights = network_declare(
-        network,
-        (struct tensor){
-            "w_p", {weight_groups(settings), phase->count}, RATE_P, .decays = true, .rest = 0.5F});
+    phase->weights =
+        network_declare(network, (struct tensor){"w_p",
+                                                 {weight_groups(settings), phase->count},
+                                                 RATE_P,
+                                                 .decays = true,
+                                                 .decay_target = 0.5F});
     phase->states = TAKE(arena, float, (phase->layers + 1) * phase->count);
     phase->adjoint = TAKE(arena, float, phase->count);
 }

@@ -6,20 +6,20 @@
 #include <stdlib.h>
 
 struct solver {
-    struct blueprint blueprint;
+    struct network_config config;
     const struct kernels *kernels;
     struct diffusion diffusion;
-    float *drift, *fields[2];
+    float *dt_alpha, *fields[2];
     double *weights; /* each point's share of the domain */
 };
 
 static psbc_status take_arrays(struct solver *solver, struct arena *arena) {
-    const size_t points = solver->blueprint.features;
-    solver->drift = TAKE(arena, float, points);
+    const size_t points = solver->config.features;
+    solver->dt_alpha = TAKE(arena, float, points);
     solver->fields[0] = TAKE(arena, float, points *TILE);
     solver->fields[1] = TAKE(arena, float, points *TILE);
     solver->weights = TAKE(arena, double, points);
-    return diffusion_build(&solver->diffusion, &solver->blueprint, arena);
+    return diffusion_build(&solver->diffusion, &solver->config, arena);
 }
 
 /* The trapezoid rule, under which the Neumann matrix is symmetric. */
@@ -32,13 +32,13 @@ static double share_of(size_t point, size_t length, int boundary) {
 static double energy_of(const struct solver *solver, const float *alpha, const float *field) {
     double energy = 0;
     double domain = 0;
-    for (size_t m = 0; m < solver->blueprint.features; m++) {
+    for (size_t m = 0; m < solver->config.features; m++) {
         const double u = field[m * TILE] + 0.5;
         energy +=
             solver->weights[m] * u * u * (u * u / 4 - (1.0 + alpha[m]) * u / 3 + alpha[m] / 2.0);
         domain += solver->weights[m];
     }
-    const double stiffness = solver->diffusion.eps_squared / (4 * solver->blueprint.settings.dt_u);
+    const double stiffness = solver->diffusion.eps_squared / (4 * solver->config.settings.dt_u);
     for (size_t a = 0; a < solver->diffusion.axis_count; a++) {
         const struct axis *axis = &solver->diffusion.axes[a];
         for (size_t i = 0; i < axis->link_count; i++) {
@@ -52,14 +52,14 @@ static double energy_of(const struct solver *solver, const float *alpha, const f
 }
 
 static psbc_status set_up(struct solver *solver, const float *initial, const float *alpha) {
-    const struct settings *settings = &solver->blueprint.settings;
-    const struct shape shape = solver->blueprint.shape;
-    for (size_t m = 0; m < solver->blueprint.features; m++) {
+    const struct settings *settings = &solver->config.settings;
+    const struct shape shape = solver->config.shape;
+    for (size_t m = 0; m < solver->config.features; m++) {
         if (!isfinite(initial[m]) || !isfinite(alpha[m])) {
             return FAIL(PSBC_BAD_DATA, "point %zu has no finite u and alpha", m + 1);
         }
         solver->fields[0][m * TILE] = initial[m] - 0.5F;
-        solver->drift[m] = (float)(settings->dt_u * (alpha[m] - 0.5));
+        solver->dt_alpha[m] = (float)(settings->dt_u * (alpha[m] - 0.5));
         solver->weights[m] = share_of(m / shape.width, shape.height, settings->boundary) *
                              share_of(m % shape.width, shape.width, settings->boundary);
     }
@@ -69,7 +69,7 @@ static psbc_status set_up(struct solver *solver, const float *initial, const flo
 
 static psbc_status run(struct solver *solver, const psbc_options *options, const float *alpha,
                        size_t steps, float *fields, double *energy) {
-    const size_t points = solver->blueprint.features;
+    const size_t points = solver->config.features;
     for (size_t step = 0; step <= steps; step++) {
         const float *now = solver->fields[step % 2];
         float *next = solver->fields[1 - step % 2];
@@ -86,7 +86,7 @@ static psbc_status run(struct solver *solver, const psbc_options *options, const
             energy[step] = energy_of(solver, alpha, now);
         }
         const uint64_t mode = float_mode_enter();
-        const struct layer layer = {points, (float)solver->blueprint.settings.dt_u, solver->drift,
+        const struct layer layer = {points, (float)solver->config.settings.dt_u, solver->dt_alpha,
                                     now};
         diffusion_forward(&solver->diffusion, solver->kernels, &layer, next);
         float_mode_leave(mode);
@@ -99,11 +99,11 @@ psbc_status psbc_simulate(const psbc_options *options, const float *initial, con
                           size_t height, size_t width, size_t steps, float *fields,
                           double *energy) {
     struct solver solver = {
-        .blueprint = {.shape = {height, width, 1}, .features = size_product(height, width)}};
-    if (solver.blueprint.features == 0 || solver.blueprint.features > MAX_FEATURES) {
+        .config = {.shape = {height, width, 1}, .features = size_product(height, width)}};
+    if (solver.config.features == 0 || solver.config.features > MAX_FEATURES) {
         return FAIL(PSBC_BAD_USAGE, "a simulation takes 1 to %d points", MAX_FEATURES);
     }
-    struct settings *settings = &solver.blueprint.settings;
+    struct settings *settings = &solver.config.settings;
     settings_defaults(MODEL_PAPER, settings);
     TRY(settings_apply(settings, options));
     if (settings->dt_u == 0) {

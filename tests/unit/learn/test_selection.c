@@ -63,8 +63,8 @@ static void the_search_refits_each_pairs_winner(void **state) {
         const json_t *points = json_object_get(committee->search, "points");
         const size_t best = (size_t)json_integer_value(json_object_get(committee->search, "best"));
         assert_int_equal(json_array_size(points), 4);
-        assert_true(best % 2 == 1 && committee_blueprint(committee)->settings.lr_u == 0.05);
-        assert_int_equal(committee_blueprint(committee)->settings.phase,
+        assert_true(best % 2 == 1 && committee_config(committee)->settings.lr_u == 0.05);
+        assert_int_equal(committee_config(committee)->settings.phase,
                          best == 1 ? PHASE_NONE : PHASE_SUBORDINATE);
         for (size_t p = 0; p < 4; p++) {
             assert_true(json_real_value(json_object_get(json_array_get(points, p), "accuracy")) <=
@@ -75,7 +75,7 @@ static void the_search_refits_each_pairs_winner(void **state) {
     model = trained_model(
         data, options_of("model=paper tune=true lr_p=0.5 epochs=1 search_epochs=1"), NULL);
     assert_int_equal(json_array_size(json_object_get(model->committees->search, "points")), 3);
-    assert_true(committee_blueprint(model->committees)->settings.lr_p == 0.5);
+    assert_true(committee_config(model->committees)->settings.lr_p == 0.5);
     psbc_model_free(model);
     psbc_options *options = options_of("tune=true folds=31");
     assert_failure(psbc_train(data, options, NULL, &model), PSBC_BAD_DATA, "class '0' has 30 rows");
@@ -83,8 +83,8 @@ static void the_search_refits_each_pairs_winner(void **state) {
     psbc_data_free(data);
 }
 
-/* With as many threads as trials, every point trains alone; with one thread, in a cohort. */
-static void cohorts_change_no_result(void **state) {
+/* With as many threads as trials, every point trains alone; with one, they share batches. */
+static void shared_batches_change_no_result(void **state) {
     (void)state;
     static const char *const searches[] = {
         "model=paper patience=2 grid=lr_u=0.01,0.3;epochs=2,9",
@@ -118,7 +118,7 @@ static int32_t verdict(const char *flags, size_t classes, const float *log_odds,
             if (vote_weights) {
                 memcpy(&member->vote_weight, vote_weights + m, sizeof *vote_weights);
             }
-            assert_ok(network_adopt(member->network));
+            assert_ok(network_finish_loading(member->network));
         }
     }
     psbc_predictor *predictor = NULL;
@@ -188,7 +188,7 @@ int main(void) {
         cmocka_unit_test(folds_are_stratified_and_hold_each_row_once),
         cmocka_unit_test(scaling_sees_only_the_rows_that_are_trained_on),
         cmocka_unit_test(the_search_refits_each_pairs_winner),
-        cmocka_unit_test(cohorts_change_no_result),
+        cmocka_unit_test(shared_batches_change_no_result),
         cmocka_unit_test(committees_vote),
         cmocka_unit_test(pairs_vote),
         cmocka_unit_test(boosting_weighs_members_by_their_error),

@@ -83,7 +83,8 @@ static void muon_evens_out_each_layers_singular_values(void **state) {
         for (size_t i = 0; i < SIDE; i++) {
             const size_t at = layer * SQUARE + i * SIDE + (i + 3) % SIDE;
             gradient[at] = (float)(i + 1) * (layer ? 1e-4F : 1);
-            /* The squares from 1 to 16 add up to 1496. The step is rate * pace * 0.2 * sqrt(16). */
+            /* The squares from 1 to 16 add up to 1496. The step is rate * lr_scale * 0.2 *
+             * sqrt(16). */
             wanted[at] = -0.32 * after_three_rounds((double)(i + 1) / sqrt(1496));
         }
     }

@@ -28,13 +28,14 @@ static const float *kept_by(const struct network *network, size_t row) {
     for (size_t i = 0; i < (place + 1) * width; i++) {
         kept[i] = 1;
     }
-    drop_out(network, &(struct batch){.pass = PASS_TRAIN, .noise = (uint32_t)random_bits(&random)},
+    drop_out(network,
+             &(struct batch){.pass = PASS_TRAIN, .dropout_seed = (uint32_t)random_bits(&random)},
              (place + 1) * width, kept);
     return kept + place * width;
 }
 
 static double reference_loss(struct reference r, const psbc_data *data) {
-    const struct settings *settings = &r.network->blueprint.settings;
+    const struct settings *settings = &r.network->config.settings;
     double margins[MOST_ROWS] = {0};
     if (settings->model != MODEL_MIXTURE) {
         reference_binary(r, all_rows(data), margins);
@@ -71,12 +72,12 @@ static double library_gradient(struct network *network, const psbc_data *data, f
     shards_build(&shards, data->rows, 1, data->type, &arena);
     assert_non_null(arena_commit(&arena));
     shards_build(&shards, data->rows, 1, data->type, &arena);
-    struct tally tally = {0};
-    const struct window window = {all_rows(data), 0, data->rows, NULL, roll(2)};
-    float *sums = shards_train(&shards, window, dropout_stream, &tally);
-    network->ops->chain(network, sums, gradient);
+    struct loss_totals totals = {0};
+    const struct row_range window = {all_rows(data), 0, data->rows, NULL, roll(2)};
+    float *sums = shards_train(&shards, window, dropout_stream, &totals);
+    network->ops->finish_gradient(network, sums, gradient);
     free(arena.base);
-    return tally.loss / (double)data->rows;
+    return totals.loss / (double)data->rows;
 }
 
 static void compare(struct network *network, const psbc_data *data, const char *flags) {
@@ -137,7 +138,7 @@ static void check(const char *flags, struct shape shape, size_t rows, size_t cla
         assert_ok(psbc_options_add_basis(options, basis, data->schema->features, npt));
     }
     struct network *network = started_network(data, options, &dice);
-    shake(network, &dice, 0.2);
+    perturb(network, &dice, 0.2);
     compare(network, data, flags);
     network_free(network);
     psbc_data_free(data);

@@ -54,7 +54,7 @@ static double gap_from_euler(double dt) {
     for (size_t c = 0; c < 16; c++) {
         values_of(network, "stencil_logits")[c] = 100;
     }
-    shake(network, &same, 0.3);
+    perturb(network, &same, 0.3);
     psbc_array *fields = traced_fields(network, data, 0);
     const float *u = fields->values;
     double gap = 0;
@@ -112,11 +112,11 @@ static void augmentation_shifts_and_mirrors_whole_pixels(void **state) {
     (void)state;
     static const char *const outcomes[] = {"aAbBcC", "aAaAbB", "bBcCcC",
                                            "cCbBaA", "bBaAaA", "cCcCbB"};
-    const struct blueprint blueprint = {{.shift = 1, .flip = true}, .shape = {1, 3, 2}};
+    const struct network_config config = {{.shift = 1, .flip = true}, .shape = {1, 3, 2}};
     unsigned seen = 0;
     for (size_t trial = 0; trial < 100; trial++) {
         char moved[7] = "";
-        augment(&blueprint, &dice, 1, outcomes[0], moved);
+        augment(&config, &dice, 1, outcomes[0], moved);
         size_t outcome = 0;
         while (outcome < COUNT_OF(outcomes) && strcmp(moved, outcomes[outcome]) != 0) {
             outcome++;

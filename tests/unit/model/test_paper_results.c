@@ -55,7 +55,7 @@ static void fields_stay_in_the_invariant_region(void **state) {
                        trial % 2 ? "paper" : "additive", 1 + random_below(&dice, 120),
                        monotone_diffusions[trial / 8]),
             &dice);
-        shake(network, &dice, 0.3 * (double)(1 + trial % 8));
+        perturb(network, &dice, 0.3 * (double)(1 + trial % 8));
         psbc_array *alpha = view_of(network, 0);
         psbc_array *phase = view_of(network, 1);
         psbc_array *fields = traced_fields(network, data, trial % 8);
@@ -89,7 +89,7 @@ static double overshoot_of(const char *flags) {
     }
     struct network *network =
         started_network(data, options_of("model=paper layers=6 dt_u=0 %s", flags), &dice);
-    shake(network, &dice, 2);
+    perturb(network, &dice, 2);
     double overshoot = 0;
     for (uint32_t row = 0; row < data->rows; row++) {
         psbc_array *fields = traced_fields(network, data, row);
@@ -163,7 +163,7 @@ static void one_feature_evolves_monotonically(void **state) {
     for (size_t trial = 0; trial < 20; trial++) {
         struct network *network =
             started_network(data, options_of("model=paper layers=30 dt_u=0.099"), &dice);
-        shake(network, &dice, 0.2 * (double)trial);
+        perturb(network, &dice, 0.2 * (double)trial);
         for (uint32_t row = 0; row + 10 < data->rows; row += 10) {
             psbc_array *lower = traced_fields(network, data, row);
             psbc_array *higher = traced_fields(network, data, row + 10);

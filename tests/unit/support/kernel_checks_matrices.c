@@ -54,23 +54,23 @@ static void check_last_layers(const struct kernels *k, const struct band *band, 
     const size_t count = padded * TILE;
     const struct reaction reaction = {layers, 0.4F, noise(layers * padded),
                                       .readout = noise(padded)};
-    const float *slopes = noise(TILE);
+    const float *output_gradients = noise(TILE);
     float *apart = noise(count);
     float *fused = noise(count);
     float *adjoint = noise(count);
-    const struct layer last = {band->size, 0.4F, reaction.drift + (layers - 1) * padded, apart};
-    const struct layer before = {band->size, 0.4F, last.drift - padded, noise(count)};
+    const struct layer last = {band->size, 0.4F, reaction.dt_alpha + (layers - 1) * padded, apart};
+    const struct layer before = {band->size, 0.4F, last.dt_alpha - padded, noise(count)};
     float margins[2][TILE];
     float sums[2][4 * 80] = {{0}};
     k->react_and_solve(band, &before, apart);
     k->tile_react(&last, adjoint);
     k->tile_read(band->size, reaction.readout, adjoint, margins[0]);
-    k->tile_read_back(band->size, reaction.readout, adjoint, slopes, adjoint,
+    k->tile_read_back(band->size, reaction.readout, adjoint, output_gradients, adjoint,
                       sums[0] + layers * padded);
     k->tile_react_back(&last, adjoint, sums[0] + (layers - 1) * padded);
     k->solve_and_react_back(band, &before, adjoint, sums[0] + (layers - 2) * padded);
     k->last_layers_forward(band, &reaction, before.before, fused, margins[1]);
-    k->last_layers_backward(band, &reaction, before.before, fused, slopes, sums[1]);
+    k->last_layers_backward(band, &reaction, before.before, fused, output_gradients, sums[1]);
     for (size_t i = 0; i < band->size * TILE; i++) {
         const size_t sum = i % (layers + 1) * padded + i / TILE;
         expect_near("last_layers_forward", margins[1][i % TILE], margins[0][i % TILE]);
@@ -182,21 +182,21 @@ static void check_stencils(const struct kernels *k, struct grid grid) {
     const size_t count = grid.height * row;
     const float *weights = noise(STENCIL_POINTS * grid.species);
     const float *field = noise(count + 2 * row) + row;
-    const float *slopes = noise(count + 2 * row) + row;
+    const float *output_gradients = noise(count + 2 * row) + row;
     float *out = noise(count);
     float *adjoint = noise(count);
     float sums[STENCIL_POINTS * 48] = {0};
     double wanted[STENCIL_POINTS * 48] = {0};
     k->stencil(grid, weights, field, out);
-    k->stencil_back(grid, weights, field, slopes, adjoint, sums);
+    k->stencil_back(grid, weights, field, output_gradients, adjoint, sums);
     for (size_t i = 0; i < count; i++) {
         double forward = 0;
         double back = 0;
         for (size_t d = 0; d < STENCIL_POINTS; d++) {
             const size_t w = d * grid.species + i % grid.species;
             forward += weights[w] * neighbour(grid, field, i, d, 1);
-            back += weights[w] * neighbour(grid, slopes, i, d, -1);
-            wanted[w] += field[i] * neighbour(grid, slopes, i, d, -1);
+            back += weights[w] * neighbour(grid, output_gradients, i, d, -1);
+            wanted[w] += field[i] * neighbour(grid, output_gradients, i, d, -1);
         }
         expect_near("stencil", out[i], forward);
         expect_near("stencil_back", adjoint[i], back);
@@ -214,7 +214,7 @@ static void check_patankar(const struct kernels *k, size_t sites, size_t species
     const double h = 1e-7;
     const size_t count = sites * species;
     const float *field = noise(count);
-    const float *slopes = noise(count);
+    const float *output_gradients = noise(count);
     float *drive = noise(count);
     float *next = noise(count);
     float *adjoint = noise(count);
@@ -223,14 +223,15 @@ static void check_patankar(const struct kernels *k, size_t sites, size_t species
     k->rescale(count, 8, 0, drive, drive);
     float *drive_adjoint = noise(count);
     k->patankar(count, field, drive, next);
-    k->patankar_back(sites, species, field, drive, slopes, adjoint, drive_adjoint, sums);
+    k->patankar_back(sites, species, field, drive, output_gradients, adjoint, drive_adjoint, sums);
     for (size_t i = 0; i < count; i++) {
         const double u = field[i] + 0.5;
         const double s = drive[i];
-        const double of_drive = slopes[i] * (patankar(u, s + h) - patankar(u, s - h)) / (2 * h);
+        const double of_drive =
+            output_gradients[i] * (patankar(u, s + h) - patankar(u, s - h)) / (2 * h);
         expect_near("patankar", next[i] + 0.5, patankar(u, s));
         expect_near("patankar_back", adjoint[i],
-                    slopes[i] * (patankar(u + h, s) - patankar(u - h, s)) / (2 * h));
+                    output_gradients[i] * (patankar(u + h, s) - patankar(u - h, s)) / (2 * h));
         expect_near("patankar_back", drive_adjoint[i], of_drive);
         wanted[i % species] += of_drive;
     }

@@ -10,7 +10,7 @@ struct scene {
     struct affine affine;
     struct reaction reaction;
     const void *at[TILE + ROWS_AHEAD];
-    struct rows rows;
+    struct row_pointers rows;
 };
 
 static void set_scene(struct scene *s, size_t features, size_t layers, size_t count, int source) {
@@ -19,9 +19,9 @@ static void set_scene(struct scene *s, size_t features, size_t layers, size_t co
                         padded,
                         {features, noise(padded), noise(padded), noise(padded), noise(padded)},
                         .reaction = {layers, 0.4F, noise(layers * padded), noise(padded),
-                                     noise(ENDING_TERMS * padded), 0}};
-    s->rows = (struct rows){s->at, count, source == 2 ? PSBC_FLOAT32 : PSBC_UINT8,
-                            source == 0 ? ROWS_IN_RANGE : ROWS_RAW};
+                                     noise(LAST_TERMS * padded), 0}};
+    s->rows = (struct row_pointers){s->at, count, source == 2 ? PSBC_FLOAT32 : PSBC_UINT8,
+                                    source == 0 ? ROWS_IN_RANGE : ROWS_RAW};
     for (size_t f = 0; f < padded; f++) {
         const float used = f < features ? 1 : 0;
         s->affine.scale[f] *= used * (source == 2 ? 2 : 1.0F / 512);
@@ -46,18 +46,18 @@ static double scaled(const struct scene *s, size_t row, size_t f) {
     return isnan(x) ? 0 : fmin(fmax(z, s->affine.low[f]), s->affine.high[f]);
 }
 
-/* A feature's last field, with one layer's drift moved. */
+/* A feature's last field, with one layer's dt_alpha moved. */
 static double evolved(const struct scene *s, size_t row, size_t f, size_t layer, double nudge) {
     double u = scaled(s, row, f) + 0.5;
     for (size_t n = 0; n < s->reaction.layers; n++) {
-        const double drift = s->reaction.drift[n * s->padded + f] + (n == layer ? nudge : 0);
-        u += u * (1 - u) * (s->reaction.dt * (u - 0.5) - drift);
+        const double dt_alpha = s->reaction.dt_alpha[n * s->padded + f] + (n == layer ? nudge : 0);
+        u += u * (1 - u) * (s->reaction.dt * (u - 0.5) - dt_alpha);
     }
     return u - 0.5;
 }
 
 static void expect_passes(const char *name, const struct scene *s, const float *margins,
-                          const float *slopes, const float *sums) {
+                          const float *output_gradients, const float *sums) {
     const size_t layers = s->reaction.layers;
     for (size_t i = 0; i < s->rows.count; i++) {
         double margin = 0;
@@ -72,24 +72,24 @@ static void expect_passes(const char *name, const struct scene *s, const float *
         double sum = 0;
         for (size_t i = 0; i < s->rows.count; i++) {
             const double change = (evolved(s, i, f, n, 1e-6) - evolved(s, i, f, n, -1e-6)) / 2e-6;
-            sum += slopes[i] *
+            sum += output_gradients[i] *
                    (n == layers ? evolved(s, i, f, 0, 0) : s->reaction.readout[f] * change);
         }
         expect_near(name, sums[n * s->padded + f], sum);
     }
 }
 
-/* Staging must not change a bit, or cohorts would. */
+/* Staging must not change a bit, or sharing minibatches would. */
 static void check_staged(const struct kernels *k, const struct scene *s, const float *margins,
-                         const float *slopes, const float *sums) {
+                         const float *output_gradients, const float *sums) {
     const size_t count = (s->reaction.layers + 1) * s->padded;
     const void *at[TILE];
-    const struct rows staged = {at, s->rows.count, s->rows.type, ROWS_STAGED};
+    const struct row_pointers staged = {at, s->rows.count, s->rows.type, ROWS_STAGED};
     float *own_margins = noise(TILE);
     float *own_sums = memset(noise(count), 0, count * sizeof(float));
     k->pointwise_stage(&s->affine, &s->rows, noise(s->padded * TILE), at);
     k->pointwise_forward(&s->affine, &s->reaction, &staged, own_margins);
-    k->pointwise_backward(&s->affine, &s->reaction, &staged, slopes, own_sums);
+    k->pointwise_backward(&s->affine, &s->reaction, &staged, output_gradients, own_sums);
     expect_near("staged forward", memcmp(own_margins, margins, staged.count * sizeof(float)) != 0,
                 0);
     expect_near("staged backward", memcmp(own_sums, sums, count * sizeof(float)) != 0, 0);
@@ -99,13 +99,13 @@ static void check_passes(const struct kernels *k, const struct scene *s) {
     const struct reaction *r = &s->reaction;
     const size_t sum_bytes = (r->layers + 1) * s->padded * sizeof(float);
     float *margins = noise(TILE);
-    float *slopes = noise(TILE);
+    float *output_gradients = noise(TILE);
     float *sums = memset(noise(sum_bytes / sizeof(float)), 0, sum_bytes);
-    memset(slopes + s->rows.count, 0, (TILE - s->rows.count) * sizeof(float));
+    memset(output_gradients + s->rows.count, 0, (TILE - s->rows.count) * sizeof(float));
     k->pointwise_forward(&s->affine, r, &s->rows, margins);
-    k->pointwise_backward(&s->affine, r, &s->rows, slopes, sums);
-    expect_passes("pointwise", s, margins, slopes, sums);
-    check_staged(k, s, margins, slopes, sums);
+    k->pointwise_backward(&s->affine, r, &s->rows, output_gradients, sums);
+    expect_passes("pointwise", s, margins, output_gradients, sums);
+    check_staged(k, s, margins, output_gradients, sums);
 
     const size_t stride = s->padded * TILE;
     float *fields = noise((r->layers + 1) * stride);
@@ -115,18 +115,18 @@ static void check_passes(const struct kernels *k, const struct scene *s) {
     k->tile_load(&s->affine, &s->rows, fields);
     for (size_t n = 0; n < r->layers; n++) {
         k->tile_react(
-            &(struct layer){s->features, r->dt, r->drift + n * s->padded, fields + n * stride},
+            &(struct layer){s->features, r->dt, r->dt_alpha + n * s->padded, fields + n * stride},
             fields + (n + 1) * stride);
     }
     k->tile_read(s->features, r->readout, fields + r->layers * stride, margins);
-    k->tile_read_back(s->features, r->readout, fields + r->layers * stride, slopes, adjoint,
-                      sums + r->layers * s->padded);
+    k->tile_read_back(s->features, r->readout, fields + r->layers * stride, output_gradients,
+                      adjoint, sums + r->layers * s->padded);
     for (size_t n = r->layers; n-- > 0;) {
         k->tile_react_back(
-            &(struct layer){s->features, r->dt, r->drift + n * s->padded, fields + n * stride},
+            &(struct layer){s->features, r->dt, r->dt_alpha + n * s->padded, fields + n * stride},
             adjoint, sums + n * s->padded);
     }
-    expect_passes("tiles", s, margins, slopes, sums);
+    expect_passes("tiles", s, margins, output_gradients, sums);
 }
 
 static void check_scaling(const struct kernels *k, const struct scene *s) {
@@ -228,10 +228,10 @@ static double sign_of(double beta) {
 static void check_phases(const struct kernels *k, size_t count) {
     const double h = 1e-6;
     const float *phase = noise(count);
-    const float *slopes = noise(count);
+    const float *output_gradients = noise(count);
     float *beta = noise(count);
     float *next = noise(count);
-    float *adjoint = copy_of(slopes, count);
+    float *adjoint = copy_of(output_gradients, count);
     float *gradient = copy_of(phase, count);
     float *signs = noise(count);
     float *sign_gradient = noise(count);
@@ -239,10 +239,10 @@ static void check_phases(const struct kernels *k, size_t count) {
     k->phase_step(count, 0.75F, beta, phase, next);
     k->phase_step_back(count, 0.75F, beta, phase, adjoint, gradient);
     k->phase_signs(count, 0.75F, beta, signs);
-    k->phase_signs_back(count, 0.75F, beta, slopes, sign_gradient);
+    k->phase_signs_back(count, 0.75F, beta, output_gradients, sign_gradient);
     for (size_t i = 0; i < count; i++) {
         const double p = phase[i] + 0.5;
-        const double slope = slopes[i] / (2 * h);
+        const double slope = output_gradients[i] / (2 * h);
         expect_near("phase_step", next[i] + 0.5, euler(p, beta[i]));
         expect_near("phase_step_back", adjoint[i],
                     slope * (euler(p + h, beta[i]) - euler(p - h, beta[i])));

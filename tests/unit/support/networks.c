@@ -60,24 +60,24 @@ psbc_data *random_data(struct random *random, size_t rows, struct shape shape, s
     return data;
 }
 
-struct sample all_rows(const psbc_data *data) {
+struct subset all_rows(const psbc_data *data) {
     static uint32_t rows[4096];
     assert_true(data->rows <= COUNT_OF(rows));
     for (uint32_t i = 0; i < data->rows; i++) {
         rows[i] = i;
     }
-    return (struct sample){data, rows, data->rows};
+    return (struct subset){data, rows, data->rows};
 }
 
 struct network *started_network(const psbc_data *data, psbc_options *options,
                                 struct random *random) {
-    struct blueprint blueprint = {.shape = data->schema->shape,
-                                  .features = data->schema->features,
-                                  .classes = data->class_count};
+    struct network_config config = {.shape = data->schema->shape,
+                                    .features = data->schema->features,
+                                    .classes = data->class_count};
     struct network *network = NULL;
-    assert_ok(settings_from_options(options, &blueprint.settings));
-    assert_ok(settle(&blueprint, data->rows, options));
-    assert_ok(network_start(&blueprint, all_rows(data), options, NULL, random, &network));
+    assert_ok(settings_from_options(options, &config.settings));
+    assert_ok(resolve_auto(&config, data->rows, options));
+    assert_ok(network_start(&config, all_rows(data), options, NULL, random, &network));
     psbc_options_free(options);
     return network;
 }
@@ -89,7 +89,7 @@ psbc_model *trained_model(const psbc_data *data, psbc_options *options, const ps
     return model;
 }
 
-void shake(struct network *network, struct random *random, double deviation) {
+void perturb(struct network *network, struct random *random, double deviation) {
     for (size_t i = 0; i < network->weight_count; i++) {
         random_normals(random, &network->values[i], 1, network->values[i], deviation);
     }

@@ -27,7 +27,7 @@ psbc_options *options_of(const char *format, ...) PRINTF_LIKE(1);
 psbc_data *random_data(struct random *random, size_t rows, struct shape shape, size_t classes,
                        double signal, psbc_type type);
 /* At most 4096 rows. */
-struct sample all_rows(const psbc_data *data);
+struct subset all_rows(const psbc_data *data);
 
 /* Both consume the options. */
 struct network *started_network(const psbc_data *data, psbc_options *options,
@@ -35,7 +35,7 @@ struct network *started_network(const psbc_data *data, psbc_options *options,
 psbc_model *trained_model(const psbc_data *data, psbc_options *options, const psbc_model *start);
 
 /* Adds normal noise to the trained tensors and prepares the network as training would. */
-void shake(struct network *network, struct random *random, double deviation);
+void perturb(struct network *network, struct random *random, double deviation);
 float *values_of(const struct network *network, const char *tensor);
 psbc_array *traced_fields(const struct network *network, const psbc_data *data, uint32_t row);
 double accuracy_on(const psbc_model *model, const psbc_data *data);

@@ -39,7 +39,7 @@ psbc_data *read_bytes(const void *bytes, size_t size, const char *flags, const p
     psbc_data *data = NULL;
     notices[0] = '\0';
     if (trained) {
-        struct request request = request_new(options, LABELS_IF_PRESENT);
+        struct read_request request = request_new(options, LABELS_IF_PRESENT);
         request.model = trained->schema;
         for (size_t i = 0; i < trained->class_count; i++) {
             assert_int_equal(dictionary_add(&request.classes, trained->classes[i], NULL), PSBC_OK);

@@ -8,7 +8,7 @@
 #include <math.h>
 
 struct reference {
-    const struct network *network; /* for its blueprint and the places of its tensors */
+    const struct network *network; /* for its config and the places of its tensors */
     const double *values;
 };
 
@@ -24,8 +24,8 @@ static inline double normalised(struct reference r, size_t i, double x) {
     return isnan(x) ? 0.5 : 0.5 + 0.5 * (unit - tensor_in(r, "mean")[i]);
 }
 
-/* outputs[sample.count][outputs] */
-void reference_binary(struct reference r, struct sample sample, double *outputs);
+/* outputs[subset.count][outputs] */
+void reference_binary(struct reference r, struct subset subset, double *outputs);
 /* kept[values that are read out] are the dropout's factors. */
 void reference_mixture(struct reference r, const float *row, const float *kept, double *logits);
 

@@ -6,7 +6,7 @@
 enum { MOST = 40 };
 typedef double matrix[MOST][MOST];
 
-static size_t block_of(const struct blueprint *b, size_t f) {
+static size_t block_of(const struct network_config *b, size_t f) {
     if (*b->settings.block_shape) {
         const size_t high = (size_t)(b->settings.block_shape[0] - '0');
         const size_t wide = (size_t)(b->settings.block_shape[2] - '0');
@@ -25,7 +25,7 @@ static size_t block_of(const struct blueprint *b, size_t f) {
 }
 
 static double alpha_of(struct reference r, size_t layer, size_t f) {
-    const struct blueprint *b = &r.network->blueprint;
+    const struct network_config *b = &r.network->config;
     const size_t npt = b->settings.npt;
     const double *weights = tensor_in(r, "w_u") + layer / b->settings.share * npt;
     /* The tests use these lists only. */
@@ -53,7 +53,7 @@ static long folded(long point, long length, bool periodic) {
 }
 
 static void laplacian(struct reference r, size_t axis, matrix a) {
-    const struct blueprint *b = &r.network->blueprint;
+    const struct network_config *b = &r.network->config;
     const struct settings *s = &b->settings;
     const bool periodic = s->boundary == BOUNDARY_PERIODIC;
     const bool flat = s->diffusion == DIFFUSION_1D;
@@ -101,7 +101,7 @@ static void solve(matrix a, double share, size_t size, double *u) {
 }
 
 static double phase_of(struct reference r, size_t f) {
-    const struct blueprint *b = &r.network->blueprint;
+    const struct network_config *b = &r.network->config;
     if (b->settings.phase == PHASE_NONE) {
         return 0;
     }
@@ -117,7 +117,7 @@ static double phase_of(struct reference r, size_t f) {
 }
 
 static void take_step(struct reference r, size_t layer, matrix *a, size_t axes, double *u) {
-    const struct blueprint *b = &r.network->blueprint;
+    const struct network_config *b = &r.network->config;
     double next[MOST] = {0};
     for (size_t f = 0; f < b->features; f++) {
         next[f] = u[f] + tensor_in(r, "time_steps")[0] * u[f] * (1 - u[f]) *
@@ -133,8 +133,8 @@ static void take_step(struct reference r, size_t layer, matrix *a, size_t axes, 
     memcpy(u, next, b->features * sizeof *u);
 }
 
-void reference_binary(struct reference r, struct sample sample, double *outputs) {
-    const struct blueprint *b = &r.network->blueprint;
+void reference_binary(struct reference r, struct subset subset, double *outputs) {
+    const struct network_config *b = &r.network->config;
     const size_t axes = b->settings.eps == 0 ? 0 : b->settings.diffusion == DIFFUSION_2D ? 2 : 1;
     matrix a[2] = {{{0}}};
     if (b->features > MOST) {
@@ -143,10 +143,10 @@ void reference_binary(struct reference r, struct sample sample, double *outputs)
     for (size_t axis = 0; axis < axes; axis++) {
         laplacian(r, axis, a[axis]);
     }
-    for (size_t i = 0; i < sample.count; i++) {
+    for (size_t i = 0; i < subset.count; i++) {
         double u[MOST] = {0};
         for (size_t f = 0; f < b->features; f++) {
-            u[f] = normalised(r, f, sample_value(sample, i, f));
+            u[f] = normalised(r, f, subset_value(subset, i, f));
         }
         for (size_t n = 0; n < b->settings.layers; n++) {
             take_step(r, n, a, axes, u);

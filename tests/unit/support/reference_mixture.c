@@ -13,7 +13,7 @@ static double patankar(double u, double s) {
 /* `fed` is NULL, or what the input species add to s. */
 static void react(struct reference r, size_t layer, const double *fed, const double *u,
                   double *next) {
-    const struct settings *s = &r.network->blueprint.settings;
+    const struct settings *s = &r.network->config.settings;
     const double *coupling = tensor_in(r, "coupling") + layer * s->species * s->species;
     const double *offset = tensor_in(r, "offset") + layer * s->species;
     for (size_t c = 0; c < s->species; c++) {
@@ -50,8 +50,8 @@ static void diffuse(struct reference r, size_t layer, struct grid grid, fields u
 
 /* Both return the number of centred values that are read out. */
 static size_t evolve_image(struct reference r, const float *row, const float *kept, double *read) {
-    const struct settings *s = &r.network->blueprint.settings;
-    const struct shape shape = r.network->blueprint.shape;
+    const struct settings *s = &r.network->config.settings;
+    const struct shape shape = r.network->config.shape;
     const bool signal = shape.height == 1;
     const size_t high = signal ? 1 : s->patch;
     const size_t wide = s->patch * s->patch / high;
@@ -96,8 +96,8 @@ static size_t evolve_image(struct reference r, const float *row, const float *ke
 }
 
 static size_t evolve_table(struct reference r, const float *row, const float *kept, double *read) {
-    const struct settings *s = &r.network->blueprint.settings;
-    const size_t inputs = r.network->blueprint.inputs;
+    const struct settings *s = &r.network->config.settings;
+    const size_t inputs = r.network->config.inputs;
     double u[MOST_SPECIES];
     for (size_t i = 0; i < inputs; i++) {
         read[i] = kept[i] * (normalised(r, i, row[(size_t)tensor_in(r, "source")[i]]) - 0.5);
@@ -122,7 +122,7 @@ static size_t evolve_table(struct reference r, const float *row, const float *ke
 }
 
 void reference_mixture(struct reference r, const float *row, const float *kept, double *logits) {
-    const struct blueprint *b = &r.network->blueprint;
+    const struct network_config *b = &r.network->config;
     double read[MOST_READ] = {0};
     const size_t count =
         b->shape.height ? evolve_image(r, row, kept, read) : evolve_table(r, row, kept, read);
