@@ -16,7 +16,8 @@ struct classifier classifier_open(const struct invocation *call) {
     classifier.schema = json_object_get(classifier.description, "schema");
     classifier.classes = psbc_model_class_count(classifier.model);
     classifier.features = psbc_model_features(classifier.model);
-    classifier.has_probabilities = !classifier_is(&classifier, "paper");
+    classifier.has_probabilities =
+        json_is_true(json_object_get(classifier.description, "has_probabilities"));
     return classifier;
 }
 

@@ -51,6 +51,8 @@ json_t *flags_of(const struct command *command) {
     char *json = NULL;
     require(psbc_option_catalog(&json));
     json_t *catalog = value_parse(json), *option = NULL;
+    /* Every kind of model has the first option, which is `model` itself. */
+    const size_t models = json_object_size(json_object_get(json_array_get(catalog, 0), "defaults"));
     size_t index = 0;
     json_array_foreach (catalog, index, option) {
         char *name = formatted("%s", text_at(option, "name"));
@@ -62,6 +64,7 @@ json_t *flags_of(const struct command *command) {
         }
         if (taken && !json_object_get(flags, name)) {
             add_placeholder(option);
+            json_object_set_new(option, "models", json_integer((json_int_t)models));
             json_object_set(flags, name, option);
         }
         free(name);

@@ -41,8 +41,8 @@ static char *defaults_text(const json_t *flag, const char *only_model) {
             json_array_append_new(each, json_sprintf("%s %s", model, text));
         }
     }
-    enum { MODEL_KINDS = 3 };
-    const bool limited = !only_model && defaults && json_array_size(models) < MODEL_KINDS;
+    const bool limited =
+        !only_model && defaults && json_array_size(models) < count_at(flag, "models");
     const bool shown = *common && json_object_get(flag, "value");
     char *names = value_text(models, " and "), *list = value_text(each, ", ");
     char *text = !limited && !shown

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct grid {
+struct site_grid {
     size_t height, width;
 };
 
@@ -38,9 +38,9 @@ static float *read_field(const char *path, const psbc_data *data, const char *na
     return field;
 }
 
-static struct grid grid_of(const char *shape, size_t sites) {
+static struct site_grid grid_of(const char *shape, size_t sites) {
     if (!shape) {
-        return (struct grid){1, sites};
+        return (struct site_grid){1, sites};
     }
     char *end = NULL;
     const long height = strtol(shape, &end, 10);
@@ -51,10 +51,10 @@ static struct grid grid_of(const char *shape, size_t sites) {
     if (sites % (size_t)height != 0 || sites / (size_t)height != (size_t)width) {
         fail(FAILED, "--shape %s needs a row for each site, but the table has %zu", shape, sites);
     }
-    return (struct grid){(size_t)height, (size_t)width};
+    return (struct site_grid){(size_t)height, (size_t)width};
 }
 
-static void write_header(FILE *stream, struct grid grid) {
+static void write_header(FILE *stream, struct site_grid grid) {
     fputs("step,time,energy", stream);
     for (size_t site = 0; site < grid.height * grid.width; site++) {
         if (grid.height == 1) {
@@ -84,7 +84,7 @@ static void simulate(const struct invocation *call) {
     require(psbc_data_read(path, call->options, NULL, &data));
     float *initial = read_field(path, data, "u"), *alpha = read_field(path, data, "alpha");
     const size_t sites = psbc_data_rows(data);
-    const struct grid grid = grid_of(flag_text(call, "shape"), sites);
+    const struct site_grid grid = grid_of(flag_text(call, "shape"), sites);
 
     float *fields = allocate(steps + 1, sites * sizeof *fields);
     double *energy = allocate(steps + 1, sizeof *energy);

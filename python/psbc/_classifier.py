@@ -18,7 +18,7 @@ from ._inputs import Rows, as_one_row, input_places
 from ._labels import labels_named, name_of
 from ._library import FilePath, c_count, c_text, check, fetch_array, fetch_json
 from ._model import Model, Output, Predictor
-from ._options import PSBCWarning
+from ._options import CATALOG, PSBCWarning
 from ._parameters import (
     Parameters,
     input_settings,
@@ -57,8 +57,9 @@ def _checked_weights(sample_weight: ArrayLike, rows: int) -> NDArray[Any]:
 
 def _has_probabilities(estimator: "PSBCClassifier") -> bool:
     fitted = getattr(estimator, "_model", None)
-    if (fitted.kind if fitted else estimator.model) == "paper":
-        raise AttributeError("model='paper' gives scores, not probabilities")
+    kind, option = fitted.kind if fitted else estimator.model, CATALOG["model"]
+    if kind in option["choices"] and kind not in option["with_probabilities"]:
+        raise AttributeError(f"model={kind!r} gives scores, not probabilities")
     return True
 
 

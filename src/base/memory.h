@@ -38,6 +38,10 @@ static inline size_t size_max(size_t a, size_t b) {
     return a > b ? a : b;
 }
 
+static inline size_t size_clamp(size_t value, size_t low, size_t high) {
+    return size_min(size_max(value, low), high);
+}
+
 static inline size_t divide_up(size_t value, size_t divisor) {
     return (value + divisor - 1) / divisor;
 }

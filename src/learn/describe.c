@@ -35,10 +35,9 @@ static json_t *committee_entry(const psbc_model *model, const struct committee *
                                          (double)member->network->time_steps[0], "dt_p",
                                          (double)member->network->time_steps[1]));
     }
-    json_t *classes = model->kind == MODEL_MIXTURE
-                          ? json_strings(model->classes, model->class_count)
-                          : json_pack("[ss]", model->classes[committee->pair[0]],
-                                      model->classes[committee->pair[1]]);
+    json_t *classes = !model->kind->pairwise ? json_strings(model->classes, model->class_count)
+                                             : json_pack("[ss]", model->classes[committee->pair[0]],
+                                                         model->classes[committee->pair[1]]);
     return json_pack("{so so so so so}", "classes", classes, "settings",
                      settings_to_json(&committee_config(committee)->settings), "tensors",
                      tensors_of(committee->members[0].network), "members", members, "search",
@@ -50,7 +49,7 @@ static json_t *shared_settings(const psbc_model *model) {
     const struct settings *first = &committee_config(model->committees)->settings;
     json_t *settings = settings_to_json(first);
     for (size_t c = 1; c < model->committee_count; c++) {
-        for (enum option_id id = 0; id < OPTION_TOTAL; id++) {
+        for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
             if (!settings_agree(first, &committee_config(&model->committees[c])->settings, id)) {
                 (void)json_object_del(settings, option_table[id].name);
             }
@@ -69,9 +68,9 @@ psbc_status psbc_model_describe(const psbc_model *model, char **json) {
         }
     }
     return json_to_text(
-        json_pack("{si so so so so so so so}", "format_version", FORMAT_VERSION, "model",
-                  setting_to_json(&committee_config(model->committees)->settings, OPTION_model),
-                  "classes", json_strings(model->classes, model->class_count), "schema",
+        json_pack("{si ss sb so so so so so so}", "format_version", FORMAT_VERSION, "model",
+                  model->kind->name, "has_probabilities", model->kind->has_probabilities, "classes",
+                  json_strings(model->classes, model->class_count), "schema",
                   schema_to_json(model->schema), "settings", shared_settings(model), "weights",
                   json_count(weights), "rows", json_count(model->rows), "committees", committees),
         json);

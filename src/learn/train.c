@@ -1,5 +1,6 @@
 /* psbc_train(): the search, if one is asked for, and then every committee's final fit. */
 #include "learn/search/plan.h"
+#include "model/kinds.h"
 
 #include <stdlib.h>
 
@@ -43,8 +44,8 @@ static psbc_status begin_model(struct plan *plan) {
     const psbc_model *start = plan->start;
     if (!start) {
         TRY(settings_from_options(plan->options, &plan->settings));
-        return model_new((enum model_kind)plan->settings.model, data->schema,
-                         (const char *const *)data->classes, data->class_count, &plan->model);
+        return model_new(plan->settings.kind, data->schema, (const char *const *)data->classes,
+                         data->class_count, &plan->model);
     }
     settings_defaults(start->kind, &plan->settings);
     TRY(settings_apply(&plan->settings, plan->options));

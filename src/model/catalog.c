@@ -1,6 +1,6 @@
 /* The option table as JSON, for front ends. */
 #include "base/json.h"
-#include "base/options/options.h"
+#include "model/kinds.h"
 
 static json_t *choices_of(enum option_id id) {
     json_t *list = json_array();
@@ -12,14 +12,34 @@ static json_t *choices_of(enum option_id id) {
     return list;
 }
 
+static json_t *defaults_of(enum option_id id) {
+    json_t *object = json_object();
+    for (size_t i = 0; model_kind_at(i); i++) {
+        const char *text = setting_default(model_kind_at(i), id);
+        object = text ? json_put(object, model_kind_at(i)->name, json_string(text)) : object;
+    }
+    return object;
+}
+
+static json_t *kinds_with_probabilities(void) {
+    json_t *list = json_array();
+    for (size_t i = 0; model_kind_at(i); i++) {
+        const struct model_kind *kind = model_kind_at(i);
+        list = kind->has_probabilities ? json_push(list, json_string(kind->name)) : list;
+    }
+    return list;
+}
+
 static json_t *entry_of(enum option_id id) {
     static const char *const types[] = {"integer", "real", "flag", "choice", "text", "text"};
     static const char *const groups[] = {"model", "training", "search", "run", "input"};
     const struct option_row *row = &option_table[id];
-    json_t *entry = json_pack(
-        "{ss ss ss ss s{ss* ss* ss*}}", "name", row->name, "type", types[row->type], "group",
-        groups[row->group], "help", row->help, "defaults", "paper", row->defaults[MODEL_PAPER],
-        "additive", row->defaults[MODEL_ADDITIVE], "mixture", row->defaults[MODEL_MIXTURE]);
+    json_t *entry =
+        json_pack("{ss ss ss ss so}", "name", row->name, "type", types[row->type], "group",
+                  groups[row->group], "help", row->help, "defaults", defaults_of(id));
+    if (id == OPTION_model) {
+        entry = json_put(entry, "with_probabilities", kinds_with_probabilities());
+    }
     if (row->type == TYPE_COUNT || row->type == TYPE_REAL) {
         entry = json_put(json_put(entry, "min", json_real(row->min)), "max", json_real(row->max));
     }

@@ -26,29 +26,40 @@ static float cross_entropy(const float *logits, size_t classes, size_t target, f
     return loss;
 }
 
-static float squared_error(float margin, float wanted, float weight, float *gradient) {
-    const float error = margin + (0.5F - wanted);
-    *gradient = 2 * weight * error;
-    return error * error;
+double squared_error_loss(size_t rows, size_t outputs, const float *margins,
+                          const struct targets *targets, double factor, float *gradients) {
+    (void)outputs;
+    double total = 0;
+    for (size_t i = 0; i < rows; i++) {
+        const float error = margins[i] + (0.5F - (float)(int)targets->classes[i]);
+        gradients[i] = 2 * (float)(targets->weights[i] * factor) * error;
+        total += targets->weights[i] * (error * error);
+    }
+    return total;
 }
 
-double tile_loss(const struct network *network, size_t rows, const float *outputs,
-                 const struct targets *targets, double share, float *output_gradients) {
-    const struct settings *settings = &network->config.settings;
-    const float smoothing = (float)settings->label_smoothing;
-    const size_t count = network->outputs;
+double logistic_loss(size_t rows, size_t outputs, const float *log_odds,
+                     const struct targets *targets, double factor, float *gradients) {
+    (void)outputs;
+    const float smoothing = targets->smoothing;
     double total = 0;
-    for (size_t i = 0; i < rows; i++, outputs += count, output_gradients += count) {
-        const size_t target = targets->classes[i];
-        const float wanted = (float)(int)target;
-        const float weight = (float)(targets->weights[i] * share);
-        total += targets->weights[i] *
-                 (settings->model == MODEL_PAPER
-                      ? squared_error(*outputs, wanted, weight, output_gradients)
-                  : count == 1
-                      ? logistic(*outputs, smoothing / 2 + wanted * (1 - smoothing), weight,
-                                 output_gradients)
-                      : cross_entropy(outputs, count, target, smoothing, weight, output_gradients));
+    for (size_t i = 0; i < rows; i++) {
+        const float wanted = smoothing / 2 + (float)(int)targets->classes[i] * (1 - smoothing);
+        total +=
+            targets->weights[i] *
+            logistic(log_odds[i], wanted, (float)(targets->weights[i] * factor), &gradients[i]);
+    }
+    return total;
+}
+
+double cross_entropy_loss(size_t rows, size_t outputs, const float *logits,
+                          const struct targets *targets, double factor, float *gradients) {
+    double total = 0;
+    for (size_t i = 0; i < rows; i++) {
+        total += targets->weights[i] * cross_entropy(logits + i * outputs, outputs,
+                                                     targets->classes[i], targets->smoothing,
+                                                     (float)(targets->weights[i] * factor),
+                                                     gradients + i * outputs);
     }
     return total;
 }

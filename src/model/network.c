@@ -1,7 +1,5 @@
 #include "model/network.h"
 
-#include "model/mixture/input_species.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -28,13 +26,6 @@ const struct tensor *network_find(const struct network *network, const char *nam
         }
     }
     return NULL;
-}
-
-static const struct network_ops *ops_for(const struct network_config *config) {
-    if (config->settings.model != MODEL_MIXTURE) {
-        return &binary_ops;
-    }
-    return config->shape.height > 0 ? &image_mixture_ops : &table_mixture_ops;
 }
 
 static psbc_status lay_out(struct network *network, size_t max_values) {
@@ -65,7 +56,7 @@ static psbc_status free_on_failure(psbc_status status, struct network **network)
 
 psbc_status network_new(const struct network_config *config, size_t max_values,
                         struct network **network) {
-    const struct network_ops *ops = ops_for(config);
+    const struct network_ops *ops = network_ops_for(config);
     *network = memory_zeroed(1, ops->struct_size);
     if (!*network) {
         return OUT_OF_MEMORY();
@@ -79,23 +70,22 @@ psbc_status network_new(const struct network_config *config, size_t max_values,
     return free_on_failure(lay_out(*network, max_values), network);
 }
 
+static psbc_status copy_fixed_tensors(const struct network_config *config,
+                                      const struct network *sibling, struct network **network) {
+    TRY(network_new(config, SIZE_MAX, network));
+    const size_t fixed = sibling->weight_count;
+    memcpy((*network)->values + fixed, sibling->values + fixed,
+           (sibling->value_count - fixed) * sizeof(float));
+    return (*network)->ops->load_fixed(*network);
+}
+
 psbc_status network_start(const struct network_config *config, struct subset subset,
                           const psbc_options *options, const struct network *sibling,
                           struct random *random, struct network **network) {
-    struct network_config sized = *config;
     *network = NULL;
-    if (ops_for(config) == &table_mixture_ops) {
-        TRY(input_species_count(subset, config->settings.thresholds, &sized.inputs));
-    }
-    TRY(network_new(&sized, SIZE_MAX, network));
-    if (sibling) {
-        const size_t fixed = sibling->weight_count;
-        memcpy((*network)->values + fixed, sibling->values + fixed,
-               (sibling->value_count - fixed) * sizeof(float));
-    } else {
-        TRY(free_on_failure((*network)->ops->fit(*network, subset, options), network));
-    }
-    TRY(free_on_failure((*network)->ops->load_fixed(*network), network));
+    TRY(free_on_failure(sibling ? copy_fixed_tensors(config, sibling, network)
+                                : network_ops_for(config)->create(config, subset, options, network),
+                        network));
     (*network)->ops->init_weights(*network, random);
     (*network)->ops->prepare(*network, true);
     return PSBC_OK;

@@ -36,8 +36,8 @@ enum pass { PASS_PREDICT, PASS_TRAIN, PASS_TRACE };
 struct batch {
     struct row_pointers rows; /* at most the network's `tile` */
     enum pass pass;
-    uint32_t dropout_seed; /* seeds the dropout */
-    float *work;           /* work_size() floats, zeroed before their first use */
+    uint32_t dropout_seed;
+    float *work; /* work_size() floats, zeroed before their first use */
 };
 
 enum { MAX_TENSORS = 16 };
@@ -55,7 +55,7 @@ struct network {
     size_t shard_rows; /* the fewest rows that are worth a thread */
     size_t sum_count;  /* floats that backward() adds to */
     float time_steps[2], diameters[2]; /* of U and of P, as of prepare() */
-    const struct affine *affine;       /* from a row to the first field; NULL in a mixture */
+    const struct affine *affine;       /* what stages rows, if it takes staged ones */
     void *memory;
 };
 
@@ -64,9 +64,11 @@ struct network_ops {
     /* Checks the config, declares the tensors and takes its other arrays. Runs twice, as the
      * arena requires; the second time it also fills what depends on the config alone. */
     psbc_status (*build)(struct network *network, struct arena *arena);
-    /* Fits the fixed tensors to the training rows. */
-    psbc_status (*fit)(struct network *network, struct subset subset, const psbc_options *options);
-    /* Draws the first weights, after load_fixed(). */
+    /* Makes a network with network_new(), fits its fixed tensors to the training rows and takes
+     * them in. The caller frees it, even after a failure. */
+    psbc_status (*create)(const struct network_config *config, struct subset subset,
+                          const psbc_options *options, struct network **network);
+    /* Gives the trained tensors their first values, once the fixed ones are in. */
     void (*init_weights)(struct network *network, struct random *random);
     /* Takes in the fixed tensors, which may come from a file. */
     psbc_status (*load_fixed)(struct network *network);
@@ -84,6 +86,10 @@ struct network_ops {
     psbc_status (*fields)(const struct network *network, const float *work, psbc_array **fields);
     /* Tensors computed from the stored ones; the list ends with a NULL name. */
     const struct view *views;
+    /* Whether forward() and backward() take ROWS_STAGED under these settings; NULL if never. */
+    bool (*takes_staged_rows)(const struct settings *settings);
+    /* Threads gain as much from sharing one minibatch as from taking a whole fit each. */
+    bool has_heavy_batches;
 };
 
 struct view {
@@ -91,13 +97,15 @@ struct view {
     psbc_status (*compute)(const struct network *network, psbc_array **array);
 };
 
-extern const struct network_ops binary_ops, image_mixture_ops, table_mixture_ops;
+static inline const struct network_ops *network_ops_for(const struct network_config *config) {
+    return config->settings.kind->network_for(config->shape);
+}
 
 /* All tensors are zero. Refuses a network of more than `max_values` before allocating it. */
 psbc_status network_new(const struct network_config *config, size_t max_values,
                         struct network **network);
-/* A network that is ready to train on the subset. Its config's `inputs` come from the rows. A
- * two-class network can take its fixed tensors from a `sibling` of the same layout and subset. */
+/* A network that is ready to train on the subset. One that takes staged rows can copy its fixed
+ * tensors from a `sibling` of the same layout and subset. */
 psbc_status network_start(const struct network_config *config, struct subset subset,
                           const psbc_options *options, const struct network *sibling,
                           struct random *random, struct network **network);

@@ -100,7 +100,7 @@ psbc_status scaling_fit(struct scaling *scaling, const struct kernels *kernels,
         scaling->mean[f] = (float)fmin(fmax(mean, 0), 1);
     }
     free(arena.base);
-    return PSBC_OK;
+    return scaling_update_affine(scaling);
 }
 
 psbc_status scaling_update_affine(struct scaling *scaling) {

@@ -1,4 +1,4 @@
-/* The paper's normalisation: U0 = 1/2 + 1/2 (clamp((x - min) / (max - min)) - mean).
+/* The paper's normalisation (3.1): U0 = 1/2 + 1/2 (clamp((x - min) / (max - min)) - mean).
  * A constant feature scales to 0, and a missing value takes the mean. */
 #ifndef PSBC_MODEL_SCALING_H
 #define PSBC_MODEL_SCALING_H
@@ -12,6 +12,7 @@ struct scaling {
 
 void scaling_build(struct scaling *scaling, struct network *network, struct arena *arena,
                    size_t count);
+/* Fills the tensors, and the affine map. */
 psbc_status scaling_fit(struct scaling *scaling, const struct kernels *kernels,
                         struct subset subset);
 /* Derives the affine map from the tensors. */

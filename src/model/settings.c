@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-static const size_t field_offsets[OPTION_TOTAL] = {
+static const size_t field_offsets[SETTING_TOTAL] = {
 #define OPTION(name, ...) offsetof(struct settings, name),
 #include "base/options/options.def"
 #undef OPTION
@@ -37,30 +37,39 @@ static psbc_status store(struct settings *settings, enum option_id id, const cha
     return PSBC_OK;
 }
 
-void settings_defaults(enum model_kind kind, struct settings *settings) {
-    memset(settings, 0, sizeof *settings);
-    for (enum option_id id = 0; id < OPTION_TOTAL; id++) {
-        if (option_table[id].defaults[kind]) {
-            (void)store(settings, id, option_table[id].defaults[kind]);
+const char *setting_default(const struct model_kind *kind, enum option_id id) {
+    const struct option_row *row = &option_table[id];
+    for (const struct kind_option *own = kind->options; own->id != SETTING_TOTAL; own++) {
+        if (own->id == id) {
+            return own->default_text ? own->default_text : row->default_text;
         }
     }
-    settings->model = (int)kind;
+    return row->for_every_kind ? row->default_text : NULL;
+}
+
+void settings_defaults(const struct model_kind *kind, struct settings *settings) {
+    memset(settings, 0, sizeof *settings);
+    settings->kind = kind;
+    for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
+        const char *text = id == OPTION_model ? kind->name : setting_default(kind, id);
+        if (text) {
+            (void)store(settings, id, text);
+        }
+    }
 }
 
 psbc_status settings_set(struct settings *settings, enum option_id id, const char *text) {
-    const char *fallback = option_table[id].defaults[settings->model];
+    const char *fallback = setting_default(settings->kind, id);
     if (!fallback) {
-        size_t length = 0;
-        const char *model = option_choice(OPTION_model, (size_t)settings->model, &length);
-        return FAIL(PSBC_BAD_USAGE, "%s does not apply to --model %.*s", option_flag(id).text,
-                    (int)length, model);
+        return FAIL(PSBC_BAD_USAGE, "%s does not apply to --model %s", option_flag(id).text,
+                    settings->kind->name);
     }
     const bool is_number = option_table[id].type <= TYPE_REAL;
     return store(settings, id, is_number && strcmp(text, "auto") == 0 ? fallback : text);
 }
 
 psbc_status settings_apply(struct settings *settings, const psbc_options *options) {
-    for (enum option_id id = 0; id < OPTION_TOTAL; id++) {
+    for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
         if (options_given(options, id)) {
             TRY(settings_set(settings, id, options_given(options, id)));
         }
@@ -68,20 +77,8 @@ psbc_status settings_apply(struct settings *settings, const psbc_options *option
     return PSBC_OK;
 }
 
-static psbc_status defaults_of(const char *model, struct settings *settings) {
-    double kind = 0;
-    TRY(option_parse(OPTION_model, model ? model : option_table[OPTION_model].defaults[0], &kind));
-    settings_defaults((enum model_kind)kind, settings);
-    return PSBC_OK;
-}
-
-psbc_status settings_from_options(const psbc_options *options, struct settings *settings) {
-    TRY(defaults_of(options_given(options, OPTION_model), settings));
-    return settings_apply(settings, options);
-}
-
 void settings_drop_texts(struct settings *settings) {
-    for (enum option_id id = 0; id < OPTION_TOTAL; id++) {
+    for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
         if (option_table[id].type == TYPE_TEXT) {
             (void)store(settings, id, "");
         }
@@ -96,7 +93,7 @@ static bool is_auto(const struct settings *settings, enum option_id id) {
 }
 
 bool settings_are_resolved(const struct settings *settings) {
-    for (enum option_id id = 0; id < OPTION_TOTAL; id++) {
+    for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
         if (option_table[id].group <= GROUP_TRAINING && is_auto(settings, id)) {
             return false;
         }
@@ -151,8 +148,8 @@ static bool is_stored(enum option_id id) {
 
 json_t *settings_to_json(const struct settings *settings) {
     json_t *object = json_object();
-    for (enum option_id id = 0; id < OPTION_TOTAL; id++) {
-        if (is_stored(id) && option_table[id].defaults[settings->model]) {
+    for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
+        if (is_stored(id) && setting_default(settings->kind, id)) {
             object = json_put(object, option_table[id].name, setting_to_json(settings, id));
         }
     }
@@ -169,16 +166,4 @@ psbc_status setting_from_json(struct settings *settings, enum option_id id, cons
         return FAIL(PSBC_BAD_DATA, "'%s' has no valid value", option_table[id].name);
     }
     return settings_set(settings, id, text);
-}
-
-psbc_status settings_from_json(json_t *object, struct settings *settings) {
-    TRY(defaults_of(json_string_value(json_object_get(object, "model")), settings));
-    const char *name = NULL;
-    json_t *value = NULL;
-    json_object_foreach (object, name, value) {
-        enum option_id id = 0;
-        TRY(option_find(name, &id));
-        TRY(setting_from_json(settings, id, value));
-    }
-    return PSBC_OK;
 }

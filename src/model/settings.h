@@ -1,8 +1,8 @@
-/* Options as typed values, with the defaults filled in. */
+/* The options of a model and its training as typed values, with the defaults filled in. */
 #ifndef PSBC_MODEL_SETTINGS_H
 #define PSBC_MODEL_SETTINGS_H
 
-#include "base/options/options.h"
+#include "model/kind.h"
 
 #include <jansson.h>
 
@@ -27,17 +27,22 @@ enum { VOTE_HARD, VOTE_SOFT, VOTE_BOOST };
 #define FIELD_TEXT(name) const char *name; /* borrowed from the options; "" if not given */
 
 struct settings { // NOLINT(clang-analyzer-optin.performance.Padding): the table sets the order
+    const struct model_kind *kind;
 #define OPTION(name, type, ...) FIELD_##type(name)
 #include "base/options/options.def"
 #undef OPTION
 };
 
-void settings_defaults(enum model_kind kind, struct settings *settings);
+static inline bool augments(const struct settings *settings) {
+    return settings->shift > 0 || settings->flip;
+}
+
+/* NULL if the kind has no such option. */
+const char *setting_default(const struct model_kind *kind, enum option_id id);
+void settings_defaults(const struct model_kind *kind, struct settings *settings);
 /* Refuses an option that the settings' model does not have. */
 psbc_status settings_set(struct settings *settings, enum option_id id, const char *text);
 psbc_status settings_apply(struct settings *settings, const psbc_options *options);
-/* The defaults of the options' model, and then the options, which may be NULL. */
-psbc_status settings_from_options(const psbc_options *options, struct settings *settings);
 
 /* Forgets the borrowed texts, so that the settings can outlive their options. */
 void settings_drop_texts(struct settings *settings);
@@ -50,6 +55,5 @@ json_t *setting_to_json(const struct settings *settings, enum option_id id);
 psbc_status setting_from_json(struct settings *settings, enum option_id id, const json_t *value);
 /* The model and training options, which are what a model file keeps. */
 json_t *settings_to_json(const struct settings *settings);
-psbc_status settings_from_json(json_t *object, struct settings *settings);
 
 #endif

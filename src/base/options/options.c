@@ -8,14 +8,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define EACH(paper, additive, mixture)                                                             \
-    { paper, additive, mixture }
-#define ALL(text) EACH(text, text, text)
+#define MODEL_KIND(name) "|" #name
+static const char kind_names[] =
+#include "base/options/model_kinds.def"
+    ;
+#define MODEL_CHOICES (kind_names + 1)
+#define ALL(text) text, true
+#define SOME(text) text, false
 
 const struct option_row option_table[OPTION_TOTAL] = {
 #define OPTION(name, type, group, min, max, choices, defaults, help)                               \
     {#name, TYPE_##type, GROUP_##group, min, max, choices, defaults, help},
 #include "base/options/options.def"
+/* In the order of enum option_id. */
+#include "base/options/input_options.def"
 #undef OPTION
 };
 
@@ -69,11 +75,9 @@ static psbc_status parse_choice(enum option_id id, const char *text, double *num
 
 static psbc_status parse_number(enum option_id id, const char *text, double *number) {
     const struct option_row *row = &option_table[id];
-    for (size_t kind = 0; kind < MODEL_KINDS && strcmp(text, "auto") == 0; kind++) {
-        if (row->defaults[kind] && strcmp(row->defaults[kind], "auto") == 0) {
-            *number = NAN;
-            return PSBC_OK;
-        }
+    if (strcmp(text, "auto") == 0 && strcmp(row->default_text, "auto") == 0) {
+        *number = NAN;
+        return PSBC_OK;
     }
     const bool whole = row->type == TYPE_COUNT;
     if (number_parse(text, number) && *number >= row->min && *number <= row->max &&

@@ -9,6 +9,9 @@
 enum option_id {
 #define OPTION(name, ...) OPTION_##name,
 #include "base/options/options.def"
+    SETTING_TOTAL, /* those so far are a model's settings; the input options follow */
+    LAST_SETTING = SETTING_TOTAL - 1,
+#include "base/options/input_options.def"
 #undef OPTION
     OPTION_TOTAL
 };
@@ -16,7 +19,6 @@ enum option_id {
 /* A WORD is a short text that is stored with the model. */
 enum option_type { TYPE_COUNT, TYPE_REAL, TYPE_FLAG, TYPE_CHOICE, TYPE_WORD, TYPE_TEXT };
 enum option_group { GROUP_MODEL, GROUP_TRAINING, GROUP_SEARCH, GROUP_RUN, GROUP_INPUT };
-enum model_kind { MODEL_PAPER, MODEL_ADDITIVE, MODEL_MIXTURE, MODEL_KINDS };
 enum { WORD_CAPACITY = 160, MAX_BASES = 16 };
 
 struct option_row {
@@ -25,7 +27,8 @@ struct option_row {
     enum option_group group;
     double min, max;
     const char *choices;
-    const char *defaults[MODEL_KINDS];
+    const char *default_text;
+    bool for_every_kind;
     const char *help;
 };
 

@@ -26,7 +26,7 @@ const char *request_text(const struct read_request *request, enum option_id id) 
 size_t request_value(const struct read_request *request, enum option_id id) {
     const char *text = options_given(request->options, id);
     double number = 0;
-    (void)option_parse(id, text ? text : option_table[id].defaults[0], &number);
+    (void)option_parse(id, text ? text : option_table[id].default_text, &number);
     return isnan(number) ? NOWHERE : (size_t)number;
 }
 

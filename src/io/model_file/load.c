@@ -3,6 +3,7 @@
 #include "io/model_file/tensors.h"
 #include "io/stream/whole_file.h"
 #include "learn/ensemble/model.h"
+#include "model/kinds.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -91,8 +92,7 @@ static psbc_status load_committee(struct loader *loader, size_t index) {
     json_t *search = json_object_get(record, "search");
     struct settings settings;
     TRY(settings_of(loader, index, &settings));
-    if (settings.model != (int)loader->model->kind ||
-        json_array_size(members) != settings.committee ||
+    if (settings.kind != loader->model->kind || json_array_size(members) != settings.committee ||
         !(json_is_null(search) || is_search_table(search))) {
         return FAIL(PSBC_BAD_DATA, "the record of committee %zu is not valid", index);
     }
@@ -117,7 +117,7 @@ static psbc_status load_contents(struct loader *loader) {
     TRY(settings_of(loader, 0, &settings));
     TRY(schema_from_json(loader->schema, &schema));
     const psbc_status status =
-        model_from_names((enum model_kind)settings.model, schema, loader->classes, &loader->model);
+        model_from_names(settings.kind, schema, loader->classes, &loader->model);
     schema_free(schema);
     TRY(status);
     if (json_array_size(loader->committees) != loader->model->committee_count) {

@@ -42,7 +42,7 @@ static psbc_status read_tensor(const json_t *lists, const struct tensor *tensor,
 }
 
 static psbc_status read_settings(const json_t *document, struct settings *settings) {
-    settings_defaults(MODEL_PAPER, settings);
+    settings_defaults(&paper_kind, settings);
     for (size_t i = 0; i < COUNT_OF(stated); i++) {
         TRY(setting_from_json(settings, stated[i],
                               json_object_get(document, option_table[stated[i]].name)));
@@ -91,7 +91,7 @@ static psbc_status read_document(const json_t *document, size_t size, psbc_model
     }
     struct schema *schema = NULL;
     TRY(schema_plain(features, &schema));
-    const psbc_status status = model_from_names(MODEL_PAPER, schema, classes, model);
+    const psbc_status status = model_from_names(&paper_kind, schema, classes, model);
     schema_free(schema);
     return status ? status : read_member(document, size, *model);
 }
@@ -130,7 +130,7 @@ static json_t *tensor_lists(const struct network *network, const struct tensor *
 /* The first thing about the network that a document cannot say, or NULL. */
 static const char *obstacle(const psbc_model *model, const struct network *network) {
     const struct settings *settings = &network->config.settings;
-    if (settings->model != MODEL_PAPER) {
+    if (settings->kind != &paper_kind) {
         return "a model other than --model paper";
     }
     if (network_find(network, "basis") || *settings->block_shape) {

@@ -7,7 +7,7 @@
 
 static psbc_status fill(psbc_model *model, const struct schema *schema, const char *const *classes,
                         size_t class_count) {
-    const bool pairwise = model->kind != MODEL_MIXTURE;
+    const bool pairwise = model->kind->pairwise;
     if (class_count < 2) {
         return FAIL(PSBC_BAD_DATA, "there is only one class, and a classifier needs two or more");
     }
@@ -37,8 +37,8 @@ static psbc_status fill(psbc_model *model, const struct schema *schema, const ch
     return PSBC_OK;
 }
 
-psbc_status model_new(enum model_kind kind, const struct schema *schema, const char *const *classes,
-                      size_t class_count, psbc_model **model) {
+psbc_status model_new(const struct model_kind *kind, const struct schema *schema,
+                      const char *const *classes, size_t class_count, psbc_model **model) {
     *model = NEW(psbc_model, 1);
     if (!*model) {
         return OUT_OF_MEMORY();
@@ -47,8 +47,8 @@ psbc_status model_new(enum model_kind kind, const struct schema *schema, const c
     return model_keep_if_ok(fill(*model, schema, classes, class_count), model);
 }
 
-psbc_status model_from_names(enum model_kind kind, const struct schema *schema, const json_t *names,
-                             psbc_model **model) {
+psbc_status model_from_names(const struct model_kind *kind, const struct schema *schema,
+                             const json_t *names, psbc_model **model) {
     const size_t count = json_array_size(names);
     const char **classes = NEW(const char *, count);
     json_t *seen = json_object();
@@ -74,7 +74,7 @@ struct problem model_problem(const psbc_model *model, size_t committee, const in
     return (struct problem){labels,
                             model->classes,
                             model->class_count,
-                            model->kind == MODEL_MIXTURE ? model->class_count : 2,
+                            model->kind->pairwise ? 2 : model->class_count,
                             {pair[0], pair[1]},
                             weights};
 }
@@ -89,8 +89,7 @@ psbc_status model_keep_if_ok(psbc_status status, psbc_model **model) {
 
 struct network_config model_config(const psbc_model *model, const struct settings *settings) {
     return (struct network_config){*settings, model->schema->shape, model->schema->features,
-                                   .classes =
-                                       model->kind == MODEL_MIXTURE ? model->class_count : 2};
+                                   .classes = model->kind->pairwise ? 2 : model->class_count};
 }
 
 psbc_status model_member(const psbc_model *model, size_t committee, size_t member,

@@ -7,22 +7,22 @@
 enum { FORMAT_VERSION = 1, MAX_PAIRWISE_CLASSES = 256 };
 
 struct psbc_model {
-    enum model_kind kind;
+    const struct model_kind *kind;
     struct schema *schema;
     char **classes;
     size_t class_count;
     size_t rows; /* that it was last trained on */
-    /* One for `mixture`; otherwise the pairs (0, 1), (0, 2), ..., (1, 2), ... */
+    /* One, or for a pairwise kind the pairs (0, 1), (0, 2), ..., (1, 2), ... */
     struct committee *committees;
     size_t committee_count;
 };
 
 /* A model with empty committees. It copies the schema and the names. */
-psbc_status model_new(enum model_kind kind, const struct schema *schema, const char *const *classes,
-                      size_t class_count, psbc_model **model);
+psbc_status model_new(const struct model_kind *kind, const struct schema *schema,
+                      const char *const *classes, size_t class_count, psbc_model **model);
 /* The same from a JSON list of names, which is checked. */
-psbc_status model_from_names(enum model_kind kind, const struct schema *schema, const json_t *names,
-                             psbc_model **model);
+psbc_status model_from_names(const struct model_kind *kind, const struct schema *schema,
+                             const json_t *names, psbc_model **model);
 struct problem model_problem(const psbc_model *model, size_t committee, const int32_t *labels,
                              const float *weights);
 /* The config of the model's networks under some settings. */

@@ -15,7 +15,7 @@ struct evaluation {
     int32_t *labels;
     size_t *confusion; /* [true class][predicted class] */
     int32_t *predicted;
-    double *probabilities; /* NULL for `paper` */
+    double *probabilities; /* NULL if the kind has none */
     double log_loss;
     double overconfidence[CONFIDENCE_BINS];
     json_t **pairs;
@@ -145,7 +145,7 @@ static void take_arrays(struct evaluation *e, struct arena *arena) {
     e->confusion = TAKE(arena, size_t, model->class_count * model->class_count);
     e->predicted = TAKE(arena, int32_t, CHUNK);
     e->pairs = TAKE(arena, json_t *, model->committee_count);
-    if (model->kind != MODEL_PAPER) {
+    if (model->kind->has_probabilities) {
         e->probabilities = TAKE(arena, double, CHUNK * model->class_count);
     }
 }
@@ -153,7 +153,7 @@ static void take_arrays(struct evaluation *e, struct arena *arena) {
 static psbc_status evaluate(struct evaluation *e, char **json) {
     const psbc_model *model = e->predictor->model;
     TRY(count_rows(e));
-    if (model->kind == MODEL_MIXTURE) {
+    if (!model->kind->pairwise) {
         return json_to_text(summarise(e), json);
     }
     const psbc_status status =

@@ -1,7 +1,7 @@
 /* From the pairs' margins to a score for each class.
  *
- * Counted votes: a class scores its wins, and ties go to the larger sum of margins (`paper`) or of
- * probabilities (`additive`). Soft votes: the sum of margins, or the log of the probability.
+ * Counted votes: a class scores its wins, and ties go to the larger sum of probabilities, or of
+ * margins for a kind without them. Soft votes: the log of the probability, or the sum of margins.
  *
  * If pair (k, j) has the log-odds m_kj = ln(p_k / p_j), then p_k = 1 / (1 + sum_j exp(-m_kj)). The
  * pairs need not agree, so these are normalised. */
@@ -40,7 +40,7 @@ static void finish_scores(const psbc_model *model, double *scores, double *sums,
         scores[k] = soft ? sums[k] : scores[k] + sums[k] / (3 * (1 + fabs(sums[k])));
         total += 1 / (1 + odds[k]);
     }
-    for (size_t k = 0; model->kind == MODEL_ADDITIVE && k < model->class_count; k++) {
+    for (size_t k = 0; model->kind->has_probabilities && k < model->class_count; k++) {
         sums[k] = 1 / (1 + odds[k]) / total;
         scores[k] = soft ? log(sums[k]) : scores[k];
     }
@@ -55,7 +55,7 @@ psbc_status one_vs_one_predict(const psbc_model *model, struct thread_buffers *b
     memset(buffers->odds, 0, bytes);
     for (size_t c = 0; c < model->committee_count; c++) {
         TRY(committee_predict(&buffers->verdict, &model->committees[c], rows));
-        add_pair(model, &model->committees[c], buffers, rows.count, model->kind == MODEL_ADDITIVE);
+        add_pair(model, &model->committees[c], buffers, rows.count, model->kind->has_probabilities);
     }
     for (size_t at = 0; at < rows.count * classes; at += classes) {
         finish_scores(model, buffers->scores + at, buffers->probabilities + at, buffers->odds + at);

@@ -49,7 +49,7 @@ psbc_status psbc_predictor_new(const psbc_model *model, size_t threads,
 
 static void margins_to_scores(const psbc_model *model, struct thread_buffers *buffers,
                               size_t count) {
-    const double centre = model->kind == MODEL_PAPER ? 0.5 : 0;
+    const double centre = model->kind->neutral_score;
     for (size_t i = 0; i < 2 * count; i++) {
         const double margin = (i % 2 ? 1 : -1) * buffers->verdict.margins[i / 2];
         buffers->scores[i] = centre + margin;
@@ -96,7 +96,7 @@ static psbc_status predict_tile(void *context, size_t tile, size_t worker) {
 
 psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values, psbc_type type,
                               size_t rows, int32_t *labels, double *scores, double *probabilities) {
-    if (probabilities && predictor->model->kind == MODEL_PAPER) {
+    if (probabilities && !predictor->model->kind->has_probabilities) {
         return FAIL(PSBC_BAD_USAGE, "the paper's model gives scores, not probabilities; "
                                     "--model additive and --model mixture give both");
     }

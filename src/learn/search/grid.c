@@ -4,13 +4,6 @@
 
 enum { MAX_POINTS = 100000 };
 
-/* The first is the published grid. */
-static const char *const default_grids[MODEL_KINDS] = {
-    "lr_u=0.001,0.01,0.1;lr_p=0.001,0.01,0.1",
-    "lr=0.005,0.02,0.08;weight_decay=0,0.1",
-    "weight_decay=0.03,0.3,1.5;dropout=0,0.2",
-};
-
 bool grid_varies(const struct search_grid *grid, enum option_id option) {
     for (size_t a = 0; a < grid->axis_count; a++) {
         if (grid->axes[a].option == option) {
@@ -57,8 +50,7 @@ static psbc_status parse_axis(char *text, const struct search_grid *grid, struct
 psbc_status grid_parse(const struct settings *settings, const psbc_options *options,
                        struct search_grid *grid) {
     const bool own = *settings->grid != '\0';
-    *grid = (struct search_grid){strdup(own ? settings->grid : default_grids[settings->model]),
-                                 .points = 1};
+    *grid = (struct search_grid){strdup(own ? settings->grid : settings->kind->grid), .points = 1};
     if (!grid->text) {
         return OUT_OF_MEMORY();
     }

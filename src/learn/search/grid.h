@@ -12,7 +12,7 @@ struct grid_axis {
 
 struct search_grid {
     char *text; /* the caller frees it, even after a failure */
-    struct grid_axis axes[OPTION_TOTAL];
+    struct grid_axis axes[SETTING_TOTAL];
     size_t axis_count, points;
 };
 

@@ -66,7 +66,7 @@ static psbc_status inherit(const struct plan *plan, size_t committee, struct set
         settings->lr_p = plan->settings.lr_p;
         settings->lr_diffusion = plan->settings.lr_diffusion;
     }
-    for (enum option_id id = 0; id < OPTION_TOTAL; id++) {
+    for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
         const char *text = options_given(plan->options, id);
         if (!text || strcmp(text, "auto") == 0) {
             continue;
@@ -118,8 +118,8 @@ psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct f
 psbc_status plan_run(struct plan *plan, const char *stage, size_t jobs, double total, job_fn job,
                      void *context) {
     const size_t threads = thread_count(plan->settings.threads);
-    /* Only the image mixture's batches are heavy enough to share out as well as whole fits are. */
-    const bool heavy = plan->model->kind == MODEL_MIXTURE && plan->model->schema->shape.height > 0;
+    const bool heavy =
+        plan->model->kind->network_for(plan->model->schema->shape)->has_heavy_batches;
     const bool within = jobs == 1 || (heavy && jobs < threads);
     plan->fit_threads = within ? threads : 1;
     progress_begin(&plan->progress, plan->options, stage, total);

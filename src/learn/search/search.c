@@ -20,7 +20,8 @@ static size_t job_width(const struct plan *plan, size_t trials) {
     const struct search_grid *grid = &plan->grid;
     const size_t most = size_min(MAX_SHARED_FITS, trials / thread_count(plan->settings.threads));
     const bool single = !grid_varies(grid, OPTION_committee) && !grid_varies(grid, OPTION_vote);
-    const bool suits = single && can_share_batches(&plan->settings, plan->data->schema->features);
+    const struct network_config config = model_config(plan->model, &plan->settings);
+    const bool suits = single && can_share_batches(&config);
     size_t width = 1;
     for (size_t a = grid->axis_count; suits && a-- > 0;) {
         if (!may_differ_in_shared_batches(grid->axes[a].option) ||
@@ -86,8 +87,7 @@ static psbc_status try_points(const struct trials *trials, size_t committee, siz
         TRY(plan_config(plan, committee, point + i, &fits[i].config));
         fit_for_fold(plan, committee, point + i, fold, split, &fits[i]);
     }
-    const size_t together =
-        can_share_batches(&first->config.settings, first->config.features) ? trials->width : 1;
+    const size_t together = can_share_batches(&first->config) ? trials->width : 1;
     for (size_t i = 0; i < trials->width; i += together) {
         const size_t trial = (committee * plan->grid.points + point + i) * folds + fold;
         TRY(try_together(fits + i, together, split.held, trials->accuracies + trial, folds));

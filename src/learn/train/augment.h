@@ -4,10 +4,6 @@
 
 #include "model/network.h"
 
-static inline bool augments(const struct settings *settings) {
-    return settings->shift > 0 || settings->flip;
-}
-
 /* Writes a moved copy of the image, whose values have `size` bytes. Its edge pixels fill the gap.
  */
 void augment(const struct network_config *config, struct random *random, size_t size,

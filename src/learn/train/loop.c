@@ -14,11 +14,12 @@ struct training_loop {
     struct row_pointers staged;
 };
 
-bool can_share_batches(const struct settings *settings, size_t features) {
+bool can_share_batches(const struct network_config *config) {
     enum { MOST_FEATURES = 4096 }; /* a tile of longer rows does not stay in the second cache */
-    return features <= MOST_FEATURES && settings->model != MODEL_MIXTURE && settings->eps == 0 &&
-           settings->layers <= POINTWISE_LAYERS && settings->batch_size <= TILE &&
-           !augments(settings);
+    const struct settings *settings = &config->settings;
+    const struct network_ops *ops = network_ops_for(config);
+    return config->features <= MOST_FEATURES && ops->takes_staged_rows &&
+           ops->takes_staged_rows(settings) && settings->batch_size <= TILE && !augments(settings);
 }
 
 bool may_differ_in_shared_batches(enum option_id option) {
@@ -111,7 +112,7 @@ static psbc_status begin(struct training_loop *loop) {
         TRY(trainer_begin(&loop->trainers[i], i > 0 ? first->network : NULL));
     }
     const struct network_config *config = &first->network->config;
-    const bool stages = loop->count > 1 && can_share_batches(&config->settings, config->features);
+    const bool stages = loop->count > 1 && can_share_batches(config);
     loop->order = memory_copy(loop->subset.rows, loop->subset.count, sizeof *loop->order);
     loop->stage = stages ? NEW(float, round_up(config->features, PAD) * TILE) : NULL;
     return !loop->order || (stages && !loop->stage) ? OUT_OF_MEMORY() : PSBC_OK;

@@ -10,7 +10,7 @@
 enum { MAX_SHARED_FITS = 16 };
 
 /* Whether fits with these settings gain from being in a cohort. */
-bool can_share_batches(const struct settings *settings, size_t features);
+bool can_share_batches(const struct network_config *config);
 /* Whether a cohort's fits may differ in this option. In all else they must be alike. */
 bool may_differ_in_shared_batches(enum option_id option);
 

@@ -11,7 +11,7 @@ enum {
     HISTORY_VALIDATION, /* NaN without held-out rows */
     HISTORY_DT_U,
     HISTORY_DT_P,
-    HISTORY_DIAMETER_U, /* NaN for `mixture` */
+    HISTORY_DIAMETER_U, /* NaN where the time steps are fixed */
     HISTORY_DIAMETER_P,
     HISTORY_COLUMNS
 };

@@ -93,8 +93,8 @@ static psbc_status run_piece(void *context, size_t piece, size_t worker) {
 
 void optimizer_step(struct optimizer *optimizer, struct network *network, size_t threads) {
     const struct settings *settings = &network->config.settings;
-    const struct adam_step adam = {0.9F, settings->model == MODEL_MIXTURE ? 0.99F : 0.999F,
-                                   .epsilon = 1e-7F};
+    const struct adam_constants constants = settings->kind->adam;
+    const struct adam_step adam = {constants.beta1, constants.beta2, .epsilon = constants.epsilon};
     double *bias_correction = optimizer->bias_correction;
     bias_correction[0] += (1 - bias_correction[0]) * (1.0 - adam.beta1);
     bias_correction[1] += (1 - bias_correction[1]) * (1.0 - adam.beta2);

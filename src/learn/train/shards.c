@@ -72,7 +72,9 @@ static void pass_tile(const struct shard_pass *job, const struct worker *worker,
     }
     network->ops->forward(network, &batch, worker->outputs);
     const size_t outputs = network->outputs;
+    const struct settings *settings = &network->config.settings;
     struct targets targets;
+    targets.smoothing = (float)settings->label_smoothing;
     struct loss_totals totals = shard->totals;
     for (size_t i = 0; i < count; i++) {
         const size_t target = target_of(problem, rows[i]);
@@ -85,8 +87,8 @@ static void pass_tile(const struct shard_pass *job, const struct worker *worker,
         targets.weights[i] = weight;
     }
     if (job->pass == PASS_TRAIN) {
-        totals.loss += tile_loss(network, count, worker->outputs, &targets,
-                                 1 / (double)job->range.count, worker->output_gradients);
+        totals.loss += settings->kind->loss(count, outputs, worker->outputs, &targets,
+                                            1 / (double)job->range.count, worker->output_gradients);
         memset(worker->output_gradients + count * outputs, 0,
                (network->tile - count) * outputs * sizeof(float));
         network->ops->backward(network, &batch, worker->output_gradients, shard->sums);

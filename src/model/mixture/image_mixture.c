@@ -1,6 +1,7 @@
 /* The mixture on images and signals: patches, a lattice of layers, and a read-out of the means over
  * blocks of sites. */
 #include "model/mixture/lattice.h"
+#include "model/mixture/networks.h"
 #include "model/mixture/readout.h"
 #include "model/scaling.h"
 
@@ -49,9 +50,11 @@ static psbc_status build(struct network *network, struct arena *arena) {
     return PSBC_OK;
 }
 
-static psbc_status fit(struct network *network, struct subset subset, const psbc_options *options) {
+static psbc_status create(const struct network_config *config, struct subset subset,
+                          const psbc_options *options, struct network **network) {
     (void)options;
-    return scaling_fit(&((struct image_mixture *)network)->scaling, network->kernels, subset);
+    TRY(network_new(config, SIZE_MAX, network));
+    return scaling_fit(&((struct image_mixture *)*network)->scaling, (*network)->kernels, subset);
 }
 
 static void init_weights(struct network *network, struct random *random) {
@@ -137,15 +140,18 @@ static psbc_status view_phase(const struct network *network, psbc_array **array)
 
 static const struct view views[] = {{"stencil", view_stencil}, {"phase", view_phase}, {NULL, NULL}};
 
-const struct network_ops image_mixture_ops = {sizeof(struct image_mixture),
-                                              build,
-                                              fit,
-                                              init_weights,
-                                              load_fixed,
-                                              prepare,
-                                              work_size,
-                                              forward,
-                                              backward,
-                                              finish_gradient,
-                                              fields,
-                                              views};
+const struct network_ops image_mixture_ops = {
+    .struct_size = sizeof(struct image_mixture),
+    .build = build,
+    .create = create,
+    .init_weights = init_weights,
+    .load_fixed = load_fixed,
+    .prepare = prepare,
+    .work_size = work_size,
+    .forward = forward,
+    .backward = backward,
+    .finish_gradient = finish_gradient,
+    .fields = fields,
+    .views = views,
+    .has_heavy_batches = true,
+};

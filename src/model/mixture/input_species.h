@@ -4,6 +4,7 @@
 #ifndef PSBC_MODEL_MIXTURE_INPUT_SPECIES_H
 #define PSBC_MODEL_MIXTURE_INPUT_SPECIES_H
 
+#include "model/mixture/ramps.h"
 #include "model/scaling.h"
 
 struct input_species {
@@ -14,11 +15,10 @@ struct input_species {
     struct scaling scaling;
 };
 
-psbc_status input_species_count(struct subset subset, size_t thresholds, size_t *count);
 psbc_status input_species_build(struct input_species *inputs, struct network *network,
                                 struct arena *arena);
 psbc_status input_species_fit(struct input_species *inputs, const struct kernels *kernels,
-                              struct subset subset, size_t thresholds);
+                              struct subset subset, const struct ramp_list *ramps);
 psbc_status input_species_load(struct input_species *inputs);
 /* One row to centred[count]. */
 void input_species_fill(const struct input_species *inputs, const struct kernels *kernels,

@@ -3,9 +3,11 @@
  * read-out sees both kinds. */
 #include "model/mixture/coupling.h"
 #include "model/mixture/input_species.h"
+#include "model/mixture/networks.h"
 #include "model/mixture/readout.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 struct table_mixture {
@@ -58,10 +60,20 @@ static psbc_status build(struct network *network, struct arena *arena) {
     return PSBC_OK;
 }
 
-static psbc_status fit(struct network *network, struct subset subset, const psbc_options *options) {
+/* How many input species there are depends on the rows, so they are chosen first. */
+static psbc_status create(const struct network_config *config, struct subset subset,
+                          const psbc_options *options, struct network **network) {
     (void)options;
-    return input_species_fit(&((struct table_mixture *)network)->inputs, network->kernels, subset,
-                             network->config.settings.thresholds);
+    struct ramp_list ramps = {0};
+    psbc_status status = ramps_choose(subset, config->settings.thresholds, &ramps);
+    struct network_config sized = *config;
+    sized.inputs = round_up(config->features + ramps.extra_count, PAD);
+    status = status ? status : network_new(&sized, SIZE_MAX, network);
+    status = status ? status
+                    : input_species_fit(&((struct table_mixture *)*network)->inputs,
+                                        (*network)->kernels, subset, &ramps);
+    free(ramps.items);
+    return status;
 }
 
 static void init_weights(struct network *network, struct random *random) {
@@ -176,15 +188,17 @@ static psbc_status view_phase(const struct network *network, psbc_array **array)
 
 static const struct view views[] = {{"phase", view_phase}, {NULL, NULL}};
 
-const struct network_ops table_mixture_ops = {sizeof(struct table_mixture),
-                                              build,
-                                              fit,
-                                              init_weights,
-                                              load_fixed,
-                                              prepare,
-                                              work_size,
-                                              forward,
-                                              backward,
-                                              finish_gradient,
-                                              fields,
-                                              views};
+const struct network_ops table_mixture_ops = {
+    .struct_size = sizeof(struct table_mixture),
+    .build = build,
+    .create = create,
+    .init_weights = init_weights,
+    .load_fixed = load_fixed,
+    .prepare = prepare,
+    .work_size = work_size,
+    .forward = forward,
+    .backward = backward,
+    .finish_gradient = finish_gradient,
+    .fields = fields,
+    .views = views,
+};

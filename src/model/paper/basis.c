@@ -66,15 +66,14 @@ static psbc_status copy_given(const struct blocks *blocks, const struct given_ba
     return PSBC_OK;
 }
 
-psbc_status basis_fit(struct basis *basis, const struct kernels *kernels, struct scaling *scaling,
-                      struct subset subset, const psbc_options *options) {
+psbc_status basis_fit(struct basis *basis, const struct kernels *kernels,
+                      const struct affine *affine, struct subset subset,
+                      const psbc_options *options) {
     size_t used = 0;
     for (int index = 0; index < (int)basis->matrix_count; index++) {
         float *matrix = matrix_at(basis, index);
         if (index == basis->pca) {
-            TRY(scaling_update_affine(scaling));
-            TRY(principal_components(kernels, &scaling->affine, subset, basis->blocks.count,
-                                     matrix));
+            TRY(principal_components(kernels, affine, subset, basis->blocks.count, matrix));
         } else if (options && used < options->basis_count) {
             TRY(copy_given(&basis->blocks, &options->bases[used++], matrix));
         } else {

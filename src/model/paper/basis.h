@@ -1,9 +1,9 @@
-/* Each layer's basis matrix B, which makes its thresholds from its weights: alpha = B W. */
+/* Each layer's basis matrix B, which makes its thresholds from its weights: alpha = B W, the
+ * paper's (2.6). */
 #ifndef PSBC_MODEL_PAPER_BASIS_H
 #define PSBC_MODEL_PAPER_BASIS_H
 
 #include "model/paper/blocks.h"
-#include "model/scaling.h"
 
 enum { CANONICAL = -1 };
 
@@ -18,8 +18,9 @@ struct basis {
 
 psbc_status basis_build(struct basis *basis, struct network *network, struct arena *arena);
 /* Computes the principal components of the scaled rows, and copies the given matrices. */
-psbc_status basis_fit(struct basis *basis, const struct kernels *kernels, struct scaling *scaling,
-                      struct subset subset, const psbc_options *options);
+psbc_status basis_fit(struct basis *basis, const struct kernels *kernels,
+                      const struct affine *affine, struct subset subset,
+                      const psbc_options *options);
 /* centred[features] = B weights - 1/2 */
 void basis_expand(const struct basis *basis, const struct kernels *kernels, size_t layer,
                   const float *weights, float *centred);

@@ -1,9 +1,5 @@
-/* The two-class networks.
- *
- *     U' = diffuse(U + dt U (1 - U)(U - alpha)),   margin = Mean((1 - 2P)(U - 1/2))
- *
- * `paper` puts out the margin, which is Mean(S(U)) - 1/2. `additive` puts out the log-odds
- * 5 Nu exp(g) margin + bias. */
+#include "model/paper/binary.h"
+
 #include "model/paper/basis.h"
 #include "model/paper/evolution.h"
 #include "model/paper/phase.h"
@@ -27,7 +23,7 @@ static size_t bias_sum(const struct binary *self) {
     return self->evolution.sum_count;
 }
 
-static psbc_status build(struct network *network, struct arena *arena) {
+static psbc_status build(struct network *network, struct arena *arena, bool with_gain) {
     struct binary *self = (struct binary *)network;
     const struct settings *settings = &network->config.settings;
     struct diffusion *diffusion = &self->evolution.diffusion;
@@ -43,7 +39,7 @@ static psbc_status build(struct network *network, struct arena *arena) {
             network, (struct tensor){
                          "w_diffusion", {diffusion->weight_count}, RATE_DIFFUSION, .decays = true});
     }
-    if (settings->model == MODEL_ADDITIVE) {
+    if (with_gain) {
         self->log_gain = network_declare(network, (struct tensor){"log_gain", {1}, .rate = RATE_P});
         self->bias = network_declare(network, (struct tensor){"bias", {1}, .rate = RATE_P});
     }
@@ -58,10 +54,21 @@ static psbc_status build(struct network *network, struct arena *arena) {
     return PSBC_OK;
 }
 
-static psbc_status fit(struct network *network, struct subset subset, const psbc_options *options) {
-    struct binary *self = (struct binary *)network;
-    TRY(scaling_fit(&self->scaling, network->kernels, subset));
-    return basis_fit(&self->basis, network->kernels, &self->scaling, subset, options);
+static psbc_status build_paper(struct network *network, struct arena *arena) {
+    return build(network, arena, false);
+}
+
+static psbc_status build_additive(struct network *network, struct arena *arena) {
+    return build(network, arena, true);
+}
+
+static psbc_status create(const struct network_config *config, struct subset subset,
+                          const psbc_options *options, struct network **network) {
+    TRY(network_new(config, SIZE_MAX, network));
+    struct binary *self = (struct binary *)*network;
+    const struct kernels *kernels = self->network.kernels;
+    TRY(scaling_fit(&self->scaling, kernels, subset));
+    return basis_fit(&self->basis, kernels, &self->scaling.affine, subset, options);
 }
 
 static void init_weights(struct network *network, struct random *random) {
@@ -198,15 +205,14 @@ static psbc_status view_phase(const struct network *network, psbc_array **array)
 
 static const struct view views[] = {{"alpha", view_alpha}, {"phase", view_phase}, {NULL, NULL}};
 
-const struct network_ops binary_ops = {sizeof(struct binary),
-                                       build,
-                                       fit,
-                                       init_weights,
-                                       load_fixed,
-                                       prepare,
-                                       work_size,
-                                       forward,
-                                       backward,
-                                       finish_gradient,
-                                       fields,
-                                       views};
+#define BINARY_OPS(own_build)                                                                      \
+    {                                                                                              \
+        .struct_size = sizeof(struct binary), .build = (own_build), .create = create,              \
+        .init_weights = init_weights, .load_fixed = load_fixed, .prepare = prepare,                \
+        .work_size = work_size, .forward = forward, .backward = backward,                          \
+        .finish_gradient = finish_gradient, .fields = fields, .views = views,                      \
+        .takes_staged_rows = evolution_takes_staged_rows,                                          \
+    }
+
+const struct network_ops paper_ops = BINARY_OPS(build_paper);
+const struct network_ops additive_ops = BINARY_OPS(build_additive);

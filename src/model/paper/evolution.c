@@ -24,6 +24,10 @@ static enum route route_of(const struct evolution *self, enum pass pass) {
     return layers == 1 ? POINTWISE : diffusion->axis_count == 1 ? FUSED : FOLDED;
 }
 
+bool evolution_takes_staged_rows(const struct settings *settings) {
+    return settings->eps == 0 && settings->layers <= POINTWISE_LAYERS;
+}
+
 static size_t folded_axes(const struct evolution *self) {
     return route_of(self, PASS_TRAIN) == STEP_BY_STEP ? 0 : self->diffusion.axis_count;
 }

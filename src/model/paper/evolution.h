@@ -17,6 +17,7 @@ struct evolution {
     size_t sum_count; /* the dt_alpha's [layers][padded], r's [padded], and then the diffusion's */
 };
 
+bool evolution_takes_staged_rows(const struct settings *settings);
 psbc_status evolution_build(struct evolution *self, const struct network_config *config,
                             struct arena *arena);
 /* Set dt, the dt_alpha and r first. */

@@ -104,7 +104,7 @@ psbc_status psbc_simulate(const psbc_options *options, const float *initial, con
         return FAIL(PSBC_BAD_USAGE, "a simulation takes 1 to %d points", MAX_FEATURES);
     }
     struct settings *settings = &solver.config.settings;
-    settings_defaults(MODEL_PAPER, settings);
+    settings_defaults(&paper_kind, settings);
     TRY(settings_apply(settings, options));
     if (settings->dt_u == 0) {
         return FAIL(PSBC_BAD_USAGE, "a simulation needs a time step above 0");

@@ -37,7 +37,7 @@ static const float *kept_by(const struct network *network, size_t row) {
 static double reference_loss(struct reference r, const psbc_data *data) {
     const struct settings *settings = &r.network->config.settings;
     double margins[MOST_ROWS] = {0};
-    if (settings->model != MODEL_MIXTURE) {
+    if (settings->kind != &mixture_kind) {
         reference_binary(r, all_rows(data), margins);
     }
     double total = 0;
@@ -46,7 +46,7 @@ static double reference_loss(struct reference r, const psbc_data *data) {
         double logits[MOST_CLASSES] = {0};
         float row[256];
         assert_ok(psbc_data_row(data, i, row));
-        if (settings->model == MODEL_MIXTURE) {
+        if (settings->kind == &mixture_kind) {
             reference_mixture(r, row, kept_by(r.network, i), logits);
         } else {
             logits[1] = margins[i];
@@ -58,8 +58,8 @@ static double reference_loss(struct reference r, const psbc_data *data) {
             loss -= logits[k] * (settings->label_smoothing / (double)data->class_count +
                                  (k == label) * (1 - settings->label_smoothing));
         }
-        loss = settings->model == MODEL_PAPER ? pow(logits[1] + 0.5 - (double)label, 2)
-                                              : loss + log(sum);
+        loss = settings->kind == &paper_kind ? pow(logits[1] + 0.5 - (double)label, 2)
+                                             : loss + log(sum);
         total += class_weights[label] * loss / (double)data->rows;
     }
     return total;

@@ -3,6 +3,7 @@
 #define PSBC_TESTS_NETWORKS_H
 
 #include "learn/ensemble/model.h"
+#include "model/kinds.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

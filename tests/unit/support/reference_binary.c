@@ -157,7 +157,7 @@ void reference_binary(struct reference r, struct subset subset, double *outputs)
             score += ((1 - p) * u[f] + p * (1 - u[f])) / (double)b->features;
         }
         outputs[i] = score - 0.5;
-        if (b->settings.model == MODEL_ADDITIVE) {
+        if (b->settings.kind == &additive_kind) {
             outputs[i] = 5 * (double)b->features * exp(*tensor_in(r, "log_gain")) * outputs[i] +
                          *tensor_in(r, "bias");
         }

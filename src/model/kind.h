@@ -1,0 +1,51 @@
+/* A kind of model: everything in which `paper`, `additive` and `mixture` differ. Code outside a
+ * kind's own folder asks its descriptor, and never which kind it is. */
+#ifndef PSBC_MODEL_KIND_H
+#define PSBC_MODEL_KIND_H
+
+#include "base/options/options.h"
+#include "data/schema.h"
+
+struct network_config;
+struct network_ops;
+struct targets;
+
+/* An option that the kind has although others may not, or whose default it replaces. */
+struct kind_option {
+    enum option_id id;
+    const char *default_text; /* NULL keeps the table's */
+};
+
+#define END_OF_OPTIONS                                                                             \
+    { SETTING_TOTAL, NULL }
+
+/* Returns the sum of the rows' weighted losses, and sets gradients[rows][outputs] to `factor` times
+ * its derivatives. loss.h has some. */
+typedef double (*loss_fn)(size_t rows, size_t outputs, const float *values,
+                          const struct targets *targets, double factor, float *gradients);
+
+struct adam_constants {
+    float beta1, beta2, epsilon;
+};
+
+struct model_kind {
+    const char *name;
+    const struct kind_option *options; /* ends with END_OF_OPTIONS */
+    const char *grid;                  /* what option `tune` searches, written as option `grid` */
+    bool pairwise;          /* a committee for each pair of classes, and not one for them all */
+    bool has_probabilities; /* a network's outputs are log-odds or logits */
+    double neutral_score;   /* the score of both of two classes where the output is 0 */
+    loss_fn loss;
+    struct adam_constants adam;
+    /* The equations for rows of this shape. */
+    const struct network_ops *(*network_for)(struct shape shape);
+    /* Replaces each "auto" that resolve_auto() does not, for a problem of `rows` rows. */
+    psbc_status (*resolve_auto)(struct network_config *config, size_t rows,
+                                const psbc_options *options);
+};
+
+#define MODEL_KIND(name) extern const struct model_kind name##_kind;
+#include "base/options/model_kinds.def"
+#undef MODEL_KIND
+
+#endif

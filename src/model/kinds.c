@@ -1,0 +1,37 @@
+#include "model/kinds.h"
+
+#include "base/memory.h"
+
+const struct model_kind *model_kind_at(size_t index) {
+    static const struct model_kind *const kinds[] = {
+#define MODEL_KIND(name) &name##_kind,
+#include "base/options/model_kinds.def"
+#undef MODEL_KIND
+    };
+    return index < COUNT_OF(kinds) ? kinds[index] : NULL;
+}
+
+/* `name` may be NULL for the default kind. */
+static psbc_status defaults_of(const char *name, struct settings *settings) {
+    double index = 0;
+    TRY(option_parse(OPTION_model, name ? name : option_table[OPTION_model].default_text, &index));
+    settings_defaults(model_kind_at((size_t)index), settings);
+    return PSBC_OK;
+}
+
+psbc_status settings_from_options(const psbc_options *options, struct settings *settings) {
+    TRY(defaults_of(options_given(options, OPTION_model), settings));
+    return settings_apply(settings, options);
+}
+
+psbc_status settings_from_json(json_t *object, struct settings *settings) {
+    TRY(defaults_of(json_string_value(json_object_get(object, "model")), settings));
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach (object, name, value) {
+        enum option_id id = 0;
+        TRY(option_find(name, &id));
+        TRY(setting_from_json(settings, id, value));
+    }
+    return PSBC_OK;
+}

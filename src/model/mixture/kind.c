@@ -1,0 +1,82 @@
+/* The kind `mixture`. docs/mixture.md tells how the rules for "auto" were chosen. */
+#include "model/defaults.h"
+#include "model/loss.h"
+#include "model/mixture/networks.h"
+
+/* Falls with the square root of the rows, and is rounded so that it reads well. */
+static double decay_for(size_t rows, double scale, double most) {
+    return round(1000 * fmin(most, scale / sqrt((double)rows))) / 1000;
+}
+
+static void resolve_image_mixture(struct network_config *config, size_t rows) {
+    struct settings *settings = &config->settings;
+    const struct shape shape = config->shape;
+    const size_t patch_values = settings->patch * settings->patch * shape.channels;
+    const double sites =
+        (double)(shape.height * shape.width) / (double)(settings->patch * settings->patch);
+    default_count(&settings->layers, 4);
+    default_count(&settings->species, size_max(48, round_up(patch_values, PAD)));
+    default_count(&settings->pool, size_max((size_t)lround(sqrt(sites) / 7), 1));
+    default_count(&settings->thresholds, 0);
+    default_count(&settings->batch_size, 32);
+    default_count(&settings->epochs, epochs_for(settings, rows, 9000, 3, 40));
+    default_count(&settings->committee, 1);
+    default_real(&settings->lr, 0.03);
+    default_real(&settings->weight_decay, decay_for(rows, 5, 0.3));
+    default_real(&settings->label_smoothing, 0.03);
+    default_real(&settings->dropout, 0);
+}
+
+static void resolve_table_mixture(struct network_config *config, size_t rows) {
+    struct settings *settings = &config->settings;
+    const size_t thresholds =
+        size_min(size_clamp((size_t)sqrt((double)rows) / 6, 4, 24), 2048 / config->features);
+    default_count(&settings->layers, 3);
+    default_count(&settings->species, rows < 5000 ? 64 : 128);
+    default_count(&settings->pool, 1);
+    default_count(&settings->thresholds, thresholds > 1 ? thresholds : 0);
+    default_count(&settings->batch_size, rows < 2000 ? 32 : rows < 200000 ? 128 : 512);
+    default_count(&settings->epochs, size_max(epochs_for(settings, rows, 4000, 5, 60),
+                                              epochs_for(settings, rows, 1000, 1, 200)));
+    default_count(&settings->committee, rows < 2000 ? 4 : rows < 5000 ? 2 : 1);
+    default_real(&settings->lr, 0.01);
+    default_real(&settings->weight_decay, decay_for(rows, 27, 1.2));
+    default_real(&settings->label_smoothing, 0.01);
+    default_real(&settings->dropout, rows < 5000 ? 0.2 : rows < 50000 ? 0.15 : 0.05);
+}
+
+static psbc_status resolve_mixture(struct network_config *config, size_t rows,
+                                   const psbc_options *options) {
+    const bool images = config->shape.height > 0;
+    if (options && options->basis_count > 0) {
+        return FAIL(PSBC_BAD_USAGE, "a basis does not apply to --model mixture");
+    }
+    /* On a table a batch is so cheap that Muon's products would take most of the time. */
+    if (config->settings.optimizer == OPTIMIZER_AUTO) {
+        config->settings.optimizer = images ? OPTIMIZER_MUON : OPTIMIZER_ADAM;
+    }
+    (images ? resolve_image_mixture : resolve_table_mixture)(config, rows);
+    return PSBC_OK;
+}
+
+static const struct network_ops *mixture_network(struct shape shape) {
+    return shape.height > 0 ? &image_mixture_ops : &table_mixture_ops;
+}
+
+const struct model_kind mixture_kind = {
+    .name = "mixture",
+    .options = (const struct kind_option[]){{OPTION_species, NULL},
+                                            {OPTION_patch, NULL},
+                                            {OPTION_pool, NULL},
+                                            {OPTION_thresholds, NULL},
+                                            {OPTION_warmup, "0.1"},
+                                            {OPTION_label_smoothing, NULL},
+                                            {OPTION_dropout, NULL},
+                                            END_OF_OPTIONS},
+    .grid = "weight_decay=0.03,0.3,1.5;dropout=0,0.2",
+    .has_probabilities = true,
+    .loss = cross_entropy_loss,
+    .adam = {.beta1 = 0.9F, .beta2 = 0.99F, .epsilon = 1e-7F},
+    .network_for = mixture_network,
+    .resolve_auto = resolve_mixture,
+};
