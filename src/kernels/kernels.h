@@ -171,9 +171,11 @@ struct kernels {
     void (*pool_back)(struct grid grid, size_t high, size_t wide, float weight, const float *blocks,
                       float *field);
 
-    /* weights.inc: any count. */
+    /* adam.inc */
     void (*adam)(const struct adam_step *step, size_t count, const float *gradient, float *m,
                  float *v, float *weights);
+
+    /* arrays.inc: any count. */
     void (*add_scaled)(size_t count, float factor, const float *values, float *out);
     /* out = factor values + shift; out may be values. */
     void (*rescale)(size_t count, float factor, float shift, const float *values, float *out);
@@ -185,7 +187,8 @@ struct kernels {
     void (*sum_runs)(size_t count, size_t length, float factor, const float *values, float *out);
     /* Widens range[2] to hold the values. */
     void (*widen_range)(size_t count, const float *values, float *range);
-    /* One Euler step of the phase with thresholds beta, and its adjoint. */
+
+    /* phases.inc. One Euler step of the phase with thresholds beta, and its adjoint. */
     void (*phase_step)(size_t count, float dt, const float *beta, const float *phase, float *next);
     void (*phase_step_back)(size_t count, float dt, const float *beta, const float *phase,
                             float *adjoint, float *beta_gradient);
@@ -193,7 +196,9 @@ struct kernels {
     void (*phase_signs)(size_t count, float dt, const float *beta, float *signs);
     void (*phase_signs_back)(size_t count, float dt, const float *beta,
                              const float *output_gradients, float *gradient);
-    /* Zeroes a share of the values, chosen by `seed` alone, and scales up the rest. */
+
+    /* dropout.inc. Zeroes a fraction of the values, chosen by `seed` alone, and scales up the rest.
+     */
     void (*dropout)(size_t count, uint32_t seed, float share, float *values);
 };
 

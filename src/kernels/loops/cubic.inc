@@ -1,8 +1,16 @@
-/* One Euler step of the reaction. With k = 1 + dt/4 and the threshold a = dt_alpha / dt,
+/* The forms in which the fused kernels take one Euler step of the paper's reaction (2.1a).
+ * model/paper/reaction.h states the reaction itself.
  *
- *     z' = z + (1/4 - z^2)(dt z - dt_alpha) = -dt (z^3 - a z^2 - (k/dt) z + a/4).
+ * With z = u - 1/2 and a = alpha - 1/2, u (1 - u)(u - alpha) is (1/4 - z^2)(z - a). Let
+ * dt_alpha = dt a and k = 1 + dt/4. Multiplying out,
  *
- * The second form takes fewer instructions wherever its factor -dt can be applied later. */
+ *     z'            = z + (1/4 - z^2)(dt z - dt_alpha)
+ *                   = ((dt_alpha - dt z) z + k) z - dt_alpha/4     (Horner's form)
+ *                   = -dt (z m + a/4),   m = z^2 - a z - k/dt      (the monic form)
+ *     dz'/dz        = k + 2 dt_alpha z - 3 dt z^2 = -3 dt (z^2 - 2 a z/3 - k/(3 dt))
+ *     dz'/ddt_alpha = -(1/4 - z^2)
+ *
+ * The monic forms take fewer instructions wherever their factor can be applied later. */
 
 /* u (1 - u) */
 VECTOR_OP spread_of(vec z) {
@@ -30,7 +38,7 @@ INLINE struct step step_of(float dt) {
     return (struct step){vec_set(dt), vec_set(1 / dt), vec_set(-(1 + dt / 4) / dt)};
 }
 
-/* z^2 - a z - k/dt */
+/* m */
 VECTOR_OP monic_over_z(vec z, struct step step, vec threshold) {
     return vec_fma(z - threshold, z, step.linear);
 }

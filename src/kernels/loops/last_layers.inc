@@ -1,5 +1,12 @@
 /* The last two layers of a network with one band, the last of whose solves is in the readout. Each
- * pass is the two sweeps of the remaining solve, with the reactions done on the way. */
+ * pass is the two sweeps of the remaining solve, with the reactions done on the way.
+ *
+ * In the symbols of cubic.inc, with z the last layer's input and s a row's output gradient:
+ *
+ *     margin = r . z' = -dt r . (z m) - r . dt_alpha / 4
+ *     the gradient of r        = -dt sum(s z m + s a/4)
+ *     that of the last dt_alpha = r sum(s z^2 - s/4)
+ *     the adjoint of z         = r s dz'/dz */
 
 INLINE void last_forward_at(size_t width, struct band band, struct reaction reaction,
                             const float *before, float *after, float *margins) {

@@ -51,9 +51,17 @@ INLINE size_t loadable(enum row_format format, const struct affine *affine) {
     return format == STAGED ? round_up(affine->count, LANES) : affine->count;
 }
 
-/* The last two layers and the read-out take six instructions. The last cubic has no square term in
- * v = scale (z - a/3), so that readout z' = weight v (v^2 + slope) + a constant. The layer before
- * gives that v, with scale -1/dt, as ((z - its a) z - k/dt) z + shift. */
+/* The last two layers and the read-out r take six instructions. In the symbols of cubic.inc, put
+ * z = a/3 + v/scale in the last step. Its square term cancels:
+ *
+ *     r z' = r z'(a/3) + weight v (v^2 + slope)
+ *     weight = -r dt / scale^3,   slope = -scale^2 (a^2/3 + k/dt)
+ *
+ * With scale = -1/dt, the monic form of the layer before gives v from its own z0, m0 and a0:
+ *
+ *     v = z0 m0 + shift,   shift = a0/4 - scale a/3
+ *
+ * A single layer has scale 1 and v = z - a/3. The terms r z'(a/3) add up to one constant. */
 enum last_term { THRESHOLD, SHIFT, SLOPE, WEIGHT };
 
 INLINE float *last_term_at(const struct reaction *reaction, size_t first, enum last_term term) {
@@ -168,12 +176,19 @@ static void pointwise_forward(const struct affine *affine, const struct reaction
 }
 
 struct row_gradients {
-    float output_gradients[2 * TILE]; /* each row's slope s, and then s times -k/(3 dt) */
+    float output_gradients[2 * TILE]; /* each row's output gradient s, and then s times -k/(3 dt) */
     float total;
 };
 
-/* Sums over the rows for one vector of features. The last layer's follow from moments of its input
- * z, with g = s (dz'/dz) / (-3 dt). The others' lack the factor -3 readout. */
+/* Sums over the rows for one vector of features. Let s be a row's output gradient, z the last
+ * layer's input, and g = s (dz'/dz) / (-3 dt) = s (z^2 - 2 a z/3 - k/(3 dt)). By cubic.inc, the
+ * gradients are
+ *
+ *     of the last dt_alpha:  r (sum(s z^2) - sum(s)/4)
+ *     of r:  sum(s z') = dt (a (sum(s z^2)/3 - sum(s)/4) - sum(g z)) + 2 k sum(s z)/3
+ *     of an earlier dt_alpha:  3 r sum(g dt (1/4 - z^2)),
+ *
+ * where in the last line z is that layer's input, and g has gained dz'/dz of the layers between. */
 struct totals {
     vec sz, szz, gz, dt_alpha[POINTWISE_LAYERS];
 };

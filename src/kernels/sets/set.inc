@@ -4,13 +4,16 @@ VECTOR_OP vec_clamp(vec a, vec low, vec high) {
     return vec_min(vec_max(a, low), high);
 }
 
+#include "kernels/loops/arrays.inc"
 #include "kernels/loops/cubic.inc"
 #include "kernels/loops/rows.inc"
 #include "kernels/loops/tiles.inc"
-#include "kernels/loops/weights.inc"
 
+#include "kernels/loops/adam.inc"
 #include "kernels/loops/bands.inc"
+#include "kernels/loops/dropout.inc"
 #include "kernels/loops/last_layers.inc"
+#include "kernels/loops/phases.inc"
 #include "kernels/loops/pointwise.inc"
 #include "kernels/loops/product.inc"
 #include "kernels/loops/species.inc"

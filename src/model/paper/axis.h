@@ -1,4 +1,5 @@
-/* The discrete Laplacian along one axis of a row, as a banded matrix A.
+/* The discrete Laplacian along one axis of a row, as a banded matrix A. With Neumann ends and
+ * order 2 it is eps^2 times the D of the paper's (2.13).
  *
  * The unknowns are ordered line by line. A periodic line is folded (0, n-1, 1, n-2, ...), which
  * turns its cyclic matrix into a plain band of twice the width. So one O(Nu) solver serves every

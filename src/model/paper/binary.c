@@ -3,6 +3,7 @@
 #include "model/paper/basis.h"
 #include "model/paper/evolution.h"
 #include "model/paper/phase.h"
+#include "model/paper/reaction.h"
 #include "model/scaling.h"
 
 #include <math.h>
@@ -15,6 +16,7 @@ struct binary {
     struct scaling scaling;
     struct basis basis;
     struct phase phase;
+    const struct route *route;
     struct evolution evolution;
 };
 
@@ -32,8 +34,9 @@ static psbc_status build(struct network *network, struct arena *arena, bool with
                                                          RATE_U,
                                                          .decays = true,
                                                          .decay_target = 0.5F});
-    phase_build(&self->phase, &self->basis.blocks, network, arena);
-    TRY(evolution_build(&self->evolution, &network->config, arena));
+    self->route = choose_route();
+    phase_build(&self->phase, self->route, &self->basis.blocks, network, arena);
+    TRY(evolution_build(&self->evolution, self->route, &network->config, arena));
     if (diffusion->weight_count > 0) {
         diffusion->weights = network_declare(
             network, (struct tensor){
@@ -86,9 +89,8 @@ static float gain_of(const struct binary *self) {
     return self->log_gain ? 5 * (float)self->network.config.features * expf(*self->log_gain) : 1;
 }
 
-/* The Invariant Region Enforcing Condition. */
 static float safe_step(double cap, float diameter) {
-    return (float)fmin(cap, 1 / (sqrt(3) * diameter * diameter));
+    return (float)fmin(cap, reaction_step_limit(diameter));
 }
 
 static void prepare(struct network *network, bool training) {
@@ -96,14 +98,13 @@ static void prepare(struct network *network, bool training) {
     const struct settings *settings = &network->config.settings;
     const struct kernels *kernels = network->kernels;
     struct evolution *evolution = &self->evolution;
-    float *dt_alpha = evolution->reaction.dt_alpha;
     float alphas[2] = {-0.5F, 0.5F};
     float betas[2] = {0, 1};
     for (size_t n = 0; n < settings->layers; n++) {
         basis_expand(&self->basis, kernels, n, self->w_u + n / settings->share * settings->npt,
-                     dt_alpha + n * evolution->padded);
+                     evolution->thresholds + n * evolution->padded);
     }
-    kernels->widen_range(settings->layers * evolution->padded, dt_alpha, alphas);
+    kernels->widen_range(settings->layers * evolution->padded, evolution->thresholds, alphas);
     kernels->widen_range(weight_groups(settings) * self->phase.count, self->phase.weights, betas);
     network->diameters[0] = alphas[1] - alphas[0];
     network->diameters[1] = betas[1] - betas[0];
@@ -111,21 +112,20 @@ static void prepare(struct network *network, bool training) {
         self->time_steps[0] = safe_step(settings->dt_u, network->diameters[0]);
         self->time_steps[1] = safe_step(settings->dt_p, network->diameters[1]);
     }
-    evolution->reaction.dt = network->time_steps[0] = self->time_steps[0];
+    evolution->dt = network->time_steps[0] = self->time_steps[0];
     network->time_steps[1] = self->time_steps[1];
-    kernels->rescale(settings->layers * evolution->padded, self->time_steps[0], 0, dt_alpha,
-                     dt_alpha);
     phase_forward(&self->phase, kernels, self->time_steps[1], gain_of(self), evolution->readout);
-    evolution_prepare(evolution, kernels, training);
+    evolution_prepare(evolution, self->route, kernels, training);
 }
 
 static size_t work_size(const struct network *network, enum pass pass) {
-    return evolution_work_size(&((const struct binary *)network)->evolution, pass);
+    const struct binary *self = (const struct binary *)network;
+    return self->route->work_size(&self->evolution, pass);
 }
 
 static void forward(const struct network *network, const struct batch *batch, float *outputs) {
     const struct binary *self = (const struct binary *)network;
-    evolution_forward(&self->evolution, network->kernels, network->affine, batch, outputs);
+    self->route->forward(&self->evolution, network->kernels, network->affine, batch, outputs);
     for (size_t i = 0; self->bias && i < batch->rows.count; i++) {
         outputs[i] += *self->bias;
     }
@@ -137,8 +137,8 @@ static void backward(const struct network *network, const struct batch *batch,
     for (size_t i = 0; self->bias && i < batch->rows.count; i++) {
         sums[bias_sum(self)] += output_gradients[i];
     }
-    evolution_backward(&self->evolution, network->kernels, network->affine, batch, output_gradients,
-                       sums);
+    self->route->backward(&self->evolution, network->kernels, network->affine, batch,
+                          output_gradients, sums);
 }
 
 /* The time steps count as constants, as they did in the published training. */
@@ -147,12 +147,15 @@ static void finish_gradient(struct network *network, float *sums, float *gradien
     const struct settings *settings = &network->config.settings;
     const struct kernels *kernels = network->kernels;
     const struct evolution *evolution = &self->evolution;
-    const float *readout_sums = sums + settings->layers * evolution->padded;
+    const float *readout_sums = sums + evolution->readout_sums;
     const float *strengths = evolution->diffusion.weights;
-    evolution_finish_gradient(evolution, kernels, sums,
-                              strengths ? gradient_of(network, strengths, gradient) : NULL);
+    const float factor = self->route->finish_sums(evolution, kernels, sums);
+    if (strengths) {
+        diffusion_finish_gradient(&evolution->diffusion, sums + evolution->diffusion_sums,
+                                  gradient_of(network, strengths, gradient));
+    }
     for (size_t n = 0; n < settings->layers; n++) {
-        basis_reduce(&self->basis, kernels, n, sums + n * evolution->padded, self->time_steps[0],
+        basis_reduce(&self->basis, kernels, n, sums + n * evolution->padded, factor,
                      gradient + n / settings->share * settings->npt);
     }
     if (self->phase.count > 0) {
@@ -203,6 +206,11 @@ static psbc_status view_phase(const struct network *network, psbc_array **array)
     return PSBC_OK;
 }
 
+static bool takes_staged_rows(const struct settings *settings) {
+    return choose_route() == &fused_route && settings->eps == 0 &&
+           settings->layers <= POINTWISE_LAYERS;
+}
+
 static const struct view views[] = {{"alpha", view_alpha}, {"phase", view_phase}, {NULL, NULL}};
 
 #define BINARY_OPS(own_build)                                                                      \
@@ -211,7 +219,7 @@ static const struct view views[] = {{"alpha", view_alpha}, {"phase", view_phase}
         .init_weights = init_weights, .load_fixed = load_fixed, .prepare = prepare,                \
         .work_size = work_size, .forward = forward, .backward = backward,                          \
         .finish_gradient = finish_gradient, .fields = fields, .views = views,                      \
-        .takes_staged_rows = evolution_takes_staged_rows,                                          \
+        .takes_staged_rows = takes_staged_rows,                                                    \
     }
 
 const struct network_ops paper_ops = BINARY_OPS(build_paper);

@@ -82,24 +82,18 @@ void diffusion_prepare(struct diffusion *diffusion, bool training) {
     diffusion->assembled = true;
 }
 
-/* Whether nothing comes between the reaction and the first solve. */
-static bool fuses(const struct diffusion *diffusion) {
-    return diffusion->axis_count > 0 && diffusion->theta == 0;
+static size_t explicit_axes(const struct diffusion *diffusion) {
+    return diffusion->theta > 0 ? diffusion->axis_count : 0;
 }
 
-void diffusion_forward(const struct diffusion *diffusion, const struct kernels *kernels,
-                       const struct layer *layer, float *after) {
-    if (fuses(diffusion)) {
-        kernels->react_and_solve(&diffusion->axes[0].factors[0], layer, after);
-    } else {
-        kernels->tile_react(layer, after);
+void diffusion_apply(const struct diffusion *diffusion, const struct kernels *kernels,
+                     size_t first_solve, const float *before, float *field) {
+    for (size_t a = 0; a < explicit_axes(diffusion); a++) {
+        kernels->band_multiply_add(&diffusion->axes[a].matrix[0], (float)diffusion->theta, before,
+                                   field);
     }
-    for (size_t a = 0; a < diffusion->axis_count && diffusion->theta > 0; a++) {
-        kernels->band_multiply_add(&diffusion->axes[a].matrix[0], (float)diffusion->theta,
-                                   layer->before, after);
-    }
-    for (size_t a = fuses(diffusion); a < diffusion->axis_count && diffusion->theta < 1; a++) {
-        kernels->band_solve(&diffusion->axes[a].factors[0], after);
+    for (size_t a = first_solve; a < diffusion->axis_count && diffusion->theta < 1; a++) {
+        kernels->band_solve(&diffusion->axes[a].factors[0], field);
     }
 }
 
@@ -114,36 +108,36 @@ static void add_entry_sums(const struct diffusion *diffusion, const struct kerne
     }
 }
 
-void diffusion_backward(const struct diffusion *diffusion, const struct kernels *kernels,
-                        const struct layer *layer, const float *after, float *adjoint, float *spare,
-                        float *dt_alpha_sums, float *sums) {
-    const size_t count = diffusion->features * TILE;
+void diffusion_apply_back(const struct diffusion *diffusion, const struct kernels *kernels,
+                          size_t first_solve, const struct step_fields *fields, float *sums) {
+    const size_t bytes = diffusion->features * TILE * sizeof(float);
     const double implicit = 1 - diffusion->theta;
-    const float *solved = after;
-    for (size_t a = diffusion->axis_count; a-- > 0 && implicit > 0;) {
-        if (a == 0 && fuses(diffusion) && diffusion->weight_count == 0) {
-            kernels->solve_and_react_back(&diffusion->axes[0].factors[1], layer, adjoint,
-                                          dt_alpha_sums);
-            return;
-        }
-        kernels->band_solve(&diffusion->axes[a].factors[1], adjoint);
-        add_entry_sums(diffusion, kernels, a, implicit, adjoint, solved, sums);
+    const float *solved = fields->after;
+    for (size_t a = diffusion->axis_count; a-- > first_solve && implicit > 0;) {
+        kernels->band_solve(&diffusion->axes[a].factors[1], fields->adjoint);
+        add_entry_sums(diffusion, kernels, a, implicit, fields->adjoint, solved, sums);
         if (a > 0 && diffusion->weight_count > 0) {
             /* Undo this solve to recover the result of the one before. */
-            solved = memcpy(spare, after, count * sizeof *spare);
-            kernels->band_multiply_add(&diffusion->axes[a].matrix[0], (float)-implicit, after,
-                                       spare);
+            solved = memcpy(fields->spare, fields->after, bytes);
+            kernels->band_multiply_add(&diffusion->axes[a].matrix[0], (float)-implicit,
+                                       fields->after, fields->spare);
         }
     }
-    const size_t explicit_axes = diffusion->theta > 0 ? diffusion->axis_count : 0;
-    memset(spare, 0, explicit_axes ? count * sizeof *spare : 0);
-    for (size_t a = 0; a < explicit_axes; a++) {
-        kernels->band_multiply_add(&diffusion->axes[a].matrix[1], (float)diffusion->theta, adjoint,
-                                   spare);
-        add_entry_sums(diffusion, kernels, a, diffusion->theta, adjoint, layer->before, sums);
+    memset(fields->spare, 0, explicit_axes(diffusion) ? bytes : 0);
+    for (size_t a = 0; a < explicit_axes(diffusion); a++) {
+        kernels->band_multiply_add(&diffusion->axes[a].matrix[1], (float)diffusion->theta,
+                                   fields->adjoint, fields->spare);
+        add_entry_sums(diffusion, kernels, a, diffusion->theta, fields->adjoint, fields->before,
+                       sums);
     }
-    kernels->tile_react_back(layer, adjoint, dt_alpha_sums);
-    kernels->add_scaled(explicit_axes ? count : 0, 1, spare, adjoint);
+}
+
+void diffusion_add_explicit_adjoint(const struct diffusion *diffusion,
+                                    const struct kernels *kernels,
+                                    const struct step_fields *fields) {
+    if (explicit_axes(diffusion) > 0) {
+        kernels->add_scaled(diffusion->features * TILE, 1, fields->spare, fields->adjoint);
+    }
 }
 
 void diffusion_finish_gradient(const struct diffusion *diffusion, const float *sums,

@@ -2,10 +2,11 @@
 
 #include <string.h>
 
-void phase_build(struct phase *phase, struct blocks *blocks, struct network *network,
-                 struct arena *arena) {
+void phase_build(struct phase *phase, const struct route *route, struct blocks *blocks,
+                 struct network *network, struct arena *arena) {
     const struct settings *settings = &network->config.settings;
-    *phase = (struct phase){.layers = settings->layers, .share = settings->share, .blocks = blocks};
+    *phase = (struct phase){
+        .layers = settings->layers, .share = settings->share, .route = route, .blocks = blocks};
     if (settings->phase == PHASE_NONE) {
         return;
     }
@@ -24,8 +25,8 @@ void phase_forward(struct phase *phase, const struct kernels *kernels, float dt,
                    float *readout) {
     const size_t count = phase->count;
     for (size_t n = 0; n < phase->layers && count > 0; n++) {
-        kernels->phase_step(count, dt, phase->weights + n / phase->share * count,
-                            phase->states + n * count, phase->states + (n + 1) * count);
+        phase->route->phase_step(kernels, count, dt, phase->weights + n / phase->share * count,
+                                 phase->states + n * count, phase->states + (n + 1) * count);
     }
     const float factor = -2 * gain / (float)phase->blocks->features;
     if (count > 1) {
@@ -53,7 +54,7 @@ void phase_backward(struct phase *phase, const struct kernels *kernels, float dt
     }
     for (size_t n = phase->layers; n-- > 0;) {
         const size_t row = n / phase->share * count;
-        kernels->phase_step_back(count, dt, phase->weights + row, phase->states + n * count,
-                                 phase->adjoint, gradient + row);
+        phase->route->phase_step_back(kernels, count, dt, phase->weights + row,
+                                      phase->states + n * count, phase->adjoint, gradient + row);
     }
 }

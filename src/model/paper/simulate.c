@@ -1,6 +1,7 @@
-/* The Allen-Cahn solver by itself, on the classifier's own kernels. */
+/* The Allen-Cahn equation (1.8) by itself: one layer of the classifier, taken again and again. */
 #include "kernels/float_mode.h"
-#include "model/paper/diffusion.h"
+#include "model/paper/evolution.h"
+#include "model/paper/reaction.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -8,18 +9,18 @@
 struct solver {
     struct network_config config;
     const struct kernels *kernels;
-    struct diffusion diffusion;
-    float *dt_alpha, *fields[2];
+    const struct route *route;
+    struct evolution evolution;
+    float *fields[2];
     double *weights; /* each point's share of the domain */
 };
 
 static psbc_status take_arrays(struct solver *solver, struct arena *arena) {
     const size_t points = solver->config.features;
-    solver->dt_alpha = TAKE(arena, float, points);
     solver->fields[0] = TAKE(arena, float, points *TILE);
     solver->fields[1] = TAKE(arena, float, points *TILE);
     solver->weights = TAKE(arena, double, points);
-    return diffusion_build(&solver->diffusion, &solver->config, arena);
+    return evolution_build(&solver->evolution, solver->route, &solver->config, arena);
 }
 
 /* The trapezoid rule, under which the Neumann matrix is symmetric. */
@@ -33,14 +34,13 @@ static double energy_of(const struct solver *solver, const float *alpha, const f
     double energy = 0;
     double domain = 0;
     for (size_t m = 0; m < solver->config.features; m++) {
-        const double u = field[m * TILE] + 0.5;
-        energy +=
-            solver->weights[m] * u * u * (u * u / 4 - (1.0 + alpha[m]) * u / 3 + alpha[m] / 2.0);
+        energy += solver->weights[m] * reaction_potential(field[m * TILE] + 0.5, alpha[m]);
         domain += solver->weights[m];
     }
-    const double stiffness = solver->diffusion.eps_squared / (4 * solver->config.settings.dt_u);
-    for (size_t a = 0; a < solver->diffusion.axis_count; a++) {
-        const struct axis *axis = &solver->diffusion.axes[a];
+    const double stiffness =
+        solver->evolution.diffusion.eps_squared / (4 * solver->config.settings.dt_u);
+    for (size_t a = 0; a < solver->evolution.diffusion.axis_count; a++) {
+        const struct axis *axis = &solver->evolution.diffusion.axes[a];
         for (size_t i = 0; i < axis->link_count; i++) {
             const size_t from = (size_t)axis->matrix[0].order[axis->links[i].row];
             const size_t to = (size_t)axis->matrix[0].order[axis->links[i].column];
@@ -59,11 +59,12 @@ static psbc_status set_up(struct solver *solver, const float *initial, const flo
             return FAIL(PSBC_BAD_DATA, "point %zu has no finite u and alpha", m + 1);
         }
         solver->fields[0][m * TILE] = initial[m] - 0.5F;
-        solver->dt_alpha[m] = (float)(settings->dt_u * (alpha[m] - 0.5));
+        solver->evolution.thresholds[m] = alpha[m] - 0.5F;
         solver->weights[m] = share_of(m / shape.width, shape.height, settings->boundary) *
                              share_of(m % shape.width, shape.width, settings->boundary);
     }
-    diffusion_prepare(&solver->diffusion, false);
+    solver->evolution.dt = (float)settings->dt_u;
+    evolution_prepare(&solver->evolution, solver->route, solver->kernels, false);
     return PSBC_OK;
 }
 
@@ -86,9 +87,7 @@ static psbc_status run(struct solver *solver, const psbc_options *options, const
             energy[step] = energy_of(solver, alpha, now);
         }
         const uint64_t mode = float_mode_enter();
-        const struct layer layer = {points, (float)solver->config.settings.dt_u, solver->dt_alpha,
-                                    now};
-        diffusion_forward(&solver->diffusion, solver->kernels, &layer, next);
+        solver->route->step(&solver->evolution, solver->kernels, 0, now, next);
         float_mode_leave(mode);
         TRY(options_progress(options, "simulating", (double)(step + 1) / (double)(steps + 1)));
     }
@@ -111,6 +110,8 @@ psbc_status psbc_simulate(const psbc_options *options, const float *initial, con
     }
     settings->diffusion = height > 1 ? DIFFUSION_2D : DIFFUSION_1D;
     settings->train_diffusion = TRAIN_NOTHING;
+    settings->layers = 1;
+    solver.route = choose_route();
     TRY(kernels_select(&solver.kernels));
     struct arena arena = {0};
     TRY(take_arrays(&solver, &arena));

@@ -178,6 +178,12 @@ static void binary_networks(void **state) {
     }
 }
 
+static void binary_networks_on_the_plain_route(void **state) {
+    assert_int_equal(setenv("PSBC_PLAIN", "1", 1), 0);
+    binary_networks(state);
+    assert_int_equal(unsetenv("PSBC_PLAIN"), 0);
+}
+
 static void mixtures(void **state) {
     (void)state;
     static const struct shape shapes[] = {{0, 1, 0},  {0, 3, 0}, {0, 16, 0}, {0, 21, 0}, {1, 1, 1},
@@ -204,6 +210,7 @@ static void images_of_several_strips(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(binary_networks),
                                        cmocka_unit_test(mixtures),
-                                       cmocka_unit_test(images_of_several_strips)};
+                                       cmocka_unit_test(images_of_several_strips),
+                                       cmocka_unit_test(binary_networks_on_the_plain_route)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,31 +1,4 @@
-/* Once-a-batch work on the weights. The compiler vectorises the plain loops for each set. */
-
-INLINE void adam_vector(struct adam_step s, const float *gradient, float *m, float *v,
-                        float *weights) {
-    const vec g = vec_load(gradient);
-    const vec w = vec_load(weights);
-    const vec mean = vec_fma(vec_set(s.beta1), vec_load(m), (1 - s.beta1) * g);
-    const vec square = vec_fma(vec_set(s.beta2), vec_load(v), (1 - s.beta2) * g * g);
-    vec_store(m, mean);
-    vec_store(v, square);
-    vec_store(weights, w - vec_fma(vec_set(s.decay), w - s.decay_target,
-                                   s.rate * mean / (vec_sqrt(square) + s.epsilon)));
-}
-
-static void adam(const struct adam_step *step, size_t count, const float *gradient, float *m,
-                 float *v, float *weights) {
-    const struct adam_step s = *step;
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
-        adam_vector(s, gradient + i, m + i, v + i, weights + i);
-    }
-    for (; i < count; i++) {
-        m[i] = s.beta1 * m[i] + (1 - s.beta1) * gradient[i];
-        v[i] = s.beta2 * v[i] + (1 - s.beta2) * gradient[i] * gradient[i];
-        weights[i] -= s.rate * m[i] / (__builtin_sqrtf(v[i]) + s.epsilon) +
-                      s.decay * (weights[i] - s.decay_target);
-    }
-}
+/* Arithmetic on whole arrays. The compiler vectorises the plain loops for each set. */
 
 static void add_scaled(size_t count, float factor, const float *restrict values,
                        float *restrict out) {
@@ -118,50 +91,4 @@ static void widen_range(size_t count, const float *values, float *range) {
     }
     range[0] = lows[0];
     range[1] = highs[0];
-}
-
-static void phase_step(size_t count, float dt, const float *restrict beta,
-                       const float *restrict phase, float *restrict next) {
-    for (size_t i = 0; i < count; i++) {
-        const float z = phase[i];
-        next[i] = z + dt * (0.25F - z * z) * (z - (beta[i] - 0.5F));
-    }
-}
-
-static void phase_step_back(size_t count, float dt, const float *restrict beta,
-                            const float *restrict phase, float *restrict adjoint,
-                            float *restrict beta_gradient) {
-    for (size_t i = 0; i < count; i++) {
-        const float z = phase[i];
-        const float spread = 0.25F - z * z;
-        beta_gradient[i] -= adjoint[i] * dt * spread;
-        adjoint[i] *= 1 + dt * (spread - 2 * z * (z - (beta[i] - 0.5F)));
-    }
-}
-
-static void phase_signs(size_t count, float dt, const float *restrict beta, float *restrict signs) {
-    for (size_t i = 0; i < count; i++) {
-        const float pull = dt * (beta[i] - 0.5F);
-        const float ratio = pull / (2 + __builtin_fabsf(pull));
-        /* An infinite pull makes the ratio NaN; its limit is the pull's sign. */
-        signs[i] = __builtin_isnan(ratio) ? __builtin_copysignf(1, pull) : ratio;
-    }
-}
-
-static void phase_signs_back(size_t count, float dt, const float *restrict beta,
-                             const float *restrict output_gradients, float *restrict gradient) {
-    for (size_t i = 0; i < count; i++) {
-        const float below = 2 + __builtin_fabsf(dt * (beta[i] - 0.5F));
-        gradient[i] = output_gradients[i] * 2 * dt / (below * below);
-    }
-}
-
-static void dropout(size_t count, uint32_t seed, float share, float *values) {
-    const int32_t cut = (int32_t)(share * 0x1p24F);
-    const float boost = 1 / (1 - share);
-    for (size_t i = 0; i < count; i++) {
-        uint32_t hash = (seed + (uint32_t)i) * 0x9e3779b1U;
-        hash = (hash ^ (hash >> 15)) * 0x85ebca6bU;
-        values[i] *= (float)((int32_t)(hash >> 8) >= cut) * boost;
-    }
 }
