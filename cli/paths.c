@@ -21,17 +21,13 @@ static void refuse_if_same(const char *input, const char *output) {
     }
 }
 
-/* The names under which the library looks for the labels of an IDX file. */
 static void protect_labels_beside(const char *input, const char *output) {
-    static const char *const endings[] = {"idx1-ubyte", "idx1-ubyte.gz", "idx2-int", "idx2-int.gz"};
-    for (const char *at = strstr(input, "images"); at; at = strstr(at + 1, "images")) {
-        for (size_t i = 0; i < sizeof endings / sizeof *endings; i++) {
-            char *labels = formatted("%.*slabels%.1s%s", (int)(at - input), input,
-                                     at + strlen("images"), endings[i]);
-            refuse_if_same(labels, output);
-            free(labels);
-        }
+    char *labels = NULL;
+    require(psbc_labels_beside(input, &labels));
+    if (labels) {
+        refuse_if_same(labels, output);
     }
+    psbc_free(labels);
 }
 
 static void protect_flag_values(const struct invocation *call, const char *name,
@@ -58,17 +54,21 @@ static void protect_inputs(const struct invocation *call, const char *output) {
 void paths_check(const struct invocation *call) {
     protect_inputs(call, "-");
     const char *earlier = NULL;
+    char *earlier_destination = NULL;
     for (const struct flag *flag = call->command->flags; flag->name; flag++) {
         const char *output = flag_text(call, flag->name);
         if (!(flag->traits & OUTPUT_FILE) || !output) {
             continue;
         }
         protect_inputs(call, output);
-        if (output_same_destination(earlier, output)) {
+        char *destination = output_probe(output);
+        if (destination && earlier_destination && strcmp(destination, earlier_destination) == 0) {
             fail(BAD_USAGE, "%s and %s are one file; give --%s another", earlier, output,
                  flag->name);
         }
-        output_probe(output);
+        free(earlier_destination);
         earlier = output;
+        earlier_destination = destination;
     }
+    free(earlier_destination);
 }

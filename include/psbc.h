@@ -47,6 +47,7 @@ typedef struct psbc_reader psbc_reader;
 typedef struct psbc_model psbc_model;
 typedef struct psbc_predictor psbc_predictor;
 typedef struct psbc_array psbc_array;
+typedef struct psbc_output psbc_output;
 
 /* ---- Library ---- */
 
@@ -139,6 +140,26 @@ PSBC_API psbc_status psbc_reader_open(const char *path, const psbc_options *opti
 /* The chunk is valid until the next call, and NULL at the end of the file. */
 PSBC_API psbc_status psbc_reader_next(psbc_reader *reader, const psbc_data **chunk);
 PSBC_API void psbc_reader_free(psbc_reader *reader);
+
+/* The file of labels that the readers would find beside an IDX file of images, by MNIST's naming.
+ * `labels_path` is NULL if there is none. */
+PSBC_API psbc_status psbc_labels_beside(const char *images_path, char **labels_path);
+
+/* ---- Output: a file that is replaced whole or not at all, as psbc_model_save() does it ---- */
+
+/* Makes a temporary file beside `path`, or beside what a link there leads to. Refuses a read-only
+ * file. A device or a pipe is opened itself. */
+PSBC_API psbc_status psbc_output_open(const char *path, psbc_output **output);
+/* Where to write. It stays the handle's to close. */
+PSBC_API int psbc_output_descriptor(const psbc_output *output);
+/* The absolute path of the file that is to be replaced; NULL for a device or a pipe. */
+PSBC_API const char *psbc_output_destination(const psbc_output *output);
+/* The temporary file, for a signal handler to remove; NULL if there is none. */
+PSBC_API const char *psbc_output_temporary(const psbc_output *output);
+/* Puts what was written on the disk, in place of any earlier file and with its permissions. */
+PSBC_API psbc_status psbc_output_commit(psbc_output *output);
+/* Discards whatever was not committed. */
+PSBC_API void psbc_output_free(psbc_output *output);
 
 /* ---- Models ---- */
 

@@ -4,8 +4,7 @@
 #include "output/terminal.h"
 
 #include <errno.h>
-#include <libgen.h>
-#include <limits.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -17,33 +16,6 @@ static _Noreturn void cannot_write(const char *name) {
 
 bool is_standard_stream(const char *path) {
     return !path || strcmp(path, "-") == 0;
-}
-
-/* The absolute path with links followed, so that a link is written through and not replaced. */
-static char *destination_of(const char *path) {
-    char resolved[PATH_MAX];
-    if (realpath(path, resolved)) {
-        return formatted("%s", resolved);
-    }
-    if (errno != ENOENT || !*path || path[strlen(path) - 1] == '/') {
-        cannot_write(path);
-    }
-    char *folder = formatted("%s", path), *name = formatted("%s", path);
-    if (!realpath(dirname(folder), resolved)) {
-        cannot_write(path);
-    }
-    char target[PATH_MAX] = "";
-    const bool dangling_link = readlink(path, target, sizeof target - 1) > 0;
-    char *destination =
-        formatted("%s/%s", *target == '/' ? "" : resolved, dangling_link ? target : basename(name));
-    free(folder);
-    free(name);
-    if (dangling_link) {
-        char *followed = destination_of(destination);
-        free(destination);
-        return followed;
-    }
-    return destination;
 }
 
 /* Such as /dev/stdout. Replacing the file behind it would lose what `>>` was to add to. */
@@ -60,29 +32,26 @@ static bool is_written_in_place(const char *path) {
            (stat(path, &file) == 0 && !S_ISREG(file.st_mode) && !S_ISDIR(file.st_mode));
 }
 
-bool output_same_destination(const char *path, const char *other) {
-    if (is_written_in_place(path) || is_written_in_place(other)) {
-        return false;
-    }
-    char *first = destination_of(path), *second = destination_of(other);
-    const bool same = strcmp(first, second) == 0;
-    free(first);
-    free(second);
-    return same;
+/* A signal between making the temporary file and noting its name would leave it behind. */
+static psbc_output *open_guarded(const char *path) {
+    sigset_t all, before;
+    sigfillset(&all);
+    /* Opening a pipe waits for its reader, and Ctrl-C must be able to end that. */
+    sigprocmask(SIG_BLOCK, is_written_in_place(path) ? NULL : &all, &before);
+    psbc_output *file = NULL;
+    require(psbc_output_open(path, &file));
+    failure_removes(psbc_output_temporary(file));
+    sigprocmask(SIG_SETMASK, &before, NULL);
+    return file;
 }
 
-static mode_t permissions_for(const char *path) {
-    struct stat earlier;
-    if (stat(path, &earlier) != 0) {
-        const mode_t mask = umask(0);
-        umask(mask);
-        return 0666 & ~mask;
-    }
-    errno = EISDIR;
-    if (S_ISDIR(earlier.st_mode) || access(path, W_OK) != 0) {
-        cannot_write(path);
-    }
-    return earlier.st_mode & 0777;
+static void release(psbc_output *file) {
+    sigset_t all, before;
+    sigfillset(&all);
+    sigprocmask(SIG_BLOCK, &all, &before);
+    failure_removes(NULL);
+    psbc_output_free(file);
+    sigprocmask(SIG_SETMASK, &before, NULL);
 }
 
 struct output output_open(const char *path) {
@@ -90,43 +59,24 @@ struct output output_open(const char *path) {
     if (leads_to_standard_output(path)) {
         return (struct output){.stream = stdout, .name = "standard output"};
     }
-    struct output output = {.name = path};
-    if (is_written_in_place(path)) {
-        output.stream = fopen(path, "wb");
-    } else {
-        const mode_t permissions = permissions_for(path);
-        output.destination = destination_of(path);
-        const int folder_length = (int)(strrchr(output.destination, '/') - output.destination);
-        output.unfinished = formatted("%.*s/.psbc-XXXXXX", folder_length, output.destination);
-        failure_removes(output.unfinished);
-        const int descriptor = mkstemp(output.unfinished);
-        if (descriptor >= 0) {
-            fchmod(descriptor, permissions); /* some file systems have none */
-            output.stream = fdopen(descriptor, "wb");
-        }
-    }
+    struct output output = {.name = path, .file = open_guarded(path)};
+    const int descriptor = dup(psbc_output_descriptor(output.file));
+    output.stream = descriptor < 0 ? NULL : fdopen(descriptor, "wb");
     if (!output.stream) {
         cannot_write(path);
     }
     return output;
 }
 
-static void release(struct output *output) {
-    failure_removes(NULL);
-    free(output->destination);
-    free(output->unfinished);
-}
-
-void output_probe(const char *path) {
+char *output_probe(const char *path) {
     /* Opening a pipe would wait for its reader, and closing it would send an end of file. */
-    if (!is_written_in_place(path)) {
-        struct output output = output_open(path);
-        fclose(output.stream);
-        if (output.unfinished) {
-            unlink(output.unfinished);
-        }
-        release(&output);
+    if (is_written_in_place(path)) {
+        return NULL;
     }
+    psbc_output *file = open_guarded(path);
+    char *destination = formatted("%s", psbc_output_destination(file));
+    release(file);
+    return destination;
 }
 
 void output_flush(const struct output *output) {
@@ -137,12 +87,13 @@ void output_flush(const struct output *output) {
 
 void output_close(struct output *output) {
     output_flush(output);
-    if ((output->unfinished && fsync(fileno(output->stream)) != 0) ||
-        (output->stream != stdout && fclose(output->stream) != 0) ||
-        (output->unfinished && rename(output->unfinished, output->destination) != 0)) {
-        cannot_write(output->name);
+    if (output->file) {
+        if (fclose(output->stream) != 0) {
+            cannot_write(output->name);
+        }
+        require(psbc_output_commit(output->file));
+        release(output->file);
     }
-    release(output);
 }
 
 void output_check_model_path(const char *path) {

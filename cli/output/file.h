@@ -1,5 +1,5 @@
-/* Output that replaces a file whole or not at all. Unlike psbc_model_save(), it is a stream, and
- * a signal removes the unfinished copy. One is open at a time. */
+/* A psbc_output as a stream, whose unfinished copy a failure or a signal removes. One is open at a
+ * time. */
 #ifndef PSBC_CLI_OUTPUT_FILE_H
 #define PSBC_CLI_OUTPUT_FILE_H
 
@@ -10,15 +10,14 @@
 struct output {
     FILE *stream;
     const char *name;
-    char *destination, *unfinished; /* NULL for a device, a pipe or standard output */
+    psbc_output *file; /* NULL for standard output */
 };
 
 /* NULL and "-" are standard output, here and below. */
 bool is_standard_stream(const char *path);
-/* Whether the two paths would be written to one file, which need not exist yet. */
-bool output_same_destination(const char *path, const char *other);
-/* Fails now if the path cannot be written, so that no long job runs in vain. */
-void output_probe(const char *path);
+/* Fails now if the path cannot be written, so that no long job runs in vain. Returns the absolute
+ * path of the file, to free; NULL for a device, a pipe or standard output. */
+char *output_probe(const char *path);
 
 struct output output_open(const char *path);
 /* Fails if any write so far did. */

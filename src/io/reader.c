@@ -31,7 +31,7 @@ static psbc_status open_labels(const char *path, struct ingest *ingest) {
         return formats_open(given, request, true, &ingest->label_rows);
     }
     char *found = NULL;
-    TRY(ingest->rows->kind == ROWS_ARRAY ? idx_find_labels(path, &found) : PSBC_OK);
+    TRY(ingest->rows->kind == ROWS_ARRAY ? psbc_labels_beside(path, &found) : PSBC_OK);
     const psbc_status status =
         found ? formats_open(found, request, true, &ingest->label_rows) : PSBC_OK;
     free(found);

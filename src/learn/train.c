@@ -1,5 +1,6 @@
 /* psbc_train(): the search, if one is asked for, and then every committee's final fit. */
-#include "learn/search/plan.h"
+#include "learn/ensemble/committee_fit.h"
+#include "learn/search/search.h"
 #include "model/kinds.h"
 
 #include <stdlib.h>

@@ -1,5 +1,7 @@
-/* Dates as tables write them. strptime would follow the locale's month names. */
-#include "data/cells/cell.h"
+/* strptime would follow the locale's month names. */
+#include "data/cells/dates.h"
+
+#include "data/cells/numbers.h"
 
 #include <math.h>
 #include <string.h>

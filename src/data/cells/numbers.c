@@ -1,7 +1,8 @@
-/* Numbers as tables write them. strtod is several times too slow for the common case. */
-#include "data/cells/cell.h"
+/* strtod is several times too slow for the common case. */
+#include "data/cells/numbers.h"
 
 #include "base/memory.h"
+#include "base/number.h"
 
 #include <endian.h>
 #include <float.h>

@@ -1,5 +1,6 @@
-/* Finds a model's columns in a source: by name where both have names, and otherwise by place. */
-#include "data/ingest/roles.h"
+#include "data/ingest/column_match.h"
+
+#include "data/ingest/column_lookup.h"
 
 /* The next letter or digit of a name, in lower case; 0 at its end. */
 static int next_letter(const char **name) {
@@ -40,8 +41,7 @@ static size_t find_name(const struct row_source *rows, const char *name) {
     return rivals == 1 ? found : NOWHERE;
 }
 
-static psbc_status match_names(const struct row_source *rows, bool seek_target,
-                               struct roles *roles) {
+static psbc_status match_names(const struct row_source *rows, struct roles *roles) {
     const struct schema *model = rows->request->model;
     for (size_t i = 0; i < model->column_count; i++) {
         const char *name = model->columns[i].name;
@@ -58,9 +58,9 @@ static psbc_status match_names(const struct row_source *rows, bool seek_target,
         roles->sources[i] = column;
         roles->uses[column] = USE_NONE;
     }
-    if (seek_target && model->target_name) {
+    if (roles->seeks_target && model->target_name) {
         roles->target = find_name(rows, model->target_name);
-    } else if (seek_target) {
+    } else if (roles->seeks_target) {
         /* The model had its labels apart, so they are the last column that it does not use. */
         for (size_t column = 0; column < rows->width; column++) {
             roles->target = roles->uses[column] == USE_AUTO ? column : roles->target;
@@ -70,8 +70,7 @@ static psbc_status match_names(const struct row_source *rows, bool seek_target,
 }
 
 /* Whether the columns are those of the training table, with its label column or without. */
-static bool match_training_table(const struct row_source *rows, bool seek_target,
-                                 struct roles *roles) {
+static bool match_training_table(const struct row_source *rows, struct roles *roles) {
     const struct schema *model = rows->request->model;
     const size_t width = rows->width - roles->index_columns;
     const bool had_target = model->target_position != NOWHERE;
@@ -88,7 +87,7 @@ static bool match_training_table(const struct row_source *rows, bool seek_target
             return false;
         }
     }
-    if (seek_target && had_target && !lacks_target) {
+    if (roles->seeks_target && had_target && !lacks_target) {
         roles->target = roles->index_columns + model->target_position;
     }
     return true;
@@ -105,17 +104,16 @@ static size_t list_sources(const struct row_source *rows, enum use excluded, str
     return count;
 }
 
-static psbc_status match_in_order(const struct row_source *rows, bool seek_target,
-                                  struct roles *roles) {
+static psbc_status match_in_order(const struct row_source *rows, struct roles *roles) {
     const size_t needed = schema_inputs(rows->request->model);
     if (list_sources(rows, USE_CARRIED, roles) == needed ||
         list_sources(rows, USE_NONE, roles) == needed) {
         return PSBC_OK;
     }
     for (enum use excluded = USE_CARRIED; excluded <= USE_NONE; excluded++) {
-        if (seek_target && rows->kind == ROWS_CSV &&
+        if (roles->seeks_target && rows->kind == ROWS_CSV &&
             list_sources(rows, excluded, roles) == needed + 1) {
-            const size_t named = roles_label_like_column(rows);
+            const size_t named = label_like_column(rows);
             const bool by_name = named != NOWHERE && roles->uses[named] < excluded;
             roles->target = by_name ? named : roles->sources[needed];
             roles->uses[roles->target] = USE_NONE;
@@ -132,17 +130,16 @@ static psbc_status match_in_order(const struct row_source *rows, bool seek_targe
                      count > needed ? "; name the others with --target or --ignore" : "");
 }
 
-psbc_status roles_match_model(const struct row_source *rows, bool seek_target,
-                              struct roles *roles) {
+psbc_status match_model_columns(const struct row_source *rows, struct roles *roles) {
     const struct schema *model = rows->request->model;
     if (model->named && rows->names.count) {
-        return match_names(rows, seek_target, roles);
+        return match_names(rows, roles);
     }
     /* A carried column is more likely an extra one than one of the model's. */
     const size_t uncarried = list_sources(rows, USE_CARRIED, roles);
     const bool carries_extra = roles->carried_count && uncarried == schema_inputs(model);
-    if (carries_extra || !match_training_table(rows, seek_target, roles)) {
-        TRY(match_in_order(rows, seek_target, roles));
+    if (carries_extra || !match_training_table(rows, roles)) {
+        TRY(match_in_order(rows, roles));
     }
     if (model->named && rows->kind == ROWS_CSV) {
         options_notice(rows->request->options,

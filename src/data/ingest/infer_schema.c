@@ -1,5 +1,4 @@
-/* Decides from its profile whether a column is numbers, dates, categories, or of no use. */
-#include "data/ingest/profile.h"
+#include "data/ingest/infer_schema.h"
 
 #include "base/memory.h"
 

@@ -1,7 +1,9 @@
 #include "data/ingest/ingest.h"
 
 #include "base/memory.h"
-#include "data/ingest/profile.h"
+#include "data/ingest/column_lookup.h"
+#include "data/ingest/column_match.h"
+#include "data/ingest/infer_schema.h"
 
 #include <float.h>
 #include <math.h>
@@ -227,7 +229,7 @@ static psbc_status choose_label_column(struct ingest *ingest) {
                          phrase_count(ingest->rows->count, "row").text);
     }
     if (target) {
-        return roles_find_column(labels, OPTION_target, target, &ingest->label_column);
+        return find_column(labels, OPTION_target, target, &ingest->label_column);
     }
     if (labels->width - labels->has_index > 1) {
         return ROWS_FAIL(labels, "the labels have %zu columns; choose one with --target",
@@ -286,6 +288,7 @@ psbc_status ingest_start(struct ingest *ingest) {
     const bool labels_elsewhere =
         ingest->label_rows || rows->kind == ROWS_LIBSVM || request_text(request, OPTION_labels);
     TRY(roles_assign(rows, labels_elsewhere, &ingest->roles));
+    TRY(request->model ? match_model_columns(rows, &ingest->roles) : PSBC_OK);
     TRY(start_data(ingest));
     TRY(start_labels(ingest));
     struct schema *schema = ingest->store.data->schema;

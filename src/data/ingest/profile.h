@@ -1,4 +1,4 @@
-/* A pass over training rows that learns what each column holds, and the schema drawn from it. */
+/* A pass over training rows that learns what each column holds. */
 #ifndef PSBC_DATA_INGEST_PROFILE_H
 #define PSBC_DATA_INGEST_PROFILE_H
 
@@ -50,7 +50,5 @@ void profile_clear(struct table_profile *profile);
 
 /* Whether the column's name is one that IDs have, in a file whose numbers may be left out. */
 bool profile_has_id_name(const struct table_profile *profile, size_t column);
-/* Fills the schema's features and columns, and the roles' sources. */
-psbc_status infer_schema(struct table_profile *profile);
 
 #endif

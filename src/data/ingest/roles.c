@@ -1,42 +1,9 @@
 #include "data/ingest/roles.h"
 
 #include "base/memory.h"
+#include "data/ingest/column_lookup.h"
 
 #include <stdlib.h>
-#include <strings.h>
-
-psbc_status roles_find_column(const struct row_source *rows, enum option_id id, const char *item,
-                              size_t *column) {
-    *column = dictionary_find(&rows->names, item);
-    char *end = NULL;
-    const size_t number = is_digit(*item) ? strtoull(item, &end, 10) : 0;
-    if (*column == NOWHERE && number >= 1 && number <= rows->width && !*end) {
-        *column = number - 1;
-    }
-    for (size_t i = 0; *column == NOWHERE && i < rows->names.count; i++) {
-        *column = strcasecmp(rows->names.words[i], item) == 0 ? i : NOWHERE;
-    }
-    if (*column != NOWHERE) {
-        return PSBC_OK;
-    }
-    const struct phrase names = phrase_list((const char **)rows->names.words, rows->names.count);
-    return ROWS_FAIL(rows,
-                     "there is no column %s for %s; the columns are numbered 1 to %zu and %s%s",
-                     phrase_quoted(item).text, option_flag(id).text, rows->width,
-                     rows->names.count ? "named " : "have no header", names.text);
-}
-
-size_t roles_label_like_column(const struct row_source *rows) {
-    static const char *const names[] = {"label", "target", "class"};
-    for (size_t column = 0; column < rows->names.count; column++) {
-        for (size_t i = 0; i < COUNT_OF(names); i++) {
-            if (strcasecmp(rows->names.words[column], names[i]) == 0) {
-                return column;
-            }
-        }
-    }
-    return NOWHERE;
-}
 
 static psbc_status assign_list(const struct row_source *rows, enum option_id id, enum use use,
                                struct roles *roles) {
@@ -44,7 +11,7 @@ static psbc_status assign_list(const struct row_source *rows, enum option_id id,
     psbc_status status = request_list(rows->request, id, &items);
     for (size_t i = 0; i < items.count && status == PSBC_OK; i++) {
         size_t column = 0;
-        status = roles_find_column(rows, id, items.words[i], &column);
+        status = find_column(rows, id, items.words[i], &column);
         if (status != PSBC_OK || roles->uses[column] == use) {
             continue;
         }
@@ -65,7 +32,7 @@ static psbc_status assign_one(const struct row_source *rows, enum option_id id, 
                               size_t *column) {
     const char *item = request_text(rows->request, id);
     if (item) {
-        TRY(roles_find_column(rows, id, item, column));
+        TRY(find_column(rows, id, item, column));
         roles->uses[*column] = USE_NONE;
     }
     return PSBC_OK;
@@ -83,7 +50,7 @@ static psbc_status default_target(const struct row_source *rows, struct roles *r
         return ROWS_FAIL(rows, "%s", "no column is left for the labels; name one with --target");
     }
     roles->uses[roles->target] = USE_NONE;
-    const size_t rival = roles_label_like_column(rows);
+    const size_t rival = label_like_column(rows);
     if (rival != NOWHERE && roles->uses[rival] == USE_AUTO) {
         options_notice(rows->request->options,
                        "%s: the labels are taken from the last column, and %s is a feature; "
@@ -127,12 +94,9 @@ psbc_status roles_assign(const struct row_source *rows, bool labels_elsewhere,
         return OUT_OF_MEMORY();
     }
     TRY(follow_options(rows, labels_elsewhere, roles));
-    const bool seek_target = roles->target == NOWHERE && !labels_elsewhere &&
-                             rows->kind != ROWS_TABLE && !request_value(request, OPTION_no_target);
-    if (request->model) {
-        return roles_match_model(rows, seek_target, roles);
-    }
-    return seek_target ? default_target(rows, roles) : PSBC_OK;
+    roles->seeks_target = roles->target == NOWHERE && !labels_elsewhere &&
+                          rows->kind != ROWS_TABLE && !request_value(request, OPTION_no_target);
+    return roles->seeks_target && !request->model ? default_target(rows, roles) : PSBC_OK;
 }
 
 void roles_clear(struct roles *roles) {

@@ -24,9 +24,6 @@ psbc_status npy_read_header(struct source *source, struct array_header *header);
 bool idx_recognise(const struct source *source);
 bool npy_recognise(const struct source *source);
 
-/* The labels file that lies beside a file of images, by MNIST's naming; NULL if there is none. */
-psbc_status idx_find_labels(const char *images_path, char **labels_path);
-
 /* Takes `source`. `rows` is the caller's to free, even after a failure. */
 psbc_status array_rows_open(struct source *source, header_reader read_header,
                             const struct read_request *request, struct row_source **rows);

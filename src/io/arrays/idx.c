@@ -56,7 +56,7 @@ static const char *find_images_word(const char *path) {
     return found;
 }
 
-psbc_status idx_find_labels(const char *images_path, char **labels_path) {
+psbc_status psbc_labels_beside(const char *images_path, char **labels_path) {
     static const char *const endings[] = {"idx1-ubyte", "idx1-ubyte.gz", "idx2-int", "idx2-int.gz"};
     *labels_path = NULL;
     const char *word = find_images_word(images_path);

@@ -1,7 +1,7 @@
 /* Writes a model file; docs/model-file.md describes the format. */
 #include "base/json.h"
 #include "io/model_file/tensors.h"
-#include "io/stream/whole_file.h"
+#include "io/stream/output.h"
 #include "learn/ensemble/model.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/* Files that are read or written in one piece. */
+/* Files that are read in one piece. */
 #ifndef PSBC_IO_STREAM_WHOLE_FILE_H
 #define PSBC_IO_STREAM_WHOLE_FILE_H
 
@@ -8,7 +8,5 @@ typedef psbc_status (*model_parser)(const void *bytes, size_t size, psbc_model *
 
 /* Puts the path before the parser's message. */
 psbc_status load_whole_file(const char *path, model_parser parse, psbc_model **model);
-/* Writes a file whole or not at all. */
-psbc_status replace_file(const char *path, const void *bytes, size_t size);
 
 #endif

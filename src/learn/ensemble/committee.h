@@ -2,7 +2,8 @@
 #ifndef PSBC_LEARN_ENSEMBLE_COMMITTEE_H
 #define PSBC_LEARN_ENSEMBLE_COMMITTEE_H
 
-#include "learn/train/loop.h"
+#include "learn/train/member.h"
+#include "learn/train/problem.h"
 
 struct committee {
     size_t pair[2]; /* the model's classes, if it decides between two */
@@ -16,13 +17,6 @@ static inline const struct network_config *committee_config(const struct committ
 }
 
 psbc_status committee_allocate(struct committee *committee, size_t count);
-/* Boosted members depend on those before them, so they are all one part; otherwise each is one. */
-size_t committee_parts(const struct settings *settings);
-/* Parts may be fitted at the same time. fit->start, if any, is the earlier committee's members. */
-psbc_status committee_fit_part(struct committee *committee, const struct fit *fit, size_t part);
-/* Allocates and fits whole committees. Several must have one member each, and are a cohort. */
-psbc_status committees_fit(struct committee *committees, const struct fit *fits, size_t count,
-                           bool *diverged);
 void committee_clear(struct committee *committee);
 
 #endif

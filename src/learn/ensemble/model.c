@@ -79,6 +79,12 @@ struct problem model_problem(const psbc_model *model, size_t committee, const in
                             weights};
 }
 
+const struct committee *model_committee_of(const psbc_model *model, size_t a, size_t b) {
+    const size_t low = size_min(a, b);
+    const size_t before = low * (2 * model->class_count - low - 1) / 2;
+    return model->committees + (model->kind->pairwise ? before + size_max(a, b) - low - 1 : 0);
+}
+
 psbc_status model_keep_if_ok(psbc_status status, psbc_model **model) {
     if (status != PSBC_OK) {
         psbc_model_free(*model);
@@ -103,6 +109,14 @@ psbc_status model_member(const psbc_model *model, size_t committee, size_t membe
                     model->committees[committee].count - 1);
     }
     *found = &model->committees[committee].members[member];
+    return PSBC_OK;
+}
+
+psbc_status model_check_row(const psbc_model *model, const psbc_data *data, size_t row) {
+    TRY(schema_check_match(model->schema, data->schema));
+    if (row >= data->rows) {
+        return FAIL(PSBC_BAD_USAGE, "the data has only %zu rows", data->rows);
+    }
     return PSBC_OK;
 }
 

@@ -25,10 +25,14 @@ psbc_status model_from_names(const struct model_kind *kind, const struct schema 
                              const json_t *names, psbc_model **model);
 struct problem model_problem(const psbc_model *model, size_t committee, const int32_t *labels,
                              const float *weights);
-/* The config of the model's networks under some settings. */
+/* The committee that decides between two different classes. */
+const struct committee *model_committee_of(const psbc_model *model, size_t a, size_t b);
+/* The configuration of the model's networks under some settings. */
 struct network_config model_config(const psbc_model *model, const struct settings *settings);
 psbc_status model_member(const psbc_model *model, size_t committee, size_t member,
                          const struct member **found);
+/* Refuses data that does not fit the model, or has no such row. */
+psbc_status model_check_row(const psbc_model *model, const psbc_data *data, size_t row);
 /* labels[data rows] in the model's numbering; a label that it does not know is an error. */
 psbc_status model_labels(const psbc_model *model, const psbc_data *data, int32_t **labels);
 

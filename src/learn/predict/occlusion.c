@@ -1,5 +1,4 @@
-/* What drove a prediction: the fields of a row, and the effect of losing each of its columns. */
-#include "kernels/float_mode.h"
+/* What drove a prediction: the effect of losing each of a row's columns. */
 #include "learn/predict/predictor.h"
 
 #include <math.h>
@@ -7,38 +6,6 @@
 #include <string.h>
 
 enum { VARIANTS = 8 * TILE };
-
-static psbc_status check_row(const psbc_model *model, const psbc_data *data, size_t row) {
-    TRY(schema_check_match(model->schema, data->schema));
-    if (row >= data->rows) {
-        return FAIL(PSBC_BAD_USAGE, "the data has only %zu rows", data->rows);
-    }
-    return PSBC_OK;
-}
-
-psbc_status psbc_fields(const psbc_model *model, size_t committee, size_t member,
-                        const psbc_data *data, size_t row, psbc_array **fields) {
-    const struct member *found = NULL;
-    *fields = NULL;
-    TRY(model_member(model, committee, member, &found));
-    TRY(check_row(model, data, row));
-    const struct network *network = found->network;
-    const size_t work_size = network->ops->work_size(network, PASS_TRACE);
-    float *work = NEW(float, work_size + network->tile * network->outputs);
-    if (!work) {
-        return OUT_OF_MEMORY();
-    }
-    const void *at[TILE + ROWS_AHEAD];
-    const uint32_t index = (uint32_t)row;
-    const struct batch batch = {subset_rows((struct subset){data, &index, 1}, 0, 1, at), PASS_TRACE,
-                                0, work};
-    const uint64_t mode = float_mode_enter();
-    network->ops->forward(network, &batch, work + work_size);
-    float_mode_leave(mode);
-    const psbc_status status = network->ops->fields(network, work, fields);
-    free(work);
-    return status;
-}
 
 struct occlusion {
     psbc_predictor *predictor;
@@ -74,24 +41,18 @@ static psbc_status occlusion_new(psbc_predictor *predictor, struct occlusion *o)
 static psbc_status leads(struct occlusion *o, const float *rows, size_t count, size_t label,
                          size_t rival) {
     const psbc_model *model = o->predictor->model;
-    psbc_model pair = *model;
-    psbc_predictor predictor = *o->predictor;
-    for (size_t c = 0; model->committee_count > 1 && c < model->committee_count; c++) {
-        const size_t *classes = model->committees[c].pair;
-        if (classes[0] == size_min(label, rival) && classes[1] == size_max(label, rival)) {
-            pair.committees += c;
-            pair.committee_count = 1;
-            pair.class_count = 2;
-            predictor.model = &pair;
+    if (model->kind->pairwise || model->class_count == 2) {
+        TRY(predict_margins(o->predictor, model_committee_of(model, label, rival), rows, count,
+                            o->scores));
+        for (size_t i = 0; i < count; i++) {
+            o->scores[i] = label > rival ? o->scores[i] : -o->scores[i];
         }
+        return PSBC_OK;
     }
-    const bool two = pair.class_count == 2;
-    TRY(psbc_predict_rows(&predictor, rows, PSBC_FLOAT32, count, NULL, two ? o->scores : NULL,
-                          two ? NULL : o->scores));
+    TRY(psbc_predict_rows(o->predictor, rows, PSBC_FLOAT32, count, NULL, NULL, o->scores));
     for (size_t i = 0; i < count; i++) {
-        const double *own = o->scores + i * pair.class_count;
-        o->scores[i] = two ? (own[label > rival] - own[rival > label]) / 2
-                           : log(fmax(own[label], 1e-300) / fmax(own[rival], 1e-300));
+        const double *own = o->scores + i * model->class_count;
+        o->scores[i] = log(fmax(own[label], 1e-300) / fmax(own[rival], 1e-300));
     }
     return PSBC_OK;
 }
@@ -123,7 +84,7 @@ static psbc_status measure_effects(struct occlusion *o, size_t label, size_t riv
 
 psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_t row, size_t label,
                          size_t rival, double *effects) {
-    TRY(check_row(predictor->model, data, row));
+    TRY(model_check_row(predictor->model, data, row));
     if (label == rival || size_max(label, rival) >= predictor->model->class_count) {
         return FAIL(PSBC_BAD_USAGE, "an explanation needs two different classes of the model");
     }
@@ -153,7 +114,7 @@ psbc_status psbc_importances(psbc_predictor *predictor, const psbc_data *data, s
                              double *importances) {
     const size_t features = predictor->model->schema->features;
     const size_t rows = size_min(data->rows, size_max(max_rows, 1));
-    TRY(check_row(predictor->model, data, 0));
+    TRY(model_check_row(predictor->model, data, 0));
     struct occlusion o;
     TRY(occlusion_new(predictor, &o));
     memset(importances, 0, features * sizeof *importances);

@@ -5,7 +5,7 @@
  *
  * If pair (k, j) has the log-odds m_kj = ln(p_k / p_j), then p_k = 1 / (1 + sum_j exp(-m_kj)). The
  * pairs need not agree, so these are normalised. */
-#include "learn/predict/predictor.h"
+#include "learn/predict/one_vs_one.h"
 
 #include <math.h>
 #include <string.h>

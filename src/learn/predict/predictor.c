@@ -13,6 +13,7 @@ struct prediction {
     size_t rows;
     int32_t *labels;
     double *scores, *probabilities;
+    const struct committee *committee; /* for margins alone, which then go to `scores` */
 };
 
 static void take_buffers(psbc_predictor *predictor, struct arena *arena) {
@@ -57,19 +58,42 @@ static void margins_to_scores(const psbc_model *model, struct thread_buffers *bu
     }
 }
 
+static struct row_pointers tile_at(const struct prediction *prediction, size_t first,
+                                   const void *at[TILE + ROWS_AHEAD]) {
+    const size_t stride =
+        prediction->predictor->model->schema->features * type_size(prediction->type);
+    const size_t count = size_min(TILE, prediction->rows - first);
+    for (size_t i = 0; i < count + ROWS_AHEAD; i++) {
+        at[i] = prediction->values + size_min(first + i, prediction->rows - 1) * stride;
+    }
+    return (struct row_pointers){at, count, prediction->type, ROWS_RAW};
+}
+
+static psbc_status margins_of_tile(void *context, size_t tile, size_t worker) {
+    const struct prediction *prediction = context;
+    struct committee_output *verdict = &prediction->predictor->buffers[worker].verdict;
+    const void *at[TILE + ROWS_AHEAD];
+    const struct row_pointers rows = tile_at(prediction, tile * TILE, at);
+    TRY(committee_predict(verdict, prediction->committee, rows));
+    memcpy(prediction->scores + tile * TILE, verdict->margins, rows.count * sizeof(double));
+    return PSBC_OK;
+}
+
+psbc_status predict_margins(psbc_predictor *predictor, const struct committee *committee,
+                            const float *values, size_t rows, double *margins) {
+    struct prediction prediction = {predictor, (const char *)values, PSBC_FLOAT32,
+                                    rows,      .scores = margins,    .committee = committee};
+    return run_jobs(divide_up(rows, TILE), predictor->threads, margins_of_tile, &prediction, NULL);
+}
+
 static psbc_status predict_tile(void *context, size_t tile, size_t worker) {
     const struct prediction *prediction = context;
     const psbc_model *model = prediction->predictor->model;
     struct thread_buffers *buffers = &prediction->predictor->buffers[worker];
     const size_t classes = model->class_count;
-    const size_t stride = model->schema->features * type_size(prediction->type);
     const size_t first = tile * TILE;
     const void *at[TILE + ROWS_AHEAD];
-    const struct row_pointers rows = {at, size_min(TILE, prediction->rows - first),
-                                      prediction->type, ROWS_RAW};
-    for (size_t i = 0; i < rows.count + ROWS_AHEAD; i++) {
-        at[i] = prediction->values + size_min(first + i, prediction->rows - 1) * stride;
-    }
+    const struct row_pointers rows = tile_at(prediction, first, at);
     const bool pairs = model->committee_count > 1;
     TRY(pairs ? one_vs_one_predict(model, buffers, rows)
               : committee_predict(&buffers->verdict, model->committees, rows));
@@ -103,7 +127,8 @@ psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values, psb
     if (type != PSBC_UINT8 && type != PSBC_FLOAT32) {
         return FAIL(PSBC_BAD_USAGE, "%d is not a psbc_type", (int)type);
     }
-    struct prediction prediction = {predictor, values, type, rows, labels, scores, probabilities};
+    struct prediction prediction = {predictor, values, type,          rows,
+                                    labels,    scores, probabilities, NULL};
     return run_jobs(divide_up(rows, TILE), predictor->threads, predict_tile, &prediction, NULL);
 }
 

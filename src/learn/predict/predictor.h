@@ -1,14 +1,8 @@
-/* Working memory for prediction, buffers for each thread. */
+/* Working memory for prediction. */
 #ifndef PSBC_LEARN_PREDICT_PREDICTOR_H
 #define PSBC_LEARN_PREDICT_PREDICTOR_H
 
-#include "learn/ensemble/model.h"
-#include "learn/ensemble/vote.h"
-
-struct thread_buffers {
-    _Alignas(64) struct committee_output verdict;
-    double *scores, *probabilities, *odds; /* [TILE][classes] */
-};
+#include "learn/predict/one_vs_one.h"
 
 struct psbc_predictor {
     const psbc_model *model;
@@ -17,8 +11,8 @@ struct psbc_predictor {
     void *memory;
 };
 
-/* one_vs_one.c: the pairs' joint verdict on the rows, in the buffers' scores and probabilities. */
-psbc_status one_vs_one_predict(const psbc_model *model, struct thread_buffers *buffers,
-                               struct row_pointers rows);
+/* margins[rows] of one of the model's two-class committees, which are 0 or more for its class 1. */
+psbc_status predict_margins(psbc_predictor *predictor, const struct committee *committee,
+                            const float *values, size_t rows, double *margins);
 
 #endif

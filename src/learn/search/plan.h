@@ -5,6 +5,7 @@
 #include "learn/ensemble/model.h"
 #include "learn/search/grid.h"
 #include "learn/threads/jobs.h"
+#include "learn/train/trainer.h"
 
 struct plan {
     const psbc_data *data;
@@ -37,8 +38,5 @@ psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct f
 psbc_status plan_run(struct plan *plan, const char *stage, size_t jobs, double total, job_fn job,
                      void *context);
 void plan_clear(struct plan *plan);
-
-/* search.c: fills `points` and each committee's table. */
-psbc_status search(struct plan *plan);
 
 #endif

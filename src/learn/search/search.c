@@ -1,9 +1,12 @@
 /* Stratified k-fold grid search, for each committee by itself. Every fit sees only its fold's
  * training rows, so scaling and bases are fitted there too. A fold's fits all take its rows in the
- * same order, so neighbouring points can train as a cohort. */
+ * same order, so neighbouring points can share their minibatches. */
+#include "learn/search/search.h"
+
 #include "base/json.h"
+#include "learn/ensemble/committee_fit.h"
 #include "learn/ensemble/vote.h"
-#include "learn/search/plan.h"
+#include "learn/train/shared_batches.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -14,7 +17,8 @@ struct trials {
     double *accuracies; /* [committees][points][folds] */
 };
 
-/* Consecutive points differ in the grid's last options. Cohorts never leave a thread without a job.
+/* Consecutive points differ in the grid's last options. Sharing never leaves a thread without a
+ * job.
  */
 static size_t job_width(const struct plan *plan, size_t trials) {
     const struct search_grid *grid = &plan->grid;

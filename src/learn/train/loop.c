@@ -1,6 +1,6 @@
 #include "learn/train/loop.h"
 
-#include "learn/train/augment.h"
+#include "learn/train/shared_batches.h"
 
 #include <stdlib.h>
 
@@ -13,26 +13,6 @@ struct training_loop {
     const void *staged_at[TILE];
     struct row_pointers staged;
 };
-
-bool can_share_batches(const struct network_config *config) {
-    enum { MOST_FEATURES = 4096 }; /* a tile of longer rows does not stay in the second cache */
-    const struct settings *settings = &config->settings;
-    const struct network_ops *ops = network_ops_for(config);
-    return config->features <= MOST_FEATURES && ops->takes_staged_rows &&
-           ops->takes_staged_rows(settings) && settings->batch_size <= TILE && !augments(settings);
-}
-
-bool may_differ_in_shared_batches(enum option_id option) {
-    static const enum option_id options[] = {
-        OPTION_epochs, OPTION_optimizer,    OPTION_lr,         OPTION_lr_u,
-        OPTION_lr_p,   OPTION_schedule,     OPTION_lr_decay,   OPTION_decay_every,
-        OPTION_warmup, OPTION_weight_decay, OPTION_decay_unit, OPTION_label_smoothing};
-    bool listed = false;
-    for (size_t i = 0; i < COUNT_OF(options); i++) {
-        listed |= option == options[i];
-    }
-    return listed;
-}
 
 static bool any_running(const struct training_loop *loop) {
     bool running = false;
@@ -72,12 +52,12 @@ static psbc_status take_steps(struct training_loop *loop, struct random random) 
     return PSBC_OK;
 }
 
-/* The training rows are scored again only when early stopping watches them. */
 static void score(struct training_loop *loop) {
-    const bool validates = loop->validation.count > 0;
-    if (!validates && loop->trainers->fit.config.settings.patience == 0) {
+    const enum scored_rows scored = scored_rows_of(&loop->trainers->fit);
+    if (scored == SCORE_NOTHING) {
         return;
     }
+    const bool validates = scored == SCORE_VALIDATION;
     const struct subset subset = validates ? loop->validation : loop->subset;
     const size_t most = loop->stage ? TILE : subset.count;
     for (size_t first = 0; first < subset.count; first += most) {

@@ -43,11 +43,15 @@ static size_t pieces_of(const struct network *network, const struct tensor *tens
 
 void optimizer_build(struct optimizer *optimizer, const struct network *network,
                      struct arena *arena) {
-    const bool muon = network->config.settings.optimizer == OPTIMIZER_MUON;
+    size_t muon_end = 0;
+    for (size_t i = 0; i < network->tensor_count; i++) {
+        const struct tensor *tensor = &network->tensors[i];
+        muon_end = takes_muon(network, tensor) ? tensor->offset + tensor->size : muon_end;
+    }
     optimizer->gradient = TAKE(arena, float, network->weight_count);
     optimizer->m = TAKE(arena, float, network->weight_count);
     optimizer->v = TAKE(arena, float, network->weight_count);
-    optimizer->spare = TAKE(arena, float, muon ? network->weight_count : 0);
+    optimizer->spare = TAKE(arena, float, muon_end);
 }
 
 static void move_piece(const struct update *update, const struct tensor *tensor, size_t piece) {

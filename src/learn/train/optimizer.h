@@ -8,7 +8,7 @@ struct optimizer {
     size_t step, epoch_steps;
     double bias_correction[2]; /* 1 - beta^step, for m and for v */
     float *gradient, *m, *v;   /* [weight_count] each */
-    float *spare;              /* likewise, for Muon, which also uses a matrix's v as room */
+    float *spare;              /* room for Muon's matrices, beside their unused v */
 };
 
 void optimizer_build(struct optimizer *optimizer, const struct network *network,

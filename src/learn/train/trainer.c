@@ -97,12 +97,11 @@ static double accuracy_of(struct loss_totals totals) {
 static void record_epoch(const struct trainer *trainer) {
     struct member *member = trainer->member;
     const struct network *network = member->network;
-    const bool validates = trainer->fit.validation.count > 0;
-    const bool rescored = !validates && network->config.settings.patience > 0;
+    const enum scored_rows scored = scored_rows_of(&trainer->fit);
     const float record[HISTORY_COLUMNS] = {
         (float)(trainer->batches.loss / trainer->batches.weight),
-        (float)accuracy_of(rescored ? trainer->scored : trainer->batches),
-        validates ? (float)accuracy_of(trainer->scored) : NAN,
+        (float)accuracy_of(scored == SCORE_TRAINING ? trainer->scored : trainer->batches),
+        scored == SCORE_VALIDATION ? (float)accuracy_of(trainer->scored) : NAN,
         network->time_steps[0],
         network->time_steps[1],
         network->diameters[0],

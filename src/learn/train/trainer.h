@@ -37,6 +37,17 @@ struct trainer {
     void *memory; /* the caller frees it */
 };
 
+/* The rows that are scored after each epoch. The training rows are, only if early stopping needs
+ * them. */
+enum scored_rows { SCORE_NOTHING, SCORE_TRAINING, SCORE_VALIDATION };
+
+static inline enum scored_rows scored_rows_of(const struct fit *fit) {
+    if (fit->validation.count > 0) {
+        return SCORE_VALIDATION;
+    }
+    return fit->config.settings.patience > 0 ? SCORE_TRAINING : SCORE_NOTHING;
+}
+
 static inline size_t batch_size_of(const struct fit *fit) {
     return size_min(fit->config.settings.batch_size, fit->subset.count);
 }
@@ -44,8 +55,8 @@ static inline size_t batch_size_of(const struct fit *fit) {
 /* Set `fit` and `member` first. A `sibling` is as for network_start(). */
 psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling);
 psbc_status trainer_step(struct trainer *trainer, struct row_range batch, struct random random);
-/* Follows an epoch's steps, and the scoring into `scored` if early stopping or a validation share
- * asks for it. After the last epoch it restores the best one and clears `running`. */
+/* Follows an epoch's steps, and the scoring into `scored` that scored_rows_of() asks for.
+ * After the last epoch it restores the best one and clears `running`. */
 psbc_status trainer_end_epoch(struct trainer *trainer);
 
 #endif

@@ -1,0 +1,25 @@
+/* Numbers as tables write them. */
+#ifndef PSBC_DATA_CELLS_NUMBERS_H
+#define PSBC_DATA_CELLS_NUMBERS_H
+
+#include "data/schema.h"
+
+static inline bool is_digit(char c) {
+    return c >= '0' && c <= '9';
+}
+
+/* Reads the plain number that `text` starts with, correctly rounded. Returns its end, or NULL.
+ * It is quicker if it may read ahead as far as `limit`. */
+const char *scan_number_within(const char *text, const char *limit, char decimal_mark,
+                               double *value);
+
+static inline const char *scan_number(const char *text, char decimal_mark, double *value) {
+    return scan_number_within(text, text, decimal_mark, value);
+}
+
+/* NaN unless `text` is a number, which may have grouped thousands, a currency or a percent sign. */
+double text_to_number(const char *text, char decimal_mark);
+/* Reads 39.1 mm, and returns the unit; NULL unless `text` is a number and then a short word. */
+const char *text_to_quantity(const char *text, bool decimal_comma, double *value);
+
+#endif

@@ -1,0 +1,166 @@
+/* A file that is replaced whole or not at all: it is written beside its destination and renamed. */
+#include "io/stream/output.h"
+
+#include "base/error.h"
+#include "base/memory.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MAX_LINKS = 40 };
+
+struct psbc_output {
+    int descriptor;
+    char name[PATH_MAX]; /* as the caller gave it, for messages */
+    /* Both are empty for a device or a pipe, which is written to and not replaced. */
+    char destination[PATH_MAX], temporary[PATH_MAX];
+};
+
+static psbc_status cannot_write(const psbc_output *output) {
+    return FAIL(errno == ENOMEM ? PSBC_NO_MEMORY : PSBC_IO_ERROR, "cannot write %s: %s",
+                output->name, strerror(errno));
+}
+
+static int folder_length(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash - path + 1) : 0;
+}
+
+/* The first `length` bytes of `folder`, and then `name`. These and the like set errno on failure.
+ */
+static bool join(char path[PATH_MAX], const char *folder, int length, const char *name) {
+    char joined[PATH_MAX];
+    errno = ENAMETOOLONG;
+    return snprintf(joined, sizeof joined, "%.*s%s", length, folder, name) < PATH_MAX &&
+           memcpy(path, joined, strlen(joined) + 1);
+}
+
+/* The absolute path with links followed, even to a file that does not exist yet. */
+static bool find_destination(const char *given, char path[PATH_MAX]) {
+    bool found = join(path, "", 0, given);
+    for (size_t links = 0; found; links++) {
+        char target[PATH_MAX] = "";
+        if (readlink(path, target, sizeof target - 1) <= 0) {
+            break;
+        }
+        found = join(path, path, *target == '/' ? 0 : folder_length(path), target);
+        errno = found ? ELOOP : errno;
+        found = found && links < MAX_LINKS;
+    }
+    char folder[PATH_MAX];
+    char absolute[PATH_MAX];
+    const char *name = path + folder_length(path);
+    if (!found || !join(folder, path, folder_length(path), ".") || !realpath(folder, absolute) ||
+        !join(folder, absolute, PATH_MAX, absolute[1] ? "/" : "")) {
+        return false;
+    }
+    errno = ENOENT;
+    return *name && join(path, folder, PATH_MAX, name);
+}
+
+static bool create_temporary(psbc_output *output) {
+    static atomic_uint serial;
+    char path[PATH_MAX];
+    do {
+        char name[64];
+        (void)snprintf(name, sizeof name, ".psbc-%ld-%u.tmp", (long)getpid(), serial++);
+        if (!join(path, output->destination, folder_length(output->destination), name)) {
+            return false;
+        }
+        output->descriptor = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    } while (output->descriptor < 0 && errno == EEXIST);
+    return output->descriptor >= 0 && join(output->temporary, "", 0, path);
+}
+
+static bool start(psbc_output *output, const char *path) {
+    struct stat earlier;
+    const bool exists = stat(path, &earlier) == 0;
+    if (exists && !S_ISREG(earlier.st_mode)) {
+        output->descriptor = open(path, O_WRONLY | O_CLOEXEC);
+        return output->descriptor >= 0;
+    }
+    /* Renaming needs only the folder's permission, so the file's own is checked here. */
+    if ((exists && faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) ||
+        !find_destination(path, output->destination) || !create_temporary(output)) {
+        return false;
+    }
+    if (exists) {
+        (void)fchmod(output->descriptor, earlier.st_mode & 0777); /* some file systems have none */
+    }
+    return true;
+}
+
+psbc_status psbc_output_open(const char *path, psbc_output **output) {
+    *output = NEW(psbc_output, 1);
+    if (!*output) {
+        return OUT_OF_MEMORY();
+    }
+    (*output)->descriptor = -1;
+    (void)snprintf((*output)->name, sizeof(*output)->name, "%s", path);
+    const psbc_status status = start(*output, path) ? PSBC_OK : cannot_write(*output);
+    if (status != PSBC_OK) {
+        psbc_output_free(*output);
+        *output = NULL;
+    }
+    return status;
+}
+
+int psbc_output_descriptor(const psbc_output *output) {
+    return output->descriptor;
+}
+
+const char *psbc_output_destination(const psbc_output *output) {
+    return *output->destination ? output->destination : NULL;
+}
+
+const char *psbc_output_temporary(const psbc_output *output) {
+    return *output->temporary ? output->temporary : NULL;
+}
+
+psbc_status psbc_output_commit(psbc_output *output) {
+    if (*output->temporary &&
+        (fsync(output->descriptor) != 0 || rename(output->temporary, output->destination) != 0)) {
+        return cannot_write(output);
+    }
+    *output->temporary = '\0';
+    return PSBC_OK;
+}
+
+void psbc_output_free(psbc_output *output) {
+    if (output && output->descriptor >= 0) {
+        (void)close(output->descriptor);
+    }
+    if (output && *output->temporary) {
+        (void)unlink(output->temporary);
+    }
+    free(output);
+}
+
+static bool write_all(int descriptor, const char *bytes, size_t size) {
+    for (const char *end = bytes + size; bytes < end;) {
+        const ssize_t count = write(descriptor, bytes, (size_t)(end - bytes));
+        if (count < 0 && errno != EINTR) {
+            return false;
+        }
+        bytes += count > 0 ? count : 0;
+    }
+    return true;
+}
+
+psbc_status replace_file(const char *path, const void *bytes, size_t size) {
+    psbc_output *output = NULL;
+    TRY(psbc_output_open(path, &output));
+    const psbc_status status = write_all(output->descriptor, bytes, size)
+                                   ? psbc_output_commit(output)
+                                   : cannot_write(output);
+    psbc_output_free(output);
+    return status;
+}

@@ -1,0 +1,29 @@
+/* psbc_fields(): one row's fields, layer by layer. */
+#include "kernels/float_mode.h"
+#include "learn/ensemble/model.h"
+
+#include <stdlib.h>
+
+psbc_status psbc_fields(const psbc_model *model, size_t committee, size_t member,
+                        const psbc_data *data, size_t row, psbc_array **fields) {
+    const struct member *found = NULL;
+    *fields = NULL;
+    TRY(model_member(model, committee, member, &found));
+    TRY(model_check_row(model, data, row));
+    const struct network *network = found->network;
+    const size_t work_size = network->ops->work_size(network, PASS_TRACE);
+    float *work = NEW(float, work_size + network->tile * network->outputs);
+    if (!work) {
+        return OUT_OF_MEMORY();
+    }
+    const void *at[TILE + ROWS_AHEAD];
+    const uint32_t index = (uint32_t)row;
+    const struct batch batch = {subset_rows((struct subset){data, &index, 1}, 0, 1, at), PASS_TRACE,
+                                0, work};
+    const uint64_t mode = float_mode_enter();
+    network->ops->forward(network, &batch, work + work_size);
+    float_mode_leave(mode);
+    const psbc_status status = network->ops->fields(network, work, fields);
+    free(work);
+    return status;
+}
