@@ -5,6 +5,7 @@
  * Ownership  A handle or text returned through a `**` argument is the caller's, to release with
  *            the handle's _free function or with psbc_free(); it is NULL after a failure. Every
  *            _free function takes NULL. A returned `const` pointer lives as long as its handle.
+ * Arguments  No pointer may be NULL unless its function says so. Indices count from 0.
  * Threads    A handle passed as `const` may be shared between threads; any other belongs to one
  *            thread at a time. Callbacks run on the calling thread. The number of threads never
  *            changes a result.
@@ -40,6 +41,11 @@ typedef enum psbc_status {
 
 typedef enum psbc_type { PSBC_UINT8 = 0, PSBC_FLOAT32 = 1 } psbc_type;
 
+typedef enum psbc_spelling {
+    PSBC_SPELL_FLAGS = 0,   /* --lr-u, --model paper */
+    PSBC_SPELL_KEYWORDS = 1 /* `lr_u`, model='paper', as the Python package takes them */
+} psbc_spelling;
+
 typedef struct psbc_options psbc_options;
 typedef struct psbc_data psbc_data;
 typedef struct psbc_table psbc_table;
@@ -51,38 +57,49 @@ typedef struct psbc_output psbc_output;
 
 /* ---- Library ---- */
 
+/* The library's own PSBC_VERSION, which may be later than the header's. */
 PSBC_API const char *psbc_version(void);
-/* The message of this thread's latest failure. It spells options as flags (--lr-u for lr_u). */
+/* The message of this thread's latest failure, valid until its next one. */
 PSBC_API const char *psbc_last_error(void);
+/* How errors and notices name options from now on, in the whole process. It starts as flags. */
+PSBC_API void psbc_set_spelling(psbc_spelling spelling);
 /* The kernel set in use: the widest that the processor runs, or the one PSBC_ISA names. */
 PSBC_API psbc_status psbc_kernel_set(const char **name);
+/* Releases JSON, a path or bytes that the library returned. */
 PSBC_API void psbc_free(void *text_or_bytes);
 
 /* ---- Arrays that the library returns: float32, row-major ---- */
 
+/* The number of axes, from 1 to 4. */
 PSBC_API size_t psbc_array_rank(const psbc_array *array);
+/* The length of each axis. */
 PSBC_API const size_t *psbc_array_shape(const psbc_array *array);
+/* As many values as the product of the shape. */
 PSBC_API const float *psbc_array_values(const psbc_array *array);
+/* Releases the array, its shape and its values. */
 PSBC_API void psbc_array_free(psbc_array *array);
 
 /* ---- Options. Wherever they are an input, NULL stands for the defaults. ---- */
 
-/* `done` rises from 0 to 1, or is negative where the total is unknown. Return non-zero to cancel.
- */
+/* `done` rises from 0 to 1, or is negative if the total is unknown. Return non-zero to cancel. */
 typedef int (*psbc_progress_fn)(void *user, const char *stage, double done);
 /* One line that the user should see, such as a column that was left out. */
 typedef void (*psbc_notice_fn)(void *user, const char *message);
 
 /* A JSON list of every option: name, type, group, range or choices, defaults and help. */
 PSBC_API psbc_status psbc_option_catalog(char **json);
+/* Options that are all at their defaults. */
 PSBC_API psbc_status psbc_options_new(psbc_options **options);
 /* '-' and '_' are the same in `name`. A NULL value restores the default. */
 PSBC_API psbc_status psbc_options_set(psbc_options *options, const char *name, const char *value);
 /* Copies a [features][columns] basis. The n-th one added is the n-th `given` of option basis. */
 PSBC_API psbc_status psbc_options_add_basis(psbc_options *options, const float *matrix,
                                             size_t features, size_t columns);
+/* `call` gets `user` back during reading, training and simulating. A NULL `call` turns it off. */
 PSBC_API void psbc_options_on_progress(psbc_options *options, psbc_progress_fn call, void *user);
+/* Likewise for notices, which are lost without it. */
 PSBC_API void psbc_options_on_notice(psbc_options *options, psbc_notice_fn call, void *user);
+/* Models and data that were made with the options do not need them any more; a reader does. */
 PSBC_API void psbc_options_free(psbc_options *options);
 
 /* ---- Data: rows of features. NaN is a missing value; infinities are refused. ---- */
@@ -99,33 +116,45 @@ PSBC_API psbc_status psbc_data_set_labels(psbc_data *data, const int32_t *labels
 /* Copies weights[rows], each finite and not negative. */
 PSBC_API psbc_status psbc_data_set_weights(psbc_data *data, const float *weights);
 
+/* The rows that were kept. */
 PSBC_API size_t psbc_data_rows(const psbc_data *data);
+/* The values in a row once it is encoded, where a categorical column makes several. */
 PSBC_API size_t psbc_data_features(const psbc_data *data);
 /* Copies one row into values[features]. */
 PSBC_API psbc_status psbc_data_row(const psbc_data *data, size_t row, float *values);
-PSBC_API const int32_t *psbc_data_labels(const psbc_data *data); /* NULL if unlabelled */
+/* labels[rows], each an index of a class; NULL if the data has none. */
+PSBC_API const int32_t *psbc_data_labels(const psbc_data *data);
+/* 0 if the data has no labels. */
 PSBC_API size_t psbc_data_class_count(const psbc_data *data);
+/* A class's name; NULL past the last. */
 PSBC_API const char *psbc_data_class(const psbc_data *data, size_t index);
-/* The columns that option `carry` named, as the file had them. */
+/* How many columns option `carry` named. */
 PSBC_API size_t psbc_data_carried_count(const psbc_data *data);
+/* A carried column's name; NULL past the last. */
 PSBC_API const char *psbc_data_carried_name(const psbc_data *data, size_t column);
+/* A carried cell as the file had it; NULL past the last row or column. */
 PSBC_API const char *psbc_data_carried_cell(const psbc_data *data, size_t row, size_t column);
 /* JSON: what was understood, with a `summary` of a line or two for people. */
 PSBC_API psbc_status psbc_data_describe(const psbc_data *data, char **json);
+/* Leaves borrowed values alone. Not for a reader's chunks. */
 PSBC_API void psbc_data_free(psbc_data *data);
 
 /* ---- Tables: named columns in memory, encoded as a file's would be ---- */
 
+/* A table with no columns yet. */
 PSBC_API psbc_status psbc_table_new(size_t rows, psbc_table **table);
-/* Both copy their arguments. A missing cell is NaN, or a negative code. */
+/* Adds a copy of values[rows] under a new name. NaN is a missing cell. */
 PSBC_API psbc_status psbc_table_add_numbers(psbc_table *table, const char *name,
                                             const double *values);
+/* Adds a copy of codes[rows], each an index into categories[count] or negative for a missing cell.
+ */
 PSBC_API psbc_status psbc_table_add_categories(psbc_table *table, const char *name,
                                                const int32_t *codes, const char *const *categories,
                                                size_t count);
 /* With a model, columns are matched to the model's and encoded with its dictionaries. */
 PSBC_API psbc_status psbc_table_encode(const psbc_table *table, const psbc_options *options,
                                        const psbc_model *model, psbc_data **data);
+/* Data that was encoded from the table does not need it. */
 PSBC_API void psbc_table_free(psbc_table *table);
 
 /* ---- Files: IDX, CSV, LIBSVM and NPY, gzipped or not. The path "-" is standard input. ---- */
@@ -139,6 +168,7 @@ PSBC_API psbc_status psbc_reader_open(const char *path, const psbc_options *opti
                                       const psbc_model *model, psbc_reader **reader);
 /* The chunk is valid until the next call, and NULL at the end of the file. */
 PSBC_API psbc_status psbc_reader_next(psbc_reader *reader, const psbc_data **chunk);
+/* Closes the file and releases the latest chunk. */
 PSBC_API void psbc_reader_free(psbc_reader *reader);
 
 /* The file of labels that the readers would find beside an IDX file of images, by MNIST's naming.
@@ -163,20 +193,28 @@ PSBC_API void psbc_output_free(psbc_output *output);
 
 /* ---- Models ---- */
 
-/* `start` is NULL, or a model whose weights and settings the new one continues from. */
+/* Fits a model to labelled data. `start` is NULL, or a model whose weights and settings the new one
+ * continues from. The new model needs neither it nor the data. */
 PSBC_API psbc_status psbc_train(const psbc_data *data, const psbc_options *options,
                                 const psbc_model *start, psbc_model **model);
-/* A failure leaves an earlier file as it was. */
+/* Writes a model file. A failure leaves an earlier file as it was. */
 PSBC_API psbc_status psbc_model_save(const psbc_model *model, const char *path);
+/* Reads a model file of this release or any earlier one. Refuses one that is damaged. */
 PSBC_API psbc_status psbc_model_load(const char *path, psbc_model **model);
+/* The bytes that psbc_model_save() would write. */
 PSBC_API psbc_status psbc_model_to_bytes(const psbc_model *model, void **bytes, size_t *size);
+/* The reverse. The model does not need the bytes afterwards. */
 PSBC_API psbc_status psbc_model_from_bytes(const void *bytes, size_t size, psbc_model **model);
-/* These two exchange a single `paper` network as JSON; see docs/model-file.md. */
+/* Reads a weights document: one `paper` network as JSON, as docs/model-file.md describes it. */
 PSBC_API psbc_status psbc_model_import(const char *path, psbc_model **model);
+/* One member as a weights document. Refuses a network that the document cannot hold. */
 PSBC_API psbc_status psbc_model_export(const psbc_model *model, size_t committee, size_t member,
                                        char **json);
+/* The encoded features that a row must have. */
 PSBC_API size_t psbc_model_features(const psbc_model *model);
+/* 2 or more. */
 PSBC_API size_t psbc_model_class_count(const psbc_model *model);
+/* A class's name, in the order of labels, scores and probabilities; NULL past the last. */
 PSBC_API const char *psbc_model_class(const psbc_model *model, size_t index);
 /* JSON: kind, classes, columns, settings, and the committees with their members and search
  * tables. `paper` and `additive` have a committee for each pair of classes; `mixture` has one. */
@@ -186,12 +224,12 @@ PSBC_API psbc_status psbc_model_history(const psbc_model *model, char **json);
 /* One of the tensors that psbc_model_describe() lists for a committee. */
 PSBC_API psbc_status psbc_model_tensor(const psbc_model *model, size_t committee, size_t member,
                                        const char *name, psbc_array **tensor);
+/* Its predictors and readers must not be used afterwards. */
 PSBC_API void psbc_model_free(psbc_model *model);
 
-/* ---- Prediction. A predictor holds all the working memory, so predicting allocates nothing. ----
- */
+/* ---- Prediction. A predictor holds all the working memory: predicting allocates nothing. ---- */
 
-/* `threads` 0 uses every core. The model must outlive the predictor. */
+/* Allocates for `threads` threads, where 0 is every core. The model must outlive the predictor. */
 PSBC_API psbc_status psbc_predictor_new(const psbc_model *model, size_t threads,
                                         psbc_predictor **predictor);
 /* Fills labels[rows], scores[rows][classes] and probabilities[rows][classes]; any may be NULL.
@@ -205,6 +243,7 @@ PSBC_API psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *va
                                        double *probabilities);
 /* JSON: accuracy, F1, the confusion matrix and more, for labelled data. */
 PSBC_API psbc_status psbc_evaluate(psbc_predictor *predictor, const psbc_data *data, char **json);
+/* Leaves the model alone. */
 PSBC_API void psbc_predictor_free(psbc_predictor *predictor);
 
 /* ---- Looking inside ---- */

@@ -1,6 +1,7 @@
 """Fixtures for every pytest suite: the binary under test and the real data sets."""
 
 import os
+import re
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
@@ -46,6 +47,8 @@ def run_psbc(psbc_binary: Path) -> Callable[..., subprocess.CompletedProcess[str
             **(defaults | keywords),
         )
         assert result.returncode == status, result.stderr
+        # Every message that any test sees must have its options spelled out.
+        assert not re.search(r"\{[a-z_]+[=}]", str(result.stderr)), result.stderr
         return result
 
     return run

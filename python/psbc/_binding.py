@@ -9,12 +9,15 @@ from typing import Any
 PROGRESS = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, ctypes.c_double)
 NOTICE = ctypes.CFUNCTYPE(None, c_void_p, c_char_p)
 
+_SPELL_KEYWORDS = 1
+
 STATUS, ENUM, SIZE, TEXT, POINTER = c_int, c_int, c_size_t, c_char_p, c_void_p
 
 # Each function's result and then its arguments, as psbc.h has them.
 PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "psbc_version": (TEXT,),
     "psbc_last_error": (TEXT,),
+    "psbc_set_spelling": (None, ENUM),
     "psbc_kernel_set": (STATUS, POINTER),
     "psbc_free": (None, POINTER),
     "psbc_array_rank": (SIZE, POINTER),
@@ -80,3 +83,4 @@ def _load() -> ctypes.CDLL:
 
 
 lib = _load()
+lib.psbc_set_spelling(_SPELL_KEYWORDS)

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._binding import lib
-from ._messages import in_python_terms
 
 FilePath = str | os.PathLike[str]
 
@@ -18,9 +17,13 @@ FilePath = str | os.PathLike[str]
 _EXCEPTIONS = {3: OSError, 4: MemoryError, 6: FloatingPointError}
 
 
+def message_text(message: bytes) -> str:
+    return message.decode("utf-8", "replace")
+
+
 def check(status: int) -> None:
     if status != 0:
-        raise _EXCEPTIONS.get(status, ValueError)(in_python_terms(lib.psbc_last_error()))
+        raise _EXCEPTIONS.get(status, ValueError)(message_text(lib.psbc_last_error()))
 
 
 class Handle:

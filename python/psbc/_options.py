@@ -15,8 +15,7 @@ from numpy.typing import ArrayLike
 
 from ._binding import NOTICE, PROGRESS, lib
 from ._labels import name_of
-from ._library import Handle, c_text, check, fetch_json
-from ._messages import in_python_terms
+from ._library import Handle, c_text, check, fetch_json, message_text
 
 CATALOG: dict[str, dict[str, Any]] = {
     option["name"]: option for option in fetch_json(lib.psbc_option_catalog)
@@ -76,7 +75,7 @@ class Options(Handle):
                 lib.psbc_options_on_progress(self, PROGRESS(), None)
                 lib.psbc_options_on_notice(self, NOTICE(), None)
         for message in notices:
-            warnings.warn(in_python_terms(message), PSBCWarning, stacklevel=3)
+            warnings.warn(message_text(message), PSBCWarning, stacklevel=3)
 
 
 @contextmanager

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._labels import name_of
-from ._messages import PARAMETER_NAMES
 from ._options import CATALOG, Options, option_text
 
 Count = int | Literal["auto"] | None
 Real = float | Literal["auto"] | None
 Names = str | Sequence[Any] | None
 
+# The two options for which scikit-learn has its own names.
+PARAMETER_NAMES = {"seed": "random_state", "threads": "n_jobs"}
 _OPTION_NAMES = {parameter: option for option, parameter in PARAMETER_NAMES.items()}
 
 # Help for the parameters whose Python form is not the flag's.

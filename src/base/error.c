@@ -1,6 +1,6 @@
 #include "base/error.h"
 
-#include "base/number.h"
+#include "base/message.h"
 
 #include <stdarg.h>
 #include <string.h>

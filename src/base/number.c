@@ -35,13 +35,8 @@ void number_format(double value, char text[NUMBER_CAPACITY]) {
     leave_c_locale(previous);
 }
 
-void format_message(char *text, size_t capacity, const char *format, va_list arguments) {
+void format_in_c_locale(char *text, size_t capacity, const char *format, va_list arguments) {
     const locale_t previous = enter_c_locale();
     (void)vsnprintf(text, capacity, format, arguments);
     leave_c_locale(previous);
-    for (char *at = text; *at; at++) {
-        if ((unsigned char)*at < ' ' || *at == 0x7f) {
-            *at = '?';
-        }
-    }
 }

@@ -14,9 +14,8 @@ bool number_parse(const char *text, double *value);
 /* A short text that reads back as the same value. */
 void number_format(double value, char text[NUMBER_CAPACITY]);
 
-/* vsnprintf with a decimal point. Control characters, which a file could use to drive the
- * terminal, become '?'. */
-void format_message(char *text, size_t capacity, const char *format, va_list arguments)
+/* vsnprintf with a decimal point. */
+void format_in_c_locale(char *text, size_t capacity, const char *format, va_list arguments)
     __attribute__((format(printf, 3, 0)));
 
 #endif

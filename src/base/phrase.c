@@ -1,6 +1,6 @@
 #include "base/phrase.h"
 
-#include "base/number.h"
+#include "base/message.h"
 #include "base/utf8.h"
 
 #include <string.h>
@@ -14,6 +14,12 @@ struct phrase phrase(const char *format, ...) {
     format_message(result.text, sizeof result.text, format, arguments);
     va_end(arguments);
     result.text[utf8_valid_prefix(result.text, strlen(result.text))] = '\0';
+    return result;
+}
+
+struct phrase phrase_spelled(const char *text) {
+    struct phrase result;
+    (void)spell_options(text, result.text, sizeof result.text);
     return result;
 }
 

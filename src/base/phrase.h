@@ -9,6 +9,8 @@ struct phrase {
 };
 
 struct phrase phrase(const char *format, ...) PRINTF_LIKE(1);
+/* A text of our own that names options, for use as an argument and not as a format. */
+struct phrase phrase_spelled(const char *text);
 /* 'text', shortened if it is long. */
 struct phrase phrase_quoted(const char *text);
 /* "1 row", "2 rows", "2 classes". */

@@ -42,7 +42,7 @@ static psbc_status start(const char *path, const struct read_request *request,
                          struct ingest *ingest) {
     const char *labels = request_text(request, OPTION_labels);
     if (labels && strcmp(path, "-") == 0 && strcmp(labels, "-") == 0) {
-        return FAIL(PSBC_BAD_USAGE, "the data and --labels cannot both be standard input");
+        return FAIL(PSBC_BAD_USAGE, "the data and {labels} cannot both be standard input");
     }
     TRY(formats_open(path, request, false, &ingest->rows));
     if (request->labels != LABELS_UNWANTED) {

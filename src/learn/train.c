@@ -51,7 +51,7 @@ static psbc_status begin_model(struct plan *plan) {
     settings_defaults(start->kind, &plan->settings);
     TRY(settings_apply(&plan->settings, plan->options));
     if (plan->settings.tune || *plan->settings.grid) {
-        return FAIL(PSBC_BAD_USAGE, "--tune and --grid cannot continue from a model");
+        return FAIL(PSBC_BAD_USAGE, "{tune} and {grid} cannot continue from a model");
     }
     TRY(schema_check_match(start->schema, data->schema));
     return model_new(start->kind, start->schema, (const char *const *)start->classes,

@@ -3,7 +3,7 @@
 psbc_status resolve_auto(struct network_config *config, size_t rows, const psbc_options *options) {
     struct settings *settings = &config->settings;
     if (augments(settings) && config->shape.height == 0) {
-        return FAIL(PSBC_BAD_USAGE, "--shift and --flip need images; give their size with --shape");
+        return FAIL(PSBC_BAD_USAGE, "{shift} and {flip} need images; give their size with {shape}");
     }
     TRY(settings->kind->resolve_auto(config, size_max(rows, 1), options));
     default_real(&settings->lr_u, settings->lr);

@@ -61,7 +61,7 @@ void settings_defaults(const struct model_kind *kind, struct settings *settings)
 psbc_status settings_set(struct settings *settings, enum option_id id, const char *text) {
     const char *fallback = setting_default(settings->kind, id);
     if (!fallback) {
-        return FAIL(PSBC_BAD_USAGE, "%s does not apply to --model %s", option_flag(id).text,
+        return FAIL(PSBC_BAD_USAGE, "%s does not apply to {model='%s'}", option_name(id).text,
                     settings->kind->name);
     }
     const bool is_number = option_table[id].type <= TYPE_REAL;

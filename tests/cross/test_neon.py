@@ -12,6 +12,7 @@ SOURCES = [
     "src/kernels/**/*.c",
     "src/base/error.c",
     "src/base/memory.c",
+    "src/base/message.c",
     "src/base/number.c",
     "src/base/random.c",
     "tests/unit/support/kernel_checks*.c",

@@ -5,9 +5,9 @@ import typing
 import numpy as np
 import pytest
 
-from psbc import PSBCClassifier, _binding
-from psbc._messages import PARAMETER_NAMES, in_python_terms
+from psbc import PSBCClassifier, _binding, read
 from psbc._options import CATALOG
+from psbc._parameters import PARAMETER_NAMES
 
 
 def test_parameters_are_the_option_table():
@@ -36,6 +36,7 @@ def test_prototypes_are_the_headers(repository):
         "size_t": _binding.SIZE,
         "psbc_status": _binding.STATUS,
         "psbc_type": _binding.ENUM,
+        "psbc_spelling": _binding.ENUM,
         "psbc_progress_fn": _binding.PROGRESS,
         "psbc_notice_fn": _binding.NOTICE,
     }
@@ -159,7 +160,11 @@ def test_bad_parameters(blobs, parameters, message):
         PSBCClassifier(**parameters).fit(*blobs)
 
 
-def test_advice_is_given_as_python():
-    advice = b"the model's '--x' needs --missing 'n/a', --categorical 3 or --header yes"
-    expected = "the model's '--x' needs missing=['n/a'], categorical=[3] or header='yes'"
-    assert in_python_terms(advice) == expected
+def test_advice_is_given_as_python_and_the_users_text_stays(tmp_path):
+    path = tmp_path / "it's --seed {seed}.csv"
+    path.write_text("".join(f"{row},{row % 2}\n" for row in [5, 3, 8, 2]) + "--lr,1\n")
+    with pytest.raises(ValueError) as refusal:
+        read(path)
+    assert str(refusal.value).startswith(f"{path}, line 5: '--lr' in column 1")
+    advice = "missing=['--lr'], or categorical=[1], or header='yes' and `skip_lines`"
+    assert advice in str(refusal.value)

@@ -4,7 +4,6 @@
 #include "base/number.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,13 +24,8 @@ const struct option_row option_table[OPTION_TOTAL] = {
 #undef OPTION
 };
 
-struct option_flag option_flag(enum option_id id) {
-    struct option_flag flag;
-    (void)snprintf(flag.text, sizeof flag.text, "--%s", option_table[id].name);
-    for (char *at = strchr(flag.text, '_'); at; at = strchr(at, '_')) {
-        *at = '-';
-    }
-    return flag;
+struct option_name option_name(enum option_id id) {
+    return spell_option(option_table[id].name);
 }
 
 static bool same_name(const char *given, const char *name) {
@@ -69,7 +63,7 @@ static psbc_status parse_choice(enum option_id id, const char *text, double *num
             return PSBC_OK;
         }
     }
-    return FAIL(PSBC_BAD_USAGE, "%s takes %s, not '%s'", option_flag(id).text,
+    return FAIL(PSBC_BAD_USAGE, "%s takes %s, not '%s'", option_name(id).text,
                 option_table[id].choices, text);
 }
 
@@ -85,7 +79,7 @@ static psbc_status parse_number(enum option_id id, const char *text, double *num
         return PSBC_OK;
     }
     return FAIL(PSBC_BAD_USAGE, "%s takes a %snumber from %.10g to %.10g, not '%s'",
-                option_flag(id).text, whole ? "whole " : "", row->min, row->max, text);
+                option_name(id).text, whole ? "whole " : "", row->min, row->max, text);
 }
 
 psbc_status option_parse(enum option_id id, const char *text, double *number) {
@@ -99,13 +93,13 @@ psbc_status option_parse(enum option_id id, const char *text, double *number) {
     case TYPE_FLAG:
         *number = strcmp(text, "true") == 0;
         if (*number == 0 && strcmp(text, "false") != 0) {
-            return FAIL(PSBC_BAD_USAGE, "%s takes true or false, not '%s'", option_flag(id).text,
+            return FAIL(PSBC_BAD_USAGE, "%s takes true or false, not '%s'", option_name(id).text,
                         text);
         }
         break;
     case TYPE_WORD:
         if (strlen(text) >= WORD_CAPACITY) {
-            return FAIL(PSBC_BAD_USAGE, "%s takes fewer than %d characters", option_flag(id).text,
+            return FAIL(PSBC_BAD_USAGE, "%s takes fewer than %d characters", option_name(id).text,
                         WORD_CAPACITY);
         }
         break;

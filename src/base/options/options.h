@@ -3,6 +3,7 @@
 #define PSBC_BASE_OPTIONS_OPTIONS_H
 
 #include "base/error.h"
+#include "base/message.h"
 
 #include <stdbool.h>
 
@@ -48,11 +49,8 @@ struct psbc_options {
     void *progress_user, *notice_user;
 };
 
-/* For messages: option_flag(OPTION_lr_u).text is "--lr-u". */
-struct option_flag {
-    char text[40];
-};
-struct option_flag option_flag(enum option_id id);
+/* For messages: option_name(OPTION_lr_u).text is what {lr_u} becomes. */
+struct option_name option_name(enum option_id id);
 
 psbc_status option_find(const char *name, enum option_id *id);
 /* Checks a value. `number` gets a count, a real, 0 or 1, a choice's index, or NaN for "auto". */

@@ -22,7 +22,7 @@ psbc_status find_column(const struct row_source *rows, enum option_id id, const 
     const struct phrase names = phrase_list((const char **)rows->names.words, rows->names.count);
     return ROWS_FAIL(rows,
                      "there is no column %s for %s; the columns are numbered 1 to %zu and %s%s",
-                     phrase_quoted(item).text, option_flag(id).text, rows->width,
+                     phrase_quoted(item).text, option_name(id).text, rows->width,
                      rows->names.count ? "named " : "have no header", names.text);
 }
 

@@ -119,15 +119,15 @@ static psbc_status match_in_order(const struct row_source *rows, struct roles *r
             roles->uses[roles->target] = USE_NONE;
             (void)list_sources(rows, excluded, roles);
             options_notice(rows->request->options,
-                           "%s: took %s for the labels; --target changes that", rows->name,
+                           "%s: took %s for the labels; {target} changes that", rows->name,
                            rows_column(rows, roles->target).text);
             return PSBC_OK;
         }
     }
     const size_t count = list_sources(rows, USE_CARRIED, roles);
-    return ROWS_FAIL(rows, "a row has %s, but the model takes %zu%s",
-                     phrase_count(count, "column").text, needed,
-                     count > needed ? "; name the others with --target or --ignore" : "");
+    return ROWS_FAIL(
+        rows, "a row has %s, but the model takes %zu%s", phrase_count(count, "column").text, needed,
+        phrase_spelled(count > needed ? "; name the others with {target} or {ignore}" : "").text);
 }
 
 psbc_status match_model_columns(const struct row_source *rows, struct roles *roles) {

@@ -25,8 +25,8 @@ psbc_status encoder_start(const struct row_source *rows, const struct schema *sc
 static psbc_status bad_cell(const struct row_source *rows, size_t source, const char *fault) {
     char buffer[NUMBER_CAPACITY];
     const struct phrase text = phrase_quoted(cell_text(rows_cell(rows, source), buffer));
-    return ROW_FAIL(rows, "%s in %s is %s; correct it, or use --missing %s", text.text,
-                    rows_column(rows, source).text, fault, text.text);
+    return ROW_FAIL(rows, "%s in %s is %s; correct it, or use {missing=[%s]}", text.text,
+                    rows_column(rows, source).text, phrase_spelled(fault).text, text.text);
 }
 
 static psbc_status date_value(const struct encoder *encoder, const struct column *column,
@@ -39,7 +39,8 @@ static psbc_status date_value(const struct encoder *encoder, const struct column
     const bool in_some_order =
         !isnan(date.seconds[DATES_DAY_FIRST]) || !isnan(date.seconds[DATES_MONTH_FIRST]);
     return bad_cell(encoder->rows, source,
-                    in_some_order ? "a date that needs --date-order dmy or mdy" : "not a date");
+                    in_some_order ? "a date that needs {date_order='dmy'} or {date_order='mdy'}"
+                                  : "not a date");
 }
 
 static psbc_status encode_number(const struct encoder *encoder, const struct column *column,
@@ -60,7 +61,7 @@ static psbc_status encode_number(const struct encoder *encoder, const struct col
                             isnan(text_to_number(cell.text, ',')) &&
                                     isnan(text_to_number(cell.text, '.'))
                                 ? "not a number"
-                                : "not a number without --decimal");
+                                : "not a number without {decimal}");
         }
     }
     *feature = (float)(value - column->offset);

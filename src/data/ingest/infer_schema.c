@@ -88,7 +88,8 @@ static psbc_status choose_categories(struct inference *inference) {
     const struct word_counts *words = inference->stats->words;
     const size_t distinct = words->seen.count;
     if (distinct == MAX_DISTINCT_WORDS) {
-        return ROWS_FAIL(inference->rows, "%s reaches the limit of %d categories; use --ignore %s",
+        return ROWS_FAIL(inference->rows,
+                         "%s reaches the limit of %d categories; use {ignore=[%s]}",
                          rows_column(inference->rows, inference->source).text, MAX_DISTINCT_WORDS,
                          argument(inference).text);
     }
@@ -96,7 +97,7 @@ static psbc_status choose_categories(struct inference *inference) {
     if (distinct > most) {
         COLUMN_NOTICE(inference,
                       "has %zu categories; all but the %zu commonest count as missing "
-                      "(--max-categories)",
+                      "({max_categories})",
                       distinct, most);
     }
     inference->column->kind = COLUMN_CATEGORICAL;
@@ -111,16 +112,16 @@ static psbc_status stray_cell(const struct inference *inference, const struct co
     const struct phrase word = phrase_quoted(stray->text);
     const char *advice = "";
     if (!isnan(text_to_number(stray->text, ',')) || !isnan(text_to_number(stray->text, '.'))) {
-        advice = ", or --decimal for its decimal mark";
+        advice = ", or {decimal} for its decimal mark";
     } else if (rows->kind == ROWS_CSV && !rows->names.count && stray->line <= MANY_VALUES) {
-        advice = ", or --header yes and --skip-lines if the table starts further down";
+        advice = ", or {header='yes'} and {skip_lines} if the table starts further down";
     }
     return FAIL(PSBC_BAD_DATA,
                 "%s, %s: %s in %s is not a %s, as most of that column is; correct it, or use "
-                "--missing %s, or --categorical %s%s",
+                "{missing=[%s]}, or {categorical=[%s]}%s",
                 rows->name, rows_place(rows, stray->line).text, word.text,
                 rows_column(rows, inference->source).text, kind, word.text,
-                argument(inference).text, advice);
+                argument(inference).text, phrase_spelled(advice).text);
 }
 
 /* The order under which most cells are dates; DATES_UNSTATED if the two do equally well. */
@@ -142,10 +143,11 @@ static psbc_status choose_dates(struct inference *inference) {
         return stray_cell(inference, &words->not_date[checked], "date");
     }
     if (words->not_date[order].text) {
-        COLUMN_NOTICE(inference,
-                      "is left out, as %s may have the day or the month first; --date-order dmy "
-                      "or mdy keeps it",
-                      phrase_quoted(words->not_date[order].text).text);
+        COLUMN_NOTICE(
+            inference,
+            "is left out, as %s may have the day or the month first; {date_order='dmy'} or "
+            "{date_order='mdy'} keeps it",
+            phrase_quoted(words->not_date[order].text).text);
         inference->dropped = true;
         return PSBC_OK;
     }
@@ -201,9 +203,10 @@ static bool looks_like_ids(const struct inference *inference, bool by_name) {
 }
 
 static psbc_status drop_ids(struct inference *inference) {
-    COLUMN_NOTICE(inference, "is left out, as it looks like IDs or free text; %s %s keeps it",
-                  inference->stats->words->cells ? "--categorical" : "--numeric",
-                  argument(inference).text);
+    COLUMN_NOTICE(
+        inference, "is left out, as it looks like IDs or free text; %s %s keeps it",
+        phrase_spelled(inference->stats->words->cells ? "{categorical}" : "{numeric}").text,
+        argument(inference).text);
     inference->dropped = true;
     return PSBC_OK;
 }
@@ -238,7 +241,7 @@ static psbc_status choose_unaided(struct inference *inference) {
     }
     if (inference->stats->numbers.count) {
         COLUMN_NOTICE(inference,
-                      "mixes numbers with words (%s at %s) and is read as categories; --missing "
+                      "mixes numbers with words (%s at %s) and is read as categories; {missing} "
                       "names words that mark a missing number",
                       phrase_quoted(words->not_number.text).text,
                       rows_place(rows, words->not_number.line).text);
@@ -251,7 +254,7 @@ static psbc_status choose_column(struct inference *inference) {
     if (!inference->stats->words || use == USE_NUMERIC) {
         if (!inference->stats->words && inference->stats->numbers.count == 0 &&
             inference->rows->kind == ROWS_CSV) {
-            COLUMN_NOTICE(inference, "has no values; --ignore %s leaves it out",
+            COLUMN_NOTICE(inference, "has no values; {ignore=[%s]} leaves it out",
                           argument(inference).text);
         }
         return choose_numbers(inference);
@@ -313,9 +316,10 @@ psbc_status infer_schema(struct table_profile *profile) {
     }
     if (schema->features == 0) {
         return ROWS_FAIL(rows, "no column is left to learn from%s",
-                         rows->width == 1 && rows->kind == ROWS_CSV
-                             ? "; the rows have one cell each, so check --delimiter"
-                             : "");
+                         phrase_spelled(rows->width == 1 && rows->kind == ROWS_CSV
+                                            ? "; the rows have one cell each, so check {delimiter}"
+                                            : "")
+                             .text);
     }
     if (schema->features > MAX_FEATURES) {
         return ROWS_FAIL(rows, "the columns make %zu features, and the limit is %d",

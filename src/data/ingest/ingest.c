@@ -110,7 +110,7 @@ static psbc_status restart(struct ingest *ingest) {
 
 static psbc_status check_rows(const struct ingest *ingest, size_t kept) {
     if (ingest->rows_read == 0) {
-        return ROWS_FAIL(ingest->rows, "%s", "there are no rows of data");
+        return ROWS_FAIL(ingest->rows, "there are no rows of data");
     }
     if (!ingest->labelled) {
         return PSBC_OK;
@@ -232,7 +232,7 @@ static psbc_status choose_label_column(struct ingest *ingest) {
         return find_column(labels, OPTION_target, target, &ingest->label_column);
     }
     if (labels->width - labels->has_index > 1) {
-        return ROWS_FAIL(labels, "the labels have %zu columns; choose one with --target",
+        return ROWS_FAIL(labels, "the labels have %zu columns; choose one with {target}",
                          labels->width);
     }
     ingest->label_column = labels->width - 1;
@@ -245,7 +245,7 @@ static psbc_status start_labels(struct ingest *ingest) {
     const size_t target = ingest->roles.target;
     const bool present = ingest->label_rows || target != NOWHERE || rows->kind == ROWS_LIBSVM;
     if (!present && request->labels == LABELS_REQUIRED) {
-        return ROWS_FAIL(rows, "%s", "found no labels; name them with --target or --labels");
+        return ROWS_FAIL(rows, "found no labels; name them with {target} or {labels}");
     }
     ingest->labelled = present && request->labels != LABELS_UNWANTED;
     if (!ingest->labelled) {
@@ -267,7 +267,7 @@ static psbc_status resolve_shape(const struct ingest *ingest, struct shape given
     const struct shape shape = given.height || !own_fits ? given : rows->shape;
     if (shape.height && (shape_check_match(schema->shape, shape) != PSBC_OK ||
                          schema_set_shape(schema, shape) != PSBC_OK)) {
-        return ROWS_FAIL(rows, "%s%s", psbc_last_error(), given.height ? "; check --shape" : "");
+        return ROWS_FAIL(rows, "%s%s", psbc_last_error(), given.height ? "; check {shape}" : "");
     }
     return PSBC_OK;
 }

@@ -64,12 +64,12 @@ static const char *differing_suffix(const char *a, const char *b) {
 static psbc_status unknown_label(const struct labels *labels, const struct row_source *rows,
                                  const char *name) {
     const struct dictionary *classes = &labels->request->classes;
-    struct phrase advice = phrase("--classes keeps only the rows of the classes that you list, and "
-                                  "--target names the label column");
+    struct phrase advice = phrase("{classes} keeps only the rows of the classes that you list, and "
+                                  "{target} names the label column");
     for (size_t i = 0; i < labels->known.count; i++) {
         const char *suffix = differing_suffix(name, labels->known.words[i]);
         if (suffix) {
-            advice = phrase("if it means %s, add --label-suffix %s",
+            advice = phrase("if it means %s, add {label_suffix=%s}",
                             phrase_quoted(labels->known.words[i]).text, phrase_quoted(suffix).text);
         }
     }
@@ -128,7 +128,7 @@ psbc_status labels_take(struct labels *labels, const struct row_source *rows, st
     if (index >= MAX_CLASSES) {
         return ROW_FAIL(rows,
                         "there are more than %d different labels; psbc predicts classes, not a "
-                        "continuous target, and --target names the label column",
+                        "continuous target, and {target} names the label column",
                         MAX_CLASSES);
     }
     *code = (int32_t)index;
@@ -159,24 +159,25 @@ static psbc_status check_learnable(const struct labels *labels, const struct row
     const struct dictionary *seen = &labels->seen;
     for (size_t i = 0; i < labels->wanted.count; i++) {
         if (!dictionary_has(seen, labels->wanted.words[i])) {
-            return ROWS_FAIL(rows, "--classes lists %s, which is not among the %s",
+            return ROWS_FAIL(rows, "{classes} lists %s, which is not among the %s",
                              phrase_quoted(labels->wanted.words[i]).text, origin);
         }
     }
     const struct phrase examples = phrase_list((const char **)seen->words, seen->count);
     const char *advice = rows->width > 1 && rows->kind != ROWS_LIBSVM && !labels->wanted.count
-                             ? "; --target names another column"
+                             ? "; {target} names another column"
                              : "";
     if (seen->count == 1) {
         return ROWS_FAIL(rows, "the %s have only one class (%s), and training needs at least two%s",
-                         origin, examples.text, advice);
+                         origin, examples.text, phrase_spelled(advice).text);
     }
     const char *likeness = unlike_classes(seen, row_count);
     if (likeness && !labels->wanted.count && !request_value(labels->request, OPTION_many_classes)) {
         return ROWS_FAIL(rows,
                          "the %s look like %s, with %zu different values in %zu rows (%s), but "
-                         "psbc predicts classes; --many-classes takes them as classes%s",
-                         origin, likeness, seen->count, row_count, examples.text, advice);
+                         "psbc predicts classes; {many_classes} takes them as classes%s",
+                         origin, likeness, seen->count, row_count, examples.text,
+                         phrase_spelled(advice).text);
     }
     return rows_notice_lookalikes(rows, seen, "the labels");
 }
@@ -184,12 +185,13 @@ static psbc_status check_learnable(const struct labels *labels, const struct row
 psbc_status labels_check(const struct labels *labels, const struct row_source *rows,
                          const char *origin, size_t row_count) {
     if (row_count == 0) {
-        return ROWS_FAIL(rows, "the %s are all %s", origin,
-                         labels->wanted.count ? "outside --classes" : "missing");
+        return ROWS_FAIL(
+            rows, "the %s are all %s", origin,
+            phrase_spelled(labels->wanted.count ? "outside {classes}" : "missing").text);
     }
     if (labels->unlabelled) {
         options_notice(labels->request->options,
-                       "%s: left out %s without a label, the first at %s; --not-missing makes a "
+                       "%s: left out %s without a label, the first at %s; {not_missing} makes a "
                        "word such as NA a label",
                        rows->name, phrase_count(labels->unlabelled, "row").text,
                        rows_place(rows, labels->first_unlabelled).text);

@@ -55,7 +55,7 @@ psbc_status request_list(const struct read_request *request, enum option_id id,
         return PSBC_OK;
     }
     if (!utf8_is_valid(text)) {
-        return FAIL(PSBC_BAD_USAGE, "the value of %s is not UTF-8", option_flag(id).text);
+        return FAIL(PSBC_BAD_USAGE, "the value of %s is not UTF-8", option_name(id).text);
     }
     char *copy = strdup(text);
     psbc_status status = copy ? PSBC_OK : OUT_OF_MEMORY();
@@ -63,7 +63,7 @@ psbc_status request_list(const struct read_request *request, enum option_id id,
         rest = cut_item(item);
         item = cell_trim(item, item + strlen(item));
         status = *item ? dictionary_add(items, item, NULL)
-                       : FAIL(PSBC_BAD_USAGE, "%s has an empty item in %s", option_flag(id).text,
+                       : FAIL(PSBC_BAD_USAGE, "%s has an empty item in %s", option_name(id).text,
                               phrase_quoted(text).text);
     }
     free(copy);
@@ -80,7 +80,7 @@ psbc_status request_shape(const struct read_request *request, struct shape *shap
         char *end = NULL;
         const size_t size = is_digit(*at) ? strtoull(at, &end, 10) : 0;
         if (size == 0 || size > MAX_FEATURES || (*end && (rank == 3 || !strchr("xX", *end)))) {
-            return FAIL(PSBC_BAD_USAGE, "--shape takes N, HxW or HxWxC, not %s",
+            return FAIL(PSBC_BAD_USAGE, "{shape} takes N, HxW or HxWxC, not %s",
                         phrase_quoted(text).text);
         }
         *(rank == 1 ? &found.height : rank == 2 ? &found.width : &found.channels) = size;
@@ -102,7 +102,7 @@ psbc_status request_check_size(const struct read_request *request, const char *n
     if (size_product(size_product(rows, columns), cell_bytes) > request->memory) {
         return FAIL(PSBC_NO_MEMORY,
                     "%s: %s of %s would take %.0f MB of memory, and the limit is %zu MB "
-                    "(--max-data-mb)",
+                    "({max_data_mb})",
                     name, phrase_count(rows, "row").text, phrase_count(columns, "column").text,
                     ceil((double)rows * (double)columns * (double)cell_bytes / MEGABYTE),
                     request->memory / MEGABYTE);

@@ -16,7 +16,7 @@ static psbc_status assign_list(const struct row_source *rows, enum option_id id,
             continue;
         }
         if (roles->uses[column] == USE_NUMERIC && use == USE_CATEGORICAL) {
-            status = FAIL(PSBC_BAD_USAGE, "%s cannot be both --numeric and --categorical",
+            status = FAIL(PSBC_BAD_USAGE, "%s cannot be both {numeric} and {categorical}",
                           rows_column(rows, column).text);
         }
         roles->uses[column] = (unsigned char)use;
@@ -40,21 +40,22 @@ static psbc_status assign_one(const struct row_source *rows, enum option_id id, 
 
 static psbc_status default_target(const struct row_source *rows, struct roles *roles) {
     if (rows->kind != ROWS_CSV) {
-        return ROWS_FAIL(rows, "found no labels for this array; name their file with --labels%s",
-                         rows->shape.height ? "" : ", or their column with --target");
+        return ROWS_FAIL(
+            rows, "found no labels for this array; name their file with {labels}%s",
+            phrase_spelled(rows->shape.height ? "" : ", or their column with {target}").text);
     }
     for (size_t column = 0; column < rows->width; column++) {
         roles->target = roles->uses[column] < USE_CARRIED ? column : roles->target;
     }
     if (roles->target == NOWHERE) {
-        return ROWS_FAIL(rows, "%s", "no column is left for the labels; name one with --target");
+        return ROWS_FAIL(rows, "no column is left for the labels; name one with {target}");
     }
     roles->uses[roles->target] = USE_NONE;
     const size_t rival = label_like_column(rows);
     if (rival != NOWHERE && roles->uses[rival] == USE_AUTO) {
         options_notice(rows->request->options,
                        "%s: the labels are taken from the last column, and %s is a feature; "
-                       "--target changes that",
+                       "{target} changes that",
                        rows->name, rows_column(rows, rival).text);
     }
     return PSBC_OK;
@@ -74,7 +75,7 @@ static psbc_status follow_options(const struct row_source *rows, bool labels_els
     if (rows->has_index && !first_is_feature && roles->target != 0) {
         if (roles->uses[0] == USE_AUTO && !rows->request->model) {
             options_notice(rows->request->options,
-                           "%s: left out column 1, an unnamed index; --numeric 1 keeps it",
+                           "%s: left out column 1, an unnamed index; {numeric=[1]} keeps it",
                            rows->name);
         }
         roles->index_columns = 1;

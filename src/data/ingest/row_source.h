@@ -66,9 +66,9 @@ struct phrase rows_column(const struct row_source *rows, size_t column);
 struct phrase rows_column_argument(const struct row_source *rows, size_t column);
 
 /* Bad data, in the file as a whole or in its current row. */
-#define ROWS_FAIL(rows, format, ...) FAIL(PSBC_BAD_DATA, "%s: " format, (rows)->name, __VA_ARGS__)
+#define ROWS_FAIL(rows, format, ...) FAIL(PSBC_BAD_DATA, "%s: " format, (rows)->name, ##__VA_ARGS__)
 #define ROW_FAIL(rows, format, ...)                                                                \
     FAIL(PSBC_BAD_DATA, "%s, %s: " format, (rows)->name, rows_place(rows, (rows)->line).text,      \
-         __VA_ARGS__)
+         ##__VA_ARGS__)
 
 #endif

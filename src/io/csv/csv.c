@@ -35,7 +35,7 @@ static psbc_status take_record(struct csv *csv, struct record *record) {
     }
     csv->rows.line = text->line;
     if (stray_quote || (!end && text->start < text->end)) {
-        return ROW_FAIL(&csv->rows, "%s", "a cell opens with a quote that is never closed");
+        return ROW_FAIL(&csv->rows, "a cell opens with a quote that is never closed");
     }
     record->count = NOWHERE;
     if (end) {
@@ -82,10 +82,11 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
     rows->done = source_done(csv->text->source);
     *found = record.count != NOWHERE;
     if (*found && (record.count < rows->width || record.filled > rows->width)) {
-        return ROW_FAIL(rows, "the row has %s, but %s %zu; correct it, or check --delimiter%s",
-                        phrase_count(record.count, "cell").text,
-                        csv->layout.has_header ? "the header has" : "other rows have", rows->width,
-                        rows->line <= csv->lines_above + 2 ? " and --skip-lines" : "");
+        return ROW_FAIL(
+            rows, "the row has %s, but %s %zu; correct it, or check {delimiter}%s",
+            phrase_count(record.count, "cell").text,
+            csv->layout.has_header ? "the header has" : "other rows have", rows->width,
+            phrase_spelled(rows->line <= csv->lines_above + 2 ? " and {skip_lines}" : "").text);
     }
     if (*found) {
         warn_of_total(csv);

@@ -135,15 +135,15 @@ static psbc_status resolve_unclear(const struct row_source *rows, struct example
     /* Files with semicolons have decimal commas as a rule, and files with commas do not. */
     if (has_comma ? !strchr(",;", dialect->delimiter) : dialect->delimiter == ';') {
         return FAIL(PSBC_BAD_DATA,
-                    "%s, line %zu: the %s in %s may mark decimals or thousands; add --decimal "
-                    "comma or --decimal point",
+                    "%s, line %zu: the %s in %s may mark decimals or thousands; add "
+                    "{decimal='comma'} or {decimal='point'}",
                     rows->name, unclear.line, has_comma ? "comma" : "point",
                     phrase_quoted(unclear.text).text);
     }
     dialect->decimal_mark = (char)(dialect->delimiter == ';' ? ',' : '.');
     if (has_comma) {
         options_notice(rows->request->options,
-                       "%s, line %zu: %s is read as %.15g; --decimal changes that", rows->name,
+                       "%s, line %zu: %s is read as %.15g; {decimal} changes that", rows->name,
                        unclear.line, phrase_quoted(unclear.text).text,
                        text_to_number(unclear.text, dialect->decimal_mark));
     }
@@ -162,7 +162,7 @@ psbc_status guess_decimal_mark(const struct evidence *evidence, const struct csv
     if (all.point.text && all.comma.text && dialect->delimiter != ',') {
         return ROWS_FAIL(rows,
                          "line %zu has a decimal point (%s) and line %zu a decimal comma (%s); "
-                         "add --decimal point or --decimal comma",
+                         "add {decimal='point'} or {decimal='comma'}",
                          all.point.line, phrase_quoted(all.point.text).text, all.comma.line,
                          phrase_quoted(all.comma.text).text);
     }

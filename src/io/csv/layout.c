@@ -153,7 +153,7 @@ static psbc_status place_table(const struct evidence *evidence, const struct csv
     if (start > 0) {
         layout->title_lines = sample->records[start].line;
         options_notice(rows->request->options,
-                       "%s: the table starts at line %zu, below %s; --skip-lines changes that",
+                       "%s: the table starts at line %zu, below %s; {skip_lines} changes that",
                        rows->name, evidence->first_line + layout->title_lines,
                        phrase_quoted(sample_cell(sample, 0, 0).text).text);
     }
@@ -163,7 +163,7 @@ static psbc_status place_table(const struct evidence *evidence, const struct csv
     if (layout->has_header && has_numbers(sample, start) &&
         !request_value(rows->request, OPTION_header)) {
         options_notice(rows->request->options,
-                       "%s, line %zu: the numbers are taken for column names; --header no makes "
+                       "%s, line %zu: the numbers are taken for column names; {header='no'} makes "
                        "them a row",
                        rows->name, evidence->first_line + sample->records[start].line);
     }

@@ -121,9 +121,8 @@ static psbc_status parse_entry(const struct row_source *rows, const char *token,
 static psbc_status place_entry(struct libsvm *svm, struct entry entry) {
     struct row_source *rows = &svm->rows;
     if (entry.index < svm->first_index) {
-        return ROW_FAIL(rows, "%s",
-                        "there is an index 0, but the features are numbered from 1; "
-                        "if this file numbers them from 0, add --first-index 0");
+        return ROW_FAIL(rows, "there is an index 0, but the features are numbered from 1; "
+                              "if this file numbers them from 0, add {first_index=0}");
     }
     const size_t column = entry.index - svm->first_index;
     if (column >= rows->width) {
@@ -222,10 +221,10 @@ static psbc_status learn_width(struct libsvm *svm, size_t *width) {
     const size_t stated = request_value(rows->request, OPTION_feature_count);
     *width = stated != NOWHERE ? stated : size_max(shape_features(shape), found);
     if (found > *width) {
-        return ROWS_FAIL(rows, "the indices go up to %zu, which is past --feature-count",
+        return ROWS_FAIL(rows, "the indices go up to %zu, which is past {feature_count}",
                          extent.past_highest - 1);
     }
-    return extent.past_highest ? PSBC_OK : ROWS_FAIL(rows, "%s", "no row has a feature");
+    return extent.past_highest ? PSBC_OK : ROWS_FAIL(rows, "no row has a feature");
 }
 
 /* For a model that was not trained on LIBSVM data, and so has no base of its own. */
@@ -240,7 +239,7 @@ static psbc_status guess_base(struct libsvm *svm) {
         }
     }
     options_notice(svm->rows.request->options,
-                   "%s: the features are taken to be numbered from %d; --first-index changes that",
+                   "%s: the features are taken to be numbered from %d; {first_index} changes that",
                    svm->rows.name, svm->rows.index_base == BASE_ONE);
     return PSBC_OK;
 }
@@ -278,7 +277,7 @@ psbc_status libsvm_open(struct text *text, struct row_source **rows) {
                                  .name = source_name(text->source)};
     svm->text = text;
     if (request_text(text->request, OPTION_target) && !request_text(text->request, OPTION_labels)) {
-        return FAIL(PSBC_BAD_USAGE, "%s is LIBSVM data, whose labels come first; drop --target",
+        return FAIL(PSBC_BAD_USAGE, "%s is LIBSVM data, whose labels come first; drop {target}",
                     svm->rows.name);
     }
     return resolve_width(svm);

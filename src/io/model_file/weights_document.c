@@ -131,13 +131,13 @@ static json_t *tensor_lists(const struct network *network, const struct tensor *
 static const char *obstacle(const psbc_model *model, const struct network *network) {
     const struct settings *settings = &network->config.settings;
     if (settings->kind != &paper_kind) {
-        return "a model other than --model paper";
+        return "a model other than {model='paper'}";
     }
     if (network_find(network, "basis") || *settings->block_shape) {
         return "a basis other than the canonical one";
     }
     if (settings->phase == PHASE_NONE) {
-        return "--phase none";
+        return "{phase='none'}";
     }
     if (settings->eps > 0 &&
         (settings->diffusion != DIFFUSION_1D || settings->theta > 0 ||
@@ -156,7 +156,7 @@ psbc_status psbc_model_export(const psbc_model *model, size_t committee, size_t 
     if (obstacle(model, network)) {
         return FAIL(PSBC_BAD_DATA,
                     "a weights document cannot hold %s; the model file itself opens as safetensors",
-                    obstacle(model, network));
+                    phrase_spelled(obstacle(model, network)).text);
     }
     const size_t *pair = model->committees[committee].pair;
     json_t *document =

@@ -21,7 +21,7 @@ static psbc_status use_encoding(struct text *text, const char *encoding) {
     text->converter = iconv_open("UTF-8", encoding);
     if (text->converter == (iconv_t)-1) { // NOLINT(performance-no-int-to-ptr): iconv's own idiom
         return errno == ENOMEM ? OUT_OF_MEMORY()
-                               : FAIL(PSBC_BAD_USAGE, "%s: iconv has no encoding %s (--encoding)",
+                               : FAIL(PSBC_BAD_USAGE, "%s: iconv has no encoding %s ({encoding})",
                                       source_name(text->source), phrase_quoted(encoding).text);
     }
     text->encoding = encoding;
@@ -69,7 +69,7 @@ static psbc_status choose_encoding(struct text *text) {
 
 static psbc_status undecodable(const struct text *text, const char *place) {
     return FAIL(PSBC_BAD_DATA,
-                "%s, line %zu: the text is not valid %s; --encoding names another encoding",
+                "%s, line %zu: the text is not valid %s; {encoding} names another encoding",
                 source_name(text->source), text->line + count_lines(text->start, place),
                 text->encoding ? text->encoding : "UTF-8");
 }
@@ -103,7 +103,7 @@ static psbc_status decode(struct text *text, bool last, char **out) {
     text->is_guess = text->is_guess && ascii == valid;
     if (invalid && text->is_guess && !memchr(text->raw, 0, text->raw_size)) {
         options_notice(text->request->options,
-                       "%s is not UTF-8, and is read as Windows-1252; --encoding names another",
+                       "%s is not UTF-8, and is read as Windows-1252; {encoding} names another",
                        source_name(text->source));
         TRY(use_encoding(text, "WINDOWS-1252"));
         return convert(text, last, out);

@@ -12,9 +12,10 @@ static psbc_status fill(psbc_model *model, const struct schema *schema, const ch
         return FAIL(PSBC_BAD_DATA, "there is only one class, and a classifier needs two or more");
     }
     if (pairwise && class_count > MAX_PAIRWISE_CLASSES) {
-        return FAIL(PSBC_BAD_DATA,
-                    "%zu classes make too many pairs; the limit is %d, but not for --model mixture",
-                    class_count, MAX_PAIRWISE_CLASSES);
+        return FAIL(
+            PSBC_BAD_DATA,
+            "%zu classes make too many pairs; the limit is %d, but not for {model='mixture'}",
+            class_count, MAX_PAIRWISE_CLASSES);
     }
     TRY(schema_copy(schema, &model->schema));
     const size_t committees = pairwise ? class_count * (class_count - 1) / 2 : 1;
@@ -144,7 +145,7 @@ static psbc_status renumber(const psbc_model *model, const psbc_data *data, int3
 psbc_status model_labels(const psbc_model *model, const psbc_data *data, int32_t **labels) {
     *labels = NULL;
     if (!data->labels) {
-        return FAIL(PSBC_BAD_DATA, "the data has no labels; name them with --target or --labels");
+        return FAIL(PSBC_BAD_DATA, "the data has no labels; name them with {target} or {labels}");
     }
     int32_t *numbers = NEW(int32_t, data->class_count);
     *labels = NEW(int32_t, data->rows);

@@ -122,7 +122,7 @@ psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values, psb
                               size_t rows, int32_t *labels, double *scores, double *probabilities) {
     if (probabilities && !predictor->model->kind->has_probabilities) {
         return FAIL(PSBC_BAD_USAGE, "the paper's model gives scores, not probabilities; "
-                                    "--model additive and --model mixture give both");
+                                    "{model='additive'} and {model='mixture'} give both");
     }
     if (type != PSBC_UINT8 && type != PSBC_FLOAT32) {
         return FAIL(PSBC_BAD_USAGE, "%d is not a psbc_type", (int)type);

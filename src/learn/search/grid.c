@@ -31,10 +31,10 @@ static psbc_status parse_axis(char *text, const struct search_grid *grid, struct
     TRY(option_find(trimmed(text), &axis->option));
     if (option_table[axis->option].group > GROUP_TRAINING || axis->option == OPTION_model) {
         return FAIL(PSBC_BAD_USAGE, "%s is the same for the whole model, so it cannot be searched",
-                    option_flag(axis->option).text);
+                    option_name(axis->option).text);
     }
     if (grid_varies(grid, axis->option)) {
-        return FAIL(PSBC_BAD_USAGE, "%s is named twice", option_flag(axis->option).text);
+        return FAIL(PSBC_BAD_USAGE, "%s is named twice", option_name(axis->option).text);
     }
     axis->values = values;
     axis->count = 0;
@@ -61,14 +61,14 @@ psbc_status grid_parse(const struct settings *settings, const psbc_options *opti
             continue;
         }
         if (parse_axis(text, grid, *settings, &axis) != PSBC_OK) {
-            return FAIL(PSBC_BAD_USAGE, "--grid: %s", psbc_last_error());
+            return FAIL(PSBC_BAD_USAGE, "{grid}: %s", psbc_last_error());
         }
         if (own || !options_given(options, axis.option)) {
             grid->axes[grid->axis_count++] = axis;
             grid->points *= axis.count;
         }
         if (grid->points > MAX_POINTS) {
-            return FAIL(PSBC_BAD_USAGE, "--grid has more than %d points", MAX_POINTS);
+            return FAIL(PSBC_BAD_USAGE, "{grid} has more than %d points", MAX_POINTS);
         }
     }
     return PSBC_OK;

@@ -76,7 +76,7 @@ static psbc_status inherit(const struct plan *plan, size_t committee, struct set
         if ((option_table[id].group == GROUP_MODEL || id == OPTION_committee) &&
             !settings_agree(&before, settings, id)) {
             return FAIL(PSBC_BAD_USAGE, "%s cannot change when training continues from a model",
-                        option_flag(id).text);
+                        option_name(id).text);
         }
     }
     return PSBC_OK;

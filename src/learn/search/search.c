@@ -170,8 +170,8 @@ psbc_status search(struct plan *plan) {
         const size_t rows = plan->class_ends[k + 1] - plan->class_ends[k];
         if (rows < folds) {
             return FAIL(PSBC_BAD_DATA,
-                        "class '%s' has %zu row%s, fewer than the %zu folds; lower --folds, or "
-                        "leave the class out with --classes",
+                        "class '%s' has %zu row%s, fewer than the %zu folds; lower {folds}, or "
+                        "leave the class out with {classes}",
                         model->classes[k], rows, rows == 1 ? "" : "s", folds);
         }
     }

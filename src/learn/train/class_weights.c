@@ -22,7 +22,7 @@ static psbc_status parse_weight(const struct problem *problem, const char **text
     *label = class_at(problem, *text);
     if (*label == SIZE_MAX) {
         return FAIL(PSBC_BAD_USAGE,
-                    "--class-weight takes balanced or CLASS=WEIGHT,..., and '%s' does not begin "
+                    "{class_weight} takes balanced or CLASS=WEIGHT,..., and '%s' does not begin "
                     "with one of the classes, such as '%s='",
                     *text, problem->names[0]);
     }
@@ -32,7 +32,7 @@ static psbc_status parse_weight(const struct problem *problem, const char **text
     memcpy(number, value, length < sizeof number ? length : 0);
     if (!number_parse(number, weight) || !(*weight >= 0 && *weight < 1e30)) {
         return FAIL(PSBC_BAD_USAGE,
-                    "--class-weight: class '%s' needs a weight of 0 or more, not '%.*s'",
+                    "{class_weight}: class '%s' needs a weight of 0 or more, not '%.*s'",
                     problem->names[*label], (int)length, value);
     }
     *text = value + length + (value[length] == ',');
@@ -64,7 +64,7 @@ psbc_status class_factors(const struct problem *problem, struct subset subset, c
         total += factors[target_of(problem, subset.rows[i])] * row_weight(problem, subset.rows[i]);
     }
     if (total == 0) {
-        return FAIL(PSBC_BAD_USAGE, "--class-weight leaves no weight on classes '%s' and '%s'",
+        return FAIL(PSBC_BAD_USAGE, "{class_weight} leaves no weight on classes '%s' and '%s'",
                     problem->names[class_of(problem, 0)], problem->names[class_of(problem, 1)]);
     }
     for (size_t k = 0; k < problem->classes; k++) {

@@ -122,8 +122,9 @@ psbc_status train_network(const struct fit *fit, struct member *member) {
     struct trainer trainer = {.fit = *fit, .member = member};
     TRY(train_networks(&trainer, 1));
     if (trainer.diverged) {
-        return FAIL(PSBC_DIVERGED, "training diverged; lower --lr%s",
-                    fit->config.settings.theta > 0 ? ", --eps or --theta" : "");
+        return FAIL(
+            PSBC_DIVERGED, "training diverged; lower {lr}%s",
+            phrase_spelled(fit->config.settings.theta > 0 ? ", {eps} or {theta}" : "").text);
     }
     return PSBC_OK;
 }

@@ -11,7 +11,7 @@ psbc_status coupling_build(struct coupling *coupling, struct network *network,
     const size_t layers = settings->layers;
     const size_t species = settings->species;
     if (species % PAD != 0) {
-        return FAIL(PSBC_BAD_USAGE, "--species takes a multiple of %d, not %zu", PAD, species);
+        return FAIL(PSBC_BAD_USAGE, "{species} takes a multiple of %d, not %zu", PAD, species);
     }
     *coupling =
         (struct coupling){.layers = layers, .species = species, .dt = (float)settings->dt_u};

@@ -49,7 +49,7 @@ static psbc_status resolve_mixture(struct network_config *config, size_t rows,
                                    const psbc_options *options) {
     const bool images = config->shape.height > 0;
     if (options && options->basis_count > 0) {
-        return FAIL(PSBC_BAD_USAGE, "a basis does not apply to --model mixture");
+        return FAIL(PSBC_BAD_USAGE, "a basis does not apply to {model='mixture'}");
     }
     /* On a table a batch is so cheap that Muon's products would take most of the time. */
     if (config->settings.optimizer == OPTIMIZER_AUTO) {

@@ -35,7 +35,7 @@ psbc_status patches_build(struct patches *self, const struct network_config *con
     if (self->values > species) {
         return FAIL(
             PSBC_BAD_USAGE,
-            "a patch has %zu values, so --species must be at least that, or --patch smaller",
+            "a patch has %zu values, so {species} must be at least that, or {patch} smaller",
             self->values);
     }
     self->grid = (struct grid){divide_up(shape.height, self->high),

@@ -13,7 +13,7 @@ static psbc_status parse_list(struct basis *basis, const struct settings *settin
     basis->pca = CANONICAL;
     for (const char *at = settings->basis;; at++) {
         if (basis->cycle == size_min(MAX_BASES, settings->layers)) {
-            return FAIL(PSBC_BAD_USAGE, "--basis lists more than %zu bases, for %zu layers",
+            return FAIL(PSBC_BAD_USAGE, "{basis} lists more than %zu bases, for %zu layers",
                         basis->cycle, settings->layers);
         }
         const size_t length = strcspn(at, "+,");
@@ -24,7 +24,7 @@ static psbc_status parse_list(struct basis *basis, const struct settings *settin
         } else if (is_word(at, length, "given")) {
             matrix = (int)basis->matrix_count++;
         } else if (!is_word(at, length, "canonical")) {
-            return FAIL(PSBC_BAD_USAGE, "--basis takes canonical, pca or given, not '%.*s'",
+            return FAIL(PSBC_BAD_USAGE, "{basis} takes canonical, pca or given, not '%.*s'",
                         (int)length, at);
         }
         basis->matrix_of[basis->cycle++] = matrix;
@@ -57,7 +57,7 @@ static psbc_status copy_given(const struct blocks *blocks, const struct given_ba
     if (given->features != blocks->features || given->columns != blocks->count) {
         return FAIL(PSBC_BAD_DATA,
                     "a given basis has %zu rows and %zu columns, but the data has %zu features "
-                    "and --npt is %zu",
+                    "and {npt} is %zu",
                     given->features, given->columns, blocks->features, blocks->count);
     }
     for (size_t i = 0; i < blocks->features * blocks->count; i++) {
@@ -78,7 +78,7 @@ psbc_status basis_fit(struct basis *basis, const struct kernels *kernels,
             TRY(copy_given(&basis->blocks, &options->bases[used++], matrix));
         } else {
             return FAIL(PSBC_BAD_USAGE,
-                        "--basis needs %zu given matrices or more; see --basis-file", used + 1);
+                        "{basis} needs %zu given matrices or more; see {basis_file}", used + 1);
         }
     }
     return PSBC_OK;

@@ -12,10 +12,10 @@ static psbc_status parse_tile(const char *text, struct shape shape, struct tile_
     tile->high = strtoul(text, &end, 10);
     tile->wide = *end == 'x' ? strtoul(end + 1, &end, 10) : 0;
     if (*end || tile->high == 0 || tile->wide == 0 || strchr(text, '-')) {
-        return FAIL(PSBC_BAD_USAGE, "--block-shape takes HxW, such as 2x2, not '%s'", text);
+        return FAIL(PSBC_BAD_USAGE, "{block_shape} takes HxW, such as 2x2, not '%s'", text);
     }
     if (shape.height == 0) {
-        return FAIL(PSBC_BAD_USAGE, "--block-shape needs images; give their size with --shape");
+        return FAIL(PSBC_BAD_USAGE, "{block_shape} needs images; give their size with {shape}");
     }
     tile->high = size_min(tile->high, shape.height);
     tile->wide = size_min(tile->wide, shape.width);
@@ -48,7 +48,7 @@ psbc_status blocks_build(struct blocks *blocks, const struct network_config *con
     blocks->features = config->features;
     blocks->count = settings->npt;
     if (blocks->count > blocks->features) {
-        return FAIL(PSBC_BAD_USAGE, "--npt is %zu, but there are only %zu features", blocks->count,
+        return FAIL(PSBC_BAD_USAGE, "{npt} is %zu, but there are only %zu features", blocks->count,
                     blocks->features);
     }
     size_t tiles = 0;
@@ -57,7 +57,7 @@ psbc_status blocks_build(struct blocks *blocks, const struct network_config *con
         return PSBC_OK;
     }
     if (tiles != blocks->count) {
-        return FAIL(PSBC_BAD_USAGE, "--block-shape %s makes %zu blocks, but --npt is %zu",
+        return FAIL(PSBC_BAD_USAGE, "{block_shape='%s'} makes %zu blocks, but {npt} is %zu",
                     settings->block_shape, tiles, blocks->count);
     }
     struct tile_size tile;

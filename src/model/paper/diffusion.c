@@ -9,16 +9,16 @@
 static psbc_status check(const struct network_config *config) {
     const struct settings *settings = &config->settings;
     if (settings->stencil_order == 3) {
-        return FAIL(PSBC_BAD_USAGE, "--stencil-order takes 2 or 4, not 3");
+        return FAIL(PSBC_BAD_USAGE, "{stencil_order} takes 2 or 4, not 3");
     }
     if (settings->diffusion == DIFFUSION_2D && config->shape.height == 0) {
-        return FAIL(PSBC_BAD_USAGE, "--diffusion 2d needs images; give their size with --shape");
+        return FAIL(PSBC_BAD_USAGE, "{diffusion='2d'} needs images; give their size with {shape}");
     }
     if (settings->train_diffusion != TRAIN_NOTHING && settings->eps == 0) {
-        return FAIL(PSBC_BAD_USAGE, "--train-diffusion starts from --eps, which must be above 0");
+        return FAIL(PSBC_BAD_USAGE, "{train_diffusion} starts from {eps}, which must be above 0");
     }
     if (settings->train_diffusion == TRAIN_CONDUCTANCES && settings->stencil_order != 2) {
-        return FAIL(PSBC_BAD_USAGE, "--train-diffusion conductances needs --stencil-order 2");
+        return FAIL(PSBC_BAD_USAGE, "{train_diffusion='conductances'} needs {stencil_order=2}");
     }
     return PSBC_OK;
 }

@@ -39,7 +39,7 @@ static psbc_status resolve_basis(struct network_config *config, const psbc_optio
 
 static psbc_status resolve_optimizer(struct settings *settings) {
     if (settings->optimizer == OPTIMIZER_MUON) {
-        return FAIL(PSBC_BAD_USAGE, "--optimizer muon needs --model mixture");
+        return FAIL(PSBC_BAD_USAGE, "{optimizer='muon'} needs {model='mixture'}");
     }
     settings->optimizer =
         settings->optimizer == OPTIMIZER_AUTO ? OPTIMIZER_ADAM : settings->optimizer;

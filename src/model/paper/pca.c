@@ -18,7 +18,7 @@ struct eigenproblem {
 #if defined(PSBC_NO_LAPACK)
 static psbc_status solve(const struct eigenproblem *problem) {
     (void)problem;
-    return FAIL(PSBC_BAD_USAGE, "--basis pca needs LAPACK, and this build has none");
+    return FAIL(PSBC_BAD_USAGE, "{basis='pca'} needs LAPACK, and this build has none");
 }
 #else
 void ssyevr_(const char *job, const char *range, const char *triangle, const int *size, float *a,
@@ -91,7 +91,7 @@ psbc_status principal_components(const struct kernels *kernels, const struct aff
                                  struct subset subset, size_t count, float *components) {
     const size_t size = affine->count;
     if (size > MAX_PCA_FEATURES) {
-        return FAIL(PSBC_BAD_USAGE, "--basis pca takes at most %d features, and there are %zu",
+        return FAIL(PSBC_BAD_USAGE, "{basis='pca'} takes at most %d features, and there are %zu",
                     MAX_PCA_FEATURES, size);
     }
     struct eigenproblem problem = {.size = size, .count = count};

@@ -2,7 +2,7 @@
  *
  * To try another term, edit this file alone. The plain route (plain.c) calls these functions, and
  * is taken whenever reaction() is not the paper's cubic. Equation numbers, here and in the rest of
- * the library, are those of arXiv:2009.02467 in its version of 2021. */
+ * the library, are those of arXiv:2009.02467v3. */
 #ifndef PSBC_MODEL_PAPER_REACTION_H
 #define PSBC_MODEL_PAPER_REACTION_H
 
