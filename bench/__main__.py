@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from . import accuracy, speed
+from . import accuracy, inputs, speed
 from .harness import FASHION, Bench
 
 PARTS = {
@@ -15,7 +15,7 @@ PARTS = {
     "additive": speed.additive,
     "mixture": speed.mixture,
     "wide": speed.wide_tables,
-    "inputs": speed.inputs,
+    "inputs": inputs.run,
     "defaults": accuracy.defaults,
     "peers": accuracy.peers,
     "tables": accuracy.tables,

@@ -1,6 +1,6 @@
 """Runs each measurement in a process of its own, on a fixed set of cores.
 
-A child's peak memory starts from its parent's, so this process imports nothing large.
+A child's peak memory starts from its parent's, so GNU time, which is small, starts each one.
 """
 
 import json
@@ -46,19 +46,23 @@ class Bench:
         limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
         library = {"PSBC_ISA": isa, "PSBC_LIBRARY": str(self.build / "libpsbc.so")}
         began = time.perf_counter()
+        usage = self.output / "peak-memory"
         with subprocess.Popen(
-            [str(word) for word in command],
+            [str(word) for word in ("time", "-f", "%M", "-o", usage, *command)],
             stdout=subprocess.PIPE,
             text=True,
             env=os.environ | limits | library,
             preexec_fn=lambda: os.sched_setaffinity(0, cores),
         ) as child:
             output = child.stdout.read() if child.stdout else ""
-            _, status, usage = os.wait4(child.pid, 0)
-        if status != 0:
+        if child.returncode != 0:
             raise ChildProcessError(f"this failed: {' '.join(map(str, command))}")
         seconds = time.perf_counter() - began
-        return {"output": output, "seconds": seconds, "megabytes": usage.ru_maxrss * 1024 / 1e6}
+        return {
+            "output": output,
+            "seconds": seconds,
+            "megabytes": int(usage.read_text()) * 1024 / 1e6,
+        }
 
     def call(self, function: str, threads: int, isa: str = "", **arguments: Any) -> Result:
         """Calls `module.function` of bench/workers. Its own `seconds` replace the process's."""

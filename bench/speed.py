@@ -2,8 +2,6 @@
 
 import json
 import statistics
-import sys
-from pathlib import Path
 
 from .accuracy import classifier_row
 from .harness import Bench, Result, median, show, show_target, spread
@@ -160,9 +158,3 @@ def wide_tables(bench: Bench) -> None:
             f"- {key}: {narrow[key]:.3g} at 1,000 features and {wide[key]:.3g} at 10,000, ", end=""
         )
         print(f"a ratio of {wide[key] / narrow[key]:.1f}")
-
-
-def inputs(bench: Bench) -> None:
-    script = Path(__file__).with_name("inputs.py")
-    words = [sys.executable, script, "--build", bench.build, "--images", bench.first_images[1]]
-    print(bench.run(words, bench.threads)["output"])
