@@ -31,7 +31,12 @@ def test_every_part_writes_its_tables_and_figures(tmp_path, user_environment):
     sizes = {"pairs": 45, "multiclass-confusion": 10, "pca": 4, "viscosity-all": 450}
     assert {name: len(table(name)) for name in sizes} == sizes
     assert float(table("pairs-summary")[0]["mean"]) > 80
-    assert table("extensions")[0]["paper"].endswith("(+0.00)")
+    cells = [row[model].split() for row in table("extensions") for model in ("paper", "additive")]
+    accuracies, gains = np.array([(a.rstrip("%"), g.strip("()")) for a, g in cells], float).T
+    np.testing.assert_allclose(
+        gains, accuracies - np.resize(accuracies[:2], len(cells)), atol=0.011
+    )
+    assert gains.any()
     assert all(
         float(row["last energy"]) < float(row["first energy"]) for row in table("allen-cahn")
     )
