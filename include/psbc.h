@@ -65,6 +65,8 @@ PSBC_API const char *psbc_last_error(void);
 PSBC_API void psbc_set_spelling(psbc_spelling spelling);
 /* The kernel set in use: the widest that the processor runs, or the one PSBC_ISA names. */
 PSBC_API psbc_status psbc_kernel_set(const char **name);
+/* The most bytes that this process could hold, by the machine, its control groups and ulimit. */
+PSBC_API size_t psbc_memory_limit(void);
 /* Releases JSON, a path or bytes that the library returned. */
 PSBC_API void psbc_free(void *text_or_bytes);
 
@@ -146,18 +148,24 @@ PSBC_API psbc_status psbc_table_new(size_t rows, psbc_table **table);
 /* Adds a copy of values[rows] under a new name. NaN is a missing cell. */
 PSBC_API psbc_status psbc_table_add_numbers(psbc_table *table, const char *name,
                                             const double *values);
+/* The same for lengths of time. In a file they may later be written as clocks do, or as counts of
+ * `tick` seconds. */
+PSBC_API psbc_status psbc_table_add_durations(psbc_table *table, const char *name,
+                                              const double *seconds, double tick);
 /* Adds a copy of codes[rows], each an index into categories[count] or negative for a missing cell.
  */
 PSBC_API psbc_status psbc_table_add_categories(psbc_table *table, const char *name,
                                                const int32_t *codes, const char *const *categories,
                                                size_t count);
-/* With a model, columns are matched to the model's and encoded with its dictionaries. */
+/* With a model, columns are matched to the model's and encoded with its dictionaries. Option header
+ * set to no has the names ignored. */
 PSBC_API psbc_status psbc_table_encode(const psbc_table *table, const psbc_options *options,
                                        const psbc_model *model, psbc_data **data);
 /* Data that was encoded from the table does not need it. */
 PSBC_API void psbc_table_free(psbc_table *table);
 
-/* ---- Files: IDX, CSV, LIBSVM and NPY, gzipped or not. The path "-" is standard input. ---- */
+/* ---- Files: CSV, ARFF, LIBSVM, NPY and IDX, gzipped or not. The path "-" is standard input. ----
+ */
 
 /* Without a model, reads labelled training data (option no_target: numbers without labels).
  * With one, reads rows in the model's columns, and their labels if the file has them. */
@@ -186,7 +194,10 @@ PSBC_API int psbc_output_descriptor(const psbc_output *output);
 PSBC_API const char *psbc_output_destination(const psbc_output *output);
 /* The temporary file, for a signal handler to remove; NULL if there is none. */
 PSBC_API const char *psbc_output_temporary(const psbc_output *output);
-/* Puts what was written on the disk, in place of any earlier file and with its permissions. */
+/* Puts what was written on the disk, in place of any earlier file, and keeps that file's owner,
+ * permissions, extended attributes and links. One with other hard links, or an owner that a new
+ * file cannot have, is overwritten once the new content is whole; a crash just then can damage it.
+ */
 PSBC_API psbc_status psbc_output_commit(psbc_output *output);
 /* Discards whatever was not committed. */
 PSBC_API void psbc_output_free(psbc_output *output);
@@ -197,6 +208,9 @@ PSBC_API void psbc_output_free(psbc_output *output);
  * continues from. The new model needs neither it nor the data. */
 PSBC_API psbc_status psbc_train(const psbc_data *data, const psbc_options *options,
                                 const psbc_model *start, psbc_model **model);
+/* Gives the notices that should come with saving the model: at present, that its header is too
+ * large for the safetensors package. psbc itself reads such a file. */
+PSBC_API psbc_status psbc_model_notices(const psbc_model *model, const psbc_options *options);
 /* Writes a model file. A failure leaves an earlier file as it was. */
 PSBC_API psbc_status psbc_model_save(const psbc_model *model, const char *path);
 /* Reads a model file of this release or any earlier one. Refuses one that is damaged. */
@@ -253,7 +267,8 @@ PSBC_API void psbc_predictor_free(psbc_predictor *predictor);
 PSBC_API psbc_status psbc_fields(const psbc_model *model, size_t committee, size_t member,
                                  const psbc_data *data, size_t row, psbc_array **fields);
 /* effects[features]: how much of class `label`'s lead over class `rival` the row loses when a
- * feature is missing. The features of one column go missing together and share its effect. */
+ * feature is hidden, so that it counts as its mean. The features of one column are hidden together
+ * and share its effect. */
 PSBC_API psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_t row,
                                   size_t label, size_t rival, double *effects);
 /* importances[features], summing to 1: the mean size of those effects between the two leading

@@ -50,6 +50,7 @@ static void save(const struct invocation *call, const psbc_model *model) {
         formatted("%s: %s model, %zu classes, %zu weights", path, text_at(description, "model"),
                   psbc_model_class_count(model), count_at(description, "weights"));
     history_write(flag_text(call, "history"), model);
+    require(psbc_model_notices(model, call->options));
     output_model(path, model);
     search_print_brief(description);
     fflush(stdout);
@@ -86,9 +87,10 @@ const struct command train_command = {
     .name = "train",
     .operands = {"DATA"},
     .summary = "fit a model to labelled images or a table",
-    .details = "Fits a model to DATA, which is CSV, LIBSVM, NPY or IDX, gzipped or not, or - for "
-               "standard input. A table's labels come from --target, or else its last column. The "
-               "labels of *-images-idx3-ubyte are found beside it.",
+    .details =
+        "Fits a model to DATA, which is CSV, ARFF, LIBSVM, NPY or IDX, gzipped or not, or - for "
+        "standard input. A table's labels come from --target, or else its last column. The "
+        "labels of *-images-idx3-ubyte are found beside it.",
     .examples = "  psbc train penguins.csv --target species -o penguins.psbc\n"
                 "  psbc train train-images-idx3-ubyte.gz -o digits.psbc\n"
                 "  psbc train data.csv --model paper --tune --committee 5 -o paper.psbc\n"

@@ -14,11 +14,12 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._binding import lib
+from ._frames import column_names, is_frame, is_pandas
 from ._inputs import Rows, as_one_row, input_places
 from ._labels import labels_named, name_of
 from ._library import FilePath, c_count, c_text, check, fetch_array, fetch_json
 from ._model import Model, Output, Predictor
-from ._options import CATALOG, PSBCWarning
+from ._options import CATALOG, Options, PSBCWarning
 from ._parameters import (
     Parameters,
     input_settings,
@@ -33,7 +34,7 @@ _KEPT_CELLS = 50_000
 
 
 class Explanation(NamedTuple):
-    """effects[i] is how much of `label`'s lead over `rival` is lost if column i is missing."""
+    """effects[i] is how much of `label`'s lead over `rival` is lost if column i is hidden."""
 
     label: Any
     rival: Any
@@ -43,6 +44,8 @@ class Explanation(NamedTuple):
 def _checked_labels(y: ArrayLike) -> NDArray[Any]:
     if y is None:
         raise ValueError("PSBCClassifier requires y to be passed, but the target y is None")
+    if np.ma.is_masked(y):
+        raise ValueError("y has masked labels; leave those rows out")
     labels: NDArray[Any] = column_or_1d(y, warn=True)
     if labels.dtype == object and not all(isinstance(label, str) for label in labels):
         raise ValueError("Unknown label type: y of dtype object must be all text, none missing")
@@ -66,8 +69,9 @@ def _has_probabilities(estimator: "PSBCClassifier") -> bool:
 class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     """Classifies images and tables by phase separation.
 
-    X is an array of rows, N×H×W or N×H×W×C images, a sparse matrix or a pandas DataFrame. NaN is
-    a missing value. A parameter left at None takes the library's default for the model.
+    X is an array of rows, N×H×W or N×H×W×C images, a sparse matrix, or a frame of pandas, polars
+    or Arrow. NaN is a missing value. A parameter left at None takes the library's default for the
+    model.
     """
 
     classes_: NDArray[Any]
@@ -186,6 +190,9 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
 
     def save(self, path: FilePath) -> None:
         """Writes a model file, which the command line and the safetensors package open too."""
+        options = Options({})
+        with options.watched():
+            check(lib.psbc_model_notices(self._fitted(), options))
         check(lib.psbc_model_save(self._fitted(), c_text(path)))
 
     @classmethod
@@ -220,14 +227,20 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         return Predictor(self._fitted(), thread_count(self.n_jobs))
 
     def _check_columns(self, X: Any, rows: Rows, reset: bool) -> None:
-        # Images count by their pixels. Other frames than pandas' have lost their names in `rows`.
-        validate_data(
-            self, X if hasattr(X, "columns") else rows.values, reset=reset, skip_check_array=True
-        )
+        # Images count by their pixels.
+        seen = X if is_pandas(X) else rows.values
+        validate_data(self, seen, reset=reset, skip_check_array=True)
+
+    def _lacks_only_unused_columns(self, X: Any) -> bool:
+        schema = self._model.schema
+        if not is_frame(X) or not schema["named"] or X.shape[1] >= self.n_features_in_:
+            return False
+        needed = {column["name"] for column in schema["columns"] if not column.get("constant")}
+        return needed <= {name_of(name).strip() for name in column_names(X)}
 
     def _rows(self, X: Any) -> Rows:
         rows = Rows.check(X, input_settings(self), self._fitted())
-        if not self._is_from_file:
+        if not self._is_from_file and not self._lacks_only_unused_columns(rows.values):
             self._check_columns(X, rows, reset=False)
         return rows
 

@@ -1,17 +1,12 @@
-"""Columns of a pandas frame or an array, encoded by the library as a file's would be."""
+"""Frames of pandas, polars or Arrow, all seen through narwhals."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-import numpy as np
+import narwhals as nw
 
-from ._binding import lib
-from ._data import Data
-from ._labels import name_of
-from ._library import Handle, c_text, c_texts, check
-from ._model import Model
-from ._options import Options, option_text
+from ._options import option_text
 
 
 def is_pandas(value: Any, kind: str = "DataFrame") -> bool:
@@ -19,49 +14,40 @@ def is_pandas(value: Any, kind: str = "DataFrame") -> bool:
     return "pandas" in sys.modules and isinstance(value, getattr(sys.modules["pandas"], kind))
 
 
-def holds_numbers(column: Any) -> bool:
-    return column.dtype.kind in "iuf"
+def is_frame(value: Any) -> bool:
+    return is_pandas(value) or nw.dependencies.is_into_dataframe(value)
 
 
-def is_encoded(column: Mapping[str, Any]) -> bool:
-    """Whether a schema's column has features that differ from its cells."""
-    return column["kind"] != "numeric" or "offset" in column
+def as_eager(X: Any) -> Any:
+    """A lazy polars frame or an Arrow batch as a whole frame, and anything else as it is."""
+    if nw.dependencies.is_polars_lazyframe(X):
+        return X.collect()
+    arrow = sys.modules.get("pyarrow")
+    return arrow.table(X) if arrow and isinstance(X, arrow.RecordBatch) else X
 
 
-def _add_column(table: Handle, name: str, column: Any) -> None:
-    if column.dtype.kind == "c":
-        raise ValueError(f"Complex data not supported: column {name!r}")
-    if column.dtype.kind == "m":
-        column = column / np.timedelta64(1, "s")
-    if holds_numbers(column):
-        if is_pandas(column, "Series"):
-            column = column.to_numpy(np.float64, na_value=np.nan)
-        numbers = np.ascontiguousarray(column, np.float64)
-        check(lib.psbc_table_add_numbers(table, c_text(name), numbers.ctypes))
-        return
-    # Dates and booleans go as text too, so that the model can read them from a file.
-    import pandas
+def column_names(frame: Any) -> list[Any]:
+    return list(frame.columns if is_pandas(frame) else nw.from_native(frame).columns)
 
-    codes, distinct = pandas.factorize(column)
-    texts = c_texts([name_of(value) for value in distinct])
-    codes = codes.astype(np.int32)
-    check(lib.psbc_table_add_categories(table, c_text(name), codes.ctypes, texts, len(texts)))
+
+def columns_of(frame: Any) -> Iterator[tuple[Any, nw.Series[Any]]]:
+    # narwhals refuses a whole frame whose names repeat, and the library's message is the better.
+    if is_pandas(frame):
+        return ((name, nw.from_native(c, series_only=True)) for name, c in frame.items())
+    return (
+        (column.name, column) for column in nw.from_native(frame, eager_only=True).iter_columns()
+    )
+
+
+def take_rows(frame: Any, which: Any) -> Any:
+    if is_pandas(frame):
+        return frame.iloc[which]
+    return nw.from_native(frame, eager_only=True)[which].to_native()
 
 
 def declare_categories(frame: Any, settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Adds the columns of dtype category to `categorical`, so that no guess overrules them."""
-    declared = [name for name, dtype in frame.dtypes.items() if dtype.name == "category"]
+    """Adds the columns of a categorical type to `categorical`, so that no guess overrules them."""
+    declared = [name for name, c in columns_of(frame) if c.dtype in (nw.Categorical, nw.Enum)]
     lists = (settings.get("categorical"), declared)
     texts = (option_text("categorical", names) for names in lists if names is not None)
     return {**settings, "categorical": ",".join(filter(None, texts))}
-
-
-def encode_columns(
-    columns: Iterable[tuple[Any, Any]], rows: int, settings: Mapping[str, Any], model: Model | None
-) -> Data:
-    table = Handle(lib.psbc_table_free, lib.psbc_table_new, rows)
-    for name, column in columns:
-        _add_column(table, name_of(name), column)
-    options = Options(settings)
-    with options.watched():
-        return Data(lib.psbc_table_encode, table, options, model)

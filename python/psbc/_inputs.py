@@ -1,7 +1,6 @@
 """Whatever the user gives as X, checked and then handed to the library."""
 
 import math
-import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,9 +9,19 @@ import numpy as np
 from scipy import sparse
 from sklearn.utils import check_array
 
+from ._binding import lib
 from ._data import Data, ImageShape
-from ._frames import declare_categories, encode_columns, holds_numbers, is_encoded, is_pandas
+from ._frames import (
+    as_eager,
+    column_names,
+    columns_of,
+    declare_categories,
+    is_frame,
+    is_pandas,
+    take_rows,
+)
 from ._model import Model
+from ._tables import dtype_kind, encode_columns, is_encoded
 
 # The input options that mean something only where X has columns of its own.
 COLUMN_OPTIONS = ("ignore", "numeric", "categorical", "missing", "not_missing")
@@ -40,7 +49,43 @@ def _needs_encoding(model: Model) -> bool:
     """Whether an array's values are anything other than the model's features as they stand."""
     columns = model.schema["columns"] or []
     leaves_some_out = 0 < len(columns) < _input_width(model)
-    return leaves_some_out or any(map(is_encoded, columns)) or bool(model.schema["missing"])
+    may_change = any(is_encoded(column) or column.get("unit") == "%" for column in columns)
+    return leaves_some_out or may_change or bool(model.schema["missing"])
+
+
+def _is_numbered_array(frame: Any, model: Model | None) -> bool:
+    """Whether it only holds numbers under pandas' default names, which say nothing but places."""
+    names = column_names(frame)
+    if not all(isinstance(name, int | np.integer) for name in names):
+        return False
+    is_unnamed = model is not None and not model.schema["named"]
+    places = sorted(names) if is_unnamed else names
+    return (
+        places == list(range(len(names)))
+        and (model is None or is_unnamed)
+        and all(dtype_kind(column) in "iuf" for _, column in columns_of(frame))
+    )
+
+
+def _loses_detail(values: Any) -> bool:
+    """Whether float32 would leave under about a thousand steps across some column."""
+    if not isinstance(values, np.ndarray) or values.ndim != 2 or values.size == 0:
+        return False
+    if values.dtype.kind not in "iuf" or values.dtype.itemsize < 4 or values.dtype == np.float32:
+        return values.dtype.kind in "Mm"
+    low, high = (extreme.reduce(values).astype(np.float64) for extreme in (np.fmin, np.fmax))
+    with np.errstate(invalid="ignore", over="ignore"):
+        return bool(((high > low) & (abs(low) > 2**14 * (high - low))).any())
+
+
+def _unmasked(X: Any) -> Any:
+    if not np.ma.isMaskedArray(X):
+        return X
+    kind = X.dtype.kind
+    if kind in "Mm":
+        return X.filled(np.array("NaT", X.dtype))
+    dtype = np.result_type(X.dtype, np.float32) if kind in "biuf" else object
+    return X.astype(dtype).filled(np.nan)
 
 
 @dataclass(frozen=True)
@@ -60,16 +105,17 @@ class Rows:
             settings = {name: settings.get(name) for name in ("date_order", "max_data_mb")}
         shape = None if settings.get("shape") is None else image_shape(settings["shape"])
         for_columns = [name for name in COLUMN_OPTIONS if settings.get(name) is not None]
-        if is_pandas(X):
+        X = _unmasked(as_eager(X))
+        if is_frame(X):
             if 0 in X.shape:
                 raise ValueError(f"X needs a row and a column, but has the shape {X.shape}")
-            plain = all(not isinstance(name, str) and holds_numbers(c) for name, c in X.items())
-            if for_columns or not plain:
+            if for_columns or not _is_numbered_array(X, model):
                 return cls(X, shape, settings, model, is_table=True)
+            X = check_array(X.sort_index(axis=1), ensure_all_finite=False, input_name="X")
         elif for_columns:
-            raise ValueError(f"`{for_columns[0]}` applies only where X is a pandas DataFrame")
+            raise ValueError(f"`{for_columns[0]}` applies only where X is a frame")
 
-        is_table = model is not None and _needs_encoding(model)
+        is_table = _needs_encoding(model) if model else shape is None and _loses_detail(X)
         values = check_array(
             X,
             accept_sparse="csr",
@@ -90,8 +136,8 @@ class Rows:
         return int(self.values.shape[0])
 
     def take(self, which: Any) -> "Rows":
-        values = self.values.iloc if is_pandas(self.values) else self.values
-        return replace(self, values=values[which])
+        values = take_rows(self.values, which) if is_frame(self.values) else self.values[which]
+        return replace(self, values=values)
 
     def spread(self, most: int) -> "Rows":
         """A copy of at most that many evenly spaced rows."""
@@ -114,12 +160,18 @@ class Rows:
         if not self.is_table:
             return Data.wrap(values, self.shape)
         settings = {**self.settings, "shape": self.shape}
-        if not is_pandas(values):
+        if not is_frame(values) and self.model is None:
+            numbered = list(enumerate(values.T, start=1))
+            settings["header"] = "no"
+            if values.dtype.kind != "M":
+                settings["numeric"] = [place for place, _ in numbered]
+            return encode_columns(numbered, len(self), settings, None)
+        if not is_frame(values):
             columns = zip(self._names_by_place(), values.T, strict=True)
             return encode_columns(columns, len(self), settings, self.model)
         if self.model is None:
             settings = declare_categories(values, settings)
-        return encode_columns(values.items(), len(self), settings, self.model)
+        return encode_columns(columns_of(values), len(self), settings, self.model)
 
     def _names_by_place(self) -> list[str]:
         """Names for an array's columns: the training table's, or only those that the model uses."""
@@ -136,7 +188,7 @@ class Rows:
     def _memory_limit(self) -> int:
         given = self.settings.get("max_data_mb")
         if given in (None, "auto"):
-            return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+            return int(lib.psbc_memory_limit())
         return int(given) * _MEGABYTE
 
     def _densified(self) -> Any:
@@ -163,9 +215,9 @@ def as_one_row(row: Any, model: Model) -> Any:
         return row.to_frame().T.infer_objects()
     if sparse.issparse(row):
         return row.reshape(1, -1) if row.ndim == 1 else row
-    if is_pandas(row):
+    if is_frame(as_eager(row)):
         return row
-    row = np.asarray(row)
+    row = np.asanyarray(row)
     shape = tuple(model.schema["shape"] or ())
     is_lone = row.ndim == 1 or row.shape == shape or (*row.shape, 1) == shape
     return row[np.newaxis] if is_lone else row

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from ._binding import lib
 from ._data import Data
-from ._frames import is_encoded
 from ._labels import labels_named
 from ._library import FilePath, c_text, check, fetch_json
 from ._options import CATALOG, Options
+from ._tables import is_encoded
 
 # X and y have no place for what `carry` and `weight_column` would set apart.
 _OPTIONS = {name for name, option in CATALOG.items() if option["group"] == "input"} - {
@@ -23,7 +23,7 @@ _BLOCK_CELLS = 1 << 18
 def read(
     path: FilePath, *, as_frame: bool | Literal["auto"] = "auto", **options: Any
 ) -> tuple[Any, NDArray[Any] | None]:
-    """Reads an IDX, CSV, LIBSVM or NPY file, gzipped or not, as `psbc train` does.
+    """Reads a CSV, ARFF, LIBSVM, NPY or IDX file, gzipped or not, as `psbc train` does.
 
     Returns X and y, which is None with `no_target=True`. Images are N×H×W or N×H×W×C, in uint8 if
     they fit. A table is float32, or a pandas DataFrame if it has columns that float32 cannot hold.

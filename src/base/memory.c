@@ -1,14 +1,13 @@
 #include "base/memory.h"
 
+#include "base/resources.h"
 #include "psbc.h"
 
 #include <malloc.h>
 #include <stdint.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 enum { CACHE_LINE = 64, ALWAYS_FITS = 1 << 26, WORTH_HUGE_PAGES = 1 << 23 };
@@ -20,28 +19,6 @@ size_t size_product(size_t a, size_t b) {
 
 size_t size_sum(size_t a, size_t b) {
     return a > SIZE_MAX - b ? SIZE_MAX : a + b;
-}
-
-static size_t limit_in_file(const char *path) {
-    char line[32] = "";
-    FILE *file = fopen(path, "re");
-    if (!file) {
-        return SIZE_MAX;
-    }
-    const size_t limit = fgets(line, sizeof line, file) ? strtoull(line, NULL, 10) : 0;
-    (void)fclose(file);
-    return limit ? limit : SIZE_MAX;
-}
-
-size_t memory_limit(void) {
-    size_t limit = size_product((size_t)sysconf(_SC_PHYS_PAGES), (size_t)sysconf(_SC_PAGESIZE));
-    limit = size_min(limit, limit_in_file("/sys/fs/cgroup/memory.max"));
-    limit = size_min(limit, limit_in_file("/sys/fs/cgroup/memory/memory.limit_in_bytes"));
-    struct rlimit address_space;
-    if (getrlimit(RLIMIT_AS, &address_space) == 0 && address_space.rlim_cur != RLIM_INFINITY) {
-        limit = size_min(limit, address_space.rlim_cur);
-    }
-    return limit;
 }
 
 void *memory_zeroed(size_t count, size_t size) {

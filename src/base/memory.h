@@ -10,10 +10,6 @@ void *memory_copy(const void *source, size_t count, size_t size);
 /* Asks for huge pages under a large block from malloc, so that fewer reads miss the TLB. */
 void memory_expect_random_reads(void *block);
 
-/* The most that this process could hold: the least of the machine's memory, its control group's
- * limit and its address-space limit. */
-size_t memory_limit(void);
-
 #define NEW(type, count) ((type *)memory_zeroed(count, sizeof(type)))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 

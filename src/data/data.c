@@ -1,7 +1,9 @@
 #include "data/data.h"
 
 #include "base/memory.h"
+#include "base/options/options.h"
 #include "base/utf8.h"
+#include "data/counter.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -49,6 +51,25 @@ psbc_status psbc_data_wrap(const void *values, psbc_type type, size_t rows, size
 
 psbc_status psbc_data_set_shape(psbc_data *data, size_t height, size_t width, size_t channels) {
     return schema_set_shape(data->schema, (struct shape){height, width, channels});
+}
+
+void data_notice_counters(const psbc_data *data, const psbc_options *options) {
+    const struct schema *schema = data->schema;
+    const bool unread = !data->storage && !schema->shape.height && schema->features > 1;
+    for (size_t f = 0; unread && f < schema->features; f++) {
+        struct counter counter = {0};
+        for (size_t row = 0; row < data->rows && !counter.ruled_out; row++) {
+            counter_take(&counter, value_in(data_row(data, row), data->type, f), row);
+            counter.ruled_out |= counter.rises > 0 && counter.rises < row;
+        }
+        if (counter_is_in_order(&counter)) {
+            options_notice(options,
+                           "feature %zu numbers the rows; if they are in order of class, it gives "
+                           "the labels away",
+                           f + 1);
+            return;
+        }
+    }
 }
 
 static void free_classes(psbc_data *data) {

@@ -26,6 +26,8 @@ enum { MAX_ROWS = INT32_MAX };
 
 /* Data without rows. It takes `schema`, even on failure. */
 psbc_status data_new(struct schema *schema, psbc_data **data);
+/* Gives notice of a feature that numbers the rows, where no reader has had the chance to. */
+void data_notice_counters(const psbc_data *data, const psbc_options *options);
 /* Copies the names. */
 psbc_status data_set_classes(psbc_data *data, const char *const *classes, size_t count);
 
@@ -35,6 +37,11 @@ static inline size_t type_size(psbc_type type) {
 
 static inline const void *data_row(const psbc_data *data, size_t row) {
     return (const char *)data->values + row * data->schema->features * type_size(data->type);
+}
+
+static inline float value_in(const void *row, psbc_type type, size_t feature) {
+    return type == PSBC_UINT8 ? (float)((const uint8_t *)row)[feature]
+                              : ((const float *)row)[feature];
 }
 
 #endif

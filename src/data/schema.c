@@ -44,6 +44,9 @@ static psbc_status copy_contents(const struct schema *source, struct schema *cop
     copy->table_width = source->table_width;
     copy->target_position = source->target_position;
     copy->index_base = source->index_base;
+    copy->base_is_certain = source->base_is_certain;
+    copy->knows_signs = source->knows_signs;
+    copy->decimal_comma = source->decimal_comma;
     copy->target_name = source->target_name ? strdup(source->target_name) : NULL;
     if (source->target_name && !copy->target_name) {
         return OUT_OF_MEMORY();
@@ -111,13 +114,19 @@ static int compare_first(const void *first, const void *column) {
     return (a > b) - (a < b);
 }
 
+static const struct column *column_starting_at(const struct schema *schema, size_t first) {
+    return schema->columns ? bsearch(&first, schema->columns, schema->column_count,
+                                     sizeof *schema->columns, compare_first)
+                           : NULL;
+}
+
 size_t schema_column_width(const struct schema *schema, size_t first) {
-    if (!schema->columns) {
-        return 1;
-    }
-    const struct column *column =
-        bsearch(&first, schema->columns, schema->column_count, sizeof *column, compare_first);
+    const struct column *column = column_starting_at(schema, first);
     return column ? column_width(column) : 1;
+}
+
+bool schema_starts_column(const struct schema *schema, size_t feature) {
+    return !schema->columns || column_starting_at(schema, feature);
 }
 
 static const struct column *first_encoded_column(const struct schema *schema) {

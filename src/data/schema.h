@@ -24,10 +24,14 @@ struct column {
     char *name; /* "column 3" where the table had no header */
     enum column_kind kind;
     enum date_order date_order;
-    char unit[UNIT_CAPACITY];     /* what may follow each number, such as "mm" */
+    char unit[UNIT_CAPACITY];     /* what goes with each number: "mm", "%" or "$" */
     size_t position;              /* in the training table, not counting an index column */
     size_t first;                 /* its first feature */
     double offset;                /* taken from numbers that float32 could not tell apart */
+    double largest;               /* of the training values' sizes, if the unit is "%" */
+    double tick;                  /* for lengths of time, the seconds that a bare 1 means; else 0 */
+    int last_year;                /* as text_to_date() takes it */
+    bool is_constant;             /* in training, so that nothing was learned from it */
     struct dictionary categories; /* a feature for each */
 };
 
@@ -41,6 +45,9 @@ struct schema {
     size_t target_position; /* NOWHERE if the labels were not among them */
     char *target_name;      /* or NULL */
     enum index_base index_base;
+    bool base_is_certain; /* and not a guess */
+    bool knows_signs;     /* an empty unit means bare numbers; version 1 did not keep % or $ */
+    bool decimal_comma;
     struct dictionary missing, not_missing; /* as the options of those names gave them */
 };
 
@@ -74,6 +81,7 @@ psbc_status schema_from_json(json_t *object, struct schema **schema);
 
 /* How many features, from `first` on, encode the column that starts there. */
 size_t schema_column_width(const struct schema *schema, size_t first);
+bool schema_starts_column(const struct schema *schema, size_t feature);
 
 /* Refuses data whose features do not mean what the model's do. */
 psbc_status schema_check_match(const struct schema *of_model, const struct schema *of_data);

@@ -15,6 +15,14 @@ static json_t *put_words(json_t *object, const char *key, const struct dictionar
                     words->count ? json_strings(words->words, words->count) : json_null());
 }
 
+static json_t *put_unless_zero(json_t *object, const char *key, double value) {
+    return value != 0 ? json_put(object, key, json_real(value)) : object;
+}
+
+static json_t *put_if_true(json_t *object, const char *key, bool value) {
+    return value ? json_put(object, key, json_true()) : object;
+}
+
 static json_t *column_to_json(const struct column *column) {
     json_t *object = json_put(json_object(), "name", json_string(column->name));
     object = json_put(object, "kind", json_string(kind_names[column->kind]));
@@ -22,8 +30,12 @@ static json_t *column_to_json(const struct column *column) {
     object = json_put(object, "count", json_count(column_width(column)));
     object = put_words(object, "categories", &column->categories);
     object = json_put(object, "position", json_count(column->position));
-    if (column->offset != 0) {
-        object = json_put(object, "offset", json_real(column->offset));
+    object = put_unless_zero(object, "offset", column->offset);
+    object = put_unless_zero(object, "largest", column->largest);
+    object = put_unless_zero(object, "tick", column->tick);
+    object = put_if_true(object, "constant", column->is_constant);
+    if (column->last_year) {
+        object = json_put(object, "last_year", json_integer(column->last_year));
     }
     if (column->unit[0]) {
         object = json_put(object, "unit", json_string(column->unit));
@@ -61,6 +73,9 @@ json_t *schema_to_json(const struct schema *schema) {
     if (schema->index_base != BASE_UNSTATED) {
         object = json_put(object, "first_index", json_count(schema->index_base == BASE_ONE));
     }
+    object = put_if_true(object, "first_index_certain", schema->base_is_certain);
+    object = put_if_true(object, "knows_signs", schema->knows_signs);
+    object = put_if_true(object, "decimal_comma", schema->decimal_comma);
     object = put_words(object, "missing", &schema->missing);
     return put_words(object, "not_missing", &schema->not_missing);
 }
@@ -82,6 +97,11 @@ static bool take_count(json_t *value, size_t low, size_t high, size_t *count) {
 static psbc_status read_count(json_t *object, const char *key, size_t low, size_t high,
                               size_t *count) {
     return take_count(member(object, key), low, high, count) ? PSBC_OK : INVALID(key);
+}
+
+static psbc_status read_real_or_zero(json_t *object, const char *key, double *value) {
+    *value = json_number_value(member(object, key));
+    return !member(object, key) || json_is_number(member(object, key)) ? PSBC_OK : INVALID(key);
 }
 
 static psbc_status read_text(json_t *object, const char *key, char **text) {
@@ -138,9 +158,14 @@ static psbc_status read_encoding(json_t *object, struct column *column) {
         }
         memcpy(column->unit, unit, strlen(unit) + 1);
     }
-    json_t *offset = member(object, "offset");
-    column->offset = json_number_value(offset);
-    return !offset || json_is_number(offset) ? PSBC_OK : INVALID("offset");
+    size_t last_year = 0;
+    TRY(member(object, "last_year") ? read_count(object, "last_year", 1000, 9999, &last_year)
+                                    : PSBC_OK);
+    column->last_year = (int)last_year;
+    column->is_constant = json_is_true(member(object, "constant"));
+    TRY(read_real_or_zero(object, "largest", &column->largest));
+    TRY(read_real_or_zero(object, "tick", &column->tick));
+    return read_real_or_zero(object, "offset", &column->offset);
 }
 
 static psbc_status read_columns(json_t *list, struct schema *schema) {
@@ -202,6 +227,9 @@ static psbc_status read_contents(json_t *object, struct schema *schema) {
         TRY(read_count(object, "first_index", 0, 1, &first_index));
         schema->index_base = first_index ? BASE_ONE : BASE_ZERO;
     }
+    schema->base_is_certain = json_is_true(member(object, "first_index_certain"));
+    schema->knows_signs = json_is_true(member(object, "knows_signs"));
+    schema->decimal_comma = json_is_true(member(object, "decimal_comma"));
     TRY(read_words(object, "missing", &schema->missing));
     TRY(read_words(object, "not_missing", &schema->not_missing));
     return member(object, "columns") ? read_table(object, schema) : PSBC_OK;

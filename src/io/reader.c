@@ -38,6 +38,46 @@ static psbc_status open_labels(const char *path, struct ingest *ingest) {
     return status;
 }
 
+/* Options that only some formats have, or only training. A file of labels may have a use for them.
+ */
+static void notice_unused_options(const struct row_source *rows) {
+    static const struct {
+        enum option_id id;
+        const char *formats; /* NULL for all */
+        bool for_training;
+    } limits[] = {{OPTION_delimiter, "CSV", false},
+                  {OPTION_decimal, "CSV", false},
+                  {OPTION_header, "CSV", false},
+                  {OPTION_skip_lines, "CSV", false},
+                  {OPTION_encoding, "CSV ARFF LIBSVM", false},
+                  {OPTION_first_index, "LIBSVM", false},
+                  {OPTION_feature_count, "LIBSVM", true},
+                  {OPTION_numeric, NULL, true},
+                  {OPTION_categorical, NULL, true},
+                  {OPTION_max_categories, NULL, true},
+                  {OPTION_many_classes, NULL, true}};
+    const struct read_request *request = rows->request;
+    const struct phrase format =
+        phrase("%.*s", (int)strcspn(rows->format.text, " "), rows->format.text);
+    for (size_t i = 0; i < COUNT_OF(limits); i++) {
+        const char *text = request_text(request, limits[i].id);
+        if (!text || strcmp(text, option_table[limits[i].id].default_text) == 0) {
+            continue;
+        }
+        /* Option numeric also keeps an unnamed first column. */
+        if (limits[i].for_training && request->model &&
+            !(limits[i].id == OPTION_numeric && rows->has_index)) {
+            options_notice(request->options,
+                           "%s has no effect, as the model has its own columns and classes",
+                           option_name(limits[i].id).text);
+        } else if (limits[i].formats && !strstr(limits[i].formats, format.text) &&
+                   !request_text(request, OPTION_labels)) {
+            options_notice(request->options, "%s has no effect on %s, which is %s",
+                           option_name(limits[i].id).text, rows->name, format.text);
+        }
+    }
+}
+
 static psbc_status start(const char *path, const struct read_request *request,
                          struct ingest *ingest) {
     const char *labels = request_text(request, OPTION_labels);
@@ -45,6 +85,7 @@ static psbc_status start(const char *path, const struct read_request *request,
         return FAIL(PSBC_BAD_USAGE, "the data and {labels} cannot both be standard input");
     }
     TRY(formats_open(path, request, false, &ingest->rows));
+    notice_unused_options(ingest->rows);
     if (request->labels != LABELS_UNWANTED) {
         TRY(open_labels(path, ingest));
     }

@@ -20,7 +20,7 @@ struct psbc_table {
     size_t rows;
     struct dictionary names;
     struct table_column *columns; /* [names.count] */
-    bool *is_text;                /* [names.count] */
+    struct column_type *types;    /* [names.count] */
 };
 
 struct table_rows {
@@ -56,9 +56,9 @@ static psbc_status make_room(psbc_table *table) {
     const size_t capacity = size_max(2 * count, 1);
     struct table_column *columns = realloc(table->columns, capacity * sizeof *columns);
     table->columns = columns ? columns : table->columns;
-    bool *is_text = realloc(table->is_text, capacity * sizeof *is_text);
-    table->is_text = is_text ? is_text : table->is_text;
-    return columns && is_text ? PSBC_OK : OUT_OF_MEMORY();
+    struct column_type *types = realloc(table->types, capacity * sizeof *types);
+    table->types = types ? types : table->types;
+    return columns && types ? PSBC_OK : OUT_OF_MEMORY();
 }
 
 static psbc_status add_name(psbc_table *table, const char *name) {
@@ -81,13 +81,24 @@ static psbc_status add_column(psbc_table *table, const char *name, struct table_
         return status;
     }
     table->columns[table->names.count - 1] = *column;
-    table->is_text[table->names.count - 1] = column->codes != NULL;
+    table->types[table->names.count - 1] =
+        (struct column_type){.content = column->codes ? HOLDS_TEXT : HOLDS_NUMBERS};
     return PSBC_OK;
 }
 
 psbc_status psbc_table_add_numbers(psbc_table *table, const char *name, const double *values) {
     struct table_column column = {.numbers = memory_copy(values, table->rows, sizeof *values)};
     return add_column(table, name, &column, column.numbers ? PSBC_OK : OUT_OF_MEMORY());
+}
+
+psbc_status psbc_table_add_durations(psbc_table *table, const char *name, const double *seconds,
+                                     double tick) {
+    if (!(tick > 0 && isfinite(tick))) {
+        return FAIL(PSBC_BAD_USAGE, "a tick is a positive number of seconds, not %g", tick);
+    }
+    TRY(psbc_table_add_numbers(table, name, seconds));
+    table->types[table->names.count - 1].tick = tick;
+    return PSBC_OK;
 }
 
 static psbc_status copy_categories(const char *const *categories, size_t count,
@@ -137,8 +148,16 @@ void psbc_table_free(psbc_table *table) {
     }
     dictionary_clear(&table->names);
     free(table->columns);
-    free(table->is_text);
+    free(table->types);
     free(table);
+}
+
+static struct cell cell_at(const struct table_column *column, size_t row) {
+    if (!column->codes) {
+        return (struct cell){column->numbers[row], NULL};
+    }
+    return column->codes[row] >= 0 ? column->categories[column->codes[row]]
+                                   : (struct cell){NAN, NULL};
 }
 
 static psbc_status next_row(struct row_source *rows, bool *found) {
@@ -150,11 +169,7 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
     const size_t row = rows->line++;
     rows->done = (double)rows->line / (double)table->rows;
     for (size_t i = 0; i < rows->width; i++) {
-        const struct table_column *column = &table->columns[i];
-        struct cell cell = {column->codes ? NAN : column->numbers[row], NULL};
-        if (column->codes && column->codes[row] >= 0) {
-            cell = column->categories[column->codes[row]];
-        }
+        const struct cell cell = cell_at(&table->columns[i], row);
         rows->numbers[i] = cell.number;
         rows->texts[i] = cell.text;
     }
@@ -182,9 +197,27 @@ static psbc_status name_columns(const psbc_table *table, struct row_source *rows
     return PSBC_OK;
 }
 
+/* Only a model with percentages has a use for a table's hints. */
+static psbc_status look_ahead(const psbc_table *table, struct row_source *rows) {
+    const struct schema *model = rows->request->model;
+    bool has_percentages = false;
+    for (size_t i = 0; model && i < model->column_count; i++) {
+        has_percentages |= *model->columns[i].unit == '%';
+    }
+    TRY(has_percentages ? rows_start_hints(rows) : PSBC_OK);
+    for (size_t i = 0; i < rows->width; i++) {
+        rows->has_signs |= table->columns[i].codes != NULL;
+        for (size_t row = 0; rows->hints && row < table->rows; row++) {
+            rows_take_hint(rows, i, cell_at(&table->columns[i], row));
+        }
+    }
+    return PSBC_OK;
+}
+
 static psbc_status encode(const psbc_table *table, const struct read_request *request,
                           struct ingest *ingest, psbc_data **data) {
-    static const struct row_methods methods = {next_row, rewind_rows, release};
+    static const struct row_methods methods = {
+        .next = next_row, .rewind = rewind_rows, .release = release};
     struct table_rows *source = NEW(struct table_rows, 1);
     if (!source) {
         return OUT_OF_MEMORY();
@@ -195,10 +228,12 @@ static psbc_status encode(const psbc_table *table, const struct read_request *re
                                        ROWS_TABLE,
                                        .name = "the table",
                                        .count = table->rows,
-                                       .is_text = table->is_text};
+                                       .types = table->types};
     ingest->rows = &source->rows;
     TRY(rows_set_width(ingest->rows, table->names.count, true));
-    TRY(name_columns(table, ingest->rows));
+    TRY(request_value(request, OPTION_header) == HEADER_NO ? PSBC_OK
+                                                           : name_columns(table, ingest->rows));
+    TRY(look_ahead(table, ingest->rows));
     TRY(ingest_start(ingest));
     return ingest_read_all(ingest, data);
 }

@@ -38,7 +38,8 @@ static json_t *committee_entry(const psbc_model *model, const struct committee *
     json_t *classes = !model->kind->pairwise ? json_strings(model->classes, model->class_count)
                                              : json_pack("[ss]", model->classes[committee->pair[0]],
                                                          model->classes[committee->pair[1]]);
-    return json_pack("{so so so so so}", "classes", classes, "settings",
+    return json_pack("{so ss? so so so so}", "classes", classes, "class_weight",
+                     committee->class_weight, "settings",
                      settings_to_json(&committee_config(committee)->settings), "tensors",
                      tensors_of(committee->members[0].network), "members", members, "search",
                      committee->search ? json_deep_copy(committee->search) : json_null());

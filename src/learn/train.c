@@ -1,6 +1,8 @@
 /* psbc_train(): the search, if one is asked for, and then every committee's final fit. */
 #include "learn/ensemble/committee_fit.h"
+#include "learn/search/memory_estimate.h"
 #include "learn/search/search.h"
+#include "learn/search/unused_options.h"
 #include "model/kinds.h"
 
 #include <stdlib.h>
@@ -33,6 +35,7 @@ static psbc_status fit_committees(struct plan *plan) {
     for (size_t c = 0; c < model->committee_count; c++) {
         struct network_config config;
         TRY(plan_config(plan, c, plan->points[c], &config));
+        TRY(committee_keep_class_weight(&model->committees[c], config.settings.class_weight));
         TRY(committee_allocate(&model->committees[c], config.settings.committee));
         fits.parts = size_max(fits.parts, committee_parts(&config.settings));
     }
@@ -58,6 +61,15 @@ static psbc_status begin_model(struct plan *plan) {
                      start->class_count, &plan->model);
 }
 
+/* Weights of 0 and 1 only choose rows. */
+static bool has_real_weights(const psbc_data *data) {
+    bool found = false;
+    for (size_t row = 0; data->weights && !found && row < data->rows; row++) {
+        found = data->weights[row] != 0 && data->weights[row] != 1;
+    }
+    return found;
+}
+
 static psbc_status run_training(struct plan *plan) {
     if (plan->data->rows == 0 || !plan->data->labels) {
         return FAIL(PSBC_BAD_DATA, "there are no labelled rows to train on");
@@ -65,10 +77,17 @@ static psbc_status run_training(struct plan *plan) {
     TRY(begin_model(plan));
     TRY(plan_index(plan));
     plan->model->rows = plan->class_ends[plan->model->class_count];
-    if (plan->settings.tune || *plan->settings.grid) {
-        TRY(grid_parse(&plan->settings, plan->options, &plan->grid));
-        TRY(search(plan));
+    plan->model->weighted_rows = has_real_weights(plan->data);
+    if (plan->start && plan->start->weighted_rows && !plan->data->weights) {
+        options_notice(plan->options,
+                       "the model was trained on weighted rows, and these rows have no weights");
     }
+    const bool searches = plan->settings.tune || *plan->settings.grid;
+    TRY(searches ? grid_parse(&plan->settings, plan->options, &plan->grid) : PSBC_OK);
+    data_notice_counters(plan->data, plan->options);
+    TRY(notice_unused_options(plan));
+    TRY(check_job_memory(plan));
+    TRY(searches ? search(plan) : PSBC_OK);
     return fit_committees(plan);
 }
 

@@ -42,6 +42,9 @@ struct model_kind {
     /* Replaces each "auto" that resolve_auto() does not, for a problem of `rows` rows. */
     psbc_status (*resolve_auto)(struct network_config *config, size_t rows,
                                 const psbc_options *options);
+    /* Why one of its options does nothing under a resolved configuration, as in "on a table"; NULL
+     * if it has an effect. The hook itself may be NULL too. */
+    const char *(*why_unused)(const struct network_config *config, enum option_id id);
 };
 
 #define MODEL_KIND(name) extern const struct model_kind name##_kind;

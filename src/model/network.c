@@ -28,22 +28,20 @@ const struct tensor *network_find(const struct network *network, const char *nam
     return NULL;
 }
 
-static psbc_status lay_out(struct network *network, size_t max_values) {
-    TRY(kernels_select(&network->kernels));
-    struct arena arena = {0};
-    TRY(network->ops->build(network, &arena));
+static psbc_status allocate_arrays(struct network *network, size_t max_values,
+                                   struct arena *arena) {
     if (network->value_count > max_values) {
         return FAIL(PSBC_BAD_DATA, "its settings need %zu values, and there are at most %zu",
                     network->value_count, max_values);
     }
     network->values = NEW(float, network->value_count);
-    network->memory = arena_commit(&arena);
+    network->memory = arena_commit(arena);
     if (!network->values || !network->memory) {
         return FAIL(PSBC_NO_MEMORY, "out of memory for a network of %zu weights",
                     network->weight_count);
     }
     network->tensor_count = network->value_count = 0;
-    return network->ops->build(network, &arena);
+    return network->ops->build(network, arena);
 }
 
 static psbc_status free_on_failure(psbc_status status, struct network **network) {
@@ -54,8 +52,8 @@ static psbc_status free_on_failure(psbc_status status, struct network **network)
     return status;
 }
 
-psbc_status network_new(const struct network_config *config, size_t max_values,
-                        struct network **network) {
+static psbc_status measure(const struct network_config *config, struct arena *arena,
+                           struct network **network) {
     const struct network_ops *ops = network_ops_for(config);
     *network = memory_zeroed(1, ops->struct_size);
     if (!*network) {
@@ -67,12 +65,40 @@ psbc_status network_new(const struct network_config *config, size_t max_values,
     (*network)->time_steps[1] = (float)config->settings.dt_p;
     (*network)->diameters[0] = (*network)->diameters[1] = NAN;
     settings_drop_texts(&(*network)->config.settings);
-    return free_on_failure(lay_out(*network, max_values), network);
+    TRY(kernels_select(&(*network)->kernels));
+    return ops->build(*network, arena);
+}
+
+psbc_status network_outline(const struct network_config *config, size_t *bytes,
+                            struct network **network) {
+    struct arena arena = {0};
+    TRY(free_on_failure(measure(config, &arena, network), network));
+    *bytes = size_sum(arena.used, size_product((*network)->value_count, sizeof(float)));
+    return PSBC_OK;
+}
+
+psbc_status network_new(const struct network_config *config, size_t max_values,
+                        struct network **network) {
+    struct arena arena = {0};
+    TRY(free_on_failure(measure(config, &arena, network), network));
+    return free_on_failure(allocate_arrays(*network, max_values, &arena), network);
+}
+
+static psbc_status fit_fixed_tensors(const struct network_config *config, struct subset subset,
+                                     const psbc_options *options, struct network **network) {
+    struct moments moments;
+    TRY(moments_measure(subset, &moments));
+    const psbc_status status =
+        network_ops_for(config)->create(config, subset, &moments, options, network);
+    free(moments.memory);
+    return status;
 }
 
 static psbc_status copy_fixed_tensors(const struct network_config *config,
                                       const struct network *sibling, struct network **network) {
-    TRY(network_new(config, SIZE_MAX, network));
+    struct network_config sized = *config;
+    sized.sizes = sibling->config.sizes;
+    TRY(network_new(&sized, SIZE_MAX, network));
     const size_t fixed = sibling->weight_count;
     memcpy((*network)->values + fixed, sibling->values + fixed,
            (sibling->value_count - fixed) * sizeof(float));
@@ -84,7 +110,7 @@ psbc_status network_start(const struct network_config *config, struct subset sub
                           struct random *random, struct network **network) {
     *network = NULL;
     TRY(free_on_failure(sibling ? copy_fixed_tensors(config, sibling, network)
-                                : network_ops_for(config)->create(config, subset, options, network),
+                                : fit_fixed_tensors(config, subset, options, network),
                         network));
     (*network)->ops->init_weights(*network, random);
     (*network)->ops->prepare(*network, true);

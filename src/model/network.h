@@ -5,8 +5,8 @@
 
 #include "base/array.h"
 #include "base/random.h"
+#include "model/moments.h"
 #include "model/settings.h"
-#include "model/subset.h"
 
 /* Which learning rate a tensor follows. */
 enum rate { FIXED, RATE_U, RATE_P, RATE_DIFFUSION, RATE_KINDS };
@@ -22,12 +22,19 @@ struct tensor {
     size_t rank, size, offset; /* set by network_declare() */
 };
 
+/* The sizes that depend on the training rows, and which a model file therefore states. */
+struct fitted_sizes {
+    size_t inputs;  /* a table mixture's input species */
+    size_t missing; /* the sites of missing_sites.h */
+    size_t tails;   /* the features whose tails are compressed */
+};
+
 /* Everything that fixes a network's layout. */
 struct network_config {
     struct settings settings; /* with no "auto" left */
     struct shape shape;
     size_t features, classes;
-    size_t inputs; /* a table mixture's input species */
+    struct fitted_sizes sizes;
 };
 
 /* Training keeps what the backward pass needs, and tracing keeps one row's fields. */
@@ -67,7 +74,8 @@ struct network_ops {
     /* Makes a network with network_new(), fits its fixed tensors to the training rows and takes
      * them in. The caller frees it, even after a failure. */
     psbc_status (*create)(const struct network_config *config, struct subset subset,
-                          const psbc_options *options, struct network **network);
+                          const struct moments *moments, const psbc_options *options,
+                          struct network **network);
     /* Gives the trained tensors their first values, once the fixed ones are in. */
     void (*init_weights)(struct network *network, struct random *random);
     /* Takes in the fixed tensors, which may come from a file. */
@@ -86,8 +94,10 @@ struct network_ops {
     psbc_status (*fields)(const struct network *network, const float *work, psbc_array **fields);
     /* Tensors computed from the stored ones; the list ends with a NULL name. */
     const struct view *views;
-    /* Whether forward() and backward() take ROWS_STAGED under these settings; NULL if never. */
-    bool (*takes_staged_rows)(const struct settings *settings);
+    /* Whether forward() and backward() take ROWS_STAGED under it; NULL if never. */
+    bool (*takes_staged_rows)(const struct network_config *config);
+    /* About the most that sizes.inputs can be, before the rows are looked at; NULL if it is 0. */
+    size_t (*most_inputs)(const struct settings *settings, const struct schema *schema);
     /* Threads gain as much from sharing one minibatch as from taking a whole fit each. */
     bool has_heavy_batches;
 };
@@ -104,6 +114,9 @@ static inline const struct network_ops *network_ops_for(const struct network_con
 /* All tensors are zero. Refuses a network of more than `max_values` before allocating it. */
 psbc_status network_new(const struct network_config *config, size_t max_values,
                         struct network **network);
+/* A network with all its sizes and no arrays, and the `bytes` that those would take. */
+psbc_status network_outline(const struct network_config *config, size_t *bytes,
+                            struct network **network);
 /* A network that is ready to train on the subset. One that takes staged rows can copy its fixed
  * tensors from a `sibling` of the same layout and subset. */
 psbc_status network_start(const struct network_config *config, struct subset subset,

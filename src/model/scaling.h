@@ -3,6 +3,7 @@
 #ifndef PSBC_MODEL_SCALING_H
 #define PSBC_MODEL_SCALING_H
 
+#include "model/moments.h"
 #include "model/network.h"
 
 struct scaling {
@@ -12,9 +13,8 @@ struct scaling {
 
 void scaling_build(struct scaling *scaling, struct network *network, struct arena *arena,
                    size_t count);
-/* Fills the tensors, and the affine map. */
-psbc_status scaling_fit(struct scaling *scaling, const struct kernels *kernels,
-                        struct subset subset);
+/* Fills the tensors' first entries, one for each feature, and then the affine map. */
+psbc_status scaling_fit(struct scaling *scaling, const struct moments *moments);
 /* Derives the affine map from the tensors. */
 psbc_status scaling_update_affine(struct scaling *scaling);
 

@@ -24,11 +24,6 @@ static inline struct row_pointers subset_rows(struct subset subset, size_t first
     return (struct row_pointers){at, count, subset.data->type, ROWS_RAW};
 }
 
-static inline float value_in(const void *row, psbc_type type, size_t feature) {
-    return type == PSBC_UINT8 ? (float)((const uint8_t *)row)[feature]
-                              : ((const float *)row)[feature];
-}
-
 static inline float subset_value(struct subset subset, size_t index, size_t feature) {
     return value_in(data_row(subset.data, subset.rows[index]), subset.data->type, feature);
 }

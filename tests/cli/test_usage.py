@@ -42,7 +42,7 @@ def test_help_has_examples_that_parse(run_psbc, command, tmp_path):
 
 
 def test_train_has_a_flag_for_every_option(run_psbc, repository):
-    declared = "".join(path.read_text() for path in (repository / "src/base").glob("*.def"))
+    declared = "".join(path.read_text() for path in (repository / "src/base").rglob("*.def"))
     options = {name.replace("_", "-") for name in re.findall(r"^OPTION\((\w+)", declared, re.M)}
     flags = set(re.findall(r"^  --([\w-]+)", run_psbc("train", "--help").stdout, re.M))
     assert options - flags == {"no-target"}

@@ -15,6 +15,7 @@ SOURCES = [
     "src/base/message.c",
     "src/base/number.c",
     "src/base/random.c",
+    "src/base/resources.c",
     "tests/unit/support/kernel_checks*.c",
     "tests/cross/kernel_main.c",
 ]

@@ -1,3 +1,4 @@
+import ctypes
 import inspect
 import re
 import typing
@@ -34,6 +35,7 @@ def test_prototypes_are_the_headers(repository):
     by_value = {
         "void": None,
         "size_t": _binding.SIZE,
+        "double": ctypes.c_double,
         "psbc_status": _binding.STATUS,
         "psbc_type": _binding.ENUM,
         "psbc_spelling": _binding.ENUM,
@@ -151,7 +153,7 @@ def test_a_failed_fit_leaves_the_model(blobs, images):
         ({"class_weight": "even"}, '`class_weight` takes "balanced" or a dict'),
         ({"model": "paper", "basis": np.ones(5)}, "a basis is a matrix"),
         ({"model": "paper", "basis": np.ones((4, 2))}, "a given basis has 4 rows"),
-        ({"categorical": [0]}, "`categorical` applies only where X is a pandas DataFrame"),
+        ({"categorical": [0]}, "`categorical` applies only where X is a frame"),
         ({"max_data_mb": 0}, "`max_data_mb` takes a whole number"),
     ],
 )

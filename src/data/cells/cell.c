@@ -1,14 +1,13 @@
 #include "data/cells/cell.h"
 
 #include "base/memory.h"
+#include "data/cells/names.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
-/* From here up, a double no longer holds every whole number. */
-#define WHOLE_LIMIT 0x1p53
+const char accounting_dash[] = "-";
 
 /* The length of the blank that starts the text, or ends it if `at_end`; 0 if there is none. */
 static size_t blank_length(const char *start, const char *end, bool at_end) {
@@ -49,46 +48,6 @@ double text_to_truth(const char *text) {
     return strcasecmp(text, "false") == 0 ? 0 : NAN;
 }
 
-/* Every row's label comes through here, and snprintf would take as long as the rest of the row. */
-static const char *whole_name(long long number, char buffer[NUMBER_CAPACITY]) {
-    char *at = buffer + NUMBER_CAPACITY - 1;
-    *at = '\0';
-    for (long long rest = llabs(number); rest > 0 || !*at; rest /= 10) {
-        *--at = (char)('0' + rest % 10);
-    }
-    if (number < 0) {
-        *--at = '-';
-    }
-    return at;
-}
-
-static const char *number_name(double number, char buffer[NUMBER_CAPACITY]) {
-    if (fabs(number) < WHOLE_LIMIT && number == floor(number)) {
-        return whole_name((long long)number, buffer);
-    }
-    /* 0.1 that has been through float32 is still 0.1. */
-    const double rounded = round(number * 1e6) / 1e6;
-    number_format(fabs(number) < 16 && (float)rounded == number ? rounded : number, buffer);
-    return buffer;
-}
-
-const char *cell_text(struct cell cell, char buffer[NUMBER_CAPACITY]) {
-    if (cell.text) {
-        return cell.text;
-    }
-    return isnan(cell.number) ? "" : number_name(cell.number, buffer);
-}
-
-const char *cell_name(struct cell cell, char buffer[NUMBER_CAPACITY]) {
-    const char *text = cell.text;
-    /* Codes such as 007, and those too long for a double, keep their spelling. */
-    if (text && fabs(cell.number) < WHOLE_LIMIT && !(text[0] == '0' && is_digit(text[1])) &&
-        text[strspn(text, "0123456789+-.,eE\u2212")] == '\0') {
-        return number_name(cell.number, buffer);
-    }
-    return cell_text(cell, buffer);
-}
-
 bool cell_is_blank(struct cell cell, const struct dictionary *exceptions) {
     static const char *const usual[] = {"?",    "NA",   "N/A",  "n/a",  "NaN",  "nan", "NAN",
                                         "-nan", "null", "NULL", "#N/A", "<NA>", "NaT", "\\N"};
@@ -112,20 +71,23 @@ bool cell_is_missing(struct cell cell, const struct schema *schema) {
            (schema->missing.count && dictionary_has(&schema->missing, cell_name(cell, buffer)));
 }
 
-static int compare_words(const void *a, const void *b) {
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
+bool marks_spreadsheet_error(const char *text) {
+    return text[0] == '#' && text[1] &&
+           (strchr("!?#", text[strlen(text) - 1]) || strncmp(text, "#N/A", 4) == 0 ||
+            strcmp(text, "#NA") == 0 || strcmp(text, "#NV") == 0);
 }
 
-static int compare_numbers(const void *a, const void *b) {
-    const double x = text_to_number(*(const char *const *)a, '.');
-    const double y = text_to_number(*(const char *const *)b, '.');
-    return x == y ? compare_words(a, b) : (x > y) - (x < y);
-}
-
-void names_sort(const char **names, size_t count) {
-    bool numeric = true;
-    for (size_t i = 0; i < count && numeric; i++) {
-        numeric = !isnan(text_to_number(names[i], '.'));
+bool marks_missing_number(const char *text, const struct schema *schema) {
+    static const char *const words[] = {
+        "-",         "--",     "---",     "\u2013",  "\u2014",   ".",        "..",
+        "._",        "na",     "n/a",     "n.a.",    "nan",      "-nan",     "nan(ind)",
+        "-nan(ind)", "1.#ind", "-1.#ind", "1.#qnan", "-1.#qnan", "none",     "null",
+        "(null)",    "<null>", "nil",     "missing", "unknown",  "undefined"};
+    /* SAS and Stata have .a to .z. */
+    bool found = marks_spreadsheet_error(text) ||
+                 (text[0] == '.' && (text[1] | ' ') >= 'a' && (text[1] | ' ') <= 'z' && !text[2]);
+    for (size_t i = 0; !found && i < COUNT_OF(words); i++) {
+        found = (text[0] | ' ') == (words[i][0] | ' ') && strcasecmp(text, words[i]) == 0;
     }
-    qsort(names, count, sizeof *names, numeric ? compare_numbers : compare_words);
+    return found && !(schema && dictionary_has(&schema->not_missing, text));
 }

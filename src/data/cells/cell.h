@@ -4,7 +4,7 @@
 
 #include "base/number.h"
 #include "data/cells/dates.h"
-#include "data/cells/numbers.h"
+#include "data/cells/quantities.h"
 
 struct cell {
     double number;    /* NaN unless the cell is a number */
@@ -17,17 +17,18 @@ char *cell_trim(char *start, char *end);
 /* 1 for true and 0 for false, in any case; otherwise NaN. */
 double text_to_truth(const char *text);
 
-/* The cell as a label or a category: 1, +1 and 1.0 are all "1". It may point into `buffer`. */
-const char *cell_name(struct cell cell, char buffer[NUMBER_CAPACITY]);
-/* The cell as it was written. */
-const char *cell_text(struct cell cell, char buffer[NUMBER_CAPACITY]);
 /* Empty, NaN, or one of the usual words for a missing value that is not among `exceptions`, which
  * may be NULL. */
 bool cell_is_blank(struct cell cell, const struct dictionary *exceptions);
 /* Blank, or one of the schema's own markers. */
 bool cell_is_missing(struct cell cell, const struct schema *schema);
+/* Whether the word stands for a missing value in a column of numbers or dates, as None, a dash or
+ * #DIV/0! do. Among words it is a category like any other. `schema` may be NULL. */
+bool marks_missing_number(const char *text, const struct schema *schema);
+bool marks_spreadsheet_error(const char *text);
 
-/* Sorts by value if all the names are numbers, and by code point otherwise. */
-void names_sort(const char **names, size_t count);
+/* The text of a cell that held a dash between spaces, which is how a spreadsheet's accounting
+ * format writes 0. Its address tells it from any other dash. */
+extern const char accounting_dash[];
 
 #endif

@@ -8,7 +8,17 @@
  * under DATES_UNSTATED where the order matters. */
 struct date {
     double seconds[DATE_ORDERS];
+    int short_year; /* a year that was written with two digits, or -1 */
 };
-struct date text_to_date(const char *text);
+
+/* A year of two digits is the latest with them up to `last_year`, where 0 stands for POSIX's 2068.
+ * A month without a day is its first, and a day without a year is in 2000. */
+struct date text_to_date(const char *text, int last_year);
+
+/* The `last_year` that suits a column with these years of two digits. They are in the past, unless
+ * they all lie within half a century that has begun by next year. `unsure` is set if one of them
+ * could be either in the past or in the next few decades. */
+int last_year_for(const bool short_years[100], int this_year, bool *unsure);
+int current_year(void);
 
 #endif

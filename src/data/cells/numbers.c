@@ -8,7 +8,6 @@
 #include <float.h>
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 enum { MAX_NUMBER_BYTES = 400, EXACT_DIGITS = 19, DOUBLE_POWERS = 23, WIDE_POWERS = 28 };
 
@@ -127,92 +126,4 @@ const char *scan_number_within(const char *text, const char *limit, char decimal
     /* Signs come at random, so a branch on them would often be mispredicted. */
     *value = size * (1 - 2 * (*text == '-'));
     return at;
-}
-
-static bool skip(const char **at, const char *prefix) {
-    const size_t length = **at == *prefix ? strlen(prefix) : 0;
-    const bool found = length && strncmp(*at, prefix, length) == 0;
-    *at += found ? length : 0;
-    return found;
-}
-
-static bool skip_space(const char **at) {
-    return skip(at, " ") || skip(at, "\u00a0") || skip(at, "\u202f") || skip(at, "\u2009");
-}
-
-static bool skip_currency(const char **at) {
-    return skip(at, "$") || skip(at, "\u20ac") || skip(at, "\u00a3") || skip(at, "\u00a5");
-}
-
-static bool skip_minus(const char **at) {
-    return skip(at, "-") || skip(at, "\u2212");
-}
-
-/* Passes a separator of thousands, if exactly three digits follow it. */
-static bool skip_grouping(const char **at, char decimal_mark) {
-    const char *next = *at;
-    const bool found = (skip(&next, decimal_mark == '.' ? "," : ".") || skip_space(&next) ||
-                        skip(&next, "'") || skip(&next, "\u2019")) &&
-                       strspn(next, "0123456789") == 3;
-    *at = found ? next : *at;
-    return found;
-}
-
-/* Copies a number's digits and decimal mark, and returns how many bytes they are. */
-static size_t copy_ungrouped(const char **at, char decimal_mark, char *out, size_t capacity) {
-    const bool may_group = **at != '0' && is_digit(**at) && strspn(*at, "0123456789") <= 3;
-    size_t length = 0;
-    for (bool whole = true; length < capacity;) {
-        if (is_digit(**at) || (whole && **at == decimal_mark)) {
-            whole = whole && **at != decimal_mark;
-            out[length++] = *(*at)++;
-        } else if (!whole || !may_group || !skip_grouping(at, decimal_mark)) {
-            break;
-        }
-    }
-    return length;
-}
-
-/* -$1,200.50, 1.200,50 EUR (as a sign), (35) for -35, 12%, inf. */
-static double decorated_number(const char *at, char decimal_mark) {
-    const bool bracketed = skip(&at, "(");
-    bool negative = bracketed || skip_minus(&at);
-    (void)(negative || skip(&at, "+"));
-    if (!bracketed && (strcasecmp(at, "inf") == 0 || strcasecmp(at, "infinity") == 0)) {
-        return negative ? -INFINITY : INFINITY;
-    }
-    const bool priced = skip_currency(&at);
-    if (priced) {
-        (void)skip_space(&at);
-        negative = negative || skip_minus(&at);
-    }
-    char plain[64];
-    size_t length = copy_ungrouped(&at, decimal_mark, plain, sizeof plain - sizeof "e-2");
-    (void)skip_space(&at);
-    if (!priced && !skip_currency(&at) && skip(&at, "%")) {
-        memcpy(plain + length, "e-2", sizeof "e-2");
-        length += strlen("e-2");
-    }
-    plain[length] = '\0';
-    double value = 0;
-    if ((bracketed && !skip(&at, ")")) || *at || !scan_number(plain, decimal_mark, &value)) {
-        return NAN;
-    }
-    return negative ? -value : value;
-}
-
-double text_to_number(const char *text, char decimal_mark) {
-    double value = 0;
-    const char *end = scan_number_within(text, text + strlen(text), decimal_mark, &value);
-    return end && !*end ? value : decorated_number(text, decimal_mark);
-}
-
-const char *text_to_quantity(const char *text, bool decimal_comma, double *value) {
-    const char *unit = scan_number(text, decimal_comma ? ',' : '.', value);
-    if (!unit) {
-        return NULL;
-    }
-    (void)skip_space(&unit);
-    const bool is_word = (unsigned char)*unit >= 'A' && strlen(unit) < UNIT_CAPACITY;
-    return is_word ? unit : NULL;
 }

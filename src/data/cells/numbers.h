@@ -1,4 +1,4 @@
-/* Numbers as tables write them. */
+/* Plain numbers, read quickly. */
 #ifndef PSBC_DATA_CELLS_NUMBERS_H
 #define PSBC_DATA_CELLS_NUMBERS_H
 
@@ -16,10 +16,5 @@ const char *scan_number_within(const char *text, const char *limit, char decimal
 static inline const char *scan_number(const char *text, char decimal_mark, double *value) {
     return scan_number_within(text, text, decimal_mark, value);
 }
-
-/* NaN unless `text` is a number, which may have grouped thousands, a currency or a percent sign. */
-double text_to_number(const char *text, char decimal_mark);
-/* Reads 39.1 mm, and returns the unit; NULL unless `text` is a number and then a short word. */
-const char *text_to_quantity(const char *text, bool decimal_comma, double *value);
 
 #endif

@@ -1,6 +1,7 @@
 #include "data/ingest/encoder.h"
 
 #include "base/memory.h"
+#include "data/cells/durations.h"
 
 #include <float.h>
 #include <math.h>
@@ -15,11 +16,33 @@ psbc_status encoder_start(const struct row_source *rows, const struct schema *sc
         .schema = schema,
         .sources = sources,
         .features = NEW(float, schema->features),
-        .warned = NEW(bool, schema->column_count),
+        .states = NEW(struct column_state, schema->column_count),
         .date_order = (enum date_order)request_value(rows->request, OPTION_date_order),
         .is_raw = schema_is_raw(schema) && schema->missing.count == 0,
     };
-    return encoder->features && encoder->warned ? PSBC_OK : OUT_OF_MEMORY();
+    for (size_t i = 0; encoder->states && i < schema->column_count; i++) {
+        const struct column *column = &schema->columns[i];
+        encoder->is_raw &= !*column->unit && column->tick == 0 && sources[i] != NOWHERE;
+        /* Read as fractions, these would be far beyond anything in training. */
+        encoder->states[i].bare_is_percent = *column->unit == '%' && rows->hints &&
+                                             sources[i] != NOWHERE &&
+                                             rows->hints[sources[i]].largest > 2 * column->largest;
+    }
+    return encoder->features && encoder->states ? PSBC_OK : OUT_OF_MEMORY();
+}
+
+/* Gives a column's first notice about the rows of a model, unless it learned nothing from it. */
+#define CELL_NOTICE(encoder, input, format, ...)                                                   \
+    (should_warn(encoder, input)                                                                   \
+         ? options_notice((encoder)->rows->request->options, "%s, %s: " format,                    \
+                          (encoder)->rows->name,                                                   \
+                          rows_place((encoder)->rows, (encoder)->rows->line).text, __VA_ARGS__)    \
+         : (void)0)
+
+static bool should_warn(struct encoder *encoder, size_t input) {
+    const bool first = !encoder->states[input].warned;
+    encoder->states[input].warned = true;
+    return first && encoder->rows->request->model && !encoder->schema->columns[input].is_constant;
 }
 
 static psbc_status bad_cell(const struct row_source *rows, size_t source, const char *fault) {
@@ -31,8 +54,11 @@ static psbc_status bad_cell(const struct row_source *rows, size_t source, const 
 
 static psbc_status date_value(const struct encoder *encoder, const struct column *column,
                               size_t source, double *value) {
-    const struct date date = text_to_date(encoder->rows->texts[source]);
-    *value = date.seconds[encoder->date_order ? encoder->date_order : column->date_order];
+    const struct date date = text_to_date(encoder->rows->texts[source], column->last_year);
+    const enum date_order declared =
+        encoder->rows->types ? encoder->rows->types[source].date_order : DATES_UNSTATED;
+    const enum date_order given = declared ? declared : encoder->date_order;
+    *value = date.seconds[given ? given : column->date_order];
     if (!isnan(*value)) {
         return PSBC_OK;
     }
@@ -43,19 +69,64 @@ static psbc_status date_value(const struct encoder *encoder, const struct column
                                   : "not a date");
 }
 
-static psbc_status encode_number(const struct encoder *encoder, const struct column *column,
-                                 size_t source, float *feature) {
-    const struct cell cell = rows_cell(encoder->rows, source);
-    if (cell_is_missing(cell, encoder->schema)) {
-        *feature = NAN;
-        return PSBC_OK;
+/* A cell that is no number by itself, in a column of numbers; NaN if it is none there either. */
+static double word_value(const struct encoder *encoder, const struct column *column,
+                         const char *text) {
+    struct quantity quantity;
+    if (text_to_quantity(text, rows_decimal_mark(encoder->rows), &quantity) &&
+        strcmp(quantity.unit, column->unit) == 0) {
+        return quantity.value;
     }
+    if (!isnan(text_to_truth(text))) {
+        return text_to_truth(text);
+    }
+    /* Format version 1 did not say which columns are lengths of time. */
+    const bool takes_durations =
+        column->tick > 0 || (!encoder->schema->knows_signs && !*column->unit);
+    return takes_durations && !isnan(text_to_duration(text)) ? text_to_duration(text)
+                                                             : text_to_fraction(text);
+}
+
+/* A number in the column's own unit, with a notice if it was written in another. */
+static double number_value(struct encoder *encoder, size_t input, struct cell cell) {
+    const struct row_source *rows = encoder->rows;
+    const struct column *column = &encoder->schema->columns[input];
+    const size_t source = encoder->sources[input];
+    struct quantity quantity = {0};
+    if (cell.text && rows->has_signs) {
+        (void)text_to_quantity(cell.text, rows_decimal_mark(rows), &quantity);
+    }
+    char buffer[NUMBER_CAPACITY];
+    if (*quantity.unit && strcmp(quantity.unit, column->unit) != 0 &&
+        (*column->unit || (*quantity.unit == '%' && encoder->schema->knows_signs))) {
+        CELL_NOTICE(encoder, input, "%s in %s is read as %.15g, but the model was trained on %s%s",
+                    phrase_quoted(cell.text).text, rows_column(rows, source).text, cell.number,
+                    *column->unit ? "numbers in " : "bare numbers", column->unit);
+    }
+    const bool is_percent = encoder->states[input].bare_is_percent;
+    if (!*quantity.unit && *column->unit == '%' && cell.number != 0 && (cell.text || is_percent)) {
+        CELL_NOTICE(encoder, input,
+                    "%s in %s lacks the %% sign that training had, and is read as %.15g%%",
+                    phrase_quoted(cell_text(cell, buffer)).text, rows_column(rows, source).text,
+                    cell.number * (is_percent ? 1 : 100));
+        return is_percent ? cell.number / 100 : cell.number;
+    }
+    return cell.text && column->tick > 0 ? cell.number * column->tick : cell.number;
+}
+
+static psbc_status encode_number(struct encoder *encoder, const struct column *column, size_t input,
+                                 float *feature) {
+    const size_t source = encoder->sources[input];
+    const struct cell cell = rows_cell(encoder->rows, source);
     double value = cell.number;
-    if (column->kind == COLUMN_DATE && cell.text) {
+    if (cell_is_missing(cell, encoder->schema)) {
+        value = NAN;
+    } else if (isnan(value) && marks_missing_number(cell.text, encoder->schema)) {
+        value = cell.text == accounting_dash && column->kind == COLUMN_NUMERIC ? 0 : NAN;
+    } else if (column->kind == COLUMN_DATE && cell.text) {
         TRY(date_value(encoder, column, source, &value));
     } else if (isnan(value)) {
-        const char *unit = text_to_quantity(cell.text, encoder->rows->decimal_comma, &value);
-        value = unit && strcmp(unit, column->unit) == 0 ? value : text_to_truth(cell.text);
+        value = word_value(encoder, column, cell.text);
         if (isnan(value)) {
             return bad_cell(encoder->rows, source,
                             isnan(text_to_number(cell.text, ',')) &&
@@ -63,6 +134,8 @@ static psbc_status encode_number(const struct encoder *encoder, const struct col
                                 ? "not a number"
                                 : "not a number without {decimal}");
         }
+    } else if (encoder->schema->columns) {
+        value = number_value(encoder, input, cell);
     }
     *feature = (float)(value - column->offset);
     if (isinf(*feature)) {
@@ -71,27 +144,45 @@ static psbc_status encode_number(const struct encoder *encoder, const struct col
     return PSBC_OK;
 }
 
-static void encode_category(struct encoder *encoder, size_t input) {
+static psbc_status encode_category(struct encoder *encoder, size_t input) {
     const struct row_source *rows = encoder->rows;
     const struct column *column = &encoder->schema->columns[input];
     const struct cell cell = rows_cell(rows, encoder->sources[input]);
     size_t category = NOWHERE;
     if (!cell_is_missing(cell, encoder->schema)) {
+        TRY(names_find(&column->categories, cell, &category));
         char buffer[NUMBER_CAPACITY];
-        const char *name = cell_name(cell, buffer);
-        category = dictionary_find(&column->categories, name);
-        if (category == NOWHERE && rows->request->model && !encoder->warned[input]) {
-            encoder->warned[input] = true;
-            options_notice(rows->request->options,
-                           "%s, %s: the model has no category %s in %s; it and any other unseen "
-                           "category there count as missing",
-                           rows->name, rows_place(rows, rows->line).text, phrase_quoted(name).text,
-                           rows_column(rows, encoder->sources[input]).text);
+        if (category == NOWHERE) {
+            CELL_NOTICE(encoder, input,
+                        "the model has no category %s in %s; it and any other unseen category "
+                        "there count as missing",
+                        phrase_quoted(cell_code(cell, buffer)).text,
+                        rows_column(rows, encoder->sources[input]).text);
         }
     }
     for (size_t i = 0; i < column->categories.count; i++) {
         encoder->features[column->first + i] = category == NOWHERE ? NAN : (float)(i == category);
     }
+    return PSBC_OK;
+}
+
+/* A column that the model learned nothing from may be absent, or hold anything. */
+static psbc_status encode_column(struct encoder *encoder, size_t input) {
+    const struct column *column = &encoder->schema->columns[input];
+    float *feature = &encoder->features[column->first];
+    psbc_status status = PSBC_BAD_DATA;
+    if (encoder->sources[input] != NOWHERE) {
+        status = column->kind == COLUMN_CATEGORICAL
+                     ? encode_category(encoder, input)
+                     : encode_number(encoder, column, input, feature);
+    }
+    if (status != PSBC_BAD_DATA || !column->is_constant || !encoder->rows->request->model) {
+        return status;
+    }
+    for (size_t i = 0; i < column_width(column); i++) {
+        feature[i] = NAN;
+    }
+    return PSBC_OK;
 }
 
 /* Whether every cell was a number that float32 holds. */
@@ -110,25 +201,17 @@ static bool copy_numbers(const struct encoder *encoder) {
 psbc_status encoder_run(struct encoder *encoder) {
     static const struct column plain = {.kind = COLUMN_NUMERIC};
     const struct schema *schema = encoder->schema;
-    const size_t inputs = schema_inputs(schema);
-    if (encoder->is_raw && copy_numbers(encoder)) {
+    if (encoder->is_raw && !encoder->rows->has_signs && copy_numbers(encoder)) {
         return PSBC_OK;
     }
-    for (size_t input = 0; input < inputs; input++) {
-        const size_t source = encoder->sources[input];
-        if (!schema->columns) {
-            TRY(encode_number(encoder, &plain, source, &encoder->features[input]));
-        } else if (schema->columns[input].kind == COLUMN_CATEGORICAL) {
-            encode_category(encoder, input);
-        } else {
-            const struct column *column = &schema->columns[input];
-            TRY(encode_number(encoder, column, source, &encoder->features[column->first]));
-        }
+    for (size_t input = 0; input < schema_inputs(schema); input++) {
+        TRY(schema->columns ? encode_column(encoder, input)
+                            : encode_number(encoder, &plain, input, &encoder->features[input]));
     }
     return PSBC_OK;
 }
 
 void encoder_clear(struct encoder *encoder) {
     free(encoder->features);
-    free(encoder->warned);
+    free(encoder->states);
 }

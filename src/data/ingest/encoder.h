@@ -4,12 +4,17 @@
 
 #include "data/ingest/row_source.h"
 
+struct column_state {
+    bool warned;
+    bool bare_is_percent; /* in a column of percentages, 12 means 12% */
+};
+
 struct encoder {
     const struct row_source *rows;
     const struct schema *schema;
-    const size_t *sources; /* [schema_inputs()] columns of `rows` */
-    float *features;       /* [schema->features]: the latest row's */
-    bool *warned;          /* [schema->column_count]: an unknown category has had its notice */
+    const size_t *sources;       /* [schema_inputs()] columns of `rows`, or NOWHERE */
+    float *features;             /* [schema->features]: the latest row's */
+    struct column_state *states; /* [schema->column_count] */
     enum date_order date_order;
     bool is_raw; /* each feature is a column's own number */
 };

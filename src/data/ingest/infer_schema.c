@@ -25,15 +25,23 @@ struct inference {
 
 #define COLUMN_NOTICE(inference, format, ...)                                                      \
     options_notice((inference)->rows->request->options, "%s: %s " format, (inference)->rows->name, \
-                   rows_column((inference)->rows, (inference)->source).text, __VA_ARGS__)
+                   rows_column((inference)->rows, (inference)->source).text, ##__VA_ARGS__)
 
 static struct phrase argument(const struct inference *inference) {
     return rows_column_argument(inference->rows, inference->source);
 }
 
-/* For a column that has words. */
-static size_t filled_cells(const struct column_profile *stats) {
-    return stats->numbers.count + stats->words->cells;
+/* For a column that has words: its cells, without those that would mark a missing number. */
+static size_t value_cells(const struct column_profile *stats) {
+    return stats->numbers.count + stats->words->cells - stats->words->markers;
+}
+
+static size_t word_cells(const struct word_counts *words) {
+    return words->cells - words->markers;
+}
+
+static size_t distinct_words(const struct word_counts *words) {
+    return words->seen.count - words->distinct_numbers - words->distinct_markers;
 }
 
 /* The least value, where float32 would leave under about a thousand steps between it and the
@@ -44,9 +52,40 @@ static double offset_for(const struct inference *inference, const struct value_r
     return range->inexact && range->max > range->min && crowded && !raw ? range->min : 0;
 }
 
+static void choose_sign(struct inference *inference) {
+    const struct column_profile *stats = inference->stats;
+    struct column *column = inference->column;
+    memcpy(column->unit, stats->sign, sizeof column->unit);
+    const double largest = fmax(-stats->numbers.min, stats->numbers.max);
+    column->largest = *column->unit == '%' && isfinite(largest) ? largest : 0;
+    if (*stats->other_sign) {
+        COLUMN_NOTICE(inference,
+                      "mixes %s with %s (first at %s), and nothing is converted; give it one unit",
+                      phrase_quoted(stats->sign).text, phrase_quoted(stats->other_sign).text,
+                      rows_place(inference->rows, stats->other_sign_line).text);
+    } else if (*column->unit == '%' && stats->signed_numbers < stats->numbers.count) {
+        COLUMN_NOTICE(inference, "has %s without its %% sign; 12 is read as 12, and 12%% as 0.12",
+                      phrase_count(stats->numbers.count - stats->signed_numbers, "number").text);
+    }
+}
+
 static psbc_status choose_numbers(struct inference *inference) {
-    inference->column->kind = COLUMN_NUMERIC;
-    inference->column->offset = offset_for(inference, &inference->stats->numbers);
+    const struct column_profile *stats = inference->stats;
+    struct column *column = inference->column;
+    column->kind = COLUMN_NUMERIC;
+    column->offset = offset_for(inference, &stats->numbers);
+    column->is_constant =
+        !(stats->words && stats->words->cells) && stats->numbers.min == stats->numbers.max &&
+        (stats->numbers.count == 0 || stats->numbers.count == inference->profile->row_count);
+    if (inference->rows->types) {
+        column->tick = inference->rows->types[inference->source].tick;
+    }
+    if (stats->words && stats->words->durations > 0) {
+        column->tick = 1;
+    }
+    if (*stats->sign && !*column->unit) {
+        choose_sign(inference);
+    }
     return PSBC_OK;
 }
 
@@ -76,8 +115,11 @@ static psbc_status keep_commonest(const struct word_counts *words, size_t kept,
         }
         names_sort(names, kept);
     }
+    const bool keeps_zeros = zeros_are_significant(&words->seen);
     for (size_t i = 0; i < kept && status == PSBC_OK; i++) {
-        status = dictionary_add(categories, names[i], NULL);
+        char buffer[NUMBER_CAPACITY];
+        status = dictionary_add(categories, keeps_zeros ? names[i] : code_to_name(names[i], buffer),
+                                NULL);
     }
     free(ranking);
     free(names);
@@ -100,7 +142,14 @@ static psbc_status choose_categories(struct inference *inference) {
                       "({max_categories})",
                       distinct, most);
     }
+    if (!inference->rows->texts &&
+        fmax(-inference->stats->numbers.min, inference->stats->numbers.max) >= WHOLE_LIMIT) {
+        COLUMN_NOTICE(inference,
+                      "has codes past 2^53, where neighbours count as one; give them as text");
+    }
     inference->column->kind = COLUMN_CATEGORICAL;
+    inference->column->is_constant =
+        distinct == 1 && words->counts[0] == inference->profile->row_count;
     TRY(keep_commonest(words, size_min(distinct, most), &inference->column->categories));
     return rows_notice_lookalikes(inference->rows, &inference->column->categories,
                                   rows_column(inference->rows, inference->source).text);
@@ -113,7 +162,7 @@ static psbc_status stray_cell(const struct inference *inference, const struct co
     const char *advice = "";
     if (!isnan(text_to_number(stray->text, ',')) || !isnan(text_to_number(stray->text, '.'))) {
         advice = ", or {decimal} for its decimal mark";
-    } else if (rows->kind == ROWS_CSV && !rows->names.count && stray->line <= MANY_VALUES) {
+    } else if (rows->kind == ROWS_TEXT && !rows->names.count && stray->line <= MANY_VALUES) {
         advice = ", or {header='yes'} and {skip_lines} if the table starts further down";
     }
     return FAIL(PSBC_BAD_DATA,
@@ -126,13 +175,32 @@ static psbc_status stray_cell(const struct inference *inference, const struct co
 
 /* The order under which most cells are dates; DATES_UNSTATED if the two do equally well. */
 static enum date_order best_date_order(const struct inference *inference) {
-    const size_t given = request_value(inference->rows->request, OPTION_date_order);
+    const struct row_source *rows = inference->rows;
+    const size_t declared =
+        rows->types ? rows->types[inference->source].date_order : DATES_UNSTATED;
+    const size_t given = declared ? declared : request_value(rows->request, OPTION_date_order);
     const size_t day_first = inference->stats->words->dates[DATES_DAY_FIRST].count;
     const size_t month_first = inference->stats->words->dates[DATES_MONTH_FIRST].count;
     if (given != DATES_UNSTATED || day_first == month_first) {
         return (enum date_order)given;
     }
     return day_first > month_first ? DATES_DAY_FIRST : DATES_MONTH_FIRST;
+}
+
+static void choose_century(struct inference *inference) {
+    const bool *short_years = inference->stats->words->short_years;
+    if (!memchr(short_years, true, sizeof inference->stats->words->short_years)) {
+        return;
+    }
+    bool unsure = false;
+    const int last = inference->column->last_year =
+        last_year_for(short_years, current_year(), &unsure);
+    if (unsure) {
+        COLUMN_NOTICE(inference,
+                      "has years of two digits, which are taken to lie from %d to %d; write four "
+                      "digits if they do not",
+                      last - 99, last);
+    }
 }
 
 static psbc_status choose_dates(struct inference *inference) {
@@ -153,6 +221,7 @@ static psbc_status choose_dates(struct inference *inference) {
     }
     inference->column->kind = COLUMN_DATE;
     inference->column->date_order = order;
+    choose_century(inference);
     inference->column->offset = offset_for(inference, &words->dates[order]);
     return PSBC_OK;
 }
@@ -160,40 +229,42 @@ static psbc_status choose_dates(struct inference *inference) {
 static bool is_mostly_dates(const struct column_profile *stats) {
     const struct value_range *dates = stats->words->dates;
     return 2 * size_max(dates[DATES_DAY_FIRST].count, dates[DATES_MONTH_FIRST].count) >
-           filled_cells(stats);
+           value_cells(stats);
 }
 
 static bool has_stray_words(const struct column_profile *stats) {
     const struct word_counts *words = stats->words;
-    const size_t distinct_words = words->seen.count - words->distinct_numbers;
-    const bool few =
-        words->cells <= FEW_STRAYS || STRAY_SHARE * words->cells <= filled_cells(stats);
-    return words->cells > 0 &&
-           ((few && stats->numbers.count >= words->cells) ||
-            (words->distinct_numbers > MANY_VALUES && distinct_words <= FEW_MARKERS));
+    const size_t strays = word_cells(words);
+    const bool few = strays <= FEW_STRAYS || STRAY_SHARE * strays <= value_cells(stats);
+    return (few && stats->numbers.count >= strays) ||
+           (words->distinct_numbers > MANY_VALUES && distinct_words(words) <= FEW_MARKERS);
 }
 
-/* The unit that follows the number in every word of a column of many values, or NULL. */
-static const char *common_unit(const struct inference *inference) {
+/* Whether the column has many values, and one unit follows the number in each of its words. */
+static bool take_common_unit(const struct inference *inference) {
     const struct word_counts *words = inference->stats->words;
-    const bool comma = inference->rows->decimal_comma;
-    double value = 0;
-    const char *unit = text_to_quantity(words->not_number.text, comma, &value);
-    if (words->seen.count - words->distinct_numbers <= MANY_VALUES) {
-        return NULL;
+    const char mark = rows_decimal_mark(inference->rows);
+    struct quantity first;
+    if (distinct_words(words) <= MANY_VALUES ||
+        !text_to_quantity(words->not_number.text, mark, &first)) {
+        return false;
     }
-    for (size_t i = 0; unit && i < words->seen.count; i++) {
-        const char *other = text_to_quantity(words->seen.words[i], comma, &value);
-        if (other ? strcmp(other, unit) != 0 : isnan(text_to_number(words->seen.words[i], '.'))) {
-            return NULL;
+    for (size_t i = 0; i < words->seen.count; i++) {
+        const char *word = words->seen.words[i];
+        struct quantity other;
+        if (isnan(text_to_number(word, '.')) &&
+            !marks_missing_number(word, inference->profile->schema) &&
+            (!text_to_quantity(word, mark, &other) || strcmp(other.unit, first.unit) != 0)) {
+            return false;
         }
     }
-    return unit;
+    memcpy(inference->column->unit, first.unit, sizeof first.unit);
+    return true;
 }
 
 static bool looks_like_ids(const struct inference *inference, bool by_name) {
     const size_t distinct = inference->stats->words->seen.count;
-    const size_t cells = filled_cells(inference->stats);
+    const size_t cells = inference->stats->numbers.count + inference->stats->words->cells;
     if (by_name) {
         return profile_has_id_name(inference->profile, inference->source) && distinct > 2 &&
                (10 * distinct >= 9 * cells || distinct == MAX_DISTINCT_WORDS);
@@ -203,12 +274,27 @@ static bool looks_like_ids(const struct inference *inference, bool by_name) {
 }
 
 static psbc_status drop_ids(struct inference *inference) {
-    COLUMN_NOTICE(
-        inference, "is left out, as it looks like IDs or free text; %s %s keeps it",
-        phrase_spelled(inference->stats->words->cells ? "{categorical}" : "{numeric}").text,
-        argument(inference).text);
+    const struct phrase advice = inference->stats->words->cells
+                                     ? phrase("{categorical=[%s]}", argument(inference).text)
+                                     : phrase("{numeric=[%s]}", argument(inference).text);
+    COLUMN_NOTICE(inference, "is left out, as it looks like IDs or free text; %s keeps it",
+                  advice.text);
     inference->dropped = true;
     return PSBC_OK;
+}
+
+/* Few numbers are codes if they came as text, or are too long for a double to tell apart. */
+static bool holds_codes(const struct inference *inference) {
+    const struct row_source *rows = inference->rows;
+    const struct column_profile *stats = inference->stats;
+    const bool as_text = rows->types && rows->types[inference->source].content == HOLDS_TEXT;
+    bool too_long = fmax(-stats->numbers.min, stats->numbers.max) >= WHOLE_LIMIT &&
+                    stats->words->seen.count > 1;
+    for (size_t i = 0; too_long && i < stats->words->seen.count; i++) {
+        too_long = !strpbrk(stats->words->seen.words[i], ".eEiI");
+    }
+    return (as_text || too_long) && !*stats->sign &&
+           stats->words->seen.count <= request_value(rows->request, OPTION_max_categories);
 }
 
 static psbc_status choose_unaided(struct inference *inference) {
@@ -217,20 +303,18 @@ static psbc_status choose_unaided(struct inference *inference) {
     if (looks_like_ids(inference, true)) {
         return drop_ids(inference);
     }
-    if (words->cells == 0) {
-        const bool coded = rows->is_text && rows->is_text[inference->source] &&
-                           words->seen.count <= request_value(rows->request, OPTION_max_categories);
-        return coded ? choose_categories(inference) : choose_numbers(inference);
+    if (word_cells(words) == 0) {
+        const bool measured = inference->stats->numbers.count > 0 && !holds_codes(inference);
+        return measured ? choose_numbers(inference) : choose_categories(inference);
     }
-    if (words->truths == filled_cells(inference->stats)) {
+    if (words->truths == value_cells(inference->stats) || words->durations == word_cells(words) ||
+        words->fractions == word_cells(words)) {
         return choose_numbers(inference);
     }
     if (is_mostly_dates(inference->stats)) {
         return choose_dates(inference);
     }
-    const char *unit = common_unit(inference);
-    if (unit) {
-        memcpy(inference->column->unit, unit, strlen(unit) + 1);
+    if (take_common_unit(inference)) {
         return choose_numbers(inference);
     }
     if (has_stray_words(inference->stats)) {
@@ -249,11 +333,38 @@ static psbc_status choose_unaided(struct inference *inference) {
     return choose_categories(inference);
 }
 
+/* A later column that is shuffled may well be a rank. The only column is kept, and so are the
+ * values of an image or a signal. */
+static bool numbers_the_rows(const struct inference *inference) {
+    const struct row_source *rows = inference->rows;
+    const struct counter *counter = &inference->stats->counter;
+    const bool is_table = !request_text(rows->request, OPTION_shape) && !rows->shape.height &&
+                          !request_value(rows->request, OPTION_no_target);
+    const bool is_duration = rows->types && rows->types[inference->source].tick > 0;
+    if (!is_table || is_duration || counter->count < inference->profile->row_count ||
+        !(counter_is_in_order(counter) ||
+          (inference->source == inference->profile->roles->index_columns &&
+           counter_is_shuffled(counter)))) {
+        return false;
+    }
+    bool has_others = inference->profile->schema->column_count > 1;
+    for (size_t column = inference->source + 1; !has_others && column < rows->width; column++) {
+        has_others = inference->profile->roles->uses[column] < USE_CARRIED;
+    }
+    return has_others;
+}
+
 static psbc_status choose_column(struct inference *inference) {
     const enum use use = inference->profile->roles->uses[inference->source];
+    if (use == USE_AUTO && numbers_the_rows(inference)) {
+        COLUMN_NOTICE(inference, "is left out, as it numbers the rows; {numeric=[%s]} keeps it",
+                      argument(inference).text);
+        inference->dropped = true;
+        return PSBC_OK;
+    }
     if (!inference->stats->words || use == USE_NUMERIC) {
         if (!inference->stats->words && inference->stats->numbers.count == 0 &&
-            inference->rows->kind == ROWS_CSV) {
+            inference->rows->kind == ROWS_TEXT) {
             COLUMN_NOTICE(inference, "has no values; {ignore=[%s]} leaves it out",
                           argument(inference).text);
         }
@@ -284,6 +395,8 @@ static psbc_status name_columns(const struct table_profile *profile) {
     const struct roles *roles = profile->roles;
     struct schema *schema = profile->schema;
     schema->named = rows->names.count > 0;
+    schema->knows_signs = true;
+    schema->decimal_comma = rows->decimal_comma;
     schema->table_width = rows->width - roles->index_columns;
     for (size_t i = 0; i < schema->column_count; i++) {
         const size_t source = roles->sources[i];
@@ -316,7 +429,7 @@ psbc_status infer_schema(struct table_profile *profile) {
     }
     if (schema->features == 0) {
         return ROWS_FAIL(rows, "no column is left to learn from%s",
-                         phrase_spelled(rows->width == 1 && rows->kind == ROWS_CSV
+                         phrase_spelled(rows->width == 1 && rows->kind == ROWS_TEXT
                                             ? "; the rows have one cell each, so check {delimiter}"
                                             : "")
                              .text);

@@ -82,7 +82,9 @@ static psbc_status store_row(struct ingest *ingest, int32_t code) {
     if (store->labelled) {
         store->data->labels[row] = code;
     }
-    if (store->weighted) {
+    if (store->weighted && ingest->roles.weight == NOWHERE) {
+        store->data->weights[row] = rows->weight;
+    } else if (store->weighted) {
         TRY(take_weight(rows, ingest->roles.weight, &store->data->weights[row]));
     }
     for (size_t i = 0; i < ingest->roles.carried_count; i++) {
@@ -210,7 +212,11 @@ static psbc_status start_data(struct ingest *ingest) {
     ingest->store.request = request;
     ingest->store.name = rows->name;
     ingest->store.data->format = rows->format;
-    schema->index_base = request->model ? schema->index_base : rows->index_base;
+    if (!request->model) {
+        schema->index_base = rows->index_base;
+        schema->base_is_certain = rows->base_is_certain;
+        TRY(dictionary_add_all(&schema->not_missing, &rows->real_words));
+    }
     for (size_t i = 0; i < ingest->roles.carried_count; i++) {
         const size_t column = ingest->roles.carried[i];
         TRY(dictionary_add(
@@ -293,7 +299,8 @@ psbc_status ingest_start(struct ingest *ingest) {
     TRY(start_labels(ingest));
     struct schema *schema = ingest->store.data->schema;
     ingest->store.labelled = ingest->labelled && !request->streaming;
-    ingest->store.weighted = ingest->roles.weight != NOWHERE && !request->streaming;
+    ingest->store.weighted =
+        (ingest->roles.weight != NOWHERE || rows->has_row_weights) && !request->streaming;
     ingest->passes = 1;
     rows->wants_bytes = passes_bytes_through(ingest);
     if (!request->model && !rows->wants_bytes) {
@@ -321,6 +328,9 @@ psbc_status ingest_read_all(struct ingest *ingest, psbc_data **data) {
     TRY(store_reserve(store, store->data->rows));
     if (store->labelled) {
         TRY(labels_finish(&ingest->labels, store->data));
+    }
+    if (ingest->roles.weight == NOWHERE) {
+        store_drop_equal_weights(store);
     }
     *data = store->data;
     store->data = NULL;

@@ -1,6 +1,7 @@
 #include "data/ingest/labels.h"
 
 #include "base/memory.h"
+#include "base/unicode.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -15,17 +16,31 @@ struct spelling {
     char number[NUMBER_CAPACITY];
 };
 
-/* `text` without blanks or the suffix, and a number in its usual form. */
-static const char *plain_spelling(const struct labels *labels, const char *text,
-                                  struct spelling *room) {
-    (void)snprintf(room->text, sizeof room->text, "%s", text);
+/* `text` normalised, without blanks or the suffix, and a number as cell_code() has it. */
+static psbc_status spell_plainly(const struct labels *labels, const char *text,
+                                 struct spelling *room, const char **code) {
+    char *normal = NULL;
+    TRY(text_normalise(text, &normal));
+    (void)snprintf(room->text, sizeof room->text, "%s", normal ? normal : text);
+    free(normal);
     char *plain = cell_trim(room->text, room->text + strlen(room->text));
     const size_t length = strlen(plain);
     const size_t cut = labels->suffix ? strlen(labels->suffix) : 0;
     if (cut && length > cut && strcmp(plain + length - cut, labels->suffix) == 0) {
         plain = cell_trim(plain, plain + length - cut);
     }
-    return cell_name((struct cell){text_to_number(plain, '.'), plain}, room->number);
+    *code = cell_code((struct cell){text_to_number(plain, '.'), plain}, room->number);
+    return PSBC_OK;
+}
+
+/* Adds the name under which any spelling of `text` is found. */
+static psbc_status add_plainly(const struct labels *labels, const char *text,
+                               struct dictionary *names, size_t *index) {
+    struct spelling room;
+    char buffer[NUMBER_CAPACITY];
+    const char *code = NULL;
+    TRY(spell_plainly(labels, text, &room, &code));
+    return dictionary_add(names, code_to_name(code, buffer), index);
 }
 
 psbc_status labels_start(const struct read_request *request, struct labels *labels) {
@@ -35,18 +50,15 @@ psbc_status labels_start(const struct read_request *request, struct labels *labe
     if (!labels->known_classes) {
         return OUT_OF_MEMORY();
     }
-    struct spelling room;
     for (size_t i = 0; i < request->classes.count; i++) {
         size_t index = 0;
-        const char *plain = plain_spelling(labels, request->classes.words[i], &room);
-        TRY(dictionary_add(&labels->known, plain, &index));
+        TRY(add_plainly(labels, request->classes.words[i], &labels->known, &index));
         labels->known_classes[index] = i;
     }
     struct dictionary items = {0};
     psbc_status status = request_list(request, OPTION_classes, &items);
     for (size_t i = 0; i < items.count && status == PSBC_OK; i++) {
-        status =
-            dictionary_add(&labels->wanted, plain_spelling(labels, items.words[i], &room), NULL);
+        status = add_plainly(labels, items.words[i], &labels->wanted, NULL);
     }
     dictionary_clear(&items);
     return status;
@@ -82,11 +94,13 @@ static psbc_status unknown_label(const struct labels *labels, const struct row_s
 static psbc_status spell_as_model(const struct labels *labels, const struct row_source *rows,
                                   struct cell cell, const char **name) {
     const struct dictionary *classes = &labels->request->classes;
-    const size_t known = dictionary_find(&labels->known, *name);
+    char buffer[NUMBER_CAPACITY];
+    const size_t known = dictionary_find(&labels->known, code_to_name(*name, buffer));
     if (cell.text && dictionary_has(classes, cell.text)) {
         *name = cell.text;
     } else if (known != NOWHERE) {
-        *name = classes->words[labels->known_classes[known]];
+        *name =
+            dictionary_has(classes, *name) ? *name : classes->words[labels->known_classes[known]];
     } else {
         return unknown_label(labels, rows, *name);
     }
@@ -98,7 +112,7 @@ static psbc_status check_label(const struct row_source *rows, struct cell cell, 
         return ROW_FAIL(rows, "the label %s is longer than %d bytes", phrase_quoted(name).text,
                         MAX_LABEL_BYTES);
     }
-    if (!cell.text && fabs(cell.number) >= 0x1p53) {
+    if (!cell.text && fabs(cell.number) >= WHOLE_LIMIT) {
         return ROW_FAIL(rows, "the label %s is too large to tell from its neighbours", name);
     }
     return PSBC_OK;
@@ -107,17 +121,19 @@ static psbc_status check_label(const struct row_source *rows, struct cell cell, 
 psbc_status labels_take(struct labels *labels, const struct row_source *rows, struct cell cell,
                         const struct dictionary *not_missing, int32_t *code) {
     *code = -1;
-    if (cell_is_blank(cell, not_missing) &&
+    if ((cell_is_blank(cell, not_missing) || (cell.text && marks_spreadsheet_error(cell.text) &&
+                                              !dictionary_has(not_missing, cell.text))) &&
         !(cell.text && dictionary_has(&labels->request->classes, cell.text))) {
         labels->first_unlabelled = labels->unlabelled++ ? labels->first_unlabelled : rows->line;
         return PSBC_OK;
     }
     char buffer[NUMBER_CAPACITY];
     struct spelling room;
-    const char *name = cell_name(cell, buffer);
+    const char *name = cell_code(cell, buffer);
     TRY(check_label(rows, cell, name));
-    name = labels->suffix ? plain_spelling(labels, name, &room) : name;
-    if (labels->wanted.count && !dictionary_has(&labels->wanted, name)) {
+    TRY(labels->suffix || isnan(cell.number) ? spell_plainly(labels, name, &room, &name) : PSBC_OK);
+    char plain[NUMBER_CAPACITY];
+    if (labels->wanted.count && !dictionary_has(&labels->wanted, code_to_name(name, plain))) {
         return PSBC_OK;
     }
     if (labels->request->model && !labels->request->streaming) {
@@ -154,11 +170,20 @@ static const char *unlike_classes(const struct dictionary *seen, size_t row_coun
     return continuous ? "a continuous target" : NULL;
 }
 
+static bool has_class(const struct dictionary *codes, const char *name) {
+    bool found = dictionary_has(codes, name);
+    for (size_t i = 0; !found && i < codes->count; i++) {
+        char buffer[NUMBER_CAPACITY];
+        found = strcmp(code_to_name(codes->words[i], buffer), name) == 0;
+    }
+    return found;
+}
+
 static psbc_status check_learnable(const struct labels *labels, const struct row_source *rows,
                                    const char *origin, size_t row_count) {
     const struct dictionary *seen = &labels->seen;
     for (size_t i = 0; i < labels->wanted.count; i++) {
-        if (!dictionary_has(seen, labels->wanted.words[i])) {
+        if (!has_class(seen, labels->wanted.words[i])) {
             return ROWS_FAIL(rows, "{classes} lists %s, which is not among the %s",
                              phrase_quoted(labels->wanted.words[i]).text, origin);
         }
@@ -199,21 +224,41 @@ psbc_status labels_check(const struct labels *labels, const struct row_source *r
     return labels->request->model ? PSBC_OK : check_learnable(labels, rows, origin, row_count);
 }
 
+/* The classes' names, in the order of `seen`. A model's own spellings stay as they are. */
+static psbc_status final_names(const struct labels *labels, struct dictionary *names,
+                               size_t *name_of_code) {
+    const bool keeps_zeros = labels->request->model || zeros_are_significant(&labels->seen);
+    for (size_t i = 0; i < labels->seen.count; i++) {
+        char buffer[NUMBER_CAPACITY];
+        const char *code = labels->seen.words[i];
+        TRY(dictionary_add(names, keeps_zeros ? code : code_to_name(code, buffer),
+                           &name_of_code[i]));
+    }
+    return PSBC_OK;
+}
+
 psbc_status labels_finish(const struct labels *labels, psbc_data *data) {
-    const size_t count = labels->seen.count;
-    const char **sorted = memory_copy(labels->seen.words, count, sizeof *sorted);
-    int32_t *ranks = NEW(int32_t, count);
-    psbc_status status = sorted && ranks ? PSBC_OK : OUT_OF_MEMORY();
+    struct dictionary names = {0};
+    size_t *name_of_code = NEW(size_t, labels->seen.count);
+    const char **sorted = NEW(const char *, labels->seen.count);
+    int32_t *ranks = NEW(int32_t, labels->seen.count);
+    psbc_status status = name_of_code && sorted && ranks ? final_names(labels, &names, name_of_code)
+                                                         : OUT_OF_MEMORY();
     if (status == PSBC_OK) {
-        names_sort(sorted, count);
-        for (size_t rank = 0; rank < count; rank++) {
-            ranks[dictionary_find(&labels->seen, sorted[rank])] = (int32_t)rank;
+        for (size_t i = 0; i < names.count; i++) {
+            sorted[i] = names.words[i];
+        }
+        names_sort(sorted, names.count);
+        for (size_t rank = 0; rank < names.count; rank++) {
+            ranks[dictionary_find(&names, sorted[rank])] = (int32_t)rank;
         }
         for (size_t row = 0; row < data->rows; row++) {
-            data->labels[row] = ranks[data->labels[row]];
+            data->labels[row] = ranks[name_of_code[data->labels[row]]];
         }
-        status = data_set_classes(data, sorted, count);
+        status = data_set_classes(data, sorted, names.count);
     }
+    dictionary_clear(&names);
+    free(name_of_code);
     free(sorted);
     free(ranks);
     return status;

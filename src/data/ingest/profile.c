@@ -1,6 +1,8 @@
 #include "data/ingest/profile.h"
 
 #include "base/memory.h"
+#include "base/unicode.h"
+#include "data/cells/durations.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -11,7 +13,7 @@ bool profile_has_id_name(const struct table_profile *profile, size_t column) {
     static const char *const names[] = {"id", "index", "row", "rowid", "rownames", "rownumber"};
     const struct row_source *rows = profile->rows;
     if (!rows->names.count || request_value(rows->request, OPTION_no_target) ||
-        (rows->is_text && !rows->is_text[column])) {
+        (rows->types && rows->types[column].content == HOLDS_NUMBERS)) {
         return false;
     }
     const char *name = rows->names.words[column];
@@ -36,8 +38,8 @@ psbc_status profile_start(struct table_profile *profile) {
         const enum use use = profile->roles->uses[column];
         profile->columns[column].names_numbers =
             use == USE_CATEGORICAL ||
-            (use == USE_AUTO &&
-             ((rows->is_text && rows->is_text[column]) || profile_has_id_name(profile, column)));
+            (use == USE_AUTO && ((rows->types && rows->types[column].content == HOLDS_TEXT) ||
+                                 profile_has_id_name(profile, column)));
     }
     return PSBC_OK;
 }
@@ -59,7 +61,8 @@ static psbc_status note_counterexample(struct counterexample *counterexample, co
     return counterexample->text ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-static psbc_status count_word(struct word_counts *words, const char *word, bool is_number) {
+static psbc_status count_word(struct word_counts *words, const char *word, bool is_number,
+                              bool is_marker) {
     size_t index = dictionary_find(&words->seen, word);
     if (index != NOWHERE) {
         words->counts[index]++;
@@ -80,26 +83,68 @@ static psbc_status count_word(struct word_counts *words, const char *word, bool 
     TRY(dictionary_add(&words->seen, word, &index));
     words->counts[index] = 1;
     words->distinct_numbers += is_number;
+    words->distinct_markers += is_marker;
     return PSBC_OK;
 }
 
-static psbc_status take_word(struct word_counts *words, struct cell cell, size_t line) {
-    char buffer[NUMBER_CAPACITY];
-    const char *word = cell_name(cell, buffer);
-    if (isnan(cell.number)) {
-        words->cells++;
-        words->truths += !isnan(text_to_truth(word));
-        TRY(note_counterexample(&words->not_number, word, line));
-    }
-    const struct date date = text_to_date(word);
+static psbc_status take_date(struct word_counts *words, const char *word, size_t line) {
+    const struct date date = text_to_date(word, 0);
     for (size_t order = 0; order < DATE_ORDERS; order++) {
         if (isnan(date.seconds[order])) {
             TRY(note_counterexample(&words->not_date[order], word, line));
         } else {
             range_take(&words->dates[order], date.seconds[order]);
+            if (date.short_year >= 0) {
+                words->short_years[date.short_year] = true;
+            }
         }
     }
-    return count_word(words, word, !isnan(cell.number));
+    return PSBC_OK;
+}
+
+static psbc_status take_word(const struct table_profile *profile, struct word_counts *words,
+                             struct cell cell) {
+    char buffer[NUMBER_CAPACITY];
+    const char *word = cell_code(cell, buffer);
+    const size_t line = profile->rows->line;
+    const bool is_number = !isnan(cell.number);
+    const bool is_marker = !is_number && marks_missing_number(word, profile->schema);
+    words->cells += !is_number;
+    words->markers += is_marker;
+    if (!is_number && !is_marker) {
+        words->truths += !isnan(text_to_truth(word));
+        words->durations += !isnan(text_to_duration(word));
+        words->fractions += !isnan(text_to_fraction(word));
+        TRY(note_counterexample(&words->not_number, word, line));
+    }
+    TRY(is_marker ? PSBC_OK : take_date(words, word, line));
+    char *normal = NULL;
+    TRY(text_normalise(word, &normal));
+    const psbc_status status = count_word(words, normal ? normal : word, is_number, is_marker);
+    free(normal);
+    return status;
+}
+
+static void take_sign(const struct row_source *rows, struct column_profile *stats,
+                      const char *text) {
+    struct quantity quantity;
+    if (!text_to_quantity(text, rows_decimal_mark(rows), &quantity) || !*quantity.unit) {
+        return;
+    }
+    stats->signed_numbers++;
+    if (!*stats->sign) {
+        memcpy(stats->sign, quantity.unit, sizeof stats->sign);
+    } else if (!*stats->other_sign && strcmp(stats->sign, quantity.unit) != 0) {
+        memcpy(stats->other_sign, quantity.unit, sizeof stats->other_sign);
+        stats->other_sign_line = rows->line;
+    }
+}
+
+static inline void take_number(struct column_profile *stats, double number, size_t line) {
+    range_take(&stats->numbers, number);
+    if (!stats->counter.ruled_out) {
+        counter_take(&stats->counter, number, line);
+    }
 }
 
 static psbc_status take_cell(struct table_profile *profile, struct column_profile *stats,
@@ -108,23 +153,27 @@ static psbc_status take_cell(struct table_profile *profile, struct column_profil
         return PSBC_OK;
     }
     if (!isnan(cell.number)) {
-        range_take(&stats->numbers, cell.number);
+        take_number(stats, cell.number, profile->rows->line);
+        if (cell.text) {
+            take_sign(profile->rows, stats, cell.text);
+        }
         if (!stats->names_numbers) {
             return PSBC_OK;
         }
     }
     profile->found_words = profile->found_words || !stats->names_numbers;
     stats->words = stats->words ? stats->words : NEW(struct word_counts, 1);
-    return stats->words ? take_word(stats->words, cell, profile->rows->line) : OUT_OF_MEMORY();
+    return stats->words ? take_word(profile, stats->words, cell) : OUT_OF_MEMORY();
 }
 
 psbc_status profile_take_row(struct table_profile *profile) {
     const struct row_source *rows = profile->rows;
-    const bool has_markers = profile->schema->missing.count > 0;
+    const bool bare = profile->schema->missing.count == 0 && !rows->has_signs;
+    profile->row_count++;
     for (size_t column = 0; column < rows->width; column++) {
         struct column_profile *stats = &profile->columns[column];
-        if (!isnan(rows->numbers[column]) && !stats->names_numbers && !has_markers) {
-            range_take(&stats->numbers, rows->numbers[column]);
+        if (!isnan(rows->numbers[column]) && !stats->names_numbers && bare) {
+            take_number(stats, rows->numbers[column], rows->line);
         } else if (profile->roles->uses[column] < USE_CARRIED) {
             TRY(take_cell(profile, stats, rows_cell(rows, column)));
         }
@@ -133,6 +182,7 @@ psbc_status profile_take_row(struct table_profile *profile) {
 }
 
 static void reset_columns(struct table_profile *profile) {
+    profile->row_count = 0;
     for (size_t column = 0; profile->columns && column < profile->rows->width; column++) {
         struct column_profile *stats = &profile->columns[column];
         if (stats->words) {
@@ -152,7 +202,10 @@ bool profile_needs_another_pass(struct table_profile *profile) {
     bool needed = false;
     for (size_t column = 0; column < profile->rows->width; column++) {
         struct column_profile *stats = &profile->columns[column];
-        if (stats->words && stats->numbers.count && !stats->names_numbers) {
+        const bool long_codes =
+            profile->rows->texts && fmax(-stats->numbers.min, stats->numbers.max) >= WHOLE_LIMIT;
+        if ((stats->words || long_codes) && stats->numbers.count && !stats->names_numbers &&
+            profile->roles->uses[column] < USE_CARRIED) {
             stats->names_numbers = needed = true;
         }
     }

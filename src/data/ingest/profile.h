@@ -2,6 +2,7 @@
 #ifndef PSBC_DATA_INGEST_PROFILE_H
 #define PSBC_DATA_INGEST_PROFILE_H
 
+#include "data/counter.h"
 #include "data/ingest/roles.h"
 
 enum { MAX_DISTINCT_WORDS = 1 << 20 };
@@ -23,7 +24,10 @@ struct word_counts {
     struct dictionary seen; /* stops growing at MAX_DISTINCT_WORDS */
     uint32_t *counts;       /* [seen.count] */
     size_t capacity;
-    size_t cells, truths, distinct_numbers;
+    size_t cells; /* that are words, of which: */
+    size_t markers, truths, durations, fractions;
+    size_t distinct_numbers, distinct_markers;
+    bool short_years[100];
     struct value_range dates[DATE_ORDERS];
     struct counterexample not_number, not_date[DATE_ORDERS];
 };
@@ -31,6 +35,10 @@ struct word_counts {
 struct column_profile {
     struct value_range numbers;
     struct word_counts *words;
+    struct counter counter;
+    size_t signed_numbers; /* those with a currency or a percent sign */
+    char sign[UNIT_CAPACITY], other_sign[UNIT_CAPACITY];
+    size_t other_sign_line;
     bool names_numbers; /* numbers go into words->seen too */
 };
 
@@ -39,12 +47,14 @@ struct table_profile {
     struct roles *roles;
     struct schema *schema;          /* has the markers of missing cells from the start */
     struct column_profile *columns; /* [rows->width] */
-    bool found_words;               /* in a column that was expected to hold numbers */
+    size_t row_count;
+    bool found_words; /* in a column that was expected to hold numbers */
 };
 
 psbc_status profile_start(struct table_profile *profile);
 psbc_status profile_take_row(struct table_profile *profile);
-/* Whether a column mixed numbers and words, so that the profile was reset for a closer look. */
+/* Whether a column mixed numbers and words, or had numbers too long for a double, so that
+ * the profile was reset for a closer look. */
 bool profile_needs_another_pass(struct table_profile *profile);
 void profile_clear(struct table_profile *profile);
 

@@ -1,6 +1,7 @@
 #include "data/ingest/request.h"
 
 #include "base/memory.h"
+#include "base/resources.h"
 #include "base/utf8.h"
 #include "data/cells/cell.h"
 #include "data/data.h"
@@ -8,8 +9,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { MEGABYTE = 1000 * 1000 };
 
 struct read_request request_new(const psbc_options *options, enum label_need labels) {
     struct read_request request = {.options = options, .labels = labels};

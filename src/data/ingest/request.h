@@ -5,6 +5,8 @@
 #include "base/options/options.h"
 #include "data/schema.h"
 
+/* In the order of the option's choices. */
+enum { HEADER_AUTO, HEADER_YES, HEADER_NO };
 enum label_need { LABELS_UNWANTED, LABELS_IF_PRESENT, LABELS_REQUIRED };
 
 struct read_request {

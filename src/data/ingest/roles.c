@@ -39,7 +39,7 @@ static psbc_status assign_one(const struct row_source *rows, enum option_id id, 
 }
 
 static psbc_status default_target(const struct row_source *rows, struct roles *roles) {
-    if (rows->kind != ROWS_CSV) {
+    if (rows->kind != ROWS_TEXT) {
         return ROWS_FAIL(
             rows, "found no labels for this array; name their file with {labels}%s",
             phrase_spelled(rows->shape.height ? "" : ", or their column with {target}").text);
@@ -90,14 +90,21 @@ psbc_status roles_assign(const struct row_source *rows, bool labels_elsewhere,
     *roles = (struct roles){.target = NOWHERE, .weight = NOWHERE};
     roles->uses = NEW(unsigned char, rows->width);
     roles->carried = NEW(size_t, request_text(request, OPTION_carry) ? rows->width : 0);
-    roles->sources = NEW(size_t, rows->width);
+    roles->sources =
+        NEW(size_t, size_max(rows->width, request->model ? schema_inputs(request->model) : 0));
     if (!roles->uses || !roles->carried || !roles->sources) {
         return OUT_OF_MEMORY();
     }
     TRY(follow_options(rows, labels_elsewhere, roles));
     roles->seeks_target = roles->target == NOWHERE && !labels_elsewhere &&
                           rows->kind != ROWS_TABLE && !request_value(request, OPTION_no_target);
-    return roles->seeks_target && !request->model ? default_target(rows, roles) : PSBC_OK;
+    TRY(roles->seeks_target && !request->model ? default_target(rows, roles) : PSBC_OK);
+    for (size_t column = 0; rows->types && !request->model && column < rows->width; column++) {
+        if (roles->uses[column] == USE_AUTO && rows->types[column].content == HOLDS_CATEGORIES) {
+            roles->uses[column] = USE_CATEGORICAL;
+        }
+    }
+    return PSBC_OK;
 }
 
 void roles_clear(struct roles *roles) {

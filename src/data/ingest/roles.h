@@ -13,7 +13,7 @@ struct roles {
     bool seeks_target;     /* the labels may be a column, and no option says which */
     size_t *carried;
     size_t carried_count;
-    size_t *sources; /* [schema_inputs()] the column that feeds each; [width] are allocated */
+    size_t *sources; /* [schema_inputs()] the column that feeds each, or NOWHERE */
 };
 
 /* Follows the options and, for training, chooses the label column. `labels_elsewhere` says that no

@@ -2,12 +2,13 @@
 
 #include "base/memory.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 /* About what a column costs while its rows are read, whatever their number. */
-enum { BYTES_PER_COLUMN = 128 };
+enum { BYTES_PER_COLUMN = 256 };
 
 psbc_status rows_set_width(struct row_source *rows, size_t width, bool with_texts) {
     if (width == 0 || width > MAX_FEATURES) {
@@ -46,13 +47,49 @@ void rows_free(struct row_source *rows) {
     }
     rows->methods->release(rows);
     dictionary_clear(&rows->names);
+    dictionary_clear(&rows->real_words);
+    free(rows->hints);
     free(rows->numbers);
     free(rows->texts);
     free(rows);
 }
 
+psbc_status rows_start_hints(struct row_source *rows) {
+    rows->hints = rows->request->model ? NEW(struct column_hint, rows->width) : NULL;
+    return rows->hints || !rows->request->model ? PSBC_OK : OUT_OF_MEMORY();
+}
+
+/* A label may end with a mark that the model's class lacks. */
+static bool names_class(const struct dictionary *classes, struct cell cell) {
+    char buffer[NUMBER_CAPACITY];
+    const char *name = cell_code(cell, buffer);
+    size_t index = NOWHERE;
+    bool found = names_find(classes, cell, &index) == PSBC_OK && index != NOWHERE;
+    for (size_t k = 0; !found && !isnan(cell.number) && k < classes->count; k++) {
+        found = text_to_number(classes->words[k], '.') == cell.number;
+    }
+    return found || (isnan(cell.number) &&
+                     dictionary_has(classes, phrase("%.*s", (int)strlen(name) - 1, name).text));
+}
+
+void rows_take_hint(const struct row_source *rows, size_t column, struct cell cell) {
+    struct column_hint *hint = &rows->hints[column];
+    if (cell_is_blank(cell, NULL)) {
+        return;
+    }
+    const bool bare = !cell.text || !strchr(cell.text, '%');
+    hint->largest = bare ? fmax(hint->largest, fabs(cell.number)) : hint->largest;
+    hint->has_non_class = hint->has_non_class || !names_class(&rows->request->classes, cell);
+    hint->has_non_count |= !(cell.number >= 0 && cell.number < 0x1p53) ||
+                           cell.number != floor(cell.number) ||
+                           (hint->cells > 0 && cell.number != (double)hint->next_count);
+    hint->next_count = hint->has_non_count ? 0 : (size_t)cell.number + 1;
+    hint->cells++;
+}
+
 static struct phrase folded(const char *name) {
-    struct phrase key = phrase("%s", name);
+    char buffer[NUMBER_CAPACITY];
+    struct phrase key = phrase("%s", code_to_name(name, buffer));
     for (char *at = key.text; *at; at++) {
         *at = (char)(*at >= 'A' && *at <= 'Z' ? *at | ' ' : *at);
         *at = (char)(*at == '.' && !at[1] ? '\0' : *at);
@@ -82,7 +119,7 @@ psbc_status rows_notice_lookalikes(const struct row_source *rows, const struct d
 }
 
 struct phrase rows_place(const struct row_source *rows, size_t line) {
-    return phrase("%s %zu", rows->kind == ROWS_CSV || rows->kind == ROWS_LIBSVM ? "line" : "row",
+    return phrase("%s %zu", rows->kind == ROWS_TEXT || rows->kind == ROWS_LIBSVM ? "line" : "row",
                   line);
 }
 

@@ -2,10 +2,25 @@
 #ifndef PSBC_DATA_INGEST_ROW_SOURCE_H
 #define PSBC_DATA_INGEST_ROW_SOURCE_H
 
-#include "data/cells/cell.h"
+#include "data/cells/names.h"
 #include "data/ingest/request.h"
 
-enum rows_kind { ROWS_CSV, ROWS_ARRAY, ROWS_LIBSVM, ROWS_TABLE };
+/* ROWS_TEXT is CSV or ARFF. */
+enum rows_kind { ROWS_TEXT, ROWS_ARRAY, ROWS_LIBSVM, ROWS_TABLE };
+
+/* What a source with typed columns says of one. */
+struct column_type {
+    enum { HOLDS_NUMBERS, HOLDS_TEXT, HOLDS_CATEGORIES } content;
+    enum date_order date_order;
+    double tick; /* as in struct column */
+};
+
+/* What the first rows tell of a column before they are read, for matching it to a model's. */
+struct column_hint {
+    double largest;           /* of the sizes of its bare numbers */
+    size_t cells, next_count; /* that are not blank; the number that would go on counting them */
+    bool has_non_class, has_non_count;
+};
 
 struct row_source;
 
@@ -28,18 +43,24 @@ struct row_source {
     struct dictionary names; /* one for each column, or none */
     bool has_index;          /* the first column only numbers the rows */
     bool decimal_comma;
-    bool has_fractions;  /* known not to fit in bytes */
-    bool has_bytes;      /* every cell is a byte */
-    bool wants_bytes;    /* set by the consumer, before any row: fill `bytes` alone */
-    const bool *is_text; /* [width], where the source has typed columns */
+    bool has_fractions; /* known not to fit in bytes */
+    bool has_bytes;     /* every cell is a byte */
+    bool wants_bytes;   /* set by the consumer, before any row: fill `bytes` alone */
+    bool has_row_weights;
+    const struct column_type *types; /* [width], or NULL */
+    struct column_hint *hints;       /* [width], or NULL */
+    struct dictionary real_words;    /* such as NA, which the source declares as values */
     struct shape shape;
     enum index_base index_base;
+    bool base_is_certain;
 
     /* The current row, valid until the next. */
     size_t line;        /* from 1; a row's number where there are no lines */
     double done;        /* from 0 to 1, or negative if unknown */
     double *numbers;    /* [width] */
     const char **texts; /* [width], or NULL where the source holds numbers */
+    bool has_signs;     /* some number may have a currency or a percent sign */
+    float weight;
     const uint8_t *bytes;
     struct cell label; /* LIBSVM's, which is in no column */
 };
@@ -54,7 +75,15 @@ static inline struct cell rows_cell(const struct row_source *rows, size_t column
     return (struct cell){rows->numbers[column], rows->texts ? rows->texts[column] : NULL};
 }
 
-/* Gives notice if two of the names differ only by case or a final full stop. */
+static inline char rows_decimal_mark(const struct row_source *rows) {
+    return rows->decimal_comma ? ',' : '.';
+}
+
+/* Allocates the hints, if the rows are for a model. */
+psbc_status rows_start_hints(struct row_source *rows);
+void rows_take_hint(const struct row_source *rows, size_t column, struct cell cell);
+
+/* Gives notice if two of the names differ only by case, a final full stop or trailing zeros. */
 psbc_status rows_notice_lookalikes(const struct row_source *rows, const struct dictionary *names,
                                    const char *where);
 

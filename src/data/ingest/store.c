@@ -126,6 +126,17 @@ psbc_status store_carry(struct store *store, size_t column, const char *text) {
     return PSBC_OK;
 }
 
+void store_drop_equal_weights(struct store *store) {
+    psbc_data *data = store->data;
+    for (size_t row = 0; data->weights && row < data->rows; row++) {
+        if (data->weights[row] != 1) {
+            return;
+        }
+    }
+    free(data->weights);
+    data->weights = NULL;
+}
+
 void store_empty(struct store *store) {
     store->data->rows = 0;
     store->text_size = 0;

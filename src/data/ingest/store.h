@@ -21,6 +21,8 @@ psbc_status store_add_bytes(struct store *store, const uint8_t *values);
 psbc_status store_add_floats(struct store *store, const float *values);
 /* Sets a carried cell of the latest row. */
 psbc_status store_carry(struct store *store, size_t column, const char *text);
+/* Forgets the weights if they are all 1. */
+void store_drop_equal_weights(struct store *store);
 /* Forgets the rows and keeps the room. */
 void store_empty(struct store *store);
 

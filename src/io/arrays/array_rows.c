@@ -167,7 +167,8 @@ static psbc_status allocate_band(struct array_rows *array) {
 
 psbc_status array_rows_open(struct source *source, header_reader read_header,
                             const struct read_request *request, struct row_source **rows) {
-    static const struct row_methods methods = {next_row, rewind_rows, release};
+    static const struct row_methods methods = {
+        .next = next_row, .rewind = rewind_rows, .release = release};
     struct array_rows *array = NEW(struct array_rows, 1);
     if (!array) {
         source_free(source);
@@ -181,6 +182,7 @@ psbc_status array_rows_open(struct source *source, header_reader read_header,
     const struct element_type type = array->header.type;
     array->rows.format = phrase("%s", array->header.format);
     array->rows.has_bytes = type.kind == 'u' && type.size == 1;
+    array->rows.has_signs = element_is_text(type);
     array->rows.has_fractions = type.kind == 'f';
     TRY(take_shape(array));
     array->header.column_major = array->header.column_major && array->rows.width > 1;

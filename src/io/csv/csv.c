@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "io/csv/layout.h"
+#include "io/csv/stray_quotes.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,73 +13,208 @@ struct csv {
     struct row_source rows;
     struct text *text;
     struct csv_layout layout;
-    size_t lines_above; /* before the header, or the first row */
-    bool warned_of_empty_row, warned_of_total;
+    size_t lines_above;       /* before the header, or the first row */
+    char *header_line;        /* as the file has it, or NULL */
+    size_t literal_end;       /* the lines before this one lie between stray quotes */
+    bool header_could_be_row; /* its names are numbers */
+    bool rows_follow;         /* the latest blank line is known not to be among the last */
+    unsigned warnings;        /* those that have been given */
 };
 
-static psbc_status skip_lines(struct text *text, size_t count) {
-    char *line = text->start;
-    for (size_t i = 0; i < count && line; i++) {
-        TRY(text_take_line(text, &line));
+enum warning {
+    EMPTY_ROW = 1,
+    LAST_BLANK_LINES = 2,
+    TOTAL = 4,
+    STRAY_QUOTES = 8,
+    LONG_CELL = 16,
+    HEADER_AGAIN = 32
+};
+
+#define WARN_ONCE(csv, warning, format, ...)                                                       \
+    ((csv)->warnings & (warning)                                                                   \
+         ? (void)0                                                                                 \
+         : options_notice((csv)->rows.request->options, "%s, line %zu: " format, (csv)->rows.name, \
+                          (csv)->rows.line, ##__VA_ARGS__),                                        \
+     (csv)->warnings |= (warning))
+
+/* Moves `end` back to that of the first line, if the record is really several rows. */
+static void check_quoted_lines(struct csv *csv, const char **end) {
+    const struct text *text = csv->text;
+    const size_t lines = count_lines(text->start, *end + 1);
+    const enum quoted_lines verdict =
+        lines > 1 ? judge_quoted_lines(text->start, *end, csv->layout.dialect, csv->rows.width)
+                  : ONE_CELL;
+    if (verdict == ROWS) {
+        WARN_ONCE(csv, STRAY_QUOTES,
+                  "a quote here is closed only at line %zu, with whole rows between, so both are "
+                  "read as letters",
+                  text->line + lines - 1);
+        csv->literal_end = text->line + lines;
+        *end = strchr(text->start, '\n');
+    } else if (verdict == PERHAPS_ROWS) {
+        WARN_ONCE(
+            csv, LONG_CELL,
+            "a quoted cell takes in %zu lines that look like rows; remove its quotes if they are",
+            lines);
     }
-    return PSBC_OK;
 }
 
-/* Splits the next record; its count is NOWHERE at the end of the file. */
-static psbc_status take_record(struct csv *csv, struct record *record) {
+/* Finds the '\n' that ends the next record; NULL at the end of the file. */
+static psbc_status find_record(struct csv *csv, const char **end) {
     struct text *text = csv->text;
-    const char delimiter = csv->layout.dialect.delimiter;
+    csv->rows.line = text->line;
+    if (text->line < csv->literal_end) {
+        *end = memchr(text->start, '\n', (size_t)(text->end - text->start));
+        return PSBC_OK;
+    }
     bool stray_quote = false;
-    const char *end = NULL;
-    while (!(end = record_end(text->start, text->end, delimiter, &stray_quote)) && !text->ended) {
+    while (
+        !(*end = record_end(text->start, text->end, csv->layout.dialect.delimiter, &stray_quote)) &&
+        !text->ended) {
         TRY(text_extend(text));
     }
-    csv->rows.line = text->line;
-    if (stray_quote || (!end && text->start < text->end)) {
+    if (stray_quote || (!*end && text->start < text->end)) {
         return ROW_FAIL(&csv->rows, "a cell opens with a quote that is never closed");
     }
-    record->count = NOWHERE;
-    if (end) {
-        char *line = text->start;
-        text->line += count_lines(line, end + 1);
-        text->start += end + 1 - line;
-        text->start[-1] = '\0';
-        record_split(line, csv->layout.dialect, record);
+    if (*end && memchr(text->start, '"', (size_t)(*end - text->start))) {
+        check_quoted_lines(csv, end);
     }
     return PSBC_OK;
 }
 
-static psbc_status take_filled_record(struct csv *csv, struct record *record) {
-    for (;;) {
-        TRY(take_record(csv, record));
-        if (record->count == NOWHERE || record->filled > 0) {
-            return PSBC_OK;
+/* Consumes the next record and ends it with a NUL; `line` is NULL at the end of the file. */
+static psbc_status take_line(struct csv *csv, char **line) {
+    struct text *text = csv->text;
+    const char *end = NULL;
+    TRY(find_record(csv, &end));
+    *line = end ? text->start : NULL;
+    if (end) {
+        text->line += count_lines(*line, end + 1);
+        text->start += end + 1 - *line;
+        text->start[-1] = '\0';
+    }
+    return PSBC_OK;
+}
+
+static void split(const struct csv *csv, char *line, struct record *record) {
+    struct dialect dialect = csv->layout.dialect;
+    dialect.literal_quotes = csv->rows.line < csv->literal_end;
+    record_split(line, dialect, record);
+}
+
+/* Splits the next record that has anything in it; its count is NOWHERE at the end of the file. */
+static psbc_status take_header_record(struct csv *csv, struct record *record) {
+    for (record->filled = 0; record->filled == 0;) {
+        char *line = NULL;
+        TRY(take_line(csv, &line));
+        if (!line) {
+            record->count = NOWHERE;
+            break;
         }
-        if (record->count > 1 && csv->rows.request->streaming && !csv->warned_of_empty_row) {
-            csv->warned_of_empty_row = true;
-            options_notice(csv->rows.request->options,
-                           "%s, line %zu: rows like this, with every cell empty, get no prediction",
-                           csv->rows.name, csv->rows.line);
+        char *copy = csv->header_line ? NULL : strdup(line);
+        if (!csv->header_line && !copy) {
+            return OUT_OF_MEMORY();
+        }
+        split(csv, line, record);
+        if (copy && record->filled > 0) {
+            csv->header_line = copy;
+        } else {
+            free(copy);
         }
     }
+    return PSBC_OK;
+}
+
+/* Whether only blank lines are left. */
+static psbc_status is_at_end(struct text *text, bool *at_end) {
+    while (!text->ended && !text->start[strspn(text->start, " \t\n")]) {
+        TRY(text_extend(text));
+    }
+    *at_end = !text->start[strspn(text->start, " \t\n\x1a")];
+    return PSBC_OK;
+}
+
+/* Where rows need no label, one whose cells are all empty is still a row, so that each line has its
+ * prediction. In a table of one column that is a blank line, unless no row follows. */
+static psbc_status keeps_empty(struct csv *csv, struct record *record, bool is_blank_line,
+                               bool *keeps) {
+    const struct row_source *rows = &csv->rows;
+    *keeps = rows->request->model && rows->request->labels == LABELS_UNWANTED &&
+             record->count >= rows->width;
+    if (*keeps && is_blank_line && !csv->rows_follow) {
+        bool at_end = false;
+        TRY(is_at_end(csv->text, &at_end));
+        csv->rows_follow = *keeps = !at_end;
+        if (at_end) {
+            WARN_ONCE(csv, LAST_BLANK_LINES, "the blank lines at the end get no prediction");
+        }
+    }
+    if (*keeps) {
+        WARN_ONCE(csv, EMPTY_ROW, "rows like this, with every cell empty, are predicted too");
+        rows->texts[0] = ""; /* the line may have moved */
+    }
+    return PSBC_OK;
+}
+
+/* Earlier rows had no mark at all, so they read the same under either. */
+static psbc_status reconsider_decimal_mark(struct csv *csv, struct record *record) {
+    TRY(guess_decimal_mark_late(&csv->rows, record, &csv->layout));
+    csv->rows.decimal_comma = csv->layout.dialect.decimal_mark == ',';
+    for (size_t i = 0; csv->rows.decimal_comma && i < size_min(record->count, record->capacity);
+         i++) {
+        record->numbers[i] = text_to_number(record->texts[i], ',');
+        record->has_signs = true;
+    }
+    return PSBC_OK;
+}
+
+/* Files that were joined end to end have their header, and any byte-order mark, more than once. */
+static bool repeats_header(const struct csv *csv, const char *line) {
+    const char *header = csv->header_line;
+    line += strncmp(line, "\ufeff", strlen("\ufeff")) == 0 ? strlen("\ufeff") : 0;
+    return header && *line == *header && !csv->header_could_be_row && strcmp(line, header) == 0;
+}
+
+/* Splits the next row; its count is NOWHERE at the end of the file. */
+static psbc_status take_row(struct csv *csv, struct record *record) {
+    for (bool found = false; !found;) {
+        char *line = NULL;
+        TRY(take_line(csv, &line));
+        if (!line) {
+            record->count = NOWHERE;
+            break;
+        }
+        if (repeats_header(csv, line)) {
+            WARN_ONCE(csv, HEADER_AGAIN, "the header comes again; such lines are left out");
+            continue;
+        }
+        /* Between commas, a decimal comma has to be quoted. */
+        const bool may_decide =
+            csv->layout.mark_is_open &&
+            (strchr(line, '.') || strchr(line, csv->layout.dialect.delimiter == ',' ? '"' : ','));
+        const bool is_blank_line = !line[strspn(line, " \t\x1a")] && csv->rows.width == 1;
+        split(csv, line, record);
+        TRY(may_decide ? reconsider_decimal_mark(csv, record) : PSBC_OK);
+        found = record->filled > 0;
+        csv->rows_follow &= !found;
+        TRY(found ? PSBC_OK : keeps_empty(csv, record, is_blank_line, &found));
+    }
+    return PSBC_OK;
 }
 
 static void warn_of_total(struct csv *csv) {
-    const struct row_source *rows = &csv->rows;
-    const char *first = rows->texts[0];
-    if (!csv->warned_of_total && isnan(rows->numbers[0]) &&
+    const char *first = csv->rows.texts[0];
+    if (isnan(csv->rows.numbers[0]) &&
         (strcasecmp(first, "total") == 0 || strcasecmp(first, "grand total") == 0)) {
-        csv->warned_of_total = true;
-        options_notice(rows->request->options,
-                       "%s, line %zu: the row starts with '%s'; remove it if it sums the others",
-                       rows->name, rows->line, first);
+        WARN_ONCE(csv, TOTAL, "the row starts with '%s'; remove it if it sums the others", first);
     }
 }
 
 static psbc_status next_row(struct row_source *rows, bool *found) {
     struct csv *csv = (struct csv *)rows;
     struct record record = {rows->texts, rows->numbers, .capacity = rows->width};
-    TRY(take_filled_record(csv, &record));
+    TRY(take_row(csv, &record));
+    rows->has_signs = record.has_signs;
     rows->done = source_done(csv->text->source);
     *found = record.count != NOWHERE;
     if (*found && (record.count < rows->width || record.filled > rows->width)) {
@@ -97,18 +233,22 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
 static psbc_status rewind_rows(struct row_source *rows) {
     struct csv *csv = (struct csv *)rows;
     TRY(text_rewind(csv->text));
-    TRY(skip_lines(csv->text, csv->lines_above));
-    struct record header = {0};
-    return csv->layout.has_header ? take_filled_record(csv, &header) : PSBC_OK;
+    TRY(text_skip_lines(csv->text, csv->lines_above));
+    csv->literal_end = 0;
+    for (int i = 0; i < csv->layout.has_header + csv->layout.has_units; i++) {
+        TRY(take_header_record(csv, &(struct record){0}));
+    }
+    return PSBC_OK;
 }
 
 static void release(struct row_source *rows) {
     text_free(((struct csv *)rows)->text);
+    free(((struct csv *)rows)->header_line);
 }
 
 static psbc_status add_names(struct csv *csv, struct record *header) {
     struct row_source *rows = &csv->rows;
-    TRY(take_filled_record(csv, header));
+    TRY(take_header_record(csv, header));
     const size_t count = header->count == NOWHERE ? 0 : size_min(header->count, header->capacity);
     const size_t first = count > rows->width && strcmp(header->texts[0], "#") == 0;
     if (count > 0 && strncmp(header->texts[0], "# ", 2) == 0) {
@@ -121,7 +261,11 @@ static psbc_status add_names(struct csv *csv, struct record *header) {
         TRY(rows_add_name(rows, i < count ? header->texts[i] : ""));
     }
     rows->has_index = rows->width > 1 && strcmp(rows->names.words[0], "Unnamed: 0") == 0;
-    return PSBC_OK;
+    csv->header_could_be_row = true;
+    for (size_t i = 0; i < count; i++) {
+        csv->header_could_be_row &= !isnan(header->numbers[i]);
+    }
+    return csv->layout.has_units ? take_header_record(csv, &(struct record){0}) : PSBC_OK;
 }
 
 static psbc_status read_header(struct csv *csv) {
@@ -161,22 +305,26 @@ static psbc_status skip_blank_lines(struct text *text) {
 static psbc_status find_table(struct csv *csv, bool holds_labels) {
     struct text *text = csv->text;
     const size_t skipped = request_value(text->request, OPTION_skip_lines);
-    TRY(skip_lines(text, skipped == NOWHERE ? 0 : skipped));
+    TRY(text_skip_lines(text, skipped == NOWHERE ? 0 : skipped));
     TRY(skip_blank_lines(text));
     struct evidence evidence = {&csv->rows, .first_line = text->line, .holds_labels = holds_labels};
     TRY(text_sample(text, &evidence.end));
     evidence.start = text->start;
-    TRY(guess_layout(&evidence, &csv->layout));
-    TRY(skip_lines(text, csv->layout.title_lines));
+    psbc_status status = gather_model_words(&evidence);
+    status = status ? status : guess_layout(&evidence, &csv->layout);
+    dictionary_clear(&evidence.expected_names);
+    dictionary_clear(&evidence.known_values);
+    TRY(status);
+    TRY(text_skip_lines(text, csv->layout.title_lines));
     csv->lines_above = text->line - 1;
     csv->rows.format = format_phrase(&csv->layout);
     csv->rows.decimal_comma = csv->layout.dialect.decimal_mark == ',';
-    TRY(rows_set_width(&csv->rows, csv->layout.width, true));
     return csv->layout.has_header ? read_header(csv) : PSBC_OK;
 }
 
 psbc_status csv_open(struct text *text, bool holds_labels, struct row_source **rows) {
-    static const struct row_methods methods = {next_row, rewind_rows, release};
+    static const struct row_methods methods = {
+        .next = next_row, .rewind = rewind_rows, .release = release};
     struct csv *csv = NEW(struct csv, 1);
     if (!csv) {
         text_free(text);
@@ -184,7 +332,7 @@ psbc_status csv_open(struct text *text, bool holds_labels, struct row_source **r
     }
     *rows = &csv->rows;
     **rows =
-        (struct row_source){&methods, text->request, ROWS_CSV, .name = source_name(text->source)};
+        (struct row_source){&methods, text->request, ROWS_TEXT, .name = source_name(text->source)};
     csv->text = text;
     return find_table(csv, holds_labels);
 }

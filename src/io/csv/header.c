@@ -2,27 +2,30 @@
 #include "io/csv/layout.h"
 
 #include "base/memory.h"
+#include "data/cells/durations.h"
 
 #include <math.h>
 #include <string.h>
 
 enum { JUDGED_ROWS = 200, JUDGED_COLUMNS = 4096, LONG_RUN = 5 };
-enum { HEADER_AUTO, HEADER_YES, HEADER_NO };
 
-/* A number under either decimal mark, or a date. */
+/* A number under either decimal mark, a date or a time. */
 static bool is_value(struct cell cell) {
     if (!isnan(cell.number) || !isnan(text_to_number(cell.text, ','))) {
         return true;
     }
-    const struct date date = text_to_date(cell.text);
-    return !isnan(date.seconds[DATES_DAY_FIRST]) || !isnan(date.seconds[DATES_MONTH_FIRST]);
+    const struct date date = text_to_date(cell.text, 0);
+    return !isnan(text_to_duration(cell.text)) || !isnan(date.seconds[DATES_DAY_FIRST]) ||
+           !isnan(date.seconds[DATES_MONTH_FIRST]);
 }
 
 /* What lies below one cell of the record. */
 struct below {
     size_t values, words;
+    size_t numbers, with_points; /* among the values */
     double min, max;
-    bool recurs, has_fractions;
+    bool recurs, has_fractions, repeats;
+    const char *previous;
 };
 
 static struct below look_below(const struct csv_sample *sample, size_t head, struct cell name,
@@ -30,9 +33,13 @@ static struct below look_below(const struct csv_sample *sample, size_t head, str
     struct below below = {.min = INFINITY, .max = -INFINITY};
     for (size_t row = head + 1; row < size_min(sample->count, head + JUDGED_ROWS); row++) {
         const struct cell cell = sample_cell(sample, row, column);
-        if (!cell_is_blank(cell, NULL)) {
+        below.recurs |= strcmp(cell.text, name.text) == 0;
+        if (!cell_is_blank(cell, NULL) && !marks_missing_number(cell.text, NULL)) {
+            below.repeats |= below.previous && strcmp(cell.text, below.previous) == 0;
+            below.previous = cell.text;
+            below.numbers += !isnan(cell.number);
+            below.with_points += !isnan(cell.number) && strchr(cell.text, '.');
             *(is_value(cell) ? &below.values : &below.words) += 1;
-            below.recurs = below.recurs || strcmp(cell.text, name.text) == 0;
             below.has_fractions = below.has_fractions || cell.number > floor(cell.number);
             below.min = fmin(below.min, cell.number);
             below.max = fmax(below.max, cell.number);
@@ -44,18 +51,24 @@ static struct below look_below(const struct csv_sample *sample, size_t head, str
 struct votes {
     size_t words_over_values; /* the surest sign of a header */
     size_t new_words;         /* over a column of words, and not among them */
+    size_t surprising_words;  /* new ones, over many rows of words that repeat */
     size_t recurring_words;
     size_t values;
     size_t ordinals; /* 0, 1, 2, ..., as pandas names columns */
     size_t outliers; /* far from the values below */
     bool rising;     /* the values rise, as years and wavelengths do */
     bool fractions_below, last_recurs;
+    bool bare_below; /* under some value is a number without a decimal point */
+    bool has_index;  /* the first cell is empty, over 0, 1, ... as pandas writes it */
     double latest;
 };
 
 static void vote(struct cell name, struct below below, struct votes *votes) {
     votes->last_recurs = below.recurs;
-    if (is_value(name)) {
+    const bool date_over_numbers = isnan(name.number) && isnan(text_to_number(name.text, ',')) &&
+                                   below.numbers > 0 && below.numbers == below.values;
+    if (is_value(name) && !date_over_numbers) {
+        votes->bare_below |= below.with_points < below.values || below.values < 2;
         const double span = below.max - below.min;
         votes->ordinals += name.number == (double)votes->values && !strchr(name.text, '.');
         votes->outliers += below.values > 2 && (name.number > below.max + 2 * span ||
@@ -69,21 +82,35 @@ static void vote(struct cell name, struct below below, struct votes *votes) {
         votes->recurring_words++;
     } else {
         votes->new_words++;
+        votes->surprising_words += below.repeats && below.words >= 2 * LONG_RUN;
     }
 }
 
-static bool votes_say_header(const struct votes *votes, bool has_body, bool has_model) {
+/* For such a model, a row of words that it has not seen is still a row. */
+static bool has_categories_without_names(const struct schema *model) {
+    bool all_categorical = model && !model->named && model->column_count > 0;
+    for (size_t i = 0; all_categorical && i < model->column_count; i++) {
+        all_categorical = model->columns[i].kind == COLUMN_CATEGORICAL;
+    }
+    return all_categorical;
+}
+
+static bool votes_say_header(const struct votes *votes, bool has_body, const struct schema *model) {
     const size_t words = votes->words_over_values + votes->new_words;
     if (votes->values == 0) {
         return votes->words_over_values > votes->recurring_words ||
-               (words > 0 && votes->recurring_words == 0);
+               (votes->surprising_words > votes->recurring_words && !votes->last_recurs &&
+                !model) ||
+               (words > 0 && votes->recurring_words == 0 &&
+                (!has_categories_without_names(model) || votes->words_over_values > 0));
     }
     if (votes->recurring_words > 0 || !has_body) {
         return false;
     }
-    if (votes->ordinals == votes->values && votes->values >= 2) {
-        return votes->values >= LONG_RUN || votes->words_over_values > 0 ||
-               (votes->fractions_below && !votes->last_recurs && !has_model);
+    if (votes->ordinals == votes->values && votes->values >= 2 - (size_t)votes->has_index) {
+        return votes->has_index || !votes->bare_below || votes->values >= LONG_RUN ||
+               votes->words_over_values > 0 ||
+               (votes->fractions_below && !votes->last_recurs && !model);
     }
     /* A row of data can rise by chance, but not for long. */
     const bool long_rise = votes->values >= (votes->words_over_values ? LONG_RUN : 2 * LONG_RUN);
@@ -92,29 +119,60 @@ static bool votes_say_header(const struct votes *votes, bool has_body, bool has_
             (long_rise || votes->outliers == votes->values));
 }
 
-/* Whether the word is one that the options or the model expect in a header. */
-static bool is_expected_name(const struct read_request *request, const char *word) {
-    const char *target = request_text(request, OPTION_target);
+psbc_status gather_model_words(struct evidence *evidence) {
+    const struct read_request *request = evidence->rows->request;
     const struct schema *model = request->model;
-    if ((target && strcmp(word, target) == 0) ||
-        (model && model->target_name && strcmp(word, model->target_name) == 0)) {
-        return !dictionary_has(&request->classes, word);
-    }
-    for (size_t i = 0; model && model->named && i < model->column_count; i++) {
-        if (strcmp(word, model->columns[i].name) == 0) {
-            return !dictionary_has(&model->columns[i].categories, word);
+    TRY(dictionary_add_all(&evidence->known_values, &request->classes));
+    for (size_t i = 0; model && i <= model->column_count; i++) {
+        const bool is_feature = i < model->column_count;
+        const char *name = is_feature ? model->columns[i].name : model->target_name;
+        const struct dictionary *values =
+            is_feature ? &model->columns[i].categories : &request->classes;
+        TRY(dictionary_add_all(&evidence->known_values, values));
+        if (model->named && name && !dictionary_has(values, name)) {
+            TRY(dictionary_add(&evidence->expected_names, name, NULL));
         }
     }
-    return false;
+    return PSBC_OK;
 }
 
-static bool is_known_value(const struct read_request *request, const char *word) {
-    for (size_t i = 0; request->model && i < request->model->column_count; i++) {
-        if (dictionary_has(&request->model->columns[i].categories, word)) {
-            return true;
+/* Whether the word is one that the options or the model expect in a header. */
+static bool is_expected_name(const struct evidence *evidence, const char *word) {
+    const struct read_request *request = evidence->rows->request;
+    const char *target = request_text(request, OPTION_target);
+    return dictionary_has(&evidence->expected_names, word) ||
+           (target && strcmp(word, target) == 0 && !dictionary_has(&request->classes, word));
+}
+
+/* Whether the first cells below the record are different whole numbers. */
+static bool is_index_below(const struct csv_sample *sample, size_t head) {
+    const size_t end = size_min(sample->count, head + JUDGED_ROWS);
+    bool is_index = head + 1 < end;
+    for (size_t row = head + 1; is_index && row < end; row++) {
+        const struct cell cell = sample_cell(sample, row, 0);
+        is_index = *cell.text && !cell.text[strspn(cell.text, "0123456789")];
+        for (size_t other = head + 1; is_index && other < row; other++) {
+            is_index = cell.number != sample_cell(sample, other, 0).number;
         }
     }
-    return dictionary_has(&request->classes, word);
+    return is_index;
+}
+
+bool is_row_of_units(const struct csv_sample *sample, size_t row) {
+    size_t words_over_values = 0;
+    for (size_t column = 0; row < sample->count && column < size_min(sample->width, JUDGED_COLUMNS);
+         column++) {
+        const struct cell cell = sample_cell(sample, row, column);
+        if (cell_is_blank(cell, NULL) || marks_missing_number(cell.text, NULL)) {
+            continue;
+        }
+        const struct below below = look_below(sample, row, cell, column);
+        if (is_value(cell) || below.recurs || is_digit(*cell.text)) {
+            return false;
+        }
+        words_over_values += below.values >= 2 && below.words == 0;
+    }
+    return words_over_values >= 2;
 }
 
 /* Whether the record has every one of the model's columns, even if their names are numbers. */
@@ -141,23 +199,24 @@ bool guess_header(const struct evidence *evidence, const struct csv_sample *samp
         return given == HEADER_YES;
     }
     const struct record *cells = &sample->records[head].cells;
-    struct votes votes = {0};
+    struct votes votes = {.has_index =
+                              !*sample_cell(sample, head, 0).text && is_index_below(sample, head)};
     for (size_t column = 0; column < size_min(cells->count, JUDGED_COLUMNS); column++) {
         const struct cell name = sample_cell(sample, head, column);
         if (cell_is_blank(name, NULL)) {
             continue;
         }
-        if (!is_value(name) && is_expected_name(request, name.text)) {
+        if (!is_value(name) && is_expected_name(evidence, name.text)) {
             return true;
         }
-        if (!is_value(name) && is_known_value(request, name.text)) {
+        if (!is_value(name) && dictionary_has(&evidence->known_values, name.text)) {
             votes.recurring_words++;
-        } else {
+        } else if (!marks_missing_number(name.text, NULL)) {
             vote(name, look_below(sample, head, name, column + shift), &votes);
         }
     }
     const bool has_body = head + 1 < sample->count;
-    return votes_say_header(&votes, has_body, request->model != NULL) ||
+    return votes_say_header(&votes, has_body, request->model) ||
            (votes.recurring_words == 0 && votes.values > 0 && has_body &&
             names_whole_model(request->model, cells));
 }

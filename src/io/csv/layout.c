@@ -145,6 +145,20 @@ static size_t table_width(const struct evidence *evidence, const struct csv_samp
     return size_max(used, 1);
 }
 
+static psbc_status take_hints(struct row_source *rows, const struct csv_sample *sample, size_t body,
+                              char decimal_mark) {
+    TRY(rows_start_hints(rows));
+    for (size_t record = body; rows->hints && record < sample->count; record++) {
+        for (size_t column = 0; column < size_min(rows->width, sample->records[record].cells.count);
+             column++) {
+            struct cell cell = sample_cell(sample, record, column);
+            cell.number = decimal_mark == ',' ? text_to_number(cell.text, ',') : cell.number;
+            rows_take_hint(rows, column, cell);
+        }
+    }
+    return PSBC_OK;
+}
+
 static psbc_status place_table(const struct evidence *evidence, const struct csv_sample *sample,
                                struct csv_layout *layout) {
     const struct row_source *rows = evidence->rows;
@@ -173,7 +187,18 @@ static psbc_status place_table(const struct evidence *evidence, const struct csv
                        "%s: the cells after column %zu are empty, and are left out", rows->name,
                        layout->width);
     }
-    return guess_decimal_mark(evidence, sample, start + layout->has_header, &layout->dialect);
+    size_t body = start + layout->has_header;
+    if (layout->has_header && !layout->header_is_short && is_row_of_units(sample, body)) {
+        options_notice(rows->request->options,
+                       "%s, line %zu: left out a second line of the header, which starts with %s",
+                       rows->name, evidence->first_line + sample->records[body].line,
+                       phrase_quoted(sample_cell(sample, body, 0).text).text);
+        layout->has_units = true;
+        body++;
+    }
+    TRY(guess_decimal_mark(evidence, sample, body, layout));
+    TRY(rows_set_width(evidence->rows, layout->width, true));
+    return take_hints(evidence->rows, sample, body, layout->dialect.decimal_mark);
 }
 
 psbc_status guess_layout(const struct evidence *evidence, struct csv_layout *layout) {

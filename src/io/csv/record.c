@@ -54,11 +54,12 @@ const char *record_end(const char *start, const char *end, char delimiter, bool 
 }
 
 /* Returns the cell's text, and moves `at` past it to the delimiter, which goes in `stop`. */
-static const char *take_text(char **at, char delimiter, char *stop) {
+static const char *take_text(char **at, struct dialect dialect, char *stop) {
+    const char delimiter = dialect.delimiter;
     char *start = *at;
     char *out = start;
     char *in = start;
-    if (*in == '"') {
+    if (*in == '"' && !dialect.literal_quotes) {
         for (in++; *in && (*in != '"' || *++in == '"'); in++) {
             *out++ = *in;
         }
@@ -71,6 +72,15 @@ static const char *take_text(char **at, char delimiter, char *stop) {
     return cell_trim(start, out);
 }
 
+/* " - " or " -   ", where `at` is past the first space. Bars and spaces pad every cell. */
+static bool is_accounting_dash(const char *at, char delimiter) {
+    if (*at != '-' || at[-1] != ' ' || delimiter == ' ' || delimiter == '|') {
+        return false;
+    }
+    const size_t spaces = strspn(at + 1, " ");
+    return (spaces == 1 || spaces == 3) && (!at[1 + spaces] || at[1 + spaces] == delimiter);
+}
+
 void record_split(char *line, struct dialect dialect, struct record *record) {
     const char delimiter = dialect.delimiter;
     /* Between commas, a decimal comma has to be quoted. */
@@ -78,6 +88,7 @@ void record_split(char *line, struct dialect dialect, struct record *record) {
     const char *limit = line + strlen(line);
     size_t count = 0;
     size_t filled = 0;
+    bool has_signs = false;
     char stop = delimiter;
     for (char *at = line; stop; at++) {
         at += padding(at, delimiter);
@@ -94,8 +105,11 @@ void record_split(char *line, struct dialect dialect, struct record *record) {
             stop = *at;
             *at = '\0';
         } else {
-            text = take_text(&at, delimiter, &stop);
+            const bool is_zero = at > line && is_accounting_dash(at, delimiter);
+            text = take_text(&at, dialect, &stop);
+            text = is_zero ? accounting_dash : text;
             number = count < record->capacity ? text_to_number(text, dialect.decimal_mark) : NAN;
+            has_signs |= !isnan(number);
         }
         if (count < record->capacity) {
             record->texts[count] = text;
@@ -106,4 +120,5 @@ void record_split(char *line, struct dialect dialect, struct record *record) {
     }
     record->count = count;
     record->filled = filled;
+    record->has_signs = has_signs;
 }

@@ -7,6 +7,7 @@
 struct dialect {
     char delimiter; /* ' ' stands for any run of spaces and tabs */
     char decimal_mark;
+    bool literal_quotes; /* a quote is a letter like any other */
 };
 
 /* Where cells go. Those past the capacity are counted and not kept. */
@@ -15,7 +16,8 @@ struct record {
     double *numbers;
     size_t capacity;
     size_t count;
-    size_t filled; /* the count without the empty cells at the end */
+    size_t filled;  /* the count without the empty cells at the end */
+    bool has_signs; /* some number is more than plain digits */
 };
 
 /* The '\n' that ends the record at `start`, or NULL if there is none before `end`. `stray_quote`

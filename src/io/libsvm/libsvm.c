@@ -212,6 +212,7 @@ static psbc_status learn_width(struct libsvm *svm, size_t *width) {
     struct row_source *rows = &svm->rows;
     struct extent extent = {SIZE_MAX, 0};
     TRY(measure_file(svm, &extent));
+    const bool guessed = rows->index_base == BASE_UNSTATED && extent.lowest > 0;
     if (rows->index_base == BASE_UNSTATED) {
         rows->index_base = extent.lowest == 0 ? BASE_ZERO : BASE_ONE;
     }
@@ -220,6 +221,14 @@ static psbc_status learn_width(struct libsvm *svm, size_t *width) {
     TRY(request_shape(rows->request, &shape));
     const size_t stated = request_value(rows->request, OPTION_feature_count);
     *width = stated != NOWHERE ? stated : size_max(shape_features(shape), found);
+    const bool has_width = stated != NOWHERE || shape.height > 0;
+    rows->base_is_certain = !guessed || (has_width && found == *width);
+    if (has_width && !rows->base_is_certain && found < *width) {
+        options_notice(rows->request->options,
+                       "%s: indices from %zu to %zu fit %s under either numbering, and are taken "
+                       "to start at 1; {first_index} says which",
+                       rows->name, extent.lowest, found, phrase_count(*width, "feature").text);
+    }
     if (found > *width) {
         return ROWS_FAIL(rows, "the indices go up to %zu, which is past {feature_count}",
                          extent.past_highest - 1);
@@ -227,33 +236,70 @@ static psbc_status learn_width(struct libsvm *svm, size_t *width) {
     return extent.past_highest ? PSBC_OK : ROWS_FAIL(rows, "no row has a feature");
 }
 
+/* scikit-learn's writer says in a comment at the top that "Column indices are zero-based". */
+static enum index_base stated_base(const char *start, const char *end) {
+    for (const char *line = start; line < end && strchr("#\n", *line);
+         line = strchr(line, '\n') + 1) {
+        const size_t length = strcspn(line, "\n");
+        if (memmem(line, length, "indices are zero-based", strlen("indices are zero-based"))) {
+            return BASE_ZERO;
+        }
+        if (memmem(line, length, "indices are one-based", strlen("indices are one-based"))) {
+            return BASE_ONE;
+        }
+    }
+    return BASE_UNSTATED;
+}
+
 /* For a model that was not trained on LIBSVM data, and so has no base of its own. */
-static psbc_status guess_base(struct libsvm *svm) {
-    const char *end = NULL;
-    TRY(text_sample(svm->text, &end));
-    svm->rows.index_base = BASE_ONE;
+static void guess_base(struct libsvm *svm, const char *end, size_t width) {
+    bool has_zero = false;
+    bool has_width = false;
     for (const char *line = svm->text->start; line < end; line = strchr(line, '\n') + 1) {
         for (const char *token = line + strspn(line, BLANKS); token_length(token) > 0;
              token = next_token(token)) {
-            svm->rows.index_base = strncmp(token, "0:", 2) == 0 ? BASE_ZERO : svm->rows.index_base;
+            has_zero |= has_index(token) && strtoull(token, NULL, 10) == 0;
+            has_width |= has_index(token) && strtoull(token, NULL, 10) == width;
         }
     }
-    options_notice(svm->rows.request->options,
-                   "%s: the features are taken to be numbered from %d; {first_index} changes that",
-                   svm->rows.name, svm->rows.index_base == BASE_ONE);
-    return PSBC_OK;
+    svm->rows.index_base = has_zero ? BASE_ZERO : BASE_ONE;
+    if (!has_zero && !has_width) {
+        options_notice(
+            svm->rows.request->options,
+            "%s: the features are taken to be numbered from 1; {first_index} changes that",
+            svm->rows.name);
+    }
+}
+
+/* A model that only guessed its base has its features where that guess put them, so a later file
+ * from the same writer must be read under the same guess, whatever it states. */
+static enum index_base base_for_model(const struct row_source *rows, enum index_base stated) {
+    const struct schema *model = rows->request->model;
+    if (stated == BASE_ZERO && model->index_base == BASE_ONE && !model->base_is_certain) {
+        options_notice(rows->request->options,
+                       "%s says that its indices start at 0, but they are read from 1, as the "
+                       "training file's were; {first_index} changes that",
+                       rows->name);
+        return BASE_ONE;
+    }
+    return stated != BASE_UNSTATED ? stated : model->index_base;
 }
 
 static psbc_status resolve_width(struct libsvm *svm) {
     struct row_source *rows = &svm->rows;
     const struct schema *model = rows->request->model;
     size_t width = model ? schema_inputs(model) : 0;
+    const char *end = NULL;
+    TRY(text_sample(svm->text, &end));
     rows->index_base = (enum index_base)request_value(rows->request, OPTION_first_index);
+    if (rows->index_base == BASE_UNSTATED) {
+        const enum index_base stated = stated_base(svm->text->start, end);
+        rows->index_base = model ? base_for_model(rows, stated) : stated;
+    }
     if (!model) {
         TRY(learn_width(svm, &width));
     } else if (rows->index_base == BASE_UNSTATED) {
-        rows->index_base = model->index_base;
-        TRY(rows->index_base == BASE_UNSTATED ? guess_base(svm) : PSBC_OK);
+        guess_base(svm, end, width);
     }
     if (model && model->index_base != BASE_UNSTATED) {
         width = model->table_width;
@@ -266,7 +312,8 @@ static psbc_status resolve_width(struct libsvm *svm) {
 }
 
 psbc_status libsvm_open(struct text *text, struct row_source **rows) {
-    static const struct row_methods methods = {next_row, rewind_rows, release};
+    static const struct row_methods methods = {
+        .next = next_row, .rewind = rewind_rows, .release = release};
     struct libsvm *svm = NEW(struct libsvm, 1);
     if (!svm) {
         text_free(text);

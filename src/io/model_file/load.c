@@ -40,16 +40,19 @@ static psbc_status load_member(struct loader *loader, json_t *record, struct net
     json_int_t epochs = 0;
     json_int_t best = 0;
     json_int_t inputs = 0;
-    if (json_unpack(record, "{sF sI sI sI}", "vote_weight", &member->vote_weight, "epochs", &epochs,
-                    "best_epoch", &best, "inputs", &inputs) != 0 ||
+    json_int_t missing = 0; /* version 1 has neither of these two */
+    json_int_t tails = 0;
+    if (json_unpack(record, "{sF sI sI sI s?I s?I}", "vote_weight", &member->vote_weight, "epochs",
+                    &epochs, "best_epoch", &best, "inputs", &inputs, "missing", &missing, "tails",
+                    &tails) != 0 ||
         !(member->vote_weight >= 1e-9 && member->vote_weight <= 1e9) || best < 0 || best > epochs ||
-        (size_t)epochs > loader->values_left / HISTORY_COLUMNS || inputs < 0 ||
-        inputs > INT32_MAX) {
+        (size_t)epochs > loader->values_left / HISTORY_COLUMNS || (size_t)inputs > INT32_MAX ||
+        (size_t)missing > config.features || (size_t)tails > config.features) {
         return FAIL(PSBC_BAD_DATA, "the record of member %zu is not valid", index);
     }
     member->epochs = (size_t)epochs;
     member->best_epoch = (size_t)best;
-    config.inputs = (size_t)inputs;
+    config.sizes = (struct fitted_sizes){(size_t)inputs, (size_t)missing, (size_t)tails};
     loader->values_left -= member->epochs * HISTORY_COLUMNS;
     TRY(network_new(&config, loader->values_left, &member->network));
     loader->values_left -= member->network->value_count;
@@ -97,6 +100,8 @@ static psbc_status load_committee(struct loader *loader, size_t index) {
         return FAIL(PSBC_BAD_DATA, "the record of committee %zu is not valid", index);
     }
     committee->search = json_is_null(search) ? NULL : json_incref(search);
+    TRY(committee_keep_class_weight(committee,
+                                    json_string_value(json_object_get(record, "class_weight"))));
     TRY(committee_allocate(committee, settings.committee));
     for (size_t m = 0; m < committee->count; m++) {
         TRY(load_member(loader, json_array_get(members, m), model_config(loader->model, &settings),
@@ -124,6 +129,7 @@ static psbc_status load_contents(struct loader *loader) {
         return FAIL(PSBC_BAD_DATA, "its committees do not match its classes");
     }
     loader->model->rows = size_min(strtoul(metadata_text(loader, "rows"), NULL, 10), MAX_ROWS);
+    loader->model->weighted_rows = strcmp(metadata_text(loader, "weighted_rows"), "true") == 0;
     loader->values_left = loader->file.data_size / sizeof(float);
     for (size_t c = 0; c < loader->model->committee_count; c++) {
         TRY(load_committee(loader, c));

@@ -43,8 +43,7 @@ static size_t bytes_of(const struct named_tensor *tensor) {
     return size_product(shape_size(tensor->rank, tensor->shape), sizeof(float));
 }
 
-psbc_status safetensors_write(json_t *metadata, const struct named_tensor *tensors, size_t count,
-                              void **bytes, size_t *size) {
+static json_t *header_of(json_t *metadata, const struct named_tensor *tensors, size_t count) {
     json_t *header =
         json_pack("{so}", "__metadata__", json_put(metadata, "checksum", json_string(NO_CHECKSUM)));
     size_t data_size = 0;
@@ -55,8 +54,25 @@ psbc_status safetensors_write(json_t *metadata, const struct named_tensor *tenso
                                     json_count(data_size),
                                     json_count(data_size + bytes_of(&tensors[i]))));
     }
+    return header;
+}
+
+psbc_status safetensors_header_size(json_t *metadata, const struct named_tensor *tensors,
+                                    size_t count, size_t *size) {
+    json_t *header = header_of(metadata, tensors, count);
+    *size = header ? round_up(json_dumpb(header, NULL, 0, JSON_COMPACT), LENGTH_BYTES) : 0;
+    json_decref(header);
+    return *size ? PSBC_OK : OUT_OF_MEMORY();
+}
+
+psbc_status safetensors_write(json_t *metadata, const struct named_tensor *tensors, size_t count,
+                              void **bytes, size_t *size) {
     char *text = NULL;
-    TRY(json_to_text(header, &text));
+    TRY(json_to_text(header_of(metadata, tensors, count), &text));
+    size_t data_size = 0;
+    for (size_t i = 0; i < count; i++) {
+        data_size += bytes_of(&tensors[i]);
+    }
     /* Spaces pad the header so that the tensors are aligned. */
     const size_t text_length = strlen(text);
     const uint64_t length = round_up(text_length, LENGTH_BYTES);

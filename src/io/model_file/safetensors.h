@@ -21,6 +21,13 @@ struct named_tensor {
 psbc_status safetensors_write(json_t *metadata, const struct named_tensor *tensors, size_t count,
                               void **bytes, size_t *size);
 
+/* The safetensors package refuses a longer header. */
+enum { SAFETENSORS_HEADER_LIMIT = 100 * 1000 * 1000 };
+
+/* The length of the header that safetensors_write() would make. Consumes `metadata` likewise. */
+psbc_status safetensors_header_size(json_t *metadata, const struct named_tensor *tensors,
+                                    size_t count, size_t *size);
+
 struct safetensors {
     json_t *header; /* the caller releases it, even after a failure */
     const json_t *metadata;

@@ -1,5 +1,6 @@
 /* Writes a model file; docs/model-file.md describes the format. */
 #include "base/json.h"
+#include "base/resources.h"
 #include "io/model_file/tensors.h"
 #include "io/stream/output.h"
 #include "learn/ensemble/model.h"
@@ -18,14 +19,18 @@ static json_t *committee_record(const struct committee *committee) {
     json_t *members = json_array();
     for (size_t m = 0; m < committee->count; m++) {
         const struct member *member = &committee->members[m];
-        members = json_push(members, json_pack("{sf so so so}", "vote_weight", member->vote_weight,
-                                               "epochs", json_count(member->epochs), "best_epoch",
-                                               json_count(member->best_epoch), "inputs",
-                                               json_count(member->network->config.inputs)));
+        const struct fitted_sizes sizes = member->network->config.sizes;
+        members = json_push(members,
+                            json_pack("{sf so so so so so}", "vote_weight", member->vote_weight,
+                                      "epochs", json_count(member->epochs), "best_epoch",
+                                      json_count(member->best_epoch), "inputs",
+                                      json_count(sizes.inputs), "missing",
+                                      json_count(sizes.missing), "tails", json_count(sizes.tails)));
     }
-    return json_pack("{so so so}", "settings",
+    return json_pack("{so so so ss*}", "settings",
                      settings_to_json(&committee_config(committee)->settings), "members", members,
-                     "search", committee->search ? json_deep_copy(committee->search) : json_null());
+                     "search", committee->search ? json_deep_copy(committee->search) : json_null(),
+                     "class_weight", committee->class_weight);
 }
 
 static json_t *metadata_of(const psbc_model *model) {
@@ -33,14 +38,15 @@ static json_t *metadata_of(const psbc_model *model) {
     for (size_t c = 0; c < model->committee_count; c++) {
         committees = json_push(committees, committee_record(&model->committees[c]));
     }
-    return json_pack("{ss so so so so so}", "format", "psbc", "format_version",
+    return json_pack("{ss so so ss so so so}", "format", "psbc", "format_version",
                      json_sprintf("%d", FORMAT_VERSION), "rows", json_sprintf("%zu", model->rows),
-                     "classes", as_text(json_strings(model->classes, model->class_count)), "schema",
+                     "weighted_rows", model->weighted_rows ? "true" : "false", "classes",
+                     as_text(json_strings(model->classes, model->class_count)), "schema",
                      as_text(schema_to_json(model->schema)), "committees", as_text(committees));
 }
 
-psbc_status psbc_model_to_bytes(const psbc_model *model, void **bytes, size_t *size) {
-    *bytes = NULL;
+/* With NULL `bytes`, only measures the header. */
+static psbc_status serialise(const psbc_model *model, void **bytes, size_t *size) {
     size_t members = 0;
     for (size_t c = 0; c < model->committee_count; c++) {
         members += model->committees[c].count;
@@ -55,10 +61,31 @@ psbc_status psbc_model_to_bytes(const psbc_model *model, void **bytes, size_t *s
                                   history_shapes + 2 * listed, tensors + count);
         }
     }
-    status = status ? status : safetensors_write(metadata_of(model), tensors, count, bytes, size);
+    if (status == PSBC_OK) {
+        status = bytes ? safetensors_write(metadata_of(model), tensors, count, bytes, size)
+                       : safetensors_header_size(metadata_of(model), tensors, count, size);
+    }
     free(tensors);
     free(history_shapes);
     return status;
+}
+
+psbc_status psbc_model_to_bytes(const psbc_model *model, void **bytes, size_t *size) {
+    *bytes = NULL;
+    return serialise(model, bytes, size);
+}
+
+psbc_status psbc_model_notices(const psbc_model *model, const psbc_options *options) {
+    size_t size = 0;
+    TRY(serialise(model, NULL, &size));
+    if (size > SAFETENSORS_HEADER_LIMIT) {
+        options_notice(options,
+                       "the model's header takes %zu MB. psbc reads it, but the safetensors "
+                       "package refuses more than %d MB; "
+                       "fewer classes, members or categories make it smaller",
+                       divide_up(size, MEGABYTE), SAFETENSORS_HEADER_LIMIT / MEGABYTE);
+    }
+    return PSBC_OK;
 }
 
 psbc_status psbc_model_save(const psbc_model *model, const char *path) {

@@ -10,7 +10,9 @@
 #include <string.h>
 
 static const enum option_id stated[] = {OPTION_layers, OPTION_share, OPTION_eps, OPTION_boundary};
-static const char *const tensor_keys[] = {"min", "max", "mean", "w_u", "w_p"};
+/* Only a network that has learned from missing values has the last three. */
+static const char *const tensor_keys[] = {
+    "min", "max", "mean", "w_u", "w_p", "missing_source", "missing_rate", "missing_beta"};
 static const char *const step_keys[] = {"dt_u", "dt_p"};
 
 static psbc_status read_number(const json_t *number, const char *key, float *value) {
@@ -60,6 +62,10 @@ static psbc_status read_member(const json_t *document, size_t size, psbc_model *
     struct settings settings;
     TRY(read_settings(document, &settings));
     struct network_config config = model_config(model, &settings);
+    config.sizes.missing = json_array_size(json_object_get(document, "missing_source"));
+    if (config.sizes.missing > config.features) {
+        return FAIL(PSBC_BAD_DATA, "'missing_source' is longer than 'min'");
+    }
     TRY(resolve_auto(&config, 0, NULL));
     TRY(committee_allocate(model->committees, 1));
     struct member *member = model->committees->members;
@@ -69,8 +75,9 @@ static psbc_status read_member(const json_t *document, size_t size, psbc_model *
     struct network *network = member->network;
     for (size_t i = 0; i < COUNT_OF(tensor_keys); i++) {
         const struct tensor *tensor = network_find(network, tensor_keys[i]);
-        TRY(read_tensor(json_object_get(document, tensor->name), tensor,
-                        network->values + tensor->offset));
+        TRY(tensor ? read_tensor(json_object_get(document, tensor->name), tensor,
+                                 network->values + tensor->offset)
+                   : PSBC_OK);
     }
     float *steps = network->values + network_find(network, "time_steps")->offset;
     for (size_t i = 0; i < COUNT_OF(step_keys); i++) {
@@ -169,8 +176,9 @@ psbc_status psbc_model_export(const psbc_model *model, size_t committee, size_t 
         document = json_put(document, step_keys[i], json_real(network->time_steps[i]));
     }
     for (size_t i = 0; i < COUNT_OF(tensor_keys); i++) {
-        document = json_put(document, tensor_keys[i],
-                            tensor_lists(network, network_find(network, tensor_keys[i])));
+        const struct tensor *tensor = network_find(network, tensor_keys[i]);
+        document =
+            tensor ? json_put(document, tensor->name, tensor_lists(network, tensor)) : document;
     }
     return json_to_text(document, json);
 }

@@ -7,18 +7,21 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 enum { MAX_LINKS = 40 };
 
 struct psbc_output {
     int descriptor;
+    bool overwrites;     /* a renamed file could not stand in for the earlier one */
     char name[PATH_MAX]; /* as the caller gave it, for messages */
     /* Both are empty for a device or a pipe, which is written to and not replaced. */
     char destination[PATH_MAX], temporary[PATH_MAX];
@@ -66,7 +69,7 @@ static bool find_destination(const char *given, char path[PATH_MAX]) {
     return *name && join(path, folder, PATH_MAX, name);
 }
 
-static bool create_temporary(psbc_output *output) {
+static bool create_temporary(psbc_output *output, mode_t permissions) {
     static atomic_uint serial;
     char path[PATH_MAX];
     do {
@@ -75,9 +78,36 @@ static bool create_temporary(psbc_output *output) {
         if (!join(path, output->destination, folder_length(output->destination), name)) {
             return false;
         }
-        output->descriptor = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        output->descriptor = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, permissions);
     } while (output->descriptor < 0 && errno == EEXIST);
     return output->descriptor >= 0 && join(output->temporary, "", 0, path);
+}
+
+/* Access control lists are among them. One that cannot be copied is no reason to lose the output.
+ */
+static void copy_attributes(const char *from, int to) {
+    char names[4096];
+    char value[4096];
+    const ssize_t size = listxattr(from, names, sizeof names);
+    for (const char *name = names; size > 0 && name < names + size; name += strlen(name) + 1) {
+        const ssize_t length = getxattr(from, name, value, sizeof value);
+        if (length >= 0) {
+            (void)fsetxattr(to, name, value, (size_t)length, 0);
+        }
+    }
+}
+
+static void imitate(psbc_output *output, const struct stat *earlier) {
+    struct stat own;
+    const bool same_owner = fstat(output->descriptor, &own) == 0 && own.st_uid == earlier->st_uid &&
+                            own.st_gid == earlier->st_gid;
+    output->overwrites =
+        earlier->st_nlink > 1 ||
+        (!same_owner && fchown(output->descriptor, earlier->st_uid, earlier->st_gid) != 0);
+    if (!output->overwrites) {
+        (void)fchmod(output->descriptor, earlier->st_mode & 0777); /* some file systems have none */
+        copy_attributes(output->destination, output->descriptor);
+    }
 }
 
 static bool start(psbc_output *output, const char *path) {
@@ -89,11 +119,12 @@ static bool start(psbc_output *output, const char *path) {
     }
     /* Renaming needs only the folder's permission, so the file's own is checked here. */
     if ((exists && faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) ||
-        !find_destination(path, output->destination) || !create_temporary(output)) {
+        !find_destination(path, output->destination) ||
+        !create_temporary(output, exists ? 0600 : 0666)) {
         return false;
     }
     if (exists) {
-        (void)fchmod(output->descriptor, earlier.st_mode & 0777); /* some file systems have none */
+        imitate(output, &earlier);
     }
     return true;
 }
@@ -125,12 +156,77 @@ const char *psbc_output_temporary(const psbc_output *output) {
     return *output->temporary ? output->temporary : NULL;
 }
 
+static bool write_all(int descriptor, const char *bytes, size_t size) {
+    for (const char *end = bytes + size; bytes < end;) {
+        const ssize_t count = write(descriptor, bytes, (size_t)(end - bytes));
+        if (count < 0 && errno != EINTR) {
+            return false;
+        }
+        bytes += count > 0 ? count : 0;
+    }
+    return true;
+}
+
+/* Room is reserved first, so that a full disk leaves the earlier content. */
+static bool copy_over(int from, int to) {
+    struct stat file;
+    if (fstat(from, &file) != 0 ||
+        (file.st_size > 0 && fallocate(to, FALLOC_FL_KEEP_SIZE, 0, file.st_size) != 0 &&
+         errno != EOPNOTSUPP)) {
+        return false;
+    }
+    char block[1 << 15];
+    for (off_t at = 0; at < file.st_size;) {
+        const ssize_t count = pread(from, block, sizeof block, at);
+        if (count <= 0 || !write_all(to, block, (size_t)count)) {
+            return false;
+        }
+        at += count;
+    }
+    return ftruncate(to, file.st_size) == 0 && fsync(to) == 0;
+}
+
+/* Signals wait, so that Ctrl-C cannot leave half of each. */
+static bool overwrite(const psbc_output *output) {
+    sigset_t all;
+    sigset_t before;
+    (void)sigfillset(&all);
+    (void)pthread_sigmask(SIG_BLOCK, &all, &before);
+    const int earlier = open(output->destination, O_WRONLY | O_CLOEXEC);
+    const bool done =
+        earlier >= 0 && copy_over(output->descriptor, earlier) && unlink(output->temporary) == 0;
+    const int cause = errno;
+    if (earlier >= 0) {
+        (void)close(earlier);
+    }
+    (void)pthread_sigmask(SIG_SETMASK, &before, NULL);
+    errno = cause;
+    return done;
+}
+
+/* Makes the new name outlast a crash. The file is in place by now, so a failure is not reported. */
+static void sync_folder(const char *path) {
+    char name[PATH_MAX];
+    const int folder = join(name, path, folder_length(path), ".")
+                           ? open(name, O_RDONLY | O_DIRECTORY | O_CLOEXEC)
+                           : -1;
+    if (folder >= 0) {
+        (void)fsync(folder);
+        (void)close(folder);
+    }
+}
+
 psbc_status psbc_output_commit(psbc_output *output) {
-    if (*output->temporary &&
-        (fsync(output->descriptor) != 0 || rename(output->temporary, output->destination) != 0)) {
+    if (!*output->temporary) {
+        return PSBC_OK;
+    }
+    if (fsync(output->descriptor) != 0 ||
+        !(output->overwrites ? overwrite(output)
+                             : rename(output->temporary, output->destination) == 0)) {
         return cannot_write(output);
     }
     *output->temporary = '\0';
+    sync_folder(output->destination);
     return PSBC_OK;
 }
 
@@ -142,17 +238,6 @@ void psbc_output_free(psbc_output *output) {
         (void)unlink(output->temporary);
     }
     free(output);
-}
-
-static bool write_all(int descriptor, const char *bytes, size_t size) {
-    for (const char *end = bytes + size; bytes < end;) {
-        const ssize_t count = write(descriptor, bytes, (size_t)(end - bytes));
-        if (count < 0 && errno != EINTR) {
-            return false;
-        }
-        bytes += count > 0 ? count : 0;
-    }
-    return true;
 }
 
 psbc_status replace_file(const char *path, const void *bytes, size_t size) {

@@ -8,6 +8,8 @@
 #include <string.h>
 
 enum { RAW_BYTES = 1 << 16, SAMPLE_BYTES = 1 << 17, SAMPLE_LINES = 16 };
+/* One byte of TSCII can stand for four letters of three bytes each. */
+enum { MOST_GROWTH = 12, HELD_BACK_BYTES = 64 };
 
 size_t count_lines(const char *start, const char *end) {
     size_t count = 0;
@@ -82,10 +84,14 @@ static void consume_raw(struct text *text, size_t size) {
 static psbc_status convert(struct text *text, bool last, char **out) {
     char *in = text->raw;
     size_t in_left = text->raw_size;
-    size_t out_left = UTF8_MAX_BYTES * text->raw_size;
+    size_t out_left = MOST_GROWTH * text->raw_size + HELD_BACK_BYTES;
     const bool stopped = iconv(text->converter, &in, &in_left, out, &out_left) == (size_t)-1;
     const bool invalid = stopped && (errno == EILSEQ || last || in == text->raw);
     consume_raw(text, (size_t)(in - text->raw));
+    if (last) {
+        /* A converter holds a letter back until it knows that no accent follows. */
+        (void)iconv(text->converter, NULL, NULL, out, &out_left);
+    }
     /* Some converters pass on code points that UTF-8 does not have. */
     const size_t size = (size_t)(*out - text->end);
     const size_t valid = utf8_valid_prefix(text->end, size);
@@ -141,7 +147,7 @@ static char *unify_line_ends(struct text *text, char *start, char *end) {
 
 static psbc_status make_room(struct text *text) {
     const size_t held = (size_t)(text->end - text->start);
-    const size_t needed = held + UTF8_MAX_BYTES * text->raw_size + sizeof "\n";
+    const size_t needed = held + MOST_GROWTH * text->raw_size + HELD_BACK_BYTES + sizeof "\n";
     if (held > MAX_LINE_BYTES) {
         return FAIL(PSBC_BAD_DATA,
                     "%s, line %zu: the row is longer than the limit of %d MiB, or a quote in it is "
@@ -176,7 +182,7 @@ static psbc_status decode_block(struct text *text) {
     if (zero) {
         return FAIL(PSBC_BAD_DATA,
                     "%s, line %zu: there is a NUL byte, so this is binary data; psbc reads CSV, "
-                    "LIBSVM, NPY and IDX, gzipped or not",
+                    "ARFF, LIBSVM, NPY and IDX, gzipped or not",
                     source_name(text->source), text->line + count_lines(text->start, zero));
     }
     out = unify_line_ends(text, text->end, out);
@@ -228,6 +234,14 @@ psbc_status text_take_line(struct text *text, char **line) {
         *end = '\0';
         text->start = end + 1;
         text->line++;
+    }
+    return PSBC_OK;
+}
+
+psbc_status text_skip_lines(struct text *text, size_t count) {
+    char *line = text->start;
+    for (size_t i = 0; i < count && line; i++) {
+        TRY(text_take_line(text, &line));
     }
     return PSBC_OK;
 }

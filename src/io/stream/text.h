@@ -36,6 +36,7 @@ psbc_status text_extend(struct text *text);
 psbc_status text_sample(struct text *text, const char **end);
 /* Consumes a line and ends it with a NUL. It is valid until the next call, and NULL at the end. */
 psbc_status text_take_line(struct text *text, char **line);
+psbc_status text_skip_lines(struct text *text, size_t count);
 psbc_status text_rewind(struct text *text);
 void text_free(struct text *text);
 

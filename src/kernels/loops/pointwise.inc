@@ -16,12 +16,12 @@ INLINE void stage_from(enum row_format format, const struct affine *affine,
     const struct affine local = *affine;
     for (size_t row = 0; row < rows->count; row += ROWS_AT_ONCE) {
         float *group = values + row * round_up(local.count, PAD);
-        struct tails tails;
-        copy_tails(rows->at + row, local.count % LANES ? ROWS_AT_ONCE : 0, format, local.count,
-                   &tails);
+        struct row_ends ends;
+        copy_ends(rows->at + row, local.count % LANES ? ROWS_AT_ONCE : 0, format, local.count,
+                  &ends);
         for (size_t first = 0; first < local.count; first += LANES) {
             const bool whole = first + LANES <= local.count;
-            const void *const *from = whole ? rows->at + row : tails.at;
+            const void *const *from = whole ? rows->at + row : ends.at;
             const struct scaler scaler = scaler_at(&local, first);
             prefetch_rows(format, rows->at + row + ROWS_AT_ONCE, ROWS_AT_ONCE, first);
             UNROLL for (size_t i = 0; i < ROWS_AT_ONCE; i++) {
@@ -137,9 +137,9 @@ INLINE void forward_rows(size_t layers, enum row_format format, size_t count,
         add_margins(layers, format, count, affine, reaction, step, rows, first, first, sums);
     }
     if (format != STAGED && first < affine->count) {
-        struct tails tails;
-        copy_tails(rows, count, format, affine->count, &tails);
-        add_margins(layers, format, count, affine, reaction, step, tails.at, first, 0, sums);
+        struct row_ends ends;
+        copy_ends(rows, count, format, affine->count, &ends);
+        add_margins(layers, format, count, affine, reaction, step, ends.at, first, 0, sums);
     }
     UNROLL for (size_t i = 0; i < count; i++) {
         margins[i] = vec_sum(sums[i]) + reaction->constant;
@@ -250,12 +250,12 @@ INLINE void backward_all(size_t layers, enum row_format format, const struct aff
     const size_t count = rows->count;
     const size_t stride = backward_rows(layers, format);
     const struct step step = step_of(reaction->dt);
-    struct tails tails;
-    copy_tails(rows->at, loadable(format, affine) % LANES ? round_up(count, stride) : 0, format,
-               affine->count, &tails);
+    struct row_ends ends;
+    copy_ends(rows->at, loadable(format, affine) % LANES ? round_up(count, stride) : 0, format,
+              affine->count, &ends);
     for (size_t first = 0; first < affine->count; first += LANES) {
         const bool whole = format == STAGED || first + LANES <= affine->count;
-        const void *const *from = whole ? rows->at : tails.at;
+        const void *const *from = whole ? rows->at : ends.at;
         const struct scaler scaler = scaler_at(affine, first);
         struct totals totals = {{0}, {0}, {0}, {{0}}};
         vec thresholds[POINTWISE_LAYERS];

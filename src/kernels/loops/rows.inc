@@ -51,19 +51,19 @@ INLINE void prefetch_rows(enum row_format format, const void *const *rows, size_
 }
 
 /* Copies of the last, partial vector of up to TILE rows, which can be loaded whole. */
-struct tails {
+struct row_ends {
     float values[TILE][LANES];
     const void *at[TILE];
 };
 
-static void copy_tails(const void *const *rows, size_t count, enum row_format format,
-                       size_t features, struct tails *tails) {
+static void copy_ends(const void *const *rows, size_t count, enum row_format format,
+                      size_t features, struct row_ends *ends) {
     const size_t size = element_size(format);
     const size_t left = features % LANES;
     for (size_t i = 0; i < count; i++) {
-        vec_store(tails->values[i], vec_set(0));
-        memcpy(tails->values[i], (const char *)rows[i] + (features - left) * size, left * size);
-        tails->at[i] = tails->values[i];
+        vec_store(ends->values[i], vec_set(0));
+        memcpy(ends->values[i], (const char *)rows[i] + (features - left) * size, left * size);
+        ends->at[i] = ends->values[i];
     }
 }
 
@@ -74,9 +74,9 @@ INLINE void scale_row_from(enum row_format format, const struct affine *affine, 
         vec_store(padded + first, load_scaled(format, scaler_at(affine, first), row, first));
     }
     if (first < affine->count) {
-        struct tails tails;
-        copy_tails(&row, 1, format, affine->count, &tails);
-        vec_store(padded + first, load_scaled(format, scaler_at(affine, first), tails.at[0], 0));
+        struct row_ends ends;
+        copy_ends(&row, 1, format, affine->count, &ends);
+        vec_store(padded + first, load_scaled(format, scaler_at(affine, first), ends.at[0], 0));
         first += LANES;
     }
     for (; first % PAD != 0; first += LANES) {

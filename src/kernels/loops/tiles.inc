@@ -7,13 +7,13 @@ INLINE void tile_load_from(enum row_format format, const struct affine *affine,
     for (size_t i = 0; i < TILE; i++) {
         at[i] = rows->at[size_min(i, rows->count - 1)];
     }
-    struct tails tails;
-    copy_tails(at, affine->count % LANES ? TILE : 0, format, affine->count, &tails);
+    struct row_ends ends;
+    copy_ends(at, affine->count % LANES ? TILE : 0, format, affine->count, &ends);
     for (size_t row = 0; row < TILE; row += LANES) {
         const void *const *ahead = rows->at + size_min(row + LANES, rows->count);
         for (size_t first = 0; first < affine->count; first += LANES) {
             const bool whole = first + LANES <= affine->count;
-            const void *const *from = whole ? at : tails.at;
+            const void *const *from = whole ? at : ends.at;
             const struct scaler scaler = scaler_at(affine, first);
             vec square[LANES];
             prefetch_rows(format, ahead, LANES, first);

@@ -1,11 +1,20 @@
 #include "learn/ensemble/committee.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 psbc_status committee_allocate(struct committee *committee, size_t count) {
     committee->members = NEW(struct member, count);
     committee->count = committee->members ? count : 0;
     return committee->members ? PSBC_OK : OUT_OF_MEMORY();
+}
+
+psbc_status committee_keep_class_weight(struct committee *committee, const char *text) {
+    if (!text || !*text) {
+        return PSBC_OK;
+    }
+    committee->class_weight = strdup(text);
+    return committee->class_weight ? PSBC_OK : OUT_OF_MEMORY();
 }
 
 void committee_clear(struct committee *committee) {
@@ -15,6 +24,7 @@ void committee_clear(struct committee *committee) {
         free(committee->members[i].snapshots);
     }
     free(committee->members);
+    free(committee->class_weight);
     json_decref(committee->search);
     *committee = (struct committee){0};
 }

@@ -9,7 +9,8 @@ struct committee {
     size_t pair[2]; /* the model's classes, if it decides between two */
     struct member *members;
     size_t count;
-    json_t *search; /* the grid search's table, or NULL */
+    char *class_weight; /* the option that it was trained under, or NULL */
+    json_t *search;     /* the grid search's table, or NULL */
 };
 
 static inline const struct network_config *committee_config(const struct committee *committee) {
@@ -17,6 +18,8 @@ static inline const struct network_config *committee_config(const struct committ
 }
 
 psbc_status committee_allocate(struct committee *committee, size_t count);
+/* Copies the text, unless it is NULL or empty. */
+psbc_status committee_keep_class_weight(struct committee *committee, const char *text);
 void committee_clear(struct committee *committee);
 
 #endif

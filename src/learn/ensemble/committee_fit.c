@@ -50,7 +50,11 @@ static psbc_status boost(struct committee *committee, struct fit fit) {
     fit.problem.weights = weights;
     for (size_t i = 0; status == PSBC_OK && i < committee->count; i++) {
         status = fit_numbered(committee, fit, i);
-        status = status ? status : reweight_rows(&fit, &committee->members[i], weights, wrong);
+        if (fit.start && fit.subset.count == 0) {
+            committee->members[i].vote_weight = fit.start[i].vote_weight; /* nothing has changed */
+        } else if (status == PSBC_OK) {
+            status = reweight_rows(&fit, &committee->members[i], weights, wrong);
+        }
     }
     free(weights);
     free(wrong);

@@ -4,14 +4,15 @@
 
 #include "learn/ensemble/committee.h"
 
-enum { FORMAT_VERSION = 1, MAX_PAIRWISE_CLASSES = 256 };
+enum { FORMAT_VERSION = 2, MAX_PAIRWISE_CLASSES = 256 };
 
 struct psbc_model {
     const struct model_kind *kind;
     struct schema *schema;
     char **classes;
     size_t class_count;
-    size_t rows; /* that it was last trained on */
+    size_t rows;        /* that it was last trained on */
+    bool weighted_rows; /* those had weights */
     /* One, or for a pairwise kind the pairs (0, 1), (0, 2), ..., (1, 2), ... */
     struct committee *committees;
     size_t committee_count;

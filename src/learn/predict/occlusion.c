@@ -1,5 +1,6 @@
-/* What drove a prediction: the effect of losing each of a row's columns. */
+/* What drove a prediction: the effect of hiding each of a row's columns. */
 #include "learn/predict/predictor.h"
+#include "model/missing_sites.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -68,7 +69,7 @@ static psbc_status measure_effects(struct occlusion *o, size_t label, size_t riv
             float *variant = memcpy(o->variants + count * schema->features, o->row,
                                     schema->features * sizeof(float));
             for (const size_t end = f + schema_column_width(schema, f); f < end; f++) {
-                variant[f] = NAN;
+                variant[f] = HIDDEN_VALUE;
             }
         }
         TRY(leads(o, o->variants, count, label, rival));

@@ -13,6 +13,15 @@ bool grid_varies(const struct search_grid *grid, enum option_id option) {
     return false;
 }
 
+size_t grid_value_at(const struct search_grid *grid, enum option_id option, size_t point) {
+    for (size_t a = grid->axis_count; a-- > 0; point /= grid->axes[a].count) {
+        if (grid->axes[a].option == option) {
+            return point % grid->axes[a].count;
+        }
+    }
+    return 0;
+}
+
 static char *trimmed(char *text) {
     text += strspn(text, " ");
     for (size_t end = strlen(text); end > 0 && text[end - 1] == ' '; end--) {

@@ -20,6 +20,8 @@ struct search_grid {
 psbc_status grid_parse(const struct settings *settings, const psbc_options *options,
                        struct search_grid *grid);
 psbc_status grid_apply(const struct search_grid *grid, size_t point, struct settings *settings);
+/* Which of the option's values a point has, counted from 0; 0 if the grid does not vary it. */
+size_t grid_value_at(const struct search_grid *grid, enum option_id option, size_t point);
 bool grid_varies(const struct search_grid *grid, enum option_id option);
 
 #endif

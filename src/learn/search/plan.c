@@ -60,6 +60,11 @@ static size_t rows_of(const struct plan *plan, const struct problem *problem, ui
 static psbc_status inherit(const struct plan *plan, size_t committee, struct settings *settings) {
     *settings = committee_config(&plan->start->committees[committee])->settings;
     settings->snapshots = plan->settings.snapshots;
+    const char *class_weight = plan->start->committees[committee].class_weight;
+    settings->class_weight = class_weight ? class_weight : "";
+    if (settings->validation == 0 && settings->patience == 0 && plan->settings.validation > 0) {
+        settings->patience = AUTO; /* rows that are newly held out turn early stopping on */
+    }
     const char *rate = options_given(plan->options, OPTION_lr);
     if (rate && strcmp(rate, "auto") != 0) {
         settings->lr_u = plan->settings.lr_u;
@@ -115,12 +120,15 @@ psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct f
     return PSBC_OK;
 }
 
+bool plan_threads_within_fits(const struct plan *plan, size_t jobs) {
+    const struct network_ops *ops = plan->model->kind->network_for(plan->model->schema->shape);
+    return jobs == 1 || (ops->has_heavy_batches && jobs < thread_count(plan->settings.threads));
+}
+
 psbc_status plan_run(struct plan *plan, const char *stage, size_t jobs, double total, job_fn job,
                      void *context) {
     const size_t threads = thread_count(plan->settings.threads);
-    const bool heavy =
-        plan->model->kind->network_for(plan->model->schema->shape)->has_heavy_batches;
-    const bool within = jobs == 1 || (heavy && jobs < threads);
+    const bool within = plan_threads_within_fits(plan, jobs);
     plan->fit_threads = within ? threads : 1;
     progress_begin(&plan->progress, plan->options, stage, total);
     TRY(progress_add(&plan->progress, 0));

@@ -131,24 +131,54 @@ static json_t *point_settings(const struct search_grid *grid, const struct setti
     return object;
 }
 
-/* The first of the best points wins. */
-static psbc_status pick_winner(struct plan *plan, size_t committee, const double *accuracies) {
+static double mean_over_folds(const struct plan *plan, const double *accuracies, size_t point) {
+    double sum = 0;
+    for (size_t fold = 0; fold < plan->settings.folds; fold++) {
+        sum += accuracies[point * plan->settings.folds + fold];
+    }
+    return sum / (double)plan->settings.folds;
+}
+
+/* The first of a committee's best points with the grid's n-th voting rule. */
+static size_t best_point(const struct plan *plan, const double *accuracies, size_t rule) {
+    size_t best = SIZE_MAX;
+    for (size_t point = 0; point < plan->grid.points; point++) {
+        if (grid_value_at(&plan->grid, OPTION_vote, point) == rule &&
+            (best == SIZE_MAX ||
+             mean_over_folds(plan, accuracies, point) > mean_over_folds(plan, accuracies, best))) {
+            best = point;
+        }
+    }
+    return best;
+}
+
+/* The voting rule also combines the pairs into classes, so they must all have the same one: that
+ * under which their winners do best in sum. */
+static void pick_winners(struct plan *plan, const double *accuracies) {
+    const size_t stride = plan->grid.points * plan->settings.folds;
+    const size_t last_rule = grid_value_at(&plan->grid, OPTION_vote, plan->grid.points - 1);
+    double best = -1;
+    for (size_t rule = 0; rule <= last_rule; rule++) {
+        double sum = 0;
+        for (size_t c = 0; c < plan->model->committee_count; c++) {
+            const double *own = accuracies + c * stride;
+            sum += mean_over_folds(plan, own, best_point(plan, own, rule));
+        }
+        for (size_t c = 0; sum > best && c < plan->model->committee_count; c++) {
+            plan->points[c] = best_point(plan, accuracies + c * stride, rule);
+        }
+        best = fmax(best, sum);
+    }
+}
+
+static psbc_status write_table(struct plan *plan, size_t committee, const double *accuracies) {
     const size_t folds = plan->settings.folds;
     json_t *points = json_array();
-    double best = -1;
     for (size_t point = 0; point < plan->grid.points; point++, accuracies += folds) {
-        double mean = 0;
+        const double mean = mean_over_folds(plan, accuracies, 0);
         double variance = 0;
         for (size_t fold = 0; fold < folds; fold++) {
-            mean += accuracies[fold];
-        }
-        mean /= (double)folds;
-        for (size_t fold = 0; fold < folds; fold++) {
             variance += (accuracies[fold] - mean) * (accuracies[fold] - mean) / (double)folds;
-        }
-        if (mean > best) {
-            best = mean;
-            plan->points[committee] = point;
         }
         struct network_config config;
         const bool resolved = plan_config(plan, committee, point, &config) == PSBC_OK;
@@ -183,8 +213,9 @@ psbc_status search(struct plan *plan) {
     }
     psbc_status status =
         plan_run(plan, "searching", count / trials.width, (double)count, run_job, &trials);
+    pick_winners(plan, trials.accuracies);
     for (size_t c = 0; status == PSBC_OK && c < model->committee_count; c++) {
-        status = pick_winner(plan, c, trials.accuracies + c * per_committee);
+        status = write_table(plan, c, trials.accuracies + c * per_committee);
     }
     free(trials.accuracies);
     return status;

@@ -1,25 +1,18 @@
 #include "learn/threads/jobs.h"
 
 #include "base/memory.h"
+#include "base/resources.h"
 #include "kernels/float_mode.h"
 
 #include <omp.h>
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-/* OpenMP's threads do not survive fork(), and a child that used them would wait for ever. */
-static atomic_bool threads_are_lost;
-
-static void lose_threads(void) {
-    threads_are_lost = true;
-}
-
-static void watch_forks(void) {
-    (void)pthread_atfork(NULL, NULL, lose_threads);
-}
-
+/* OpenMP counts the cores that the process may run on, but knows nothing of quotas. */
 size_t thread_count(size_t option) {
-    return option > 0 ? option : (size_t)omp_get_max_threads();
+    const size_t quota = getenv("OMP_NUM_THREADS") ? SIZE_MAX : cpu_quota();
+    return option > 0 ? option : size_min((size_t)omp_get_max_threads(), quota);
 }
 
 static pthread_mutex_t failure_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -55,24 +48,33 @@ static void work(struct queue *queue, size_t worker) {
     float_mode_leave(mode);
 }
 
+static void run_team(struct queue *queue, size_t threads, struct progress *progress) {
+#pragma omp parallel num_threads((int)threads)
+    {
+        work(queue, (size_t)omp_get_thread_num());
+        while (progress && omp_get_thread_num() == 0 && queue->running > 0) {
+            (void)progress_add(progress, 0);
+            (void)nanosleep(&(struct timespec){.tv_nsec = 500000}, NULL);
+        }
+    }
+}
+
 psbc_status run_jobs(size_t count, size_t threads, job_fn job, void *context,
                      struct progress *progress) {
     char message[ERROR_CAPACITY];
     struct queue queue = {count, job, context, 0, 0, SIZE_MAX, PSBC_OK, message};
-    threads = threads_are_lost ? 1 : size_min(threads, count);
+    threads = size_min(threads, count);
     if (threads <= 1) {
         work(&queue, 0);
         return queue.status;
     }
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    (void)pthread_once(&once, watch_forks);
-#pragma omp parallel num_threads((int)threads)
-    {
-        work(&queue, (size_t)omp_get_thread_num());
-        while (progress && omp_get_thread_num() == 0 && queue.running > 0) {
-            (void)progress_add(progress, 0);
-            (void)nanosleep(&(struct timespec){.tv_nsec = 500000}, NULL);
-        }
+    if (process_is_fork()) {
+        /* GNU OpenMP keeps a pool of threads, which psbc or any other library may have started, and
+         * waits for ever on those that a fork has lost. A nested team starts threads of its own. */
+#pragma omp parallel num_threads(1)
+        run_team(&queue, threads, progress);
+    } else {
+        run_team(&queue, threads, progress);
     }
     if (queue.status != PSBC_OK) {
         return FAIL(queue.status, "%s", message);

@@ -5,7 +5,7 @@ bool can_share_batches(const struct network_config *config) {
     const struct settings *settings = &config->settings;
     const struct network_ops *ops = network_ops_for(config);
     return config->features <= MOST_FEATURES && ops->takes_staged_rows &&
-           ops->takes_staged_rows(settings) && settings->batch_size <= TILE && !augments(settings);
+           ops->takes_staged_rows(config) && settings->batch_size <= TILE && !augments(settings);
 }
 
 bool may_differ_in_shared_batches(enum option_id option) {

@@ -9,7 +9,7 @@ enum { STEPS_BETWEEN_REPORTS = 8 };
 static psbc_status continue_from(const struct fit *fit, struct member *member) {
     const struct network *earlier = fit->start->network;
     struct network_config config = fit->config;
-    config.inputs = earlier->config.inputs;
+    config.sizes = earlier->config.sizes;
     TRY(network_new(&config, SIZE_MAX, &member->network));
     memcpy(member->network->values, earlier->values, earlier->value_count * sizeof(float));
     member->epochs = member->first_snapshot = member->best_epoch = fit->start->best_epoch;
@@ -47,6 +47,14 @@ static void take_arrays(struct trainer *trainer, struct arena *arena) {
     trainer->shards =
         (struct shards){network, &fit->problem, .class_factors = trainer->class_factors};
     shards_build(&trainer->shards, batch_size_of(fit), fit->threads, fit->subset.data->type, arena);
+}
+
+size_t trainer_bytes(const struct fit *fit, struct network *network) {
+    struct member member = {.network = network};
+    struct trainer trainer = {.fit = *fit, .member = &member};
+    struct arena arena = {0};
+    take_arrays(&trainer, &arena);
+    return arena.used;
 }
 
 psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling) {

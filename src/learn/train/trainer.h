@@ -52,6 +52,8 @@ static inline size_t batch_size_of(const struct fit *fit) {
     return size_min(fit->config.settings.batch_size, fit->subset.count);
 }
 
+/* The working memory of such a fit. The network may be an outline. */
+size_t trainer_bytes(const struct fit *fit, struct network *network);
 /* Set `fit` and `member` first. A `sibling` is as for network_start(). */
 psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling);
 psbc_status trainer_step(struct trainer *trainer, struct row_range batch, struct random random);

@@ -1,5 +1,6 @@
 /* The mixture on images and signals: patches, a lattice of layers, and a read-out of the means over
  * blocks of sites. */
+#include "model/missing_sites.h"
 #include "model/mixture/lattice.h"
 #include "model/mixture/networks.h"
 #include "model/mixture/readout.h"
@@ -13,6 +14,7 @@ struct image_mixture {
     struct lattice lattice;
     size_t pool_high, pool_wide;
     struct readout readout;
+    struct missing_sites missing;
 };
 
 struct image_work {
@@ -32,6 +34,11 @@ static struct image_work work_of(const struct image_mixture *self, enum pass pas
     return work;
 }
 
+/* The sums are the lattice's, the read-out's, and then those of the sites for missing values. */
+static size_t missing_sums(const struct image_mixture *self) {
+    return self->lattice.sum_count + self->readout.sum_count;
+}
+
 static psbc_status build(struct network *network, struct arena *arena) {
     struct image_mixture *self = (struct image_mixture *)network;
     TRY(lattice_build(&self->lattice, network, arena));
@@ -43,28 +50,38 @@ static psbc_status build(struct network *network, struct arena *arena) {
     const struct grid blocks = {divide_up(sites.height, self->pool_high),
                                 divide_up(sites.width, self->pool_wide), sites.species};
     readout_build(&self->readout, network, arena, blocks, 40 / sqrt((double)grid_values(blocks)));
+    missing_sites_build(&self->missing, network, arena, network->outputs);
     scaling_build(&self->scaling, network, arena, network->config.features);
+    missing_sites_declare_fixed(&self->missing, network);
     network->tile = 1;
     network->shard_rows = 8;
-    network->sum_count = self->lattice.sum_count + self->readout.sum_count;
+    network->sum_count = missing_sums(self) + self->missing.sum_count;
     return PSBC_OK;
 }
 
 static psbc_status create(const struct network_config *config, struct subset subset,
-                          const psbc_options *options, struct network **network) {
+                          const struct moments *moments, const psbc_options *options,
+                          struct network **network) {
     (void)options;
-    TRY(network_new(config, SIZE_MAX, network));
-    return scaling_fit(&((struct image_mixture *)*network)->scaling, (*network)->kernels, subset);
+    struct network_config sized = *config;
+    sized.sizes.missing = missing_count(moments, subset.data->schema);
+    TRY(network_new(&sized, SIZE_MAX, network));
+    struct image_mixture *self = (struct image_mixture *)*network;
+    missing_sites_fit(&self->missing, moments, subset.data->schema);
+    return scaling_fit(&self->scaling, moments);
 }
 
 static void init_weights(struct network *network, struct random *random) {
     struct image_mixture *self = (struct image_mixture *)network;
     lattice_init_weights(&self->lattice, random);
     readout_init_weights(&self->readout, random);
+    missing_sites_init_weights(&self->missing);
 }
 
 static psbc_status load_fixed(struct network *network) {
-    return scaling_update_affine(&((struct image_mixture *)network)->scaling);
+    struct image_mixture *self = (struct image_mixture *)network;
+    TRY(missing_sites_check(&self->missing, network->config.features));
+    return scaling_update_affine(&self->scaling);
 }
 
 static void prepare(struct network *network, bool training) {
@@ -72,6 +89,7 @@ static void prepare(struct network *network, bool training) {
     struct image_mixture *self = (struct image_mixture *)network;
     lattice_prepare(&self->lattice, network->kernels);
     readout_prepare(&self->readout, network->kernels);
+    missing_sites_prepare(&self->missing, network->kernels, self->readout.gain);
 }
 
 static size_t work_size(const struct network *network, enum pass pass) {
@@ -92,9 +110,9 @@ static void forward(const struct network *network, const struct batch *batch, fl
                   work.blocks);
     drop_out(network, batch, self->readout.width, work.blocks);
     readout_forward(&self->readout, kernels, 1, work.blocks, outputs);
+    missing_sites_forward(&self->missing, &batch->rows, outputs);
 }
 
-/* The sums are the lattice's and then the read-out's. */
 static void backward(const struct network *network, const struct batch *batch,
                      const float *output_gradients, float *sums) {
     const struct image_mixture *self = (const struct image_mixture *)network;
@@ -105,6 +123,8 @@ static void backward(const struct network *network, const struct batch *batch,
     drop_out(network, batch, self->readout.width, work.block_adjoint);
     kernels->pool_back(self->lattice.grid, self->pool_high, self->pool_wide, pool_weight(self),
                        work.block_adjoint, work.lattice.adjoint);
+    missing_sites_backward(&self->missing, &batch->rows, output_gradients,
+                           sums + missing_sums(self));
     lattice_backward(&self->lattice, kernels, &work.lattice, sums);
 }
 
@@ -112,6 +132,8 @@ static void finish_gradient(struct network *network, float *sums, float *gradien
     const struct image_mixture *self = (const struct image_mixture *)network;
     lattice_finish_gradient(&self->lattice, network, sums, gradient);
     readout_finish_gradient(&self->readout, network, sums + self->lattice.sum_count, gradient);
+    *gradient_of(network, self->readout.log_gain, gradient) +=
+        missing_sites_finish_gradient(&self->missing, network, sums + missing_sums(self), gradient);
 }
 
 static psbc_status fields(const struct network *network, const float *memory, psbc_array **array) {

@@ -1,8 +1,10 @@
 #include "model/mixture/input_species.h"
 
+#include "model/missing_sites.h"
+
 psbc_status input_species_build(struct input_species *inputs, struct network *network,
                                 struct arena *arena) {
-    inputs->count = network->config.inputs;
+    inputs->count = network->config.sizes.inputs;
     inputs->features = network->config.features;
     if (inputs->count < inputs->features || inputs->count % PAD != 0 || inputs->count > INT32_MAX) {
         return FAIL(PSBC_BAD_DATA, "%zu input species do not fit %zu features", inputs->count,
@@ -11,14 +13,13 @@ psbc_status input_species_build(struct input_species *inputs, struct network *ne
     inputs->source = network_declare(network, (struct tensor){"source", .shape = {inputs->count}});
     scaling_build(&inputs->scaling, network, arena, inputs->count);
     inputs->feature_of = TAKE(arena, int32_t, inputs->count);
+    inputs->indicators = TAKE(arena, int32_t, inputs->count);
     return PSBC_OK;
 }
 
-psbc_status input_species_fit(struct input_species *inputs, const struct kernels *kernels,
-                              struct subset subset, const struct ramp_list *ramps) {
-    struct scaling whole_features = inputs->scaling;
-    whole_features.affine.count = inputs->features;
-    TRY(scaling_fit(&whole_features, kernels, subset));
+psbc_status input_species_fit(struct input_species *inputs, const struct moments *moments,
+                              const struct schema *schema, const struct ramp_list *ramps) {
+    TRY(scaling_fit(&inputs->scaling, moments));
     for (size_t f = 0; f < inputs->features; f++) {
         inputs->source[f] = (float)f;
     }
@@ -31,15 +32,28 @@ psbc_status input_species_fit(struct input_species *inputs, const struct kernels
         inputs->scaling.max[index] = ramp.max;
         inputs->scaling.mean[index] = ramp.mean;
     }
+    for (size_t f = 0; f < inputs->features; f++) {
+        const float rate = missing_rate(moments, schema, f);
+        if (rate > 0) {
+            inputs->source[inputs->used] = -1 - (float)f;
+            inputs->scaling.max[inputs->used] = 1;
+            inputs->scaling.mean[inputs->used++] = rate;
+        }
+    }
     return input_species_load(inputs);
 }
 
 psbc_status input_species_load(struct input_species *inputs) {
+    inputs->indicator_count = 0;
     for (size_t i = 0; i < inputs->count; i++) {
-        if (inputs->source[i] < 0 || inputs->source[i] >= (float)inputs->features) {
+        const float feature = inputs->source[i] < 0 ? -1 - inputs->source[i] : inputs->source[i];
+        if (feature < 0 || feature >= (float)inputs->features) {
             return FAIL(PSBC_BAD_DATA, "input species %zu reads no feature", i + 1);
         }
-        inputs->feature_of[i] = (int32_t)inputs->source[i];
+        inputs->feature_of[i] = (int32_t)feature;
+        if (inputs->source[i] < 0) {
+            inputs->indicators[inputs->indicator_count++] = (int32_t)i;
+        }
     }
     return scaling_update_affine(&inputs->scaling);
 }
@@ -48,6 +62,9 @@ void input_species_fill(const struct input_species *inputs, const struct kernels
                         const void *row, psbc_type type, float *centred) {
     for (size_t i = 0; i < inputs->count; i++) {
         centred[i] = value_in(row, type, (size_t)inputs->feature_of[i]);
+    }
+    for (size_t k = 0; k < inputs->indicator_count; k++) {
+        centred[inputs->indicators[k]] = missing_indicator(centred[inputs->indicators[k]]);
     }
     kernels->scale_row(&inputs->scaling.affine, centred, PSBC_FLOAT32, centred);
 }

@@ -59,6 +59,15 @@ static psbc_status resolve_mixture(struct network_config *config, size_t rows,
     return PSBC_OK;
 }
 
+static const char *why_unused(const struct network_config *config, enum option_id id) {
+    if (config->shape.height > 0) {
+        return id == OPTION_thresholds ? "on images or signals" : NULL;
+    }
+    return id == OPTION_patch || id == OPTION_pool || id == OPTION_lr_diffusion
+               ? "on a table; {shape} marks rows as images or signals"
+               : NULL;
+}
+
 static const struct network_ops *mixture_network(struct shape shape) {
     return shape.height > 0 ? &image_mixture_ops : &table_mixture_ops;
 }
@@ -79,4 +88,5 @@ const struct model_kind mixture_kind = {
     .adam = {.beta1 = 0.9F, .beta2 = 0.99F, .epsilon = 1e-7F},
     .network_for = mixture_network,
     .resolve_auto = resolve_mixture,
+    .why_unused = why_unused,
 };

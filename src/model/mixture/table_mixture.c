@@ -1,6 +1,7 @@
 /* The mixture on tables. A row is one site. Its input species are held fixed and feed the drive s
  * of the reacting species, which start at 1/2; so the cost is linear in the number of features. The
  * read-out sees both kinds. */
+#include "model/missing_sites.h"
 #include "model/mixture/coupling.h"
 #include "model/mixture/input_species.h"
 #include "model/mixture/networks.h"
@@ -25,7 +26,7 @@ struct table_work {
 };
 
 static size_t feed_count(const struct table_mixture *self) {
-    return self->network.config.inputs * self->coupling.species;
+    return self->network.config.sizes.inputs * self->coupling.species;
 }
 
 static struct table_work work_of(const struct table_mixture *self, enum pass pass, float *memory) {
@@ -42,7 +43,7 @@ static struct table_work work_of(const struct table_mixture *self, enum pass pas
 
 static psbc_status build(struct network *network, struct arena *arena) {
     struct table_mixture *self = (struct table_mixture *)network;
-    const size_t inputs = network->config.inputs;
+    const size_t inputs = network->config.sizes.inputs;
     TRY(coupling_build(&self->coupling, network, arena));
     const size_t species = self->coupling.species;
     self->feed = network_declare(network, (struct tensor){"feed",
@@ -62,18 +63,28 @@ static psbc_status build(struct network *network, struct arena *arena) {
 
 /* How many input species there are depends on the rows, so they are chosen first. */
 static psbc_status create(const struct network_config *config, struct subset subset,
-                          const psbc_options *options, struct network **network) {
+                          const struct moments *moments, const psbc_options *options,
+                          struct network **network) {
     (void)options;
     struct ramp_list ramps = {0};
     psbc_status status = ramps_choose(subset, config->settings.thresholds, &ramps);
     struct network_config sized = *config;
-    sized.inputs = round_up(config->features + ramps.extra_count, PAD);
+    sized.sizes.inputs = round_up(
+        config->features + ramps.extra_count + missing_count(moments, subset.data->schema), PAD);
     status = status ? status : network_new(&sized, SIZE_MAX, network);
     status = status ? status
-                    : input_species_fit(&((struct table_mixture *)*network)->inputs,
-                                        (*network)->kernels, subset, &ramps);
+                    : input_species_fit(&((struct table_mixture *)*network)->inputs, moments,
+                                        subset.data->schema, &ramps);
     free(ramps.items);
     return status;
+}
+
+static size_t most_inputs(const struct settings *settings, const struct schema *schema) {
+    size_t numeric = schema->columns ? 0 : schema->features;
+    for (size_t i = 0; i < schema->column_count; i++) {
+        numeric += schema->columns[i].kind != COLUMN_CATEGORICAL;
+    }
+    return round_up(schema->features + numeric * settings->thresholds, PAD);
 }
 
 static void init_weights(struct network *network, struct random *random) {
@@ -201,4 +212,5 @@ const struct network_ops table_mixture_ops = {
     .finish_gradient = finish_gradient,
     .fields = fields,
     .views = views,
+    .most_inputs = most_inputs,
 };

@@ -1,26 +1,30 @@
 #include "model/paper/binary.h"
 
+#include "model/missing_sites.h"
 #include "model/paper/basis.h"
 #include "model/paper/evolution.h"
 #include "model/paper/phase.h"
 #include "model/paper/reaction.h"
-#include "model/scaling.h"
+#include "model/paper/tails.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 struct binary {
     struct network network;
     float *w_u;
     float *log_gain, *bias; /* NULL for `paper` */
     float *time_steps;
+    struct tails tails;
     struct scaling scaling;
+    struct missing_sites missing;
     struct basis basis;
     struct phase phase;
     const struct route *route;
     struct evolution evolution;
 };
 
-/* The sums are the evolution's and then the bias's. */
+/* The sums are the evolution's, the bias's, and then those of the sites for missing values. */
 static size_t bias_sum(const struct binary *self) {
     return self->evolution.sum_count;
 }
@@ -46,14 +50,17 @@ static psbc_status build(struct network *network, struct arena *arena, bool with
         self->log_gain = network_declare(network, (struct tensor){"log_gain", {1}, .rate = RATE_P});
         self->bias = network_declare(network, (struct tensor){"bias", {1}, .rate = RATE_P});
     }
+    missing_sites_build(&self->missing, network, arena, 1);
     self->time_steps = network_declare(network, (struct tensor){"time_steps", .shape = {2}});
     scaling_build(&self->scaling, network, arena, network->config.features);
     TRY(basis_build(&self->basis, network, arena));
+    missing_sites_declare_fixed(&self->missing, network);
+    tails_build(&self->tails, network);
     network->affine = &self->scaling.affine;
     network->outputs = 1;
     network->tile = TILE;
     network->shard_rows = 256;
-    network->sum_count = bias_sum(self) + 1;
+    network->sum_count = bias_sum(self) + 1 + self->missing.sum_count;
     return PSBC_OK;
 }
 
@@ -65,13 +72,42 @@ static psbc_status build_additive(struct network *network, struct arena *arena) 
     return build(network, arena, true);
 }
 
-static psbc_status create(const struct network_config *config, struct subset subset,
-                          const psbc_options *options, struct network **network) {
-    TRY(network_new(config, SIZE_MAX, network));
+static psbc_status create_with(const struct network_config *config, struct subset subset,
+                               const struct moments *moments, const psbc_options *options,
+                               struct tails tails, struct network **network) {
+    struct network_config sized = *config;
+    sized.sizes.missing = missing_count(moments, subset.data->schema);
+    sized.sizes.tails = tails.count;
+    TRY(network_new(&sized, SIZE_MAX, network));
     struct binary *self = (struct binary *)*network;
-    const struct kernels *kernels = self->network.kernels;
-    TRY(scaling_fit(&self->scaling, kernels, subset));
-    return basis_fit(&self->basis, kernels, &self->scaling.affine, subset, options);
+    missing_sites_fit(&self->missing, moments, subset.data->schema);
+    for (size_t i = 0; i < tails.count * TAIL_TERMS; i++) {
+        self->tails.terms[i] = tails.terms[i];
+    }
+    TRY(scaling_fit(&self->scaling, moments));
+    TRY(tails_rescale(&self->tails, subset, &self->scaling));
+    return basis_fit(&self->basis, self->network.kernels, &self->scaling.affine, subset, options);
+}
+
+static psbc_status create_paper(const struct network_config *config, struct subset subset,
+                                const struct moments *moments, const psbc_options *options,
+                                struct network **network) {
+    return create_with(config, subset, moments, options, (struct tails){0}, network);
+}
+
+/* The values of an image or a signal are left as they are, since their neighbours give them
+ * meaning. */
+static psbc_status create_additive(const struct network_config *config, struct subset subset,
+                                   const struct moments *moments, const psbc_options *options,
+                                   struct network **network) {
+    struct tails tails = {.terms = NEW(float, config->features *TAIL_TERMS)};
+    if (!tails.terms) {
+        return OUT_OF_MEMORY();
+    }
+    tails.count = config->shape.height ? 0 : tails_choose(subset, moments, tails.terms);
+    const psbc_status status = create_with(config, subset, moments, options, tails, network);
+    free(tails.terms);
+    return status;
 }
 
 static void init_weights(struct network *network, struct random *random) {
@@ -79,10 +115,14 @@ static void init_weights(struct network *network, struct random *random) {
     const size_t groups = weight_groups(&network->config.settings);
     random_normals(random, self->w_u, groups * self->basis.blocks.count, 0.5, 0.1);
     random_normals(random, self->phase.weights, groups * self->phase.count, 0.5, 0.1);
+    missing_sites_init_weights(&self->missing);
 }
 
 static psbc_status load_fixed(struct network *network) {
-    return scaling_update_affine(&((struct binary *)network)->scaling);
+    struct binary *self = (struct binary *)network;
+    TRY(missing_sites_check(&self->missing, network->config.features));
+    TRY(tails_check(&self->tails));
+    return scaling_update_affine(&self->scaling);
 }
 
 static float gain_of(const struct binary *self) {
@@ -115,17 +155,36 @@ static void prepare(struct network *network, bool training) {
     evolution->dt = network->time_steps[0] = self->time_steps[0];
     network->time_steps[1] = self->time_steps[1];
     phase_forward(&self->phase, kernels, self->time_steps[1], gain_of(self), evolution->readout);
+    missing_sites_prepare(&self->missing, kernels, gain_of(self) / (float)evolution->features);
     evolution_prepare(evolution, self->route, kernels, training);
 }
 
+/* The work is the route's, and then any rows with compressed tails. */
 static size_t work_size(const struct network *network, enum pass pass) {
     const struct binary *self = (const struct binary *)network;
-    return self->route->work_size(&self->evolution, pass);
+    return self->route->work_size(&self->evolution, pass) +
+           (self->tails.count ? TILE * self->tails.features : 0);
+}
+
+/* The batch as the route takes it. The backward pass finds the forward pass's rows in the work. */
+static struct batch with_tails_compressed(const struct binary *self, struct batch batch, bool again,
+                                          const void *at[TILE + ROWS_AHEAD]) {
+    if (self->tails.count > 0) {
+        float *values = batch.work + self->route->work_size(&self->evolution, batch.pass);
+        if (!again) {
+            tails_compress(&self->tails, &batch.rows, values);
+        }
+        batch.rows = tails_rows(&self->tails, batch.rows.count, values, at);
+    }
+    return batch;
 }
 
 static void forward(const struct network *network, const struct batch *batch, float *outputs) {
     const struct binary *self = (const struct binary *)network;
-    self->route->forward(&self->evolution, network->kernels, network->affine, batch, outputs);
+    const void *at[TILE + ROWS_AHEAD];
+    const struct batch own = with_tails_compressed(self, *batch, false, at);
+    self->route->forward(&self->evolution, network->kernels, network->affine, &own, outputs);
+    missing_sites_forward(&self->missing, &batch->rows, outputs);
     for (size_t i = 0; self->bias && i < batch->rows.count; i++) {
         outputs[i] += *self->bias;
     }
@@ -137,7 +196,11 @@ static void backward(const struct network *network, const struct batch *batch,
     for (size_t i = 0; self->bias && i < batch->rows.count; i++) {
         sums[bias_sum(self)] += output_gradients[i];
     }
-    self->route->backward(&self->evolution, network->kernels, network->affine, batch,
+    missing_sites_backward(&self->missing, &batch->rows, output_gradients,
+                           sums + bias_sum(self) + 1);
+    const void *at[TILE + ROWS_AHEAD];
+    const struct batch own = with_tails_compressed(self, *batch, true, at);
+    self->route->backward(&self->evolution, network->kernels, network->affine, &own,
                           output_gradients, sums);
 }
 
@@ -162,10 +225,12 @@ static void finish_gradient(struct network *network, float *sums, float *gradien
         phase_backward(&self->phase, kernels, self->time_steps[1], gain_of(self), readout_sums,
                        gradient_of(network, self->phase.weights, gradient));
     }
+    const float of_missing =
+        missing_sites_finish_gradient(&self->missing, network, sums + bias_sum(self) + 1, gradient);
     if (self->bias) {
         *gradient_of(network, self->bias, gradient) = sums[bias_sum(self)];
         *gradient_of(network, self->log_gain, gradient) =
-            kernels->dot(evolution->padded, evolution->readout, readout_sums);
+            kernels->dot(evolution->padded, evolution->readout, readout_sums) + of_missing;
     }
 }
 
@@ -206,21 +271,22 @@ static psbc_status view_phase(const struct network *network, psbc_array **array)
     return PSBC_OK;
 }
 
-static bool takes_staged_rows(const struct settings *settings) {
-    return choose_route() == &fused_route && settings->eps == 0 &&
-           settings->layers <= POINTWISE_LAYERS;
+static bool takes_staged_rows(const struct network_config *config) {
+    const struct settings *settings = &config->settings;
+    return choose_route() == &fused_route && config->sizes.missing + config->sizes.tails == 0 &&
+           settings->eps == 0 && settings->layers <= POINTWISE_LAYERS;
 }
 
 static const struct view views[] = {{"alpha", view_alpha}, {"phase", view_phase}, {NULL, NULL}};
 
-#define BINARY_OPS(own_build)                                                                      \
+#define BINARY_OPS(kind)                                                                           \
     {                                                                                              \
-        .struct_size = sizeof(struct binary), .build = (own_build), .create = create,              \
+        .struct_size = sizeof(struct binary), .build = build_##kind, .create = create_##kind,      \
         .init_weights = init_weights, .load_fixed = load_fixed, .prepare = prepare,                \
         .work_size = work_size, .forward = forward, .backward = backward,                          \
         .finish_gradient = finish_gradient, .fields = fields, .views = views,                      \
         .takes_staged_rows = takes_staged_rows,                                                    \
     }
 
-const struct network_ops paper_ops = BINARY_OPS(build_paper);
-const struct network_ops additive_ops = BINARY_OPS(build_additive);
+const struct network_ops paper_ops = BINARY_OPS(paper);
+const struct network_ops additive_ops = BINARY_OPS(additive);

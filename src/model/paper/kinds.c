@@ -46,6 +46,29 @@ static psbc_status resolve_optimizer(struct settings *settings) {
     return PSBC_OK;
 }
 
+static const char *why_unused(const struct network_config *config, enum option_id id) {
+    const struct settings *settings = &config->settings;
+    switch (id) {
+    case OPTION_boundary:
+    case OPTION_diffusion:
+    case OPTION_theta:
+    case OPTION_stencil_order:
+        return settings->eps == 0 ? "while {eps} is 0" : NULL;
+    case OPTION_lr_diffusion:
+        return settings->train_diffusion == TRAIN_NOTHING ? "without {train_diffusion}" : NULL;
+    case OPTION_share:
+        return settings->layers == 1 ? "with one layer" : NULL;
+    case OPTION_dt_p:
+        return settings->phase == PHASE_NONE ? "with {phase='none'}" : NULL;
+    case OPTION_lr_p: /* which also moves the gain of a kind with probabilities */
+        return settings->phase == PHASE_NONE && !settings->kind->has_probabilities
+                   ? "with {phase='none'}"
+                   : NULL;
+    default:
+        return NULL;
+    }
+}
+
 /* The rates are the points of the published grid that cross-validate best on each kind of data. */
 static psbc_status resolve_paper(struct network_config *config, size_t rows,
                                  const psbc_options *options) {
@@ -83,6 +106,7 @@ const struct model_kind paper_kind = {
     .adam = {.beta1 = 0.9F, .beta2 = 0.999F, .epsilon = 1e-7F},
     .network_for = paper_network,
     .resolve_auto = resolve_paper,
+    .why_unused = why_unused,
 };
 
 static psbc_status resolve_additive(struct network_config *config, size_t rows,
@@ -112,4 +136,5 @@ const struct model_kind additive_kind = {
     .adam = {.beta1 = 0.9F, .beta2 = 0.999F, .epsilon = 1e-7F},
     .network_for = additive_network,
     .resolve_auto = resolve_additive,
+    .why_unused = why_unused,
 };

@@ -87,14 +87,14 @@ static void dates_agree_with_gmtime(void **state) {
         struct tm parts;
         char text[64];
         strftime(text, sizeof text, formats[trial % COUNT_OF(formats)], gmtime_r(&moment, &parts));
-        assert_true(text_to_date(text).seconds[DATES_DAY_FIRST] == (double)moment);
+        assert_true(text_to_date(text, 0).seconds[DATES_DAY_FIRST] == (double)moment);
     }
-    assert_true(text_to_date("1970-01-01 01:00+01:00").seconds[DATES_UNSTATED] == 0);
+    assert_true(text_to_date("1970-01-01 01:00+01:00", 0).seconds[DATES_UNSTATED] == 0);
 }
 
 static void ambiguous_and_impossible_dates_have_no_value(void **state) {
     (void)state;
-    const struct date date = text_to_date("01/02/1970");
+    const struct date date = text_to_date("01/02/1970", 0);
     assert_true(isnan(date.seconds[DATES_UNSTATED]));
     assert_true(date.seconds[DATES_DAY_FIRST] == 31 * 86400);
     assert_true(date.seconds[DATES_MONTH_FIRST] == 86400);
@@ -102,7 +102,7 @@ static void ambiguous_and_impossible_dates_have_no_value(void **state) {
                                          "10.0.0.1",         "2024-01-01 x", "555-12-1234",
                                          "2024-01-01 1:2:.", "1 2 30"};
     for (size_t i = 0; i < COUNT_OF(others); i++) {
-        assert_true(isnan(text_to_date(others[i]).seconds[DATES_DAY_FIRST]));
+        assert_true(isnan(text_to_date(others[i], 0).seconds[DATES_DAY_FIRST]));
     }
 }
 

@@ -65,7 +65,7 @@ static void ids_are_left_out_with_a_notice(void **state) {
                      31);
     assert_int_equal(features_of(numbered_rows("UserId,x,y\n", "%d,5,%d\n", 30), ""), 1);
     assert_int_equal(features_of(numbered_rows("UserId,x,y\n", "%d,5,%d\n", 30), "numeric=1"), 2);
-    assert_int_equal(features_of(numbered_rows("acid,x,y\n", "%d,5,%d\n", 30), ""), 2);
+    assert_int_equal(features_of(numbered_rows("acid,x,y\n", "%d7,5,%d\n", 30), ""), 2);
 }
 
 static void truths_and_quantities_are_numbers(void **state) {

@@ -29,7 +29,7 @@ static void every_layout_gives_the_same_rows(void **state) {
         "Survey of 2024\n\nx,y,kind\n1.5,2,a\n3,4.25,b\n5,6,a\n",
         "Survey,,\nx,y,kind\n1.5,2,a\n3,4.25,b\n5,6,a\n",
         "Survey,,\nMade on,2024-01-01,\nx,y,kind\n1.5,2,a\n3,4.25,b\n5,6,a\n",
-        "The results of our profile\nx y kind\n1.5 2 a\n3 4.25 b\n5 6 a\n",
+        "The results of our survey\nx y kind\n1.5 2 a\n3 4.25 b\n5 6 a\n",
         "sep=;\nx;y;kind\n1.5;2;a\n3;4.25;b\n5;6;a\n",
         "# by hand\n1.5,2,a\n3,4.25,b\n5,6,a\n",
         "# x y kind\n1.5 2 a\n3 4.25 b\n5 6 a\n",

@@ -63,7 +63,8 @@ static void any_cut_or_changed_byte_is_refused(void **state) {
 static void a_valid_checksum_does_not_excuse_the_contents(void **state) {
     (void)state;
     static const char *const edits[][3] = {
-        {"\"format_version\":\"1\"", "\"format_version\":\"2\"", "newer psbc"},
+        {"\"format_version\":\"2\"", "\"format_version\":\"9\"", "newer psbc"},
+        {"\\\"tails\\\":0", "\\\"tails\\\":3", "member 0"},
         {"\"format\":\"psbc\"", "\"format\":\"onnx\"", "not a psbc model"},
         {"\\\"npt\\\":2", "\\\"npt\\\":1", "wrong type, shape or place"},
         {"\\\"npt\\\":2", "\\\"npt\\\":9", "only 2 features"},

@@ -130,6 +130,7 @@ static void check(const char *flags, struct shape shape, size_t rows, size_t cla
         random_data(&dice, rows, shape, classes, 0.2, roll(2) ? PSBC_UINT8 : PSBC_FLOAT32);
     if (data->type == PSBC_FLOAT32) {
         ((float *)data->storage)[roll(rows * data->schema->features)] = NAN;
+        ((float *)data->storage)[rows / 2 * data->schema->features] = -5000; /* a tail */
     }
     psbc_options *options = options_of("%s", flags);
     for (size_t i = 0; i < 2 && npt > 0; i++) {

@@ -24,6 +24,24 @@ static inline double normalised(struct reference r, size_t i, double x) {
     return isnan(x) ? 0.5 : 0.5 + 0.5 * (unit - tensor_in(r, "mean")[i]);
 }
 
+static inline double patankar(double u, double s) {
+    return (u + u * fmax(s, 0)) / (1 + u * fmax(s, 0) + (1 - u) * fmax(-s, 0));
+}
+
+/* The sum of (1 - 2P)(u - 1/2) over the sites for missing values. */
+static inline double missing_terms(struct reference r, const void *row, psbc_type type,
+                                   size_t output) {
+    const size_t count = r.network->config.sizes.missing;
+    double sum = 0;
+    for (size_t k = 0; k < count; k++) {
+        const bool missing = isnan(value_in(row, type, (size_t)tensor_in(r, "missing_source")[k]));
+        const double p =
+            patankar(0.5, 4 * (0.5 - tensor_in(r, "missing_beta")[output * count + k]));
+        sum += (1 - 2 * p) * 0.5 * (missing - tensor_in(r, "missing_rate")[k]);
+    }
+    return sum;
+}
+
 /* outputs[subset.count][outputs] */
 void reference_binary(struct reference r, struct subset subset, double *outputs);
 /* kept[values that are read out] are the dropout's factors. */

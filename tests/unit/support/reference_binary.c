@@ -133,6 +133,16 @@ static void take_step(struct reference r, size_t layer, matrix *a, size_t axes, 
     memcpy(u, next, b->features * sizeof *u);
 }
 
+static double compressed(struct reference r, size_t feature, double x) {
+    for (size_t k = 0; k < r.network->config.sizes.tails; k++) {
+        const double *terms = tensor_in(r, "tails") + 3 * k;
+        if (terms[0] == (double)feature) {
+            return terms[1] + terms[2] * asinh((x - terms[1]) / terms[2]);
+        }
+    }
+    return x;
+}
+
 void reference_binary(struct reference r, struct subset subset, double *outputs) {
     const struct network_config *b = &r.network->config;
     const size_t axes = b->settings.eps == 0 ? 0 : b->settings.diffusion == DIFFUSION_2D ? 2 : 1;
@@ -146,12 +156,14 @@ void reference_binary(struct reference r, struct subset subset, double *outputs)
     for (size_t i = 0; i < subset.count; i++) {
         double u[MOST] = {0};
         for (size_t f = 0; f < b->features; f++) {
-            u[f] = normalised(r, f, subset_value(subset, i, f));
+            u[f] = normalised(r, f, compressed(r, f, subset_value(subset, i, f)));
         }
         for (size_t n = 0; n < b->settings.layers; n++) {
             take_step(r, n, a, axes, u);
         }
-        double score = 0;
+        double score =
+            missing_terms(r, data_row(subset.data, subset.rows[i]), subset.data->type, 0) /
+            (double)b->features;
         for (size_t f = 0; f < b->features; f++) {
             const double p = phase_of(r, f);
             score += ((1 - p) * u[f] + p * (1 - u[f])) / (double)b->features;

@@ -6,10 +6,6 @@
 enum { MOST_SITES = 60, MOST_SPECIES = 32, MOST_READ = MOST_SITES * MOST_SPECIES };
 typedef double fields[MOST_SITES][MOST_SPECIES];
 
-static double patankar(double u, double s) {
-    return (u + u * fmax(s, 0)) / (1 + u * fmax(s, 0) + (1 - u) * fmax(-s, 0));
-}
-
 /* `fed` is NULL, or what the input species add to s. */
 static void react(struct reference r, size_t layer, const double *fed, const double *u,
                   double *next) {
@@ -97,10 +93,12 @@ static size_t evolve_image(struct reference r, const float *row, const float *ke
 
 static size_t evolve_table(struct reference r, const float *row, const float *kept, double *read) {
     const struct settings *s = &r.network->config.settings;
-    const size_t inputs = r.network->config.inputs;
+    const size_t inputs = r.network->config.sizes.inputs;
     double u[MOST_SPECIES];
     for (size_t i = 0; i < inputs; i++) {
-        read[i] = kept[i] * (normalised(r, i, row[(size_t)tensor_in(r, "source")[i]]) - 0.5);
+        const double source = tensor_in(r, "source")[i];
+        const double x = source < 0 ? isnan(row[(size_t)(-1 - source)]) != 0 : row[(size_t)source];
+        read[i] = kept[i] * (normalised(r, i, x) - 0.5);
     }
     for (size_t c = 0; c < s->species; c++) {
         u[c] = 0.5;
@@ -129,7 +127,7 @@ void reference_mixture(struct reference r, const float *row, const float *kept, 
     const double gain = 40 * exp(*tensor_in(r, "log_gain")) / sqrt((double)count);
     const double *beta = tensor_in(r, "beta");
     for (size_t k = 0; k < b->classes; k++) {
-        logits[k] = tensor_in(r, "bias")[k];
+        logits[k] = tensor_in(r, "bias")[k] + gain * missing_terms(r, row, PSBC_FLOAT32, k);
         for (size_t i = 0; i < count; i++) {
             logits[k] += gain *
                          (1 - 2 * patankar(0.5, b->settings.dt_p * (0.5 - beta[k * count + i]))) *

@@ -1,0 +1,24 @@
+/* The header of an ARFF file, which declares each column. */
+#ifndef PSBC_IO_ARFF_ATTRIBUTES_H
+#define PSBC_IO_ARFF_ATTRIBUTES_H
+
+#include "data/ingest/row_source.h"
+#include "io/stream/text.h"
+
+struct attribute {
+    struct dictionary values; /* of a nominal one, in their order */
+};
+
+struct attributes {
+    struct attribute *items;
+    struct column_type *types;
+    size_t count;
+};
+
+/* Reads up to the line @data, and gives `rows` the names. Clear `attributes` even after a failure.
+ */
+psbc_status attributes_read(struct text *text, struct row_source *rows,
+                            struct attributes *attributes);
+void attributes_clear(struct attributes *attributes);
+
+#endif

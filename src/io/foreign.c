@@ -1,0 +1,72 @@
+#include "io/foreign.h"
+
+#include "base/memory.h"
+
+#include <string.h>
+#include <strings.h>
+
+#define AS_CSV "; save the sheet as CSV"
+#define BY_PYTHON(reader)                                                                          \
+    "; save it as CSV, or give the Python package the frame from pandas." reader "()"
+#define BY_PIPE(program) "; pipe it through " program ", and give - as the file"
+
+struct foreign {
+    const char *mark, *advice;
+};
+
+/* A zip archive starts with the names of its first members. */
+static const char *zip_advice(struct source *source) {
+    static const struct foreign members[] = {
+        {"opendocument.spreadsheet", "an OpenDocument spreadsheet" AS_CSV},
+        {"xl/", "an Excel workbook" AS_CSV},
+        {".npy",
+         "a NumPy .npz archive; unzip it, and give its .npy files as the data and {labels}"}};
+    char start[1 << 13];
+    size_t size = 0;
+    const char *ending = strrchr(source_name(source), '.');
+    (void)source_read(source, start, sizeof start, &size);
+    for (size_t i = 0; i < COUNT_OF(members); i++) {
+        if (memmem(start, size, members[i].mark, strlen(members[i].mark))) {
+            return members[i].advice;
+        }
+    }
+    return ending && strncasecmp(ending, ".xls", strlen(".xls")) == 0 ? members[1].advice
+                                                                      : "a zip archive; unpack it";
+}
+
+static const char *advice_for(struct source *source) {
+    static const struct foreign formats[] = {
+        {"\xd0\xcf\x11\xe0", "an Excel workbook" AS_CSV},
+        {"PAR1\x15", "a Parquet file" BY_PYTHON("read_parquet")},
+        {"PAR1\x19", "a Parquet file" BY_PYTHON("read_parquet")},
+        {"ARROW1", "an Arrow or Feather file" BY_PYTHON("read_feather")},
+        {"$FL2@", "an SPSS file" BY_PYTHON("read_spss")},
+        {"<stata_d", "a Stata file" BY_PYTHON("read_stata")},
+        {"[{\"", "JSON" BY_PYTHON("read_json")},
+        {"{\"", "JSON" BY_PYTHON("read_json")},
+        {"<?xml", "XML, as some programs write for Excel" AS_CSV},
+        {"<!DOCTYP", "a web page, and not the data that it may link to"},
+        {"<html", "a web page, and not the data that it may link to"},
+        {"SQLite f", "an SQLite database; export the table as CSV"},
+        {"\x89HDF", "an HDF5 file; save its arrays as NPY"},
+        {"\x89PNG", "a PNG image; save the images together as one NPY array"},
+        {"\xff\xd8\xff", "a JPEG image; save the images together as one NPY array"},
+        {"BZh91AY", "packed with bzip2" BY_PIPE("bzcat")},
+        {"\xfd\x37zXZ", "packed with xz" BY_PIPE("xzcat")},
+        {"\x28\xb5\x2f\xfd", "packed with zstd" BY_PIPE("zstdcat")},
+        {"\x1f\x8b", "gzipped twice" BY_PIPE("zcat")},
+    };
+    for (size_t i = 0; i < COUNT_OF(formats); i++) {
+        if (source_starts_with(source, formats[i].mark, strlen(formats[i].mark))) {
+            return formats[i].advice;
+        }
+    }
+    return source_starts_with(source, "PK\3\4", 4) ? zip_advice(source) : NULL;
+}
+
+psbc_status refuse_foreign(struct source *source) {
+    const char *advice = advice_for(source);
+    return advice
+               ? FAIL(PSBC_BAD_DATA, "%s is %s", source_name(source), phrase_spelled(advice).text)
+               : PSBC_OK;
+}

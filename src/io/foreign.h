@@ -1,0 +1,10 @@
+/* Names the formats that psbc does not read, with a way forward. */
+#ifndef PSBC_IO_FOREIGN_H
+#define PSBC_IO_FOREIGN_H
+
+#include "io/stream/source.h"
+
+/* Reads on from the start of a source that it refuses. */
+psbc_status refuse_foreign(struct source *source);
+
+#endif

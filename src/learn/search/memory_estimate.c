@@ -1,0 +1,71 @@
+#include "learn/search/memory_estimate.h"
+
+#include "base/resources.h"
+#include "learn/ensemble/committee_fit.h"
+
+#include <math.h>
+
+/* In bytes, as reals, since the products can pass SIZE_MAX. */
+struct job_size {
+    double networks, weights; /* how many there are, and in each */
+    double bytes;
+};
+
+/* At its peak a job holds the rows and every network, and either the working memory of the fits
+ * that run at once or the bytes of the model file. */
+static psbc_status estimate(const struct plan *plan, struct network_config config,
+                            struct job_size *size) {
+    const psbc_data *data = plan->data;
+    const struct network_ops *ops = network_ops_for(&config);
+    if (plan->start) {
+        config.sizes = committee_config(plan->start->committees)->sizes;
+    } else if (ops->most_inputs) {
+        config.sizes.inputs = ops->most_inputs(&config.settings, data->schema);
+    }
+    struct network *network = NULL;
+    size_t network_bytes = 0;
+    TRY(network_outline(&config, &network_bytes, &network));
+    const size_t committees = plan->model->committee_count;
+    const size_t jobs = committees * size_max(committee_parts(&config.settings),
+                                              plan->grid.points * plan->settings.folds);
+    const size_t threads = thread_count(plan->settings.threads);
+    const bool within = plan_threads_within_fits(plan, jobs);
+    const struct fit fit = {.problem.classes = config.classes,
+                            .subset = {data, NULL, plan->model->rows},
+                            .config = config,
+                            .threads = within ? threads : 1};
+    const double working =
+        (double)trainer_bytes(&fit, network) * (double)(within ? 1 : size_min(threads, jobs));
+    const double snapshots = config.settings.snapshots
+                                 ? (double)config.settings.epochs * (double)network->weight_count
+                                 : 0;
+    const double history = (double)config.settings.epochs * HISTORY_COLUMNS;
+    size->networks = (double)committees * (double)config.settings.committee;
+    size->weights = (double)network->weight_count;
+    const double stored = size->networks * (double)network->value_count * sizeof(float);
+    size->bytes = (double)data->rows * (double)(data->schema->features * type_size(data->type)) +
+                  size->networks * ((double)network_bytes * (plan->start ? 2 : 1) +
+                                    (snapshots + history) * sizeof(float)) +
+                  fmax(working, stored);
+    network_free(network);
+    return PSBC_OK;
+}
+
+psbc_status check_job_memory(const struct plan *plan) {
+    const size_t limit = memory_limit();
+    for (size_t point = 0; point < size_max(plan->grid.points, 1); point++) {
+        struct network_config config;
+        struct job_size size;
+        TRY(plan_config(plan, 0, point, &config));
+        TRY(estimate(plan, config, &size));
+        if (size.bytes > (double)limit) {
+            return FAIL(PSBC_NO_MEMORY,
+                        "training %.0f network%s of %.0f weights would take about %.0f MB of "
+                        "memory, and the limit "
+                        "is %zu MB; make the model smaller, or lower {committee} or {threads}",
+                        size.networks, size.networks == 1 ? "" : "s", size.weights,
+                        ceil(size.bytes / MEGABYTE), limit / MEGABYTE);
+        }
+    }
+    return PSBC_OK;
+}
