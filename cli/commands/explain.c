@@ -132,7 +132,7 @@ const struct command explain_command = {
     .summary = "tell which features drove one prediction",
     .details = "Tells which features drove the prediction for one row of DATA. A feature's effect "
                "is how much of the class's lead over its rival is lost when that feature is "
-               "missing.",
+               "hidden.",
     .examples = "  psbc explain model.psbc new.csv --row 17\n"
                 "  psbc explain model.psbc new.csv --row 17 --rival Gentoo --top 0 --json\n",
     .flags =

@@ -50,7 +50,7 @@ def _numbers(column: Column) -> NDArray[np.float64]:
         return np.ascontiguousarray(column, np.float64)
     if not column.dtype.is_numeric() or column.dtype == nw.Decimal:
         return np.array(_cells(column), np.float64)
-    return np.ascontiguousarray(column.cast(nw.Float64).to_numpy(), np.float64)
+    return np.ascontiguousarray(column.to_numpy(), np.float64)
 
 
 def _add_durations(table: Handle, name: bytes, column: Column) -> None:

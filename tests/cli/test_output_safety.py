@@ -1,5 +1,6 @@
 """No input is overwritten, no earlier output is lost, and no failed write goes unreported."""
 
+import contextlib
 import os
 import re
 import resource
@@ -170,3 +171,26 @@ def test_a_failed_allocation(psbc_binary, run_psbc, failing_malloc, table, earli
         assert snapshot(earlier.parent) == {"earlier": expected}, doomed
         refusals += result.returncode
     assert refusals > 50
+
+
+@pytest.mark.parametrize("linked", [False, True])
+def test_a_replaced_file_keeps_what_it_had(run_psbc, trained, table, earlier, tmp_path, linked):
+    earlier.write_bytes(EARLIER * 1000)
+    earlier.chmod(0o640)
+    if os.getuid() == 0:
+        os.chown(earlier, 1234, 4321)
+    if linked:
+        (tmp_path / "twin").hardlink_to(earlier)
+    with contextlib.suppress(OSError):  # not every file system has them
+        os.setxattr(earlier, "user.origin", b"lab")
+
+    def facts():
+        status = earlier.stat()
+        return status.st_uid, status.st_gid, status.st_mode, status.st_nlink, os.listxattr(earlier)
+
+    before, model = facts(), trained(table, "additive")
+    run_psbc("predict", model, table, "-o", earlier)
+    assert facts() == before
+    assert snapshot(earlier.parent) == {
+        "earlier": run_psbc("predict", model, table).stdout.encode()
+    }

@@ -161,3 +161,18 @@ def test_explain_for_people(run_psbc, trained, images, kind):
 def test_explain_refuses(run_psbc, trained, table, flags, message):
     result = run_psbc("explain", trained(table, "additive"), table, *flags.split(), status=2)
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("rows", "note"),
+    [
+        ("id,x,z\n1,-2,0\n2,2,0\n3,-2,0\n", "numbers the rows"),
+        ("-2,0,7.5\n2,0,3\n-2,0,9\n", "does not hold the model's classes"),
+    ],
+)
+def test_a_guessed_column_is_told(run_psbc, tmp_path, rows, note):
+    training = "".join(f"{(-1) ** n * (1 + n % 5 / 4)},{n % 3},{1 - n % 2}\n" for n in range(60))
+    run_psbc("train", "-", "-o", tmp_path / "m", "--model", "additive", input=training)
+    result = run_psbc("predict", tmp_path / "m", "-", input=rows)
+    assert result.stdout.split() == ["label", "0", "1", "0"]
+    assert note in result.stderr

@@ -72,3 +72,15 @@ def test_a_broken_document_is_named(run_psbc, tmp_path):
     (tmp_path / "w.json").write_text('{"classes": ["0", "1"]}')
     assert "w.json" in run_psbc("import", "w.json", "-o", "m", status=1, cwd=tmp_path).stderr
     assert not (tmp_path / "m").exists()
+
+
+def test_what_was_learned_from_missing_values_round_trips(run_psbc, tmp_path):
+    rows = "".join(f"{n % 5},{'' if n % 2 else 3},{n % 2}\n" for n in range(40))
+    run_psbc("train", "-", "--model", "paper", "-o", tmp_path / "m", input=rows)
+    run_psbc("export", tmp_path / "m", "-o", tmp_path / "w.json")
+    run_psbc("import", tmp_path / "w.json", "-o", tmp_path / "again")
+    scores = [
+        run_psbc("predict", tmp_path / n, "-", "--scores", input=rows).stdout
+        for n in ("m", "again")
+    ]
+    assert scores[0] == scores[1]

@@ -4,8 +4,10 @@ import gzip
 import io
 import json
 import struct
+import zipfile
 
 import numpy as np
+import pandas as pd
 import pytest
 
 IDX_CODES = {">u1": 0x08, ">i1": 0x09, ">i2": 0x0B, ">i4": 0x0C, ">f4": 0x0D, ">f8": 0x0E}
@@ -206,3 +208,26 @@ def test_an_array_without_labels_names_the_flags(sample, train, tmp_path):
     data = written(tmp_path / "x.npy", as_npy(np.column_stack(sample)))
     assert "--labels, or their column with --target" in train(data, tmp_path / "m", status=1).stderr
     assert "3 classes" in train(data, tmp_path / "m", "--target", 13).stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("t.parquet", "a Parquet file; save it as CSV"),
+        ("t.feather", "Feather"),
+        ("t.json", "JSON"),
+        ("t.npz", ".npz archive"),
+        ("t.xlsx", "an Excel workbook; save the sheet as CSV"),
+    ],
+)
+def test_other_formats_are_named_with_a_way_forward(train, tmp_path, name, words):
+    frame, path = pd.DataFrame({"x": [1, 2], "y": ["a", "b"]}), tmp_path / name
+    if path.suffix == ".npz":
+        np.savez(path, X=np.eye(2))
+    elif path.suffix == ".xlsx":
+        with zipfile.ZipFile(path, "w") as workbook:
+            workbook.writestr("[Content_Types].xml", "")
+            workbook.writestr("xl/workbook.xml", "")
+    else:
+        getattr(frame, f"to_{path.suffix[1:]}")(path)
+    assert words in train(path.rename(tmp_path / "data"), tmp_path / "m", status=1).stderr

@@ -47,7 +47,8 @@ def test_fields_start_from_the_scaled_image(images):
 
 
 def test_an_effect_is_the_lead_lost_without_a_column(kind, orders):
-    X, y = orders
+    """Where training had no missing cells, a missing one is the same as a hidden one."""
+    X, y = (part[4:] for part in orders)
     fitted = PSBCClassifier(kind, epochs=10).fit(X, y)
     row = X.iloc[[9]]
     lost = [

@@ -2,6 +2,9 @@
 
 import io
 import json
+import os
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -111,3 +114,21 @@ def test_bad_files(blobs, tmp_path):
         PSBCClassifier.load(tmp_path / "text.psbc")
     with pytest.raises(OSError, match="absent"):
         PSBCClassifier(epochs=1).fit(*blobs).save(tmp_path / "absent" / "model.psbc")
+
+
+def test_saving_follows_links_and_respects_a_read_only_file(blobs):
+    fitted = PSBCClassifier(epochs=1).fit(*blobs)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o777)
+        (folder / "latest").symlink_to("second")
+        fitted.save(folder / "latest")
+        assert (folder / "latest").is_symlink() and (folder / "second").is_file()
+        (folder / "second").chmod(0o444)
+        user = os.geteuid()
+        os.seteuid(user or 65534)  # root may write anything
+        try:
+            with pytest.raises(OSError, match="Permission denied"):
+                fitted.save(folder / "latest")
+        finally:
+            os.seteuid(user)

@@ -1,5 +1,6 @@
 import os
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -90,3 +91,25 @@ def test_joblib_workers_give_the_same_result(blobs, backend):
     with joblib.parallel_config(backend=backend, n_jobs=2, max_nbytes=1):
         shared = cross_val_predict(classifier, *blobs, cv=2, method="predict_proba")
     np.testing.assert_array_equal(shared, local)
+
+
+FORK_AFTER_OPENMP = """
+import ctypes, os, signal, sys
+import numpy as np
+if sys.argv[1] == "before":
+    import psbc
+gomp = ctypes.CDLL("libgomp.so.1")
+gomp.GOMP_parallel(ctypes.cast(ctypes.CDLL(None).getpid, ctypes.c_void_p), None, 2, 0)
+if os.fork() == 0:
+    signal.alarm(120)
+    import psbc
+    X = np.random.default_rng(0).random((64, 8, 8))
+    psbc.PSBCClassifier(epochs=1, n_jobs=2).fit(X, np.arange(64) % 2).predict(X)
+    os._exit(0)
+sys.exit(os.wait()[1] != 0)
+"""
+
+
+@pytest.mark.parametrize("imported", ["before", "after"])
+def test_a_child_forked_after_another_library_used_openmp(imported):
+    subprocess.run([sys.executable, "-c", FORK_AFTER_OPENMP, imported], check=True)

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 psbc_status find_column(const struct row_source *rows, enum option_id id, const char *item,
@@ -36,4 +37,21 @@ size_t label_like_column(const struct row_source *rows) {
         }
     }
     return NOWHERE;
+}
+
+bool has_id_name(const struct row_source *rows, size_t column) {
+    static const char *const names[] = {"id", "index", "row", "rowid", "rownames", "rownumber"};
+    if (!rows->names.count) {
+        return false;
+    }
+    const char *name = rows->names.words[column];
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        if (strcasecmp(name, names[i]) == 0) {
+            return true;
+        }
+    }
+    /* user_id and PassengerId, but not acid or ACID. */
+    const char *tail = name + size_max(strlen(name), 3) - 3;
+    return tail[0] && strcasecmp(tail + 1, "id") == 0 &&
+           (strchr("_ .-", tail[0]) || (tail[0] >= 'a' && tail[1] == 'I'));
 }

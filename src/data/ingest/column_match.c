@@ -2,9 +2,8 @@
 
 #include "base/memory.h"
 #include "base/unicode.h"
-#include "data/ingest/column_lookup.h"
+#include "data/ingest/match_by_place.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 /* For each name_key(), how many of the model's names and of the source's have it. */
@@ -92,129 +91,6 @@ static psbc_status match_names(const struct row_source *rows, struct loose_names
         for (size_t column = 0; column < rows->width; column++) {
             roles->target = roles->uses[column] == USE_AUTO ? column : roles->target;
         }
-    }
-    return PSBC_OK;
-}
-
-static bool may_hold_labels(const struct row_source *rows, size_t column) {
-    return !rows->hints || !rows->hints[column].has_non_class;
-}
-
-/* Whether the columns are those of the training table, with its label column or without. */
-static bool match_training_table(const struct row_source *rows, struct roles *roles) {
-    const struct schema *model = rows->request->model;
-    const size_t width = rows->width - roles->index_columns;
-    const bool had_target = model->target_position != NOWHERE;
-    const bool lacks_target = had_target && width + 1 == model->table_width;
-    const bool foreign = rows->kind == ROWS_LIBSVM && model->index_base == BASE_UNSTATED;
-    if (!model->columns || foreign || (width != model->table_width && !lacks_target)) {
-        return false;
-    }
-    for (size_t i = 0; i < model->column_count; i++) {
-        const size_t position = model->columns[i].position;
-        roles->sources[i] =
-            roles->index_columns + position - (lacks_target && position > model->target_position);
-        if (roles->uses[roles->sources[i]] == USE_NONE) {
-            return false;
-        }
-    }
-    if (roles->seeks_target && had_target && !lacks_target) {
-        roles->target = roles->index_columns + model->target_position;
-    }
-    return true;
-}
-
-/* Lists the columns whose use is below `excluded`, and returns their number. */
-static size_t list_sources(const struct row_source *rows, enum use excluded, struct roles *roles) {
-    size_t count = 0;
-    for (size_t column = 0; column < rows->width; column++) {
-        if (roles->uses[column] < excluded) {
-            roles->sources[count++] = column;
-        }
-    }
-    return count;
-}
-
-static psbc_status match_in_order(const struct row_source *rows, struct roles *roles) {
-    const size_t needed = schema_inputs(rows->request->model);
-    if (list_sources(rows, USE_CARRIED, roles) == needed ||
-        list_sources(rows, USE_NONE, roles) == needed) {
-        return PSBC_OK;
-    }
-    for (enum use excluded = USE_CARRIED; excluded <= USE_NONE; excluded++) {
-        if (roles->seeks_target && rows->kind == ROWS_TEXT &&
-            list_sources(rows, excluded, roles) == needed + 1) {
-            const size_t named = label_like_column(rows);
-            const bool by_name = named != NOWHERE && roles->uses[named] < excluded;
-            roles->target = by_name ? named : roles->sources[needed];
-            roles->uses[roles->target] = USE_NONE;
-            (void)list_sources(rows, excluded, roles);
-            options_notice(rows->request->options,
-                           "%s: took %s for the labels; {target} changes that", rows->name,
-                           rows_column(rows, roles->target).text);
-            return PSBC_OK;
-        }
-    }
-    const size_t count = list_sources(rows, USE_CARRIED, roles);
-    return ROWS_FAIL(
-        rows, "a row has %s, but the model takes %zu%s", phrase_count(count, "column").text, needed,
-        phrase_spelled(count > needed ? "; name the others with {target} or {ignore}" : "").text);
-}
-
-/* Whether the source's last column, which holds classes, could as well be the model's last. */
-static bool could_be_last_feature(const struct row_source *rows) {
-    const struct schema *model = rows->request->model;
-    const struct column *last = &model->columns[model->column_count - 1];
-    bool could = false;
-    for (size_t k = 0; k < rows->request->classes.count; k++) {
-        const char *name = rows->request->classes.words[k];
-        could |= last->kind == COLUMN_CATEGORICAL ? dictionary_has(&last->categories, name)
-                                                  : !isnan(text_to_number(name, '.'));
-    }
-    return could;
-}
-
-/* The training table's width can also be that of other columns. The first rows tell which. */
-static psbc_status match_by_place(const struct row_source *rows, struct roles *roles) {
-    const struct schema *model = rows->request->model;
-    const size_t width = rows->width - roles->index_columns;
-    const size_t first = roles->index_columns;
-    const bool had_target = model->target_position != NOWHERE;
-    const bool guesses = rows->hints && roles->seeks_target && roles->carried_count == 0;
-    const bool counts =
-        guesses && rows->hints[first].cells > 1 && !rows->hints[first].has_non_count;
-    const bool lacks_labels = guesses && width == model->table_width && had_target &&
-                              !may_hold_labels(rows, first + model->target_position);
-    const bool one_extra = guesses && width == schema_inputs(model) + 1;
-    if (one_extra && counts && rows->request->labels == LABELS_UNWANTED &&
-        (lacks_labels || (!model->columns && !may_hold_labels(rows, rows->width - 1)))) {
-        options_notice(rows->request->options,
-                       "%s: left out %s, which numbers the rows; {ignore} names another",
-                       rows->name, rows_column(rows, first).text);
-        roles->uses[first] = USE_NONE;
-        return match_in_order(rows, roles);
-    }
-    /* The table's columns without its labels, or the model's columns and then labels? */
-    const bool ends_with_labels = one_extra && had_target && width + 1 == model->table_width &&
-                                  !counts && rows->hints[rows->width - 1].cells > 0 &&
-                                  may_hold_labels(rows, rows->width - 1);
-    /* A carried column is more likely an extra one than one of the model's. */
-    const bool carries_extra =
-        roles->carried_count && list_sources(rows, USE_CARRIED, roles) == schema_inputs(model);
-    if (carries_extra || (ends_with_labels && !could_be_last_feature(rows)) ||
-        !match_training_table(rows, roles)) {
-        return match_in_order(rows, roles);
-    }
-    if (ends_with_labels) {
-        options_notice(rows->request->options,
-                       "%s: took the last column for a feature, though it could hold labels; "
-                       "{target} changes that",
-                       rows->name);
-    } else if (lacks_labels && rows->request->streaming) {
-        options_notice(rows->request->options,
-                       "%s: left out %s, where training had the labels, though it does not hold "
-                       "the model's classes; {ignore} names another",
-                       rows->name, rows_column(rows, roles->target).text);
     }
     return PSBC_OK;
 }

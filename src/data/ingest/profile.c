@@ -3,29 +3,17 @@
 #include "base/memory.h"
 #include "base/unicode.h"
 #include "data/cells/durations.h"
+#include "data/ingest/column_lookup.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 bool profile_has_id_name(const struct table_profile *profile, size_t column) {
-    static const char *const names[] = {"id", "index", "row", "rowid", "rownames", "rownumber"};
     const struct row_source *rows = profile->rows;
-    if (!rows->names.count || request_value(rows->request, OPTION_no_target) ||
-        (rows->types && rows->types[column].content == HOLDS_NUMBERS)) {
-        return false;
-    }
-    const char *name = rows->names.words[column];
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (strcasecmp(name, names[i]) == 0) {
-            return true;
-        }
-    }
-    /* user_id and PassengerId, but not acid or ACID. */
-    const char *tail = name + size_max(strlen(name), 3) - 3;
-    return tail[0] && strcasecmp(tail + 1, "id") == 0 &&
-           (strchr("_ .-", tail[0]) || (tail[0] >= 'a' && tail[1] == 'I'));
+    return !request_value(rows->request, OPTION_no_target) &&
+           !(rows->types && rows->types[column].content == HOLDS_NUMBERS) &&
+           has_id_name(rows, column);
 }
 
 psbc_status profile_start(struct table_profile *profile) {

@@ -39,7 +39,8 @@ psbc_data *read_bytes(const void *bytes, size_t size, const char *flags, const p
     psbc_data *data = NULL;
     notices[0] = '\0';
     if (trained) {
-        struct read_request request = request_new(options, LABELS_IF_PRESENT);
+        struct read_request request =
+            request_new(options, strstr(flags, "no_target") ? LABELS_UNWANTED : LABELS_IF_PRESENT);
         request.model = trained->schema;
         for (size_t i = 0; i < trained->class_count; i++) {
             assert_int_equal(dictionary_add(&request.classes, trained->classes[i], NULL), PSBC_OK);
@@ -93,6 +94,16 @@ void assert_reads_as(const char *text, const char *flags, const psbc_data *train
 void assert_mentions(const char *text, const char *pattern) {
     if (fnmatch(phrase("*%s*", pattern).text, text, 0) != 0) {
         fail_msg("\"%s\" does not mention \"%s\"", text, pattern);
+    }
+}
+
+void assert_reads_with(const char *text, const char *flags, const psbc_data *trained,
+                       const char *expected, const char *notice) {
+    assert_reads_as(text, flags, trained, expected);
+    if (notice) {
+        assert_mentions(notices, notice);
+    } else {
+        assert_string_equal(notices, "");
     }
 }
 

@@ -23,6 +23,9 @@ void assert_reads_as(const char *text, const char *flags, const psbc_data *train
 void assert_refused(const char *text, const char *flags, const psbc_data *trained,
                     const char *message);
 void assert_mentions(const char *text, const char *pattern);
+/* The same as assert_reads_as(), and the notices must match `notice`, or be none if it is NULL. */
+void assert_reads_with(const char *text, const char *flags, const psbc_data *trained,
+                       const char *expected, const char *notice);
 /* The notices of the latest read. */
 const char *latest_notices(void);
 
