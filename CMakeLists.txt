@@ -39,6 +39,7 @@ endif()
 
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(ZLIB REQUIRED)
+pkg_check_modules(IMAGE_DECODERS REQUIRED IMPORTED_TARGET libjpeg libpng)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 pkg_check_modules(UTF8PROC REQUIRED IMPORTED_TARGET libutf8proc)
 
@@ -46,7 +47,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
 add_library(psbc_objects OBJECT ${sources})
 target_include_directories(psbc_objects PUBLIC include src)
 target_link_libraries(psbc_objects PUBLIC OpenMP::OpenMP_C ZLIB::ZLIB PkgConfig::JANSSON
-                                          PkgConfig::UTF8PROC m)
+                                          PkgConfig::UTF8PROC PkgConfig::IMAGE_DECODERS m)
 if(PSBC_LAPACK)
   find_library(LAPACK_LIBRARY lapack REQUIRED)
   target_link_libraries(psbc_objects PUBLIC ${LAPACK_LIBRARY})

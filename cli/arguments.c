@@ -96,7 +96,11 @@ struct invocation arguments_parse(const struct command *command, char *const *wo
     struct invocation call = {.command = command, .given = json_object()};
     require(psbc_options_new(&call.options));
     json_t *flags = flags_of(command);
-    size_t operands = 0;
+    size_t operands = 0, word_count = 0;
+    while (words[word_count]) {
+        word_count++;
+    }
+    call.more = (const char **)allocate(word_count + 1, sizeof *call.more);
     bool flags_ended = false;
     while (*words && !flag_given(&call, "help")) {
         const char *word = *words;
@@ -107,6 +111,8 @@ struct invocation arguments_parse(const struct command *command, char *const *wo
             words += parse_flag(&call, flags, words);
         } else if (operands < MAX_OPERANDS && command->operands[operands]) {
             call.operands[operands++] = *words++;
+        } else if (command->takes_more) {
+            call.more[operands++ - MAX_OPERANDS] = *words++;
         } else {
             fail(BAD_USAGE, "'%s' is one argument too many for %s; see 'psbc %s --help'", word,
                  command->name, command->name);
@@ -127,6 +133,7 @@ struct invocation arguments_parse(const struct command *command, char *const *wo
 void arguments_free(struct invocation *call) {
     psbc_options_free(call->options);
     json_decref(call->given);
+    free((void *)call->more);
 }
 
 const json_t *flag_values(const struct invocation *call, const char *name) {

@@ -23,6 +23,7 @@ struct invocation;
 struct command {
     const char *name;
     const char *operands[MAX_OPERANDS]; /* all are input files; one in [brackets] is optional */
+    bool takes_more;                    /* the last operand may be followed by others of its kind */
     const char *summary, *details, *examples;
     const struct flag *flags; /* ends with a NULL name; "output" is also -o */
     /* The library's options that it takes, as names between spaces: whole groups, single options,
@@ -35,6 +36,7 @@ struct command {
 struct invocation {
     const struct command *command;
     const char *operands[MAX_OPERANDS];
+    const char **more; /* the operands after those, up to a NULL */
     psbc_options *options;
     json_t *given; /* each flag that was given, with the list of its values */
 };

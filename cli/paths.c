@@ -43,6 +43,9 @@ static void protect_inputs(const struct invocation *call, const char *output) {
         refuse_if_same(call->operands[i], output);
         protect_labels_beside(call->operands[i], output);
     }
+    for (const char *const *more = call->more; *more; more++) {
+        refuse_if_same(*more, output);
+    }
     protect_flag_values(call, "labels", output);
     for (const struct flag *flag = call->command->flags; flag->name; flag++) {
         if (flag->traits & INPUT_FILE) {

@@ -130,7 +130,7 @@ PSBC_API const int32_t *psbc_data_labels(const psbc_data *data);
 PSBC_API size_t psbc_data_class_count(const psbc_data *data);
 /* A class's name; NULL past the last. */
 PSBC_API const char *psbc_data_class(const psbc_data *data, size_t index);
-/* How many columns option `carry` named. */
+/* How many columns option `carry` named, and one more for the names of image files. */
 PSBC_API size_t psbc_data_carried_count(const psbc_data *data);
 /* A carried column's name; NULL past the last. */
 PSBC_API const char *psbc_data_carried_name(const psbc_data *data, size_t column);
@@ -164,8 +164,11 @@ PSBC_API psbc_status psbc_table_encode(const psbc_table *table, const psbc_optio
 /* Data that was encoded from the table does not need it. */
 PSBC_API void psbc_table_free(psbc_table *table);
 
-/* ---- Files: CSV, ARFF, LIBSVM, NPY and IDX, gzipped or not. The path "-" is standard input. ----
- */
+/* ---- Files ----
+ * CSV, ARFF, LIBSVM, NPY and IDX, gzipped or not; the path "-" is standard input. Also JPEG and PNG
+ * images: one file, a folder, or a CSV that lists them. Their rows carry the column "file" first.
+ * An image that cannot be read gets a notice; psbc_data_read() leaves it out, and a reader keeps
+ * its place with a row that gets no prediction. */
 
 /* Without a model, reads labelled training data (option no_target: numbers without labels).
  * With one, reads rows in the model's columns, and their labels if the file has them. */
@@ -248,7 +251,8 @@ PSBC_API psbc_status psbc_predictor_new(const psbc_model *model, size_t threads,
                                         psbc_predictor **predictor);
 /* Fills labels[rows], scores[rows][classes] and probabilities[rows][classes]; any may be NULL.
  * The label has the highest score. With two classes scores[1] is Mean(S(U)) for `paper` and the
- * log-odds otherwise. `paper` has no probabilities. */
+ * log-odds otherwise. `paper` has no probabilities. A reader's row for an image that could not be
+ * read gets the label -1, and NaN. */
 PSBC_API psbc_status psbc_predict(psbc_predictor *predictor, const psbc_data *data, int32_t *labels,
                                   double *scores, double *probabilities);
 /* The same for values[rows][psbc_model_features()]. */

@@ -5,6 +5,7 @@
 #include "output/file.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* The classes that have a column: [first_score, classes) and [first_probability, classes). */
 struct layout {
@@ -37,21 +38,25 @@ static void write_header(FILE *stream, const psbc_model *model, struct layout la
     fputc('\n', stream);
 }
 
-static void write_chunk(FILE *stream, const struct classifier *classifier, struct layout layout,
-                        const psbc_data *chunk) {
+/* Returns how many rows got a label. */
+static size_t write_chunk(FILE *stream, const struct classifier *classifier, struct layout layout,
+                          const psbc_data *chunk) {
     const size_t rows = psbc_data_rows(chunk), classes = layout.classes;
     const size_t row_size = classes * sizeof(double);
     int32_t *labels = allocate(rows, sizeof *labels);
     double *scores = layout.first_score < classes ? allocate(rows, row_size) : NULL;
     double *probabilities = layout.first_probability < classes ? allocate(rows, row_size) : NULL;
     require(psbc_predict(classifier->predictor, chunk, labels, scores, probabilities));
+    size_t labelled = 0;
     for (size_t row = 0; row < rows; row++) {
-        csv_text(stream, psbc_model_class(classifier->model, (size_t)labels[row]));
+        const bool has_label = labels[row] >= 0; /* a broken image has none */
+        labelled += has_label;
+        csv_text(stream, has_label ? psbc_model_class(classifier->model, (size_t)labels[row]) : "");
         for (size_t index = layout.first_score; index < classes; index++) {
-            fprintf(stream, ",%#.9g", scores[row * classes + index]);
+            fprintf(stream, has_label ? ",%#.9g" : ",", scores[row * classes + index]);
         }
         for (size_t index = layout.first_probability; index < classes; index++) {
-            fprintf(stream, ",%.9g", probabilities[row * classes + index]);
+            fprintf(stream, has_label ? ",%.9g" : ",", probabilities[row * classes + index]);
         }
         for (size_t column = 0; column < psbc_data_carried_count(chunk); column++) {
             fputc(',', stream);
@@ -62,6 +67,7 @@ static void write_chunk(FILE *stream, const struct classifier *classifier, struc
     free(labels);
     free(scores);
     free(probabilities);
+    return labelled;
 }
 
 static struct layout layout_of(const struct invocation *call, const struct classifier *classifier) {
@@ -77,6 +83,24 @@ static struct layout layout_of(const struct invocation *call, const struct class
                            .first_probability = flag_given(call, "proba") ? 0 : classes};
 }
 
+/* Returns the first chunk. Rows of several operands can be told apart only by their files' names.
+ */
+static const psbc_data *open_rows(const struct invocation *call,
+                                  const struct classifier *classifier, const char *path,
+                                  psbc_reader **reader) {
+    const psbc_data *chunk = NULL;
+    require(psbc_reader_open(path, call->options, classifier->model, reader));
+    require(psbc_reader_next(*reader, &chunk));
+    if (*call->more && !(chunk && psbc_data_carried_count(chunk) == 1 &&
+                         strcmp(psbc_data_carried_name(chunk, 0), "file") == 0)) {
+        fail(BAD_USAGE,
+             "'%s' is one argument too many for predict, which takes several only if "
+             "all are images; see 'psbc predict --help'",
+             path == call->operands[1] ? *call->more : path);
+    }
+    return chunk;
+}
+
 static void predict(const struct invocation *call) {
     struct classifier classifier = classifier_open(call);
     const struct layout layout = layout_of(call, &classifier);
@@ -86,16 +110,22 @@ static void predict(const struct invocation *call) {
         psbc_options_on_progress(call->options, NULL, NULL);
     }
     psbc_reader *reader = NULL;
-    const psbc_data *chunk = NULL;
-    require(psbc_reader_open(call->operands[1], call->options, classifier.model, &reader));
-    require(psbc_reader_next(reader, &chunk));
-
+    const psbc_data *chunk = open_rows(call, &classifier, call->operands[1], &reader);
     struct output output = output_open(path);
     write_header(output.stream, classifier.model, layout, chunk);
-    while (chunk) {
-        write_chunk(output.stream, &classifier, layout, chunk);
+    size_t rows = 0, labelled = 0;
+    for (const char *const *more = call->more; chunk;) {
+        rows += psbc_data_rows(chunk);
+        labelled += write_chunk(output.stream, &classifier, layout, chunk);
         output_flush(&output);
         require(psbc_reader_next(reader, &chunk));
+        if (!chunk && *more) {
+            psbc_reader_free(reader);
+            chunk = open_rows(call, &classifier, *more++, &reader);
+        }
+    }
+    if (rows > 0 && labelled == 0) {
+        fail(FAILED, "%s: no image could be read", call->operands[1]);
     }
     output_close(&output);
     psbc_reader_free(reader);
@@ -105,10 +135,14 @@ static void predict(const struct invocation *call) {
 const struct command predict_command = {
     .name = "predict",
     .operands = {"MODEL", "DATA"},
+    .takes_more = true,
     .summary = "write each row's predicted class as CSV",
     .details = "Each row of DATA gets a line of CSV, in the rows' order, under a header. The first "
-               "column is the label. Rows are streamed, so DATA may be of any length.",
+               "column is the label. Rows are streamed, so DATA may be of any length. For images, "
+               "DATA is a folder, a CSV that lists files, or one or more files; the column `file` "
+               "names each, and one that cannot be read gets an empty label.",
     .examples = "  psbc predict model.psbc new.csv\n"
+                "  psbc predict model.psbc photos/ --proba\n"
                 "  psbc predict model.psbc new.csv --proba --carry id -o predictions.csv\n"
                 "  gunzip -c rows.csv.gz | psbc predict model.psbc - --scores\n",
     .flags =

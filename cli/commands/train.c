@@ -88,10 +88,14 @@ const struct command train_command = {
     .operands = {"DATA"},
     .summary = "fit a model to labelled images or a table",
     .details =
-        "Fits a model to DATA, which is CSV, ARFF, LIBSVM, NPY or IDX, gzipped or not, or - for "
-        "standard input. A table's labels come from --target, or else its last column. The "
+        "Fits a model to DATA: a folder with a subfolder of JPEG or PNG images for each class, or "
+        "a "
+        "CSV that lists such files and their labels; or rows as CSV, ARFF, LIBSVM, NPY or IDX, "
+        "gzipped or not, or - for standard input. A table's labels come from --target, or else its "
+        "last column. The "
         "labels of *-images-idx3-ubyte are found beside it.",
-    .examples = "  psbc train penguins.csv --target species -o penguins.psbc\n"
+    .examples = "  psbc train photos/ -o photos.psbc\n"
+                "  psbc train penguins.csv --target species -o penguins.psbc\n"
                 "  psbc train train-images-idx3-ubyte.gz -o digits.psbc\n"
                 "  psbc train data.csv --model paper --tune --committee 5 -o paper.psbc\n"
                 "  psbc train data.csv --grid lr=0.01,0.03 --grid layers=2,4 -o tuned.psbc\n"

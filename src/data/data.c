@@ -157,6 +157,9 @@ psbc_status psbc_data_row(const psbc_data *data, size_t row, float *values) {
         return FAIL(PSBC_BAD_USAGE, "there is no row %zu: the data has %s", row + 1,
                     phrase_count(data->rows, "row").text);
     }
+    if (data->unreadable && data->unreadable[row]) {
+        return FAIL(PSBC_BAD_DATA, "%s cannot be read", psbc_data_carried_cell(data, row, 0));
+    }
     const uint8_t *bytes = data_row(data, row);
     const float *floats = data->type == PSBC_FLOAT32 ? data_row(data, row) : NULL;
     for (size_t i = 0; i < data->schema->features; i++) {
@@ -201,6 +204,7 @@ void psbc_data_free(psbc_data *data) {
     free(data->labels);
     free_classes(data);
     free(data->weights);
+    free(data->unreadable);
     free(data->storage);
     dictionary_clear(&data->carried_names);
     free(data->carried_text);

@@ -12,7 +12,8 @@ struct psbc_data {
     int32_t *labels;       /* [rows] indices into classes, or NULL */
     char **classes;        /* distinct, valid UTF-8 */
     size_t class_count;
-    float *weights; /* [rows], or NULL */
+    float *weights;   /* [rows], or NULL */
+    bool *unreadable; /* [rows], or NULL: a reader's rows that stand for broken image files */
 
     void *storage; /* `values`, unless they are borrowed */
     struct dictionary carried_names;

@@ -40,6 +40,7 @@ static psbc_status copy_columns(const struct schema *source, struct schema *copy
 
 static psbc_status copy_contents(const struct schema *source, struct schema *copy) {
     copy->shape = source->shape;
+    copy->resize = source->resize;
     copy->named = source->named;
     copy->table_width = source->table_width;
     copy->target_position = source->target_position;

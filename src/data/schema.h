@@ -15,7 +15,8 @@ struct shape {
 };
 
 enum column_kind { COLUMN_NUMERIC, COLUMN_CATEGORICAL, COLUMN_DATE, COLUMN_KINDS };
-/* Both in the order of their option's choices. */
+/* Each in the order of its option's choices. */
+enum resize { RESIZE_UNSTATED, RESIZE_STRETCH, RESIZE_CROP, RESIZE_PAD };
 enum date_order { DATES_UNSTATED, DATES_DAY_FIRST, DATES_MONTH_FIRST, DATE_ORDERS };
 enum index_base { BASE_UNSTATED, BASE_ZERO, BASE_ONE };
 
@@ -38,6 +39,7 @@ struct column {
 struct schema {
     size_t features;
     struct shape shape;
+    enum resize resize;     /* how image files were brought to that shape */
     struct column *columns; /* NULL where each feature is an unnamed number, used as it is */
     size_t column_count;
     bool named;             /* the names came from a header */

@@ -45,11 +45,13 @@ static void notice_unused_options(const struct row_source *rows) {
         enum option_id id;
         const char *formats; /* NULL for all */
         bool for_training;
-    } limits[] = {{OPTION_delimiter, "CSV", false},
-                  {OPTION_decimal, "CSV", false},
-                  {OPTION_header, "CSV", false},
-                  {OPTION_skip_lines, "CSV", false},
-                  {OPTION_encoding, "CSV ARFF LIBSVM", false},
+    } limits[] = {{OPTION_resize, "image", false},
+                  {OPTION_image_column, "image", false},
+                  {OPTION_delimiter, "CSV image", false},
+                  {OPTION_decimal, "CSV image", false},
+                  {OPTION_header, "CSV image", false},
+                  {OPTION_skip_lines, "CSV image", false},
+                  {OPTION_encoding, "CSV ARFF LIBSVM image", false},
                   {OPTION_first_index, "LIBSVM", false},
                   {OPTION_feature_count, "LIBSVM", true},
                   {OPTION_numeric, NULL, true},

@@ -5,9 +5,6 @@
 #include "data/ingest/column_match.h"
 #include "data/ingest/infer_schema.h"
 
-#include <float.h>
-#include <math.h>
-
 enum { CHUNK_BYTES = 1 << 22, CHUNK_ROWS = 4096, CELLS_PER_REPORT = 1 << 20 };
 
 static psbc_status report_progress(struct ingest *ingest) {
@@ -57,18 +54,6 @@ static psbc_status next_kept_row(struct ingest *ingest, int32_t *code) {
     return PSBC_OK;
 }
 
-static psbc_status take_weight(const struct row_source *rows, size_t column, float *weight) {
-    const struct cell cell = rows_cell(rows, column);
-    if (!(cell.number >= 0 && cell.number <= FLT_MAX)) {
-        char buffer[NUMBER_CAPACITY];
-        return ROW_FAIL(rows, "the weight %s in %s is not a finite number from 0 up",
-                        phrase_quoted(cell_text(cell, buffer)).text,
-                        rows_column(rows, column).text);
-    }
-    *weight = (float)cell.number;
-    return PSBC_OK;
-}
-
 static psbc_status store_row(struct ingest *ingest, int32_t code) {
     const struct row_source *rows = ingest->rows;
     struct store *store = &ingest->store;
@@ -85,7 +70,13 @@ static psbc_status store_row(struct ingest *ingest, int32_t code) {
     if (store->weighted && ingest->roles.weight == NOWHERE) {
         store->data->weights[row] = rows->weight;
     } else if (store->weighted) {
-        TRY(take_weight(rows, ingest->roles.weight, &store->data->weights[row]));
+        TRY(rows_weight(rows, ingest->roles.weight, &store->data->weights[row]));
+    }
+    if (store->data->unreadable) {
+        store->data->unreadable[row] = rows->is_unreadable;
+    }
+    for (size_t i = 0; rows->own_columns && i < rows->own_columns->count; i++) {
+        TRY(store_carry(store, i, rows->own_cells[i]));
     }
     for (size_t i = 0; i < ingest->roles.carried_count; i++) {
         char buffer[NUMBER_CAPACITY];
@@ -213,6 +204,7 @@ static psbc_status start_data(struct ingest *ingest) {
     ingest->store.name = rows->name;
     ingest->store.data->format = rows->format;
     if (!request->model) {
+        schema->resize = rows->resize;
         schema->index_base = rows->index_base;
         schema->base_is_certain = rows->base_is_certain;
         TRY(dictionary_add_all(&schema->not_missing, &rows->real_words));
@@ -222,6 +214,9 @@ static psbc_status start_data(struct ingest *ingest) {
         TRY(dictionary_add(
             &ingest->store.data->carried_names,
             rows->names.count ? rows->names.words[column] : rows_column(rows, column).text, NULL));
+    }
+    if (rows->own_columns) {
+        TRY(dictionary_add_all(&ingest->store.data->carried_names, rows->own_columns));
     }
     return add_markers(request, schema);
 }
@@ -249,7 +244,7 @@ static psbc_status start_labels(struct ingest *ingest) {
     const struct row_source *rows = ingest->rows;
     const struct read_request *request = rows->request;
     const size_t target = ingest->roles.target;
-    const bool present = ingest->label_rows || target != NOWHERE || rows->kind == ROWS_LIBSVM;
+    const bool present = ingest->label_rows || target != NOWHERE || *rows->own_labels.text;
     if (!present && request->labels == LABELS_REQUIRED) {
         return ROWS_FAIL(rows, "found no labels; name them with {target} or {labels}");
     }
@@ -257,7 +252,8 @@ static psbc_status start_labels(struct ingest *ingest) {
     if (!ingest->labelled) {
         return PSBC_OK;
     }
-    ingest->store.data->label_origin = target == NOWHERE
+    ingest->store.data->label_origin = *rows->own_labels.text ? rows->own_labels
+                                       : target == NOWHERE
                                            ? phrase("labels")
                                            : phrase("labels in %s", rows_column(rows, target).text);
     if (ingest->label_rows) {
@@ -281,8 +277,9 @@ static psbc_status resolve_shape(const struct ingest *ingest, struct shape given
 psbc_status ingest_start(struct ingest *ingest) {
     struct row_source *rows = ingest->rows;
     const struct read_request *request = rows->request;
-    struct shape shape;
-    TRY(request_shape(request, &shape));
+    const bool has_columns = rows->kind != ROWS_IMAGES; /* a list's own were dealt with */
+    struct shape shape = {0};
+    TRY(has_columns ? request_shape(request, &shape) : PSBC_OK);
     if (request->model && !shape.height &&
         shape_check_match(request->model->shape, rows->shape) != PSBC_OK) {
         return ROWS_FAIL(rows, "%s", psbc_last_error());
@@ -292,17 +289,19 @@ psbc_status ingest_start(struct ingest *ingest) {
                                rows->has_fractions ? sizeof(float) : 1));
     }
     const bool labels_elsewhere =
-        ingest->label_rows || rows->kind == ROWS_LIBSVM || request_text(request, OPTION_labels);
-    TRY(roles_assign(rows, labels_elsewhere, &ingest->roles));
-    TRY(request->model ? match_model_columns(rows, &ingest->roles) : PSBC_OK);
+        ingest->label_rows || *rows->own_labels.text || request_text(request, OPTION_labels);
+    TRY(has_columns ? roles_assign(rows, labels_elsewhere, &ingest->roles)
+                    : roles_start(rows, &ingest->roles));
+    TRY(has_columns && request->model ? match_model_columns(rows, &ingest->roles) : PSBC_OK);
     TRY(start_data(ingest));
     TRY(start_labels(ingest));
     struct schema *schema = ingest->store.data->schema;
     ingest->store.labelled = ingest->labelled && !request->streaming;
     ingest->store.weighted =
         (ingest->roles.weight != NOWHERE || rows->has_row_weights) && !request->streaming;
+    ingest->store.may_be_unreadable = !has_columns && request->streaming;
     ingest->passes = 1;
-    rows->wants_bytes = passes_bytes_through(ingest);
+    rows->wants_bytes = !has_columns || passes_bytes_through(ingest);
     if (!request->model && !rows->wants_bytes) {
         struct table_profile profile = {.rows = rows, .roles = &ingest->roles, .schema = schema};
         const psbc_status status = learn_schema(ingest, &profile);

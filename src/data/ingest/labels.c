@@ -189,7 +189,7 @@ static psbc_status check_learnable(const struct labels *labels, const struct row
         }
     }
     const struct phrase examples = phrase_list((const char **)seen->words, seen->count);
-    const char *advice = rows->width > 1 && rows->kind != ROWS_LIBSVM && !labels->wanted.count
+    const char *advice = rows->width > 1 && !*rows->own_labels.text && !labels->wanted.count
                              ? "; {target} names another column"
                              : "";
     if (seen->count == 1) {

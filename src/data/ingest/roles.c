@@ -61,8 +61,19 @@ static psbc_status default_target(const struct row_source *rows, struct roles *r
     return PSBC_OK;
 }
 
-static psbc_status follow_options(const struct row_source *rows, bool labels_elsewhere,
-                                  struct roles *roles) {
+psbc_status roles_start(const struct row_source *rows, struct roles *roles) {
+    const struct read_request *request = rows->request;
+    *roles = (struct roles){.target = NOWHERE, .weight = NOWHERE};
+    roles->uses = NEW(unsigned char, rows->width);
+    roles->carried = NEW(size_t, request_text(request, OPTION_carry) ? rows->width : 0);
+    roles->sources =
+        NEW(size_t, size_max(rows->width, request->model ? schema_inputs(request->model) : 0));
+    return roles->uses && roles->carried && roles->sources ? PSBC_OK : OUT_OF_MEMORY();
+}
+
+psbc_status roles_from_options(const struct row_source *rows, bool labels_elsewhere,
+                               struct roles *roles) {
+    TRY(roles_start(rows, roles));
     TRY(assign_list(rows, OPTION_numeric, USE_NUMERIC, roles));
     TRY(assign_list(rows, OPTION_categorical, USE_CATEGORICAL, roles));
     const bool first_is_feature = roles->uses[0] != USE_AUTO;
@@ -87,15 +98,7 @@ static psbc_status follow_options(const struct row_source *rows, bool labels_els
 psbc_status roles_assign(const struct row_source *rows, bool labels_elsewhere,
                          struct roles *roles) {
     const struct read_request *request = rows->request;
-    *roles = (struct roles){.target = NOWHERE, .weight = NOWHERE};
-    roles->uses = NEW(unsigned char, rows->width);
-    roles->carried = NEW(size_t, request_text(request, OPTION_carry) ? rows->width : 0);
-    roles->sources =
-        NEW(size_t, size_max(rows->width, request->model ? schema_inputs(request->model) : 0));
-    if (!roles->uses || !roles->carried || !roles->sources) {
-        return OUT_OF_MEMORY();
-    }
-    TRY(follow_options(rows, labels_elsewhere, roles));
+    TRY(roles_from_options(rows, labels_elsewhere, roles));
     roles->seeks_target = roles->target == NOWHERE && !labels_elsewhere &&
                           rows->kind != ROWS_TABLE && !request_value(request, OPTION_no_target);
     TRY(roles->seeks_target && !request->model ? default_target(rows, roles) : PSBC_OK);

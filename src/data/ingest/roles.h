@@ -19,6 +19,11 @@ struct roles {
 /* Follows the options and, for training, chooses the label column. `labels_elsewhere` says that no
  * column is the label. */
 psbc_status roles_assign(const struct row_source *rows, bool labels_elsewhere, struct roles *roles);
+/* Only what the options say outright. */
+psbc_status roles_from_options(const struct row_source *rows, bool labels_elsewhere,
+                               struct roles *roles);
+/* Every column is a feature, whatever the options say. */
+psbc_status roles_start(const struct row_source *rows, struct roles *roles);
 void roles_clear(struct roles *roles);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -52,6 +53,18 @@ void rows_free(struct row_source *rows) {
     free(rows->numbers);
     free(rows->texts);
     free(rows);
+}
+
+psbc_status rows_weight(const struct row_source *rows, size_t column, float *weight) {
+    const struct cell cell = rows_cell(rows, column);
+    if (!(cell.number >= 0 && cell.number <= FLT_MAX)) {
+        char buffer[NUMBER_CAPACITY];
+        return ROW_FAIL(rows, "the weight %s in %s is not a finite number from 0 up",
+                        phrase_quoted(cell_text(cell, buffer)).text,
+                        rows_column(rows, column).text);
+    }
+    *weight = (float)cell.number;
+    return PSBC_OK;
 }
 
 psbc_status rows_start_hints(struct row_source *rows) {
@@ -119,6 +132,9 @@ psbc_status rows_notice_lookalikes(const struct row_source *rows, const struct d
 }
 
 struct phrase rows_place(const struct row_source *rows, size_t line) {
+    if (rows->methods->place) {
+        return rows->methods->place(rows, line);
+    }
     return phrase("%s %zu", rows->kind == ROWS_TEXT || rows->kind == ROWS_LIBSVM ? "line" : "row",
                   line);
 }
@@ -129,4 +145,8 @@ struct phrase rows_column_argument(const struct row_source *rows, size_t column)
 
 struct phrase rows_column(const struct row_source *rows, size_t column) {
     return phrase("column %s", rows_column_argument(rows, column).text);
+}
+
+struct phrase rows_column_name(const struct row_source *rows, size_t column) {
+    return rows->names.count ? phrase("%s", rows->names.words[column]) : rows_column(rows, column);
 }

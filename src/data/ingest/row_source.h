@@ -6,7 +6,7 @@
 #include "data/ingest/request.h"
 
 /* ROWS_TEXT is CSV or ARFF. */
-enum rows_kind { ROWS_TEXT, ROWS_ARRAY, ROWS_LIBSVM, ROWS_TABLE };
+enum rows_kind { ROWS_TEXT, ROWS_ARRAY, ROWS_LIBSVM, ROWS_TABLE, ROWS_IMAGES };
 
 /* What a source with typed columns says of one. */
 struct column_type {
@@ -28,6 +28,8 @@ struct row_methods {
     psbc_status (*next)(struct row_source *rows, bool *found);
     /* Needed only where the schema is learned from the rows. */
     psbc_status (*rewind)(struct row_source *rows);
+    /* For messages, where a line's or a row's number would not do; may be NULL. */
+    struct phrase (*place)(const struct row_source *rows, size_t line);
     /* Frees what the format added. */
     void (*release)(struct row_source *rows);
 };
@@ -50,7 +52,10 @@ struct row_source {
     const struct column_type *types; /* [width], or NULL */
     struct column_hint *hints;       /* [width], or NULL */
     struct dictionary real_words;    /* such as NA, which the source declares as values */
+    struct phrase own_labels;        /* where `label` comes from, if the labels are in no column */
+    const struct dictionary *own_columns; /* texts that are always carried, or NULL */
     struct shape shape;
+    enum resize resize;
     enum index_base index_base;
     bool base_is_certain;
 
@@ -62,7 +67,9 @@ struct row_source {
     bool has_signs;     /* some number may have a currency or a percent sign */
     float weight;
     const uint8_t *bytes;
-    struct cell label; /* LIBSVM's, which is in no column */
+    struct cell label;
+    const char *const *own_cells;
+    bool is_unreadable; /* it only keeps the place of an image among the predictions */
 };
 
 /* Refuses a width past the limits, and allocates the cells. */
@@ -79,6 +86,9 @@ static inline char rows_decimal_mark(const struct row_source *rows) {
     return rows->decimal_comma ? ',' : '.';
 }
 
+/* A weight from a cell of the current row. */
+psbc_status rows_weight(const struct row_source *rows, size_t column, float *weight);
+
 /* Allocates the hints, if the rows are for a model. */
 psbc_status rows_start_hints(struct row_source *rows);
 void rows_take_hint(const struct row_source *rows, size_t column, struct cell cell);
@@ -91,6 +101,8 @@ psbc_status rows_notice_lookalikes(const struct row_source *rows, const struct d
 struct phrase rows_place(const struct row_source *rows, size_t line);
 /* "column 'age'" or "column 3". */
 struct phrase rows_column(const struct row_source *rows, size_t column);
+/* "age" or "column 3". */
+struct phrase rows_column_name(const struct row_source *rows, size_t column);
 /* The column as a flag's value. */
 struct phrase rows_column_argument(const struct row_source *rows, size_t column);
 

@@ -26,6 +26,9 @@ static psbc_status resize(struct store *store, size_t rows, psbc_type type) {
     if (store->weighted) {
         data->weights = resized(data->weights, rows, sizeof *data->weights, &failed);
     }
+    if (store->may_be_unreadable) {
+        data->unreadable = resized(data->unreadable, rows, sizeof *data->unreadable, &failed);
+    }
     if (data->carried_names.count) {
         data->carried_cells = resized(data->carried_cells, rows * data->carried_names.count,
                                       sizeof *data->carried_cells, &failed);

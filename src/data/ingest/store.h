@@ -9,7 +9,7 @@ struct store {
     psbc_data *data;
     const struct read_request *request;
     const char *name; /* the file's, for messages */
-    bool labelled, weighted;
+    bool labelled, weighted, may_be_unreadable;
     size_t capacity; /* rows */
     size_t text_size, text_capacity;
 };

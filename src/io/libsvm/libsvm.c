@@ -321,7 +321,7 @@ psbc_status libsvm_open(struct text *text, struct row_source **rows) {
     }
     *rows = &svm->rows;
     **rows = (struct row_source){&methods, text->request, ROWS_LIBSVM,
-                                 .name = source_name(text->source)};
+                                 .name = source_name(text->source), .own_labels = phrase("labels")};
     svm->text = text;
     if (request_text(text->request, OPTION_target) && !request_text(text->request, OPTION_labels)) {
         return FAIL(PSBC_BAD_USAGE, "%s is LIBSVM data, whose labels come first; drop {target}",

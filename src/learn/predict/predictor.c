@@ -132,11 +132,32 @@ psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values, psb
     return run_jobs(divide_up(rows, TILE), predictor->threads, predict_tile, &prediction, NULL);
 }
 
+static void withdraw(size_t classes, size_t row, int32_t *labels, double *scores,
+                     double *probabilities) {
+    if (labels) {
+        labels[row] = -1;
+    }
+    for (size_t i = row * classes; i < (row + 1) * classes; i++) {
+        if (scores) {
+            scores[i] = NAN;
+        }
+        if (probabilities) {
+            probabilities[i] = NAN;
+        }
+    }
+}
+
 psbc_status psbc_predict(psbc_predictor *predictor, const psbc_data *data, int32_t *labels,
                          double *scores, double *probabilities) {
     TRY(schema_check_match(predictor->model->schema, data->schema));
-    return psbc_predict_rows(predictor, data->values, data->type, data->rows, labels, scores,
-                             probabilities);
+    TRY(psbc_predict_rows(predictor, data->values, data->type, data->rows, labels, scores,
+                          probabilities));
+    for (size_t row = 0; data->unreadable && row < data->rows; row++) {
+        if (data->unreadable[row]) {
+            withdraw(predictor->model->class_count, row, labels, scores, probabilities);
+        }
+    }
+    return PSBC_OK;
 }
 
 void psbc_predictor_free(psbc_predictor *predictor) {

@@ -1,0 +1,16 @@
+/* What picture_read() is made of. */
+#ifndef PSBC_IO_IMAGES_DECODERS_H
+#define PSBC_IO_IMAGES_DECODERS_H
+
+#include "io/images/picture.h"
+
+psbc_status decode_jpeg(FILE *file, const struct decoding *decoding, struct picture *picture);
+psbc_status decode_png(FILE *file, const struct decoding *decoding, struct picture *picture);
+
+/* Refuses a size that the file cannot hold or that is too large, before anything is allocated. */
+psbc_status check_claimed_size(const struct decoding *decoding, size_t height, size_t width,
+                               size_t bytes_per_pixel);
+/* From an EXIF block, which starts with a TIFF header; 1 (upright) if it has no valid one. */
+int exif_orientation(const uint8_t *tiff, size_t size);
+
+#endif

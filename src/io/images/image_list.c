@@ -1,0 +1,75 @@
+#include "io/images/image_list.h"
+
+#include "base/memory.h"
+#include "base/utf8.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+psbc_status image_list_start(struct image_list *list, const char *name) {
+    list->name = strdup(name);
+    return list->name ? dictionary_add(&list->carried, "file", NULL) : OUT_OF_MEMORY();
+}
+
+/* A file's name may be any bytes. Those that are not UTF-8 are written as \xE9. */
+static char *as_utf8(const char *name) {
+    char *text = malloc(4 * strlen(name) + 1);
+    char *end = text;
+    while (text && *name) {
+        const size_t valid = utf8_valid_prefix(name, strlen(name));
+        end = valid ? mempcpy(end, name, valid) : end + snprintf(end, 5, "\\x%02X", (uint8_t)*name);
+        name += size_max(valid, 1);
+    }
+    if (text) {
+        *end = '\0';
+    }
+    return text;
+}
+
+psbc_status image_list_add(struct image_list *list, const char *path, const char *shown,
+                           const char *label) {
+    if (list->count == list->capacity) {
+        const size_t capacity = size_max(2 * list->capacity, 64);
+        struct image_entry *grown = realloc(list->entries, capacity * sizeof *grown);
+        if (!grown) {
+            return OUT_OF_MEMORY();
+        }
+        list->entries = grown;
+        list->capacity = capacity;
+    }
+    struct image_entry *entry = &list->entries[list->count++];
+    *entry =
+        (struct image_entry){strdup(path), label ? as_utf8(label) : NULL,
+                             (char **)calloc(list->carried.count, sizeof(char *)), .weight = 1};
+    if (entry->cells) {
+        entry->cells[0] = as_utf8(shown);
+    }
+    return entry->path && (entry->label || !label) && entry->cells && entry->cells[0]
+               ? PSBC_OK
+               : OUT_OF_MEMORY();
+}
+
+char *path_within(const char *folder, size_t folder_length, const char *name) {
+    char *path = NULL;
+    const bool needs_slash = folder_length > 0 && folder[folder_length - 1] != '/';
+    return asprintf(&path, "%.*s%s%s", (int)folder_length, folder, needs_slash ? "/" : "", name) < 0
+               ? NULL
+               : path;
+}
+
+void image_list_clear(struct image_list *list) {
+    for (size_t i = 0; i < list->count; i++) {
+        const struct image_entry *entry = &list->entries[i];
+        for (size_t column = 0; entry->cells && column < list->carried.count; column++) {
+            free(entry->cells[column]);
+        }
+        free((void *)entry->cells);
+        free(entry->label);
+        free(entry->path);
+    }
+    free(list->entries);
+    free(list->name);
+    dictionary_clear(&list->carried);
+    *list = (struct image_list){0};
+}

@@ -1,0 +1,35 @@
+#include "io/images/picture.h"
+
+#include "io/images/decoders.h"
+#include "io/images/image_formats.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+
+psbc_status picture_read(const char *path, struct decoding decoding, struct picture *picture) {
+    *picture = (struct picture){0};
+    struct stat about;
+    if (stat(path, &about) != 0) {
+        return FAIL(PSBC_BAD_DATA, "%s", strerror(errno));
+    }
+    if (!S_ISREG(about.st_mode) || about.st_size == 0) {
+        return FAIL(PSBC_BAD_DATA, "it is %s", S_ISREG(about.st_mode) ? "empty" : "not a file");
+    }
+    decoding.file_size = (size_t)about.st_size;
+    FILE *file = fopen(path, "rbe");
+    if (!file) {
+        return errno == ENOMEM ? OUT_OF_MEMORY() : FAIL(PSBC_BAD_DATA, "%s", strerror(errno));
+    }
+    char head[IMAGE_HEAD] = {0};
+    const bool is_read = fread(head, 1, sizeof head, file) > 0 && fseek(file, 0, SEEK_SET) == 0;
+    const char *format = is_read ? image_format_of(head) : NULL;
+    const psbc_status status =
+        !format                       ? FAIL(PSBC_BAD_DATA, "it is neither a JPEG nor a PNG")
+        : strcmp(format, "JPEG") == 0 ? decode_jpeg(file, &decoding, picture)
+        : strcmp(format, "PNG") == 0
+            ? decode_png(file, &decoding, picture)
+            : FAIL(PSBC_BAD_DATA, "%s is not supported; convert it to JPEG or PNG", format);
+    (void)fclose(file);
+    return status;
+}
