@@ -3,7 +3,7 @@
 #include "model/missing_sites.h"
 #include "model/mixture/lattice.h"
 #include "model/mixture/networks.h"
-#include "model/mixture/readout.h"
+#include "model/mixture/parts/readout.h"
 #include "model/scaling.h"
 
 #include <math.h>

@@ -7,8 +7,8 @@
 #ifndef PSBC_MODEL_MIXTURE_PATCHES_H
 #define PSBC_MODEL_MIXTURE_PATCHES_H
 
-#include "model/mixture/coupling.h"
-#include "model/mixture/stencils.h"
+#include "model/mixture/parts/coupling.h"
+#include "model/mixture/parts/stencils.h"
 
 struct patches {
     struct grid grid;

@@ -2,10 +2,10 @@
  * of the reacting species, which start at 1/2; so the cost is linear in the number of features. The
  * read-out sees both kinds. */
 #include "model/missing_sites.h"
-#include "model/mixture/coupling.h"
 #include "model/mixture/input_species.h"
 #include "model/mixture/networks.h"
-#include "model/mixture/readout.h"
+#include "model/mixture/parts/coupling.h"
+#include "model/mixture/parts/readout.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "model/mixture/coupling.h"
+#include "model/mixture/parts/coupling.h"
 
 #include <math.h>
 

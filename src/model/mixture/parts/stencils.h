@@ -1,7 +1,7 @@
 /* The mixture's diffusion: five weights for each layer and species. A softmax makes them a weighted
  * mean, which obeys the maximum principle. */
-#ifndef PSBC_MODEL_MIXTURE_STENCILS_H
-#define PSBC_MODEL_MIXTURE_STENCILS_H
+#ifndef PSBC_MODEL_MIXTURE_PARTS_STENCILS_H
+#define PSBC_MODEL_MIXTURE_PARTS_STENCILS_H
 
 #include "model/network.h"
 

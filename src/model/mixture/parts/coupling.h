@@ -3,8 +3,8 @@
  *     alpha_c = 1/2 + w_c + sum_d K_cd (u_d - 1/2),   s_c = dt (u_c - alpha_c),
  *
  * and then a Patankar step. On centred fields s = z M + b, which is one matrix product. */
-#ifndef PSBC_MODEL_MIXTURE_COUPLING_H
-#define PSBC_MODEL_MIXTURE_COUPLING_H
+#ifndef PSBC_MODEL_MIXTURE_PARTS_COUPLING_H
+#define PSBC_MODEL_MIXTURE_PARTS_COUPLING_H
 
 #include "model/network.h"
 

@@ -2,8 +2,8 @@
  * Patankar step from 1/2 with threshold beta:
  *
  *     logit_k = gain sum (1 - 2 P_k) z + bias_k,   gain = base exp(g) */
-#ifndef PSBC_MODEL_MIXTURE_READOUT_H
-#define PSBC_MODEL_MIXTURE_READOUT_H
+#ifndef PSBC_MODEL_MIXTURE_PARTS_READOUT_H
+#define PSBC_MODEL_MIXTURE_PARTS_READOUT_H
 
 #include "model/network.h"
 

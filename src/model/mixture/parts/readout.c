@@ -1,4 +1,4 @@
-#include "model/mixture/readout.h"
+#include "model/mixture/parts/readout.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,4 +1,4 @@
-#include "model/mixture/stencils.h"
+#include "model/mixture/parts/stencils.h"
 
 #include <math.h>
 
