@@ -14,6 +14,8 @@ struct classifier classifier_open(const struct invocation *call) {
                                &classifier.predictor));
     classifier.description = describe_model(classifier.model);
     classifier.schema = json_object_get(classifier.description, "schema");
+    json_object_set(json_object_get(classifier.description, "schema"), "region_side",
+                    json_object_get(classifier.description, "region_side"));
     classifier.classes = psbc_model_class_count(classifier.model);
     classifier.features = psbc_model_features(classifier.model);
     classifier.has_probabilities =
@@ -58,4 +60,9 @@ psbc_data *read_data(const struct invocation *call, const char *path, const psbc
         json_decref(description);
     }
     return data;
+}
+
+const char *file_of_row(const psbc_data *data, size_t row) {
+    const char *name = psbc_data_carried_name(data, 0);
+    return name && strcmp(name, "file") == 0 ? psbc_data_carried_cell(data, row, 0) : NULL;
 }

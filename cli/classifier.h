@@ -26,5 +26,7 @@ size_t classifier_runner_up(const struct classifier *classifier, const double *s
 
 /* Reads a whole file and says what it held. `model` is NULL for new training data. */
 psbc_data *read_data(const struct invocation *call, const char *path, const psbc_model *model);
+/* The name of the image file that a row came from, or NULL. */
+const char *file_of_row(const psbc_data *data, size_t row);
 
 #endif

@@ -1,6 +1,7 @@
 #include "columns.h"
 
 #include "failure.h"
+#include "regions.h"
 #include "values.h"
 
 #include <math.h>
@@ -11,19 +12,29 @@
 enum { SECONDS_A_DAY = 86400 };
 
 size_t columns_count(const json_t *schema) {
+    if (has_regions(schema)) {
+        return region_count(schema);
+    }
     const json_t *columns = json_object_get(schema, "columns");
     return json_is_array(columns) ? json_array_size(columns) : count_at(schema, "features");
 }
 
 struct column column_at(const json_t *schema, size_t index) {
+    if (has_regions(schema)) {
+        return region_at(schema, index);
+    }
     const json_t *entry = json_array_get(json_object_get(schema, "columns"), index);
     return (struct column){.index = index,
                            .first = entry ? count_at(entry, "first") : index,
                            .count = entry ? count_at(entry, "count") : 1,
+                           .lines = 1,
                            .entry = entry};
 }
 
 json_t *column_name(const json_t *schema, struct column column) {
+    if (has_regions(schema)) {
+        return region_name(schema, column);
+    }
     if (column.entry) {
         return json_string(text_at(column.entry, "name"));
     }
@@ -68,7 +79,21 @@ json_t *column_number(struct column column, float value) {
     return json_real(strtod(text, NULL) + offset);
 }
 
+static size_t feature_of(struct column column, size_t index) {
+    return column.first + index / column.count * column.line_length + index % column.count;
+}
+
+/* A region's is the mean of its values. */
 static json_t *column_value(struct column column, const float *row) {
+    if (!column.entry && column.lines * column.count > 1) {
+        double sum = 0;
+        for (size_t i = 0; i < column.lines * column.count; i++) {
+            sum += row[feature_of(column, i)];
+        }
+        return isnan(sum)
+                   ? json_null()
+                   : column_number(column, (float)(sum / (double)(column.lines * column.count)));
+    }
     const json_t *categories = json_object_get(column.entry, "categories");
     for (size_t i = 0; i < json_array_size(categories); i++) {
         if (row[column.first + i] == 1) {
@@ -92,8 +117,8 @@ struct column *columns_ranked(const json_t *schema, const double *amounts) {
     struct column *columns = allocate(count, sizeof *columns);
     for (size_t index = 0; index < count; index++) {
         columns[index] = column_at(schema, index);
-        for (size_t i = 0; i < columns[index].count; i++) {
-            columns[index].amount += amounts[columns[index].first + i];
+        for (size_t i = 0; i < columns[index].lines * columns[index].count; i++) {
+            columns[index].amount += amounts[feature_of(columns[index], i)];
         }
     }
     qsort(columns, count, sizeof *columns, by_size_of_amount);

@@ -1,4 +1,5 @@
-/* A schema's inputs as people know them: a table's columns, or else single pixels or features. */
+/* A schema's inputs as people know them: a table's columns, squares of pixels, or else single
+ * pixels or features. */
 #ifndef PSBC_CLI_COLUMNS_H
 #define PSBC_CLI_COLUMNS_H
 
@@ -6,9 +7,10 @@
 
 struct column {
     size_t index;
-    size_t first, count; /* its features */
-    const json_t *entry; /* in the schema's "columns", or NULL */
-    double amount;       /* set by columns_ranked() */
+    size_t first, count;       /* its features */
+    size_t lines, line_length; /* a square of pixels has that many runs of them, this far apart */
+    const json_t *entry;       /* in the schema's "columns", or NULL */
+    double amount;             /* set by columns_ranked() */
 };
 
 size_t columns_count(const json_t *schema);

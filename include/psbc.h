@@ -214,6 +214,10 @@ PSBC_API psbc_status psbc_train(const psbc_data *data, const psbc_options *optio
 /* Gives the notices that should come with saving the model: at present, that its header is too
  * large for the safetensors package. psbc itself reads such a file. */
 PSBC_API psbc_status psbc_model_notices(const psbc_model *model, const psbc_options *options);
+/* Gives notice if the images are on another scale than the model's training images, as 0 to 1 is
+ * beside 0 to 255. The functions that read files with a model do so themselves. */
+PSBC_API void psbc_data_notices(const psbc_data *data, const psbc_model *model,
+                                const psbc_options *options);
 /* Writes a model file. A failure leaves an earlier file as it was. */
 PSBC_API psbc_status psbc_model_save(const psbc_model *model, const char *path);
 /* Reads a model file of this release or any earlier one. Refuses one that is damaged. */
@@ -267,12 +271,22 @@ PSBC_API void psbc_predictor_free(psbc_predictor *predictor);
 /* ---- Looking inside ---- */
 
 /* One row's fields before the first layer and after each: [layers + 1][height][width][species].
- * For `paper` and `additive` that is the row's own shape, or [1][features][1] for a table. */
+ * For `paper` and `additive` that is the row's own shape, or [1][features][1] for a table. A
+ * mixture with stages repeats the sites of its coarser grids, and its fewer early species, to fill
+ * it. */
 PSBC_API psbc_status psbc_fields(const psbc_model *model, size_t committee, size_t member,
                                  const psbc_data *data, size_t row, psbc_array **fields);
+/* How many grids a committee's fields pass through: 1 unless it is a mixture with stages, and 0 if
+ * there is no such committee. */
+PSBC_API size_t psbc_model_stage_count(const psbc_model *model, size_t committee);
+/* The fields of one of those stages at its own size, before its first layer and after each. */
+PSBC_API psbc_status psbc_stage_fields(const psbc_model *model, size_t committee, size_t member,
+                                       const psbc_data *data, size_t row, size_t stage,
+                                       psbc_array **fields);
 /* effects[features]: how much of class `label`'s lead over class `rival` the row loses when a
  * feature is hidden, so that it counts as its mean. The features of one column are hidden together
- * and share its effect. */
+ * and share its effect. So are those of a square of pixels, where the model's description has a
+ * `region_side`. */
 PSBC_API psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_t row,
                                   size_t label, size_t rival, double *effects);
 /* importances[features], summing to 1: the mean size of those effects between the two leading

@@ -58,6 +58,9 @@ static json_t *explanation_of(const struct invocation *call, const struct classi
                   psbc_model_class(classifier->model, label), "rival",
                   psbc_model_class(classifier->model, rival), "effects",
                   columns_driving(classifier, chunk, row, label, rival, top ? top : SIZE_MAX));
+    if (file_of_row(chunk, row)) {
+        json_object_set_new(explanation, "file", json_string(file_of_row(chunk, row)));
+    }
     free(scores);
     free(values);
     return explanation;
@@ -72,6 +75,10 @@ static void print_explanation(const json_t *explanation) {
     static const char plus[] = "++++++++++++++++++++", minus[] = "--------------------";
     terminal_clear_progress();
     printf("Row %zu", count_at(explanation, "row"));
+    if (json_object_get(explanation, "file")) {
+        print_naming(", ", explanation, "file");
+        putchar(',');
+    }
     print_naming(" is predicted to be '", explanation, "label");
     if (json_is_number(json_object_get(explanation, "probability"))) {
         printf("', with probability %.3f.\n", number_at(explanation, "probability"));
@@ -132,7 +139,7 @@ const struct command explain_command = {
     .summary = "tell which features drove one prediction",
     .details = "Tells which features drove the prediction for one row of DATA. A feature's effect "
                "is how much of the class's lead over its rival is lost when that feature is "
-               "hidden.",
+               "hidden. For a mixture with stages, the features are squares of pixels.",
     .examples = "  psbc explain model.psbc new.csv --row 17\n"
                 "  psbc explain model.psbc new.csv --row 17 --rival Gentoo --top 0 --json\n",
     .flags =

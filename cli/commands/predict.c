@@ -5,7 +5,6 @@
 #include "output/file.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* The classes that have a column: [first_score, classes) and [first_probability, classes). */
 struct layout {
@@ -91,8 +90,7 @@ static const psbc_data *open_rows(const struct invocation *call,
     const psbc_data *chunk = NULL;
     require(psbc_reader_open(path, call->options, classifier->model, reader));
     require(psbc_reader_next(*reader, &chunk));
-    if (*call->more && !(chunk && psbc_data_carried_count(chunk) == 1 &&
-                         strcmp(psbc_data_carried_name(chunk, 0), "file") == 0)) {
+    if (*call->more && !(chunk && psbc_data_carried_count(chunk) == 1 && file_of_row(chunk, 0))) {
         fail(BAD_USAGE,
              "'%s' is one argument too many for predict, which takes several only if "
              "all are images; see 'psbc predict --help'",

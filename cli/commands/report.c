@@ -5,14 +5,6 @@
 #include "values.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-/* Only the file's own name, since the page may be passed on. */
-static json_t *title_of(const char *path) {
-    const char *slash = strrchr(path, '/');
-    json_t *title = json_string(slash ? slash + 1 : path);
-    return title ? title : json_string("unnamed"); /* the name is not UTF-8 */
-}
 
 static void add_evaluation(json_t *content, const struct classifier *classifier,
                            const psbc_data *data) {
@@ -27,12 +19,12 @@ static void report(const struct invocation *call) {
     struct classifier classifier = classifier_open(call);
     const char *data_path = call->operands[1];
     psbc_data *data = data_path ? read_data(call, data_path, classifier.model) : NULL;
-    json_t *content = json_pack("{so ss sO}", "title", title_of(call->operands[0]), "version",
-                                psbc_version(), "model", classifier.description);
+    json_t *content = json_pack("{so ss sO}", "title", report_file_name(call->operands[0]),
+                                "version", psbc_version(), "model", classifier.description);
     report_add_networks(content, &classifier);
     struct column *ranked = NULL;
     if (data) {
-        json_object_set_new(content, "data_title", title_of(data_path));
+        json_object_set_new(content, "data_title", report_file_name(data_path));
         add_evaluation(content, &classifier, data);
         report_add_rows(content, &classifier, data);
         ranked = report_add_importance(content, &classifier, data);

@@ -8,6 +8,7 @@
 #include "values.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void add_basis(psbc_options *options, const char *path) {
     /* The input flags describe the training data, not this file. */
@@ -42,6 +43,20 @@ static void apply_repeated_flags(const struct invocation *call) {
     }
 }
 
+/* Says what was chosen for the user, in the flags that would choose it again. */
+static void tell_augmentation(const json_t *description) {
+    const json_t *settings = json_object_get(description, "settings");
+    const char *stages = text_at(settings, "stages");
+    if (*stages && strcmp(stages, "none") != 0) {
+        char *line =
+            formatted("--shift %zu --flip=%s --rotate=%s", count_at(settings, "shift"),
+                      json_is_true(json_object_get(settings, "flip")) ? "true" : "false",
+                      json_is_true(json_object_get(settings, "rotate")) ? "true" : "false");
+        terminal_message("Augmentation: ", line);
+        free(line);
+    }
+}
+
 /* The model goes after the rest, so that a failure before it leaves the earlier one. */
 static void save(const struct invocation *call, const psbc_model *model) {
     const char *path = flag_text(call, "output");
@@ -55,6 +70,7 @@ static void save(const struct invocation *call, const psbc_model *model) {
     search_print_brief(description);
     fflush(stdout);
     if (!flag_given(call, "quiet")) {
+        tell_augmentation(description);
         terminal_message("Saved ", line);
     }
     free(line);

@@ -23,3 +23,14 @@ void report_write_page(FILE *stream, const json_t *content) {
     fputs(gap + strlen(marker), stream);
     free(json);
 }
+
+json_t *report_file_name(const char *path) {
+    const char *end = path + strlen(path);
+    while (end > path + 1 && end[-1] == '/') {
+        end--;
+    }
+    const char *slash = memrchr(path, '/', (size_t)(end - path));
+    const char *start = slash ? slash + 1 : path;
+    json_t *name = json_stringn(start, (size_t)(end - start));
+    return name ? name : json_string("unnamed"); /* the name is not UTF-8 */
+}

@@ -19,6 +19,8 @@ void report_add_curves(json_t *content, const struct classifier *classifier,
 /* Adds "samples", with their fields layer by layer, and for labelled data "mistakes". */
 void report_add_rows(json_t *content, const struct classifier *classifier, const psbc_data *data);
 
+/* Only the file's own name, since the page may be passed on. */
+json_t *report_file_name(const char *path);
 void report_write_page(FILE *stream, const json_t *content);
 
 #endif

@@ -74,6 +74,10 @@ static json_t *entry_of(const struct classifier *classifier, const psbc_data *da
         psbc_model_class(model, verdict->label), "truth",
         verdict->truth == SIZE_MAX ? NULL : psbc_model_class(model, verdict->truth), "probability",
         value_number(verdict->probability), "lead", value_number(verdict->lead));
+    const char *file = file_of_row(data, verdict->row);
+    if (file) {
+        json_object_set_new(entry, "file", report_file_name(file));
+    }
     if (json_is_array(json_object_get(classifier->schema, "shape"))) {
         float *values = allocate(classifier->features, sizeof *values);
         require(psbc_data_row(data, verdict->row, values));
@@ -108,15 +112,20 @@ static size_t deciding_committee(const struct classifier *classifier,
 static void add_sample(json_t *samples, const struct classifier *classifier, const psbc_data *data,
                        const struct verdict *verdict, size_t *budget) {
     const size_t committee = deciding_committee(classifier, verdict);
-    psbc_array *fields = NULL;
-    require(psbc_fields(classifier->model, committee, 0, data, verdict->row, &fields));
-    json_t *packed = pack_array(fields, budget);
-    if (packed) {
-        json_t *entry = entry_of(classifier, data, verdict);
-        json_object_set_new(entry, "committee", json_integer((json_int_t)committee));
-        json_object_set_new(entry, "fields", packed);
-        json_array_append_new(samples, entry);
+    json_t *stages = json_array();
+    for (size_t stage = 0; stage < psbc_model_stage_count(classifier->model, committee); stage++) {
+        psbc_array *fields = NULL;
+        require(
+            psbc_stage_fields(classifier->model, committee, 0, data, verdict->row, stage, &fields));
+        if (json_array_append_new(stages, pack_array(fields, budget)) != 0) {
+            json_decref(stages);
+            return;
+        }
     }
+    json_t *entry = entry_of(classifier, data, verdict);
+    json_object_set_new(entry, "committee", json_integer((json_int_t)committee));
+    json_object_set_new(entry, "stages", stages);
+    json_array_append_new(samples, entry);
 }
 
 void report_add_rows(json_t *content, const struct classifier *classifier, const psbc_data *data) {

@@ -69,9 +69,9 @@ def _has_probabilities(estimator: "PSBCClassifier") -> bool:
 class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     """Classifies images and tables by phase separation.
 
-    X is an array of rows, N×H×W or N×H×W×C images, a sparse matrix, or a frame of pandas, polars
-    or Arrow. NaN is a missing value. A parameter left at None takes the library's default for the
-    model.
+    X is an array of rows, of N×H×W, N×H×W×C or N×C×H×W images, a sparse matrix, or a frame of
+    pandas, polars or Arrow. NaN is a missing value. A parameter left at None takes the library's
+    default for the model.
     """
 
     classes_: NDArray[Any]
@@ -152,9 +152,21 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         return fetch_array(lib.psbc_model_tensor, self._fitted(), *place, c_text(name))
 
     def fields(self, row: Any, committee: int = 0, member: int = 0) -> NDArray[np.float32]:
-        """One row's fields before and after each layer: (layers + 1, height, width, species)."""
+        """One row's fields before and after each layer: (layers + 1, height, width, species).
+
+        Where the grid coarsens, its sites are repeated to keep that shape; see `stage_fields`.
+        """
         place = c_count("committee", committee), c_count("member", member)
         return fetch_array(lib.psbc_fields, self._fitted(), *place, self._one_row(row).data(), 0)
+
+    def stage_fields(
+        self, row: Any, committee: int = 0, member: int = 0
+    ) -> list[NDArray[np.float32]]:
+        """The same as an array for each stage, with that stage's own grid and species."""
+        place = c_count("committee", committee), c_count("member", member)
+        model, data = self._fitted(), self._one_row(row).data()
+        stages = range(max(lib.psbc_model_stage_count(model, place[0]), 1))
+        return [fetch_array(lib.psbc_stage_fields, model, *place, data, 0, n) for n in stages]
 
     def explain(self, row: Any, label: Any = None, rival: Any = None) -> Explanation:
         """What each column adds to a class's lead: by default the winner's over the runner-up."""
@@ -242,6 +254,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         rows = Rows.check(X, input_settings(self), self._fitted())
         if not self._is_from_file and not self._lacks_only_unused_columns(rows.values):
             self._check_columns(X, rows, reset=False)
+        rows.notice_other_scale()
         return rows
 
     def _one_row(self, row: Any) -> Rows:

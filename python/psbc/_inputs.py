@@ -1,6 +1,7 @@
 """Whatever the user gives as X, checked and then handed to the library."""
 
 import math
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,6 +22,7 @@ from ._frames import (
     take_rows,
 )
 from ._model import Model
+from ._options import Options, PSBCWarning
 from ._tables import dtype_kind, encode_columns, is_encoded
 
 # The input options that mean something only where X has columns of its own.
@@ -28,6 +30,7 @@ COLUMN_OPTIONS = ("ignore", "numeric", "categorical", "missing", "not_missing")
 
 _CHUNK_CELLS = 1 << 22
 _MEGABYTE = 10**6
+_SCALE_ROWS = 16
 
 
 def image_shape(shape: Any) -> ImageShape:
@@ -78,6 +81,26 @@ def _loses_detail(values: Any) -> bool:
         return bool(((high > low) & (abs(low) > 2**14 * (high - low))).any())
 
 
+def _with_channels_last(images: Any, model: Model | None) -> Any:
+    """Moves the axes of N×C×H×W images, which are told by the rule that NPY files follow."""
+    channels, height, width = images.shape[1:]
+    if model is not None:
+        known = tuple(model.schema["shape"] or ())
+        is_first = known == (height, width, channels) != images.shape[1:]
+    else:
+        is_first = min(height, width) >= 8 and (channels == 3 or (channels, height) == (1, width))
+    moved = np.moveaxis(images, 1, -1) if is_first else images
+    if model is None and channels <= 4 < width:
+        warnings.warn(
+            f"X is read as images of {'x'.join(map(str, moved.shape[1:]))}, with the channels "
+            f"{'first' if is_first else 'last'} in the array; `shape={images.shape[1:]}` says "
+            "that they are last",
+            PSBCWarning,
+            stacklevel=5,
+        )
+    return moved
+
+
 def _unmasked(X: Any) -> Any:
     if not np.ma.isMaskedArray(X):
         return X
@@ -126,6 +149,8 @@ class Rows:
         )
         if values.ndim > 4 or 0 in values.shape:
             raise ValueError(f"X must be rows, N×H×W or N×H×W×C, not of shape {values.shape}")
+        if values.ndim == 4 and shape is None:
+            values = _with_channels_last(values, model)
         if values.ndim > 2:
             if shape not in (None, image_shape(values.shape[1:])):
                 raise ValueError(f"`shape` is {shape}, but X holds images of {values.shape[1:]}")
@@ -143,6 +168,13 @@ class Rows:
         """A copy of at most that many evenly spaced rows."""
         count = min(most, len(self))
         return self.take(np.arange(count) * len(self) // count)
+
+    def notice_other_scale(self) -> None:
+        if self.model is None or self.is_table or not self.model.schema["shape"]:
+            return
+        options = Options({})
+        with options.watched():
+            lib.psbc_data_notices(self.spread(_SCALE_ROWS).data(), self.model, options)
 
     def chunks(self) -> Iterator[Data]:
         """Pieces small enough to densify, and for Ctrl-C to be seen between them."""
@@ -220,4 +252,5 @@ def as_one_row(row: Any, model: Model) -> Any:
     row = np.asanyarray(row)
     shape = tuple(model.schema["shape"] or ())
     is_lone = row.ndim == 1 or row.shape == shape or (*row.shape, 1) == shape
+    is_lone |= row.ndim == 3 and (*row.shape[1:], row.shape[0]) == shape != (*row.shape[1:], 1)
     return row[np.newaxis] if is_lone else row

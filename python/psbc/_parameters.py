@@ -14,6 +14,7 @@ from ._options import CATALOG, Options, option_text
 
 Count = int | Literal["auto"] | None
 Real = float | Literal["auto"] | None
+Switch = bool | Literal["auto"] | None
 Names = str | Sequence[Any] | None
 
 # The two options for which scikit-learn has its own names.
@@ -53,10 +54,12 @@ class Parameters:
     theta: float | None = None
     stencil_order: int | None = None
     species: Count = None
+    stages: str | None = None
     patch: Count = None
     pool: Count = None
     thresholds: Count = None
 
+    effort: Literal["low", "medium", "high"] | None = None
     epochs: Count = None
     batch_size: Count = None
     optimizer: str | None = None
@@ -74,9 +77,13 @@ class Parameters:
     dropout: Real = None
     patience: Count = None
     validation: float | None = None
+    calibration: Real = None
+    skip_below: Real = None
     class_weight: Literal["balanced"] | Mapping[Any, float] | None = None
     shift: Count = None
-    flip: bool | None = None
+    flip: Switch = None
+    rotate: Switch = None
+    average_flips: Switch = None
     random_state: int | np.random.RandomState | None = None
     committee: Count = None
     vote: str | None = None

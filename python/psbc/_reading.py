@@ -1,11 +1,13 @@
 """Files read by the library, as X and y."""
 
-from typing import Any, Literal
+import os
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._binding import lib
+from ._classifier import PSBCClassifier
 from ._data import Data
 from ._labels import labels_named
 from ._library import FilePath, c_text, check, fetch_json
@@ -20,10 +22,24 @@ _OPTIONS = {name for name, option in CATALOG.items() if option["group"] == "inpu
 _BLOCK_CELLS = 1 << 18
 
 
+@overload
 def read(
-    path: FilePath, *, as_frame: bool | Literal["auto"] = "auto", **options: Any
-) -> tuple[Any, NDArray[Any] | None]:
-    """Reads a CSV, ARFF, LIBSVM, NPY or IDX file, gzipped or not, as `psbc train` does.
+    path: FilePath, *, return_files: Literal[False] = False, **options: Any
+) -> tuple[Any, NDArray[Any] | None]: ...
+@overload
+def read(
+    path: FilePath, *, return_files: Literal[True], **options: Any
+) -> tuple[Any, NDArray[Any] | None, list[str]]: ...
+def read(
+    path: FilePath,
+    *,
+    as_frame: bool | Literal["auto"] = "auto",
+    model: PSBCClassifier | None = None,
+    return_files: bool = False,
+    **options: Any,
+) -> tuple[Any, ...]:
+    """Reads what `psbc train` does: a folder of images, a CSV that lists some, or one image; or a
+    CSV, ARFF, LIBSVM, NPY or IDX file, gzipped or not.
 
     Returns X and y, which is None with `no_target=True`. Images are N×H×W or N×H×W×C, in uint8 if
     they fit. A table is float32, or a pandas DataFrame if it has columns that float32 cannot hold.
@@ -31,14 +47,43 @@ def read(
     `as_frame=True` always gives a frame. `as_frame=False` always gives the encoded array, whose
     one-hot columns follow the categories of this one file. `options` are the command line's input
     flags, such as `target="species"`, `classes=[0, 1]` or `shape=(28, 28)`.
+
+    With a fitted `model`, rows are read as `psbc eval` reads them: images get the model's size, and
+    y is None if there are no labels. An image that cannot be read is left out with a warning, so
+    `return_files=True` adds a third result, the file of each row.
     """
     if unknown := options.keys() - _OPTIONS:
         raise TypeError(f"read() has no option {min(unknown)!r}; it has {sorted(_OPTIONS)}")
     if as_frame not in (True, False, "auto"):
         raise ValueError(f'as_frame takes True, False or "auto", not {as_frame!r}')
+    if model is None and _are_loose_images(path):
+        options = {"no_target": True} | options
     handle = Options(options)
     with handle.watched():
-        data = Data(lib.psbc_data_read, c_text(path), handle, None)
+        data = Data(
+            lib.psbc_data_read, c_text(path), handle, None if model is None else model._fitted()
+        )
+    rows_and_labels = _rows_and_labels(data, as_frame)
+    return (*rows_and_labels, _files(data, path)) if return_files else rows_and_labels
+
+
+def _are_loose_images(path: FilePath) -> bool:
+    """One image, or a folder without subfolders: there is nothing that could give labels."""
+    name = os.fsdecode(path)
+    if not os.path.isdir(name):
+        return name.lower().endswith((".jpg", ".jpeg", ".png"))
+    with os.scandir(name) as entries:
+        return not any(entry.is_dir() and not entry.name.startswith(".") for entry in entries)
+
+
+def _files(data: Data, path: FilePath) -> list[str]:
+    names = [lib.psbc_data_carried_cell(data, row, 0) for row in range(len(data))]
+    if None in names:
+        raise ValueError(f"`return_files` is for image files, and {path!s} holds none")
+    return [name.decode() for name in names]
+
+
+def _rows_and_labels(data: Data, as_frame: bool | Literal["auto"]) -> tuple[Any, Any]:
     description = fetch_json(lib.psbc_data_describe, data)
     columns, shape = description["columns"] or [], description["shape"]
 

@@ -1,5 +1,6 @@
 #include "io/formats.h"
 
+#include "base/memory.h"
 #include "io/arff/arff.h"
 #include "io/arrays/array_rows.h"
 #include "io/csv/csv.h"
@@ -26,6 +27,14 @@ static psbc_status follow_list(struct row_source **rows) {
     }
     image_list_clear(&list);
     return status;
+}
+
+static bool ends_with_image(const char *start, const char *end) {
+    while (end > start && end[-1] == '\n') {
+        end--;
+    }
+    const int tail = (int)size_min((size_t)(end - start), sizeof ".jpeg");
+    return has_image_ending(phrase("%.*s", tail, end - tail).text);
 }
 
 static psbc_status open_images(const char *path, bool is_folder, const struct read_request *request,
@@ -62,7 +71,14 @@ static psbc_status open_text(struct text *text, enum format format, bool holds_l
     const bool may_list_images =
         !holds_labels && (request_text(text->request, OPTION_image_column) ||
                           mentions_images(text->start, (size_t)(end - text->start)));
-    TRY(csv_open(text, holds_labels, rows));
+    const struct schema *model = text->request->model;
+    const bool has_file_names =
+        may_list_images && model && !model->columns && ends_with_image(text->start, end);
+    TRY(csv_open(text,
+                 holds_labels     ? CSV_LABELS
+                 : has_file_names ? CSV_FILE_NAMES
+                                  : CSV_TABLE,
+                 rows));
     return may_list_images ? follow_list(rows) : PSBC_OK;
 }
 

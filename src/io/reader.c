@@ -13,7 +13,8 @@
 struct psbc_reader {
     struct read_request request;
     struct ingest ingest;
-    bool failed;
+    const psbc_model *model;
+    bool has_begun, failed;
 };
 
 psbc_status request_add_model(struct read_request *request, const psbc_model *model) {
@@ -118,6 +119,9 @@ psbc_status psbc_data_read(const char *path, const psbc_options *options, const 
     if (status == PSBC_OK) {
         status = read_file(path, &request, data);
     }
+    if (status == PSBC_OK && model) {
+        psbc_data_notices(*data, model, options);
+    }
     dictionary_clear(&request.classes);
     return status;
 }
@@ -133,6 +137,7 @@ psbc_status psbc_reader_open(const char *path, const psbc_options *options, cons
         return OUT_OF_MEMORY();
     }
     opened->request = request_new(options, LABELS_UNWANTED);
+    opened->model = model;
     opened->request.streaming = true;
     if (request_text(&opened->request, OPTION_classes)) {
         opened->request.labels = LABELS_REQUIRED;
@@ -156,6 +161,10 @@ psbc_status psbc_reader_next(psbc_reader *reader, const psbc_data **chunk) {
     }
     const psbc_status status = ingest_read_chunk(&reader->ingest, chunk);
     reader->failed = status != PSBC_OK;
+    if (*chunk && !reader->has_begun) {
+        psbc_data_notices(*chunk, reader->model, reader->request.options);
+    }
+    reader->has_begun = true;
     return status;
 }
 

@@ -88,6 +88,10 @@ struct grid {
     size_t height, width, species;
 };
 
+static inline size_t grid_values(struct grid grid) {
+    return grid.height * grid.width * grid.species;
+}
+
 /* w += -rate m / (sqrt(v) + epsilon) - decay (w - decay_target), after m and v have taken the
  * gradient. */
 struct adam_step {
@@ -160,6 +164,12 @@ struct kernels {
     void (*stencil)(struct grid grid, const float *weights, const float *field, float *out);
     void (*stencil_back)(struct grid grid, const float *weights, const float *field,
                          const float *out_adjoint, float *adjoint, float *weight_sums);
+    /* The same, but adds to the adjoint. */
+    void (*stencil_back_adding)(struct grid grid, const float *weights, const float *field,
+                                const float *out_adjoint, float *adjoint, float *weight_sums);
+    /* Adds the sum over the sites of z - centre, and of its square, to sums[2][species]. */
+    void (*species_moments)(size_t sites, size_t species, const float *field, const float *centre,
+                            float *sums);
     void (*patankar)(size_t count, const float *field, const float *drive, float *next);
     /* Adds the drive's adjoint to sums[species]. Each output may be the input that it matches. */
     void (*patankar_back)(size_t sites, size_t species, const float *field, const float *drive,

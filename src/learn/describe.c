@@ -29,8 +29,9 @@ static json_t *committee_entry(const psbc_model *model, const struct committee *
     for (size_t m = 0; m < committee->count; m++) {
         const struct member *member = &committee->members[m];
         members =
-            json_push(members, json_pack("{sf so so sf sf}", "vote_weight", member->vote_weight,
-                                         "epochs", json_count(member->epochs), "best_epoch",
+            json_push(members, json_pack("{sf sf so so sf sf}", "vote_weight", member->vote_weight,
+                                         "temperature", member->temperature, "epochs",
+                                         json_count(member->epochs), "best_epoch",
                                          json_count(member->best_epoch), "dt_u",
                                          (double)member->network->time_steps[0], "dt_p",
                                          (double)member->network->time_steps[1]));
@@ -69,11 +70,13 @@ psbc_status psbc_model_describe(const psbc_model *model, char **json) {
         }
     }
     return json_to_text(
-        json_pack("{si ss sb so so so so so so}", "format_version", FORMAT_VERSION, "model",
+        json_pack("{si ss sb so so so so so so so}", "format_version", FORMAT_VERSION, "model",
                   model->kind->name, "has_probabilities", model->kind->has_probabilities, "classes",
                   json_strings(model->classes, model->class_count), "schema",
                   schema_to_json(model->schema), "settings", shared_settings(model), "weights",
-                  json_count(weights), "rows", json_count(model->rows), "committees", committees),
+                  json_count(weights), "rows", json_count(model->rows), "committees", committees,
+                  "region_side",
+                  model_region_side(model) ? json_count(model_region_side(model)) : json_null()),
         json);
 }
 

@@ -1,6 +1,7 @@
 /* psbc_train(): the search, if one is asked for, and then every committee's final fit. */
 #include "learn/ensemble/committee_fit.h"
 #include "learn/search/memory_estimate.h"
+#include "learn/search/pilot.h"
 #include "learn/search/search.h"
 #include "learn/search/unused_options.h"
 #include "model/kinds.h"
@@ -87,6 +88,7 @@ static psbc_status run_training(struct plan *plan) {
     data_notice_counters(plan->data, plan->options);
     TRY(notice_unused_options(plan));
     TRY(check_job_memory(plan));
+    TRY(choose_augmentation(plan));
     TRY(searches ? search(plan) : PSBC_OK);
     return fit_committees(plan);
 }

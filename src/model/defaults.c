@@ -3,8 +3,15 @@
 psbc_status resolve_auto(struct network_config *config, size_t rows, const psbc_options *options) {
     struct settings *settings = &config->settings;
     if (augments(settings) && config->shape.height == 0) {
-        return FAIL(PSBC_BAD_USAGE, "{shift} and {flip} need images; give their size with {shape}");
+        return FAIL(
+            PSBC_BAD_USAGE, "%s images; give their size with {shape}",
+            phrase_spelled(settings->rotate > 0 ? "{rotate} needs" : "{shift} and {flip} need")
+                .text);
     }
+    /* Where pilot fits choose the augmentation, they have done so by now. */
+    default_count(&settings->shift, 0);
+    default_flag(&settings->flip, false);
+    default_flag(&settings->rotate, false);
     TRY(settings->kind->resolve_auto(config, size_max(rows, 1), options));
     default_real(&settings->lr_u, settings->lr);
     default_real(&settings->lr_p, settings->lr);

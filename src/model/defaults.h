@@ -13,7 +13,11 @@ psbc_status resolve_auto(struct network_config *config, size_t rows, const psbc_
 size_t epochs_for(const struct settings *settings, size_t rows, size_t steps, size_t fewest,
                   size_t most);
 
-/* Both set a setting that is still "auto". */
+/* Each sets a setting that is still "auto". */
+static inline void default_flag(int *setting, bool value) {
+    *setting = *setting == FLAG_AUTO ? value : *setting;
+}
+
 static inline void default_count(size_t *setting, size_t value) {
     *setting = *setting == AUTO ? value : *setting;
 }

@@ -24,6 +24,8 @@ struct kind_option {
 typedef double (*loss_fn)(size_t rows, size_t outputs, const float *values,
                           const struct targets *targets, double factor, float *gradients);
 
+enum { PILOT_ROWS = 16000 }; /* the most that a pilot trains on */
+
 struct adam_constants {
     float beta1, beta2, epsilon;
 };
@@ -37,11 +39,15 @@ struct model_kind {
     double neutral_score;   /* the score of both of two classes where the output is 0 */
     loss_fn loss;
     struct adam_constants adam;
-    /* The equations for rows of this shape. */
-    const struct network_ops *(*network_for)(struct shape shape);
+    /* The equations for rows of its shape, whether or not the settings are resolved. */
+    const struct network_ops *(*network_for)(const struct network_config *config);
     /* Replaces each "auto" that resolve_auto() does not, for a problem of `rows` rows. */
     psbc_status (*resolve_auto)(struct network_config *config, size_t rows,
                                 const psbc_options *options);
+    /* For a config that may still have "auto": the small one that tries which augmentations suit
+     * the rows, with the shift to try. False if there is to be no trial. The hook may be NULL. */
+    bool (*pilot_for)(const struct network_config *config, size_t rows,
+                      struct network_config *pilot);
     /* Why one of its options does nothing under a resolved configuration, as in "on a table"; NULL
      * if it has an effect. The hook itself may be NULL too. */
     const char *(*why_unused)(const struct network_config *config, enum option_id id);

@@ -61,6 +61,7 @@ static psbc_status measure(const struct network_config *config, struct arena *ar
     }
     (*network)->ops = ops;
     (*network)->config = *config;
+    (*network)->stage_count = 1;
     (*network)->time_steps[0] = (float)config->settings.dt_u;
     (*network)->time_steps[1] = (float)config->settings.dt_p;
     (*network)->diameters[0] = (*network)->diameters[1] = NAN;
@@ -131,6 +132,23 @@ psbc_status network_finish_loading(struct network *network) {
     }
     TRY(network->ops->load_fixed(network));
     network->ops->prepare(network, false);
+    return PSBC_OK;
+}
+
+psbc_status network_predict(const struct network *network, struct row_pointers rows, float *work,
+                            float *outputs) {
+    for (size_t first = 0; first < rows.count; first += network->tile) {
+        struct batch batch = {rows, PASS_PREDICT, 0, work};
+        batch.rows.at += first;
+        batch.rows.count = size_min(network->tile, rows.count - first);
+        network->ops->forward(network, &batch, outputs + first * network->outputs);
+    }
+    for (size_t i = 0; i < rows.count * network->outputs; i++) {
+        if (!isfinite(outputs[i])) {
+            return FAIL(PSBC_DIVERGED, "the model's equations blew up on a row; its time steps or "
+                                       "weights are too large");
+        }
+    }
     return PSBC_OK;
 }
 

@@ -17,7 +17,7 @@ struct tensor {
     enum rate rate;
     float lr_scale; /* a factor on the rate; 0 stands for 1 */
     bool decays;    /* weight decay pulls it to `decay_target` */
-    bool uses_muon; /* it is a stack of square matrices, which Muon moves */
+    bool uses_muon; /* it is a stack of matrices, which Muon moves */
     float decay_target;
     size_t rank, size, offset; /* set by network_declare() */
 };
@@ -47,7 +47,7 @@ struct batch {
     float *work; /* work_size() floats, zeroed before their first use */
 };
 
-enum { MAX_TENSORS = 16 };
+enum { MAX_TENSORS = 48 };
 
 struct network {
     const struct network_ops *ops;
@@ -57,10 +57,13 @@ struct network {
     size_t tensor_count;
     float *values; /* every tensor, the trained ones first */
     size_t value_count, weight_count;
-    size_t outputs;    /* a row's: Mean(S(U)) - 1/2, one log-odds, or a logit for each class */
-    size_t tile;       /* rows in one pass */
-    size_t shard_rows; /* the fewest rows that are worth a thread */
-    size_t sum_count;  /* floats that backward() adds to */
+    size_t outputs;         /* a row's: Mean(S(U)) - 1/2, one log-odds, or a logit for each class */
+    size_t tile;            /* rows in one pass */
+    size_t shard_rows;      /* the fewest rows that are worth a thread */
+    size_t sum_count;       /* floats that backward() adds to */
+    size_t stage_count;     /* grids that the fields pass through */
+    size_t settling_passes; /* how often adapt() must run before the first step */
+    size_t region_side; /* explanations hide squares of this many pixels a side; 0 for columns */
     float time_steps[2], diameters[2]; /* of U and of P, as of prepare() */
     const struct affine *affine;       /* what stages rows, if it takes staged ones */
     void *memory;
@@ -90,8 +93,14 @@ struct network_ops {
                      const float *output_gradients, float *sums);
     /* From a batch's sums, which it may overwrite, to gradient[weight_count], zeroed before. */
     void (*finish_gradient)(struct network *network, float *sums, float *gradient);
+    /* Moves the statistics that it keeps of its own fields a fraction `rate` of the way to those in
+     * a batch's sums. finish_gradient() leaves those sums alone. NULL if it keeps none. */
+    void (*adapt)(struct network *network, const float *sums, float rate);
     /* Follows a traced forward(). */
     psbc_status (*fields)(const struct network *network, const float *work, psbc_array **fields);
+    /* The same for one stage, on its own grid; NULL if there is only ever one. */
+    psbc_status (*stage_fields)(const struct network *network, const float *work, size_t stage,
+                                psbc_array **fields);
     /* Tensors computed from the stored ones; the list ends with a NULL name. */
     const struct view *views;
     /* Whether forward() and backward() take ROWS_STAGED under it; NULL if never. */
@@ -100,6 +109,7 @@ struct network_ops {
     size_t (*most_inputs)(const struct settings *settings, const struct schema *schema);
     /* Threads gain as much from sharing one minibatch as from taking a whole fit each. */
     bool has_heavy_batches;
+    bool follows_effort; /* the defaults do */
 };
 
 struct view {
@@ -108,7 +118,7 @@ struct view {
 };
 
 static inline const struct network_ops *network_ops_for(const struct network_config *config) {
-    return config->settings.kind->network_for(config->shape);
+    return config->settings.kind->network_for(config);
 }
 
 /* All tensors are zero. Refuses a network of more than `max_values` before allocating it. */
@@ -125,6 +135,10 @@ psbc_status network_start(const struct network_config *config, struct subset sub
 /* Makes a network whose values were filled in ready to use. */
 psbc_status network_finish_loading(struct network *network);
 void network_free(struct network *network);
+
+/* Fills outputs[rows][outputs] for up to TILE rows, with work_size(PASS_PREDICT) floats of work. */
+psbc_status network_predict(const struct network *network, struct row_pointers rows, float *work,
+                            float *outputs);
 
 /* For build(): the tensor's values, or NULL while measuring. */
 float *network_declare(struct network *network, struct tensor tensor);

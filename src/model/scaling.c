@@ -2,27 +2,34 @@
 
 #include <math.h>
 
+struct affine affine_take(struct arena *arena, size_t count) {
+    struct affine affine = {.count = count};
+    affine.scale = TAKE(arena, float, round_up(count, PAD));
+    affine.offset = TAKE(arena, float, round_up(count, PAD));
+    affine.low = TAKE(arena, float, round_up(count, PAD));
+    affine.high = TAKE(arena, float, round_up(count, PAD));
+    return affine;
+}
+
 void scaling_build(struct scaling *scaling, struct network *network, struct arena *arena,
                    size_t count) {
     scaling->min = network_declare(network, (struct tensor){.name = "min", .shape = {count}});
     scaling->max = network_declare(network, (struct tensor){.name = "max", .shape = {count}});
     scaling->mean = network_declare(network, (struct tensor){.name = "mean", .shape = {count}});
-    const size_t padded = round_up(count, PAD);
-    scaling->affine.count = count;
-    scaling->affine.scale = TAKE(arena, float, padded);
-    scaling->affine.offset = TAKE(arena, float, padded);
-    scaling->affine.low = TAKE(arena, float, padded);
-    scaling->affine.high = TAKE(arena, float, padded);
+    scaling->affine = affine_take(arena, count);
+}
+
+void scaling_set(struct scaling *scaling, size_t index, float min, float max, double mean) {
+    const double range = (double)max - min;
+    scaling->min[index] = min;
+    scaling->max[index] = max;
+    scaling->mean[index] = (float)fmin(fmax(range > 0 ? (mean - min) / range : 0, 0), 1);
 }
 
 psbc_status scaling_fit(struct scaling *scaling, const struct moments *moments) {
     for (size_t f = 0; f < moments->features; f++) {
-        scaling->min[f] = moments->min[f];
-        scaling->max[f] = moments->max[f];
-        const double range = (double)scaling->max[f] - scaling->min[f];
-        const double mean =
-            range > 0 ? (moments->sum[f] / moments->present[f] - scaling->min[f]) / range : 0;
-        scaling->mean[f] = (float)fmin(fmax(mean, 0), 1);
+        scaling_set(scaling, f, moments->min[f], moments->max[f],
+                    moments->sum[f] / fmax(moments->present[f], 1));
     }
     return scaling_update_affine(scaling);
 }

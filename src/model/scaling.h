@@ -11,8 +11,12 @@ struct scaling {
     struct affine affine;
 };
 
+/* Padded arrays for `count` features. */
+struct affine affine_take(struct arena *arena, size_t count);
 void scaling_build(struct scaling *scaling, struct network *network, struct arena *arena,
                    size_t count);
+/* Fills one entry of the tensors, from the mean of the unscaled values. */
+void scaling_set(struct scaling *scaling, size_t index, float min, float max, double mean);
 /* Fills the tensors' first entries, one for each feature, and then the affine map. */
 psbc_status scaling_fit(struct scaling *scaling, const struct moments *moments);
 /* Derives the affine map from the tensors. */

@@ -25,7 +25,7 @@ static psbc_status store(struct settings *settings, enum option_id id, const cha
         break;
     case TYPE_FLAG:
     case TYPE_CHOICE:
-        *(int *)field = (int)number;
+        *(int *)field = isnan(number) ? FLAG_AUTO : (int)number;
         break;
     case TYPE_WORD:
         memcpy(field, text, strlen(text) + 1);
@@ -88,6 +88,8 @@ void settings_drop_texts(struct settings *settings) {
 static bool is_auto(const struct settings *settings, enum option_id id) {
     const void *field = (const char *)settings + field_offsets[id];
     return (id == OPTION_optimizer && settings->optimizer == OPTIMIZER_AUTO) ||
+           (id == OPTION_stages && strcmp(settings->stages, "auto") == 0) ||
+           (option_table[id].type == TYPE_FLAG && *(const int *)field == FLAG_AUTO) ||
            (option_table[id].type == TYPE_COUNT && *(const size_t *)field == AUTO) ||
            (option_table[id].type == TYPE_REAL && isnan(*(const double *)field));
 }
@@ -129,7 +131,7 @@ json_t *setting_to_json(const struct settings *settings, enum option_id id) {
     case TYPE_REAL:
         return json_measure(*(const double *)field);
     case TYPE_FLAG:
-        return json_boolean(*(const int *)field);
+        return is_auto(settings, id) ? json_null() : json_boolean(*(const int *)field);
     case TYPE_CHOICE: {
         const char *choice = option_choice(id, (size_t) * (const int *)field, &length);
         return json_stringn(choice, length);

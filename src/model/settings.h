@@ -8,12 +8,14 @@
 
 /* "auto" until it is resolved; for a real it is NaN. */
 #define AUTO SIZE_MAX
+enum { FLAG_AUTO = -1 };
 
 /* Each in the order of its option's choices. */
 enum { PHASE_SUBORDINATE, PHASE_SINGLE, PHASE_NONE };
 enum { BOUNDARY_NEUMANN, BOUNDARY_PERIODIC };
 enum { DIFFUSION_1D, DIFFUSION_2D };
 enum { TRAIN_NOTHING, TRAIN_EPS, TRAIN_CONDUCTANCES };
+enum { EFFORT_LOW, EFFORT_MEDIUM, EFFORT_HIGH };
 enum { OPTIMIZER_AUTO, OPTIMIZER_ADAM, OPTIMIZER_SGD, OPTIMIZER_MUON };
 enum { SCHEDULE_EXPONENTIAL, SCHEDULE_LINEAR, SCHEDULE_CONSTANT };
 enum { UNIT_BATCHES, UNIT_EPOCHS };
@@ -33,8 +35,10 @@ struct settings { // NOLINT(clang-analyzer-optin.performance.Padding): the table
 #undef OPTION
 };
 
+/* "auto" does not count. */
 static inline bool augments(const struct settings *settings) {
-    return settings->shift > 0 || settings->flip;
+    return (settings->shift > 0 && settings->shift != AUTO) || settings->flip > 0 ||
+           settings->rotate > 0;
 }
 
 /* NULL if the kind has no such option. */

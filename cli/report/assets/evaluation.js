@@ -54,7 +54,7 @@ function evaluationSection({evaluation}) {
                  figure('By class', scroll(classTable(evaluation.per_class)))));
 }
 
-function mistakeCard({row, label, truth, probability, lead, pixels, drivers}) {
+function mistakeCard({row, file, label, truth, probability, lead, pixels, drivers}) {
   const confidence = probability === null ? `lead ${short(lead)}` : `p = ${probability.toFixed(3)}`;
   const driverLine = ({feature, value, effect}) => html(
       'tr', {}, nameCell('td', feature), nameCell('td', short(value, 10)),
@@ -62,7 +62,7 @@ function mistakeCard({row, label, truth, probability, lead, pixels, drivers}) {
   return html(
       'div', {class: 'card'}, pixels && picture(pixels, 140),
       html('div', {}, 'is ', html('b', {}, truth), ', predicted ', html('b', {}, label)),
-      html('figcaption', {}, `row ${row}, ${confidence}`),
+      html('figcaption', {}, `${file ?? `row ${row}`}, ${confidence}`),
       drivers && html('table', {class: 'lined'}, drivers.map(driverLine)));
 }
 

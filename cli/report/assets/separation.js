@@ -3,21 +3,28 @@
 
 const FILMSTRIP_SPECIES = 4;
 
+// A later stage's first field only repeats the one before on a coarser grid, so it is left out.
 function fieldsOf(sample) {
-  const {shape, values, low, high} = unpack(sample.fields);
-  const size = values.length / shape[0];
-  const reach = Math.max(0.5, 0.5 - low, high - 0.5);
+  const stages = sample.stages.map(unpack);
+  const frames = stages.flatMap(({shape: [count, ...shape], values}, stage) => {
+    const size = values.length / count;
+    return range(count).slice(stage > 0 ? 1 : 0).map(n => ({shape, values: values.subarray(n * size, (n + 1) * size)}));
+  });
+  const reach = Math.max(0.5, ...stages.flatMap(({low, high}) => [0.5 - low, high - 0.5]));
   return {
-    layers: shape[0] - 1,
-    shape: shape.slice(1),
+    layers: frames.length - 1,
+    staged: stages.length > 1,
     scale: colourScale(DIVERGING, 0.5 - reach, 0.5 + reach),
-    at: layer => values.subarray(layer * size, (layer + 1) * size)
+    shapeAt: layer => frames[layer].shape,
+    at: layer => frames[layer].values
   };
 }
 
 // The species whose last fields follow the row's own pattern most strongly, in their own order.
-function clearestSpecies(fields, most) {
-  const species = fields.shape[2], first = fields.at(0), last = fields.at(fields.layers);
+// Stages differ in their species, so with those it is the ones that vary most in this layer.
+function clearestSpecies(fields, layer, most) {
+  const species = fields.shapeAt(layer)[2];
+  const first = fields.at(fields.staged ? layer : 0), last = fields.at(fields.staged ? layer : fields.layers);
   const means = new Float64Array(species), covariances = new Float64Array(species);
   first.forEach((value, index) => means[index % species] += value * species / first.length);
   first.forEach((value, index) => {
@@ -30,18 +37,17 @@ function clearestSpecies(fields, most) {
 function mosaic(fields, layer, species, across, side) {
   return html(
       'div', {class: 'mosaic', style: `grid-template-columns:repeat(${across},auto)`},
-      species.map(one => plane(fields.at(layer), 0, fields.shape, one, side, fields.scale)));
+      species.map(one => plane(fields.at(layer), 0, fields.shapeAt(layer), one, side, fields.scale)));
 }
 
 function filmstrip(sample, fields) {
-  const [rows, columns] = fields.shape;
-  const species = clearestSpecies(fields, FILMSTRIP_SPECIES);
-  const across = rows === 1 ? 1 : Math.ceil(Math.sqrt(species.length));
+  const [rows, columns, count] = fields.shapeAt(0);
+  const across = rows === 1 ? 1 : Math.ceil(Math.sqrt(Math.min(count, FILMSTRIP_SPECIES)));
   const layers = spread(fields.layers + 1, 5);
   const side = 170 / across, width = across * (fit(rows, columns, side)[0] + 4) - 4;
   const frames = layers.map(
       layer => figure(
-          layer ? `After layer ${layer}` : 'Start', mosaic(fields, layer, species, across, side),
+          layer ? `After layer ${layer}` : 'Start', mosaic(fields, layer, clearestSpecies(fields, layer, FILMSTRIP_SPECIES), across, side),
           histogram(fields.at(layer), fields.scale, width, 64)));
   const input = sample.pixels && figure('Input', picture(sample.pixels, 140));
   return html('div', {class: 'row filmstrip'}, input, frames);
@@ -53,20 +59,20 @@ function changeOf(fields, layer) {
 }
 
 function imageFrame(fields, layer) {
-  const [rows, , count] = fields.shape;
+  const shape = fields.shapeAt(layer), [rows, , count] = shape;
   if (model.model !== 'mixture') {
     const scale = scaleAround(0, changeOf(fields, fields.layers));
     const side = count > 1 ? 150 : 280;
     return [
       figure(
-          'The field U', planes(fields.at(layer), 0, fields.shape, side, fields.scale),
+          'The field U', planes(fields.at(layer), 0, shape, side, fields.scale),
           colourBar(fields.scale)),
       figure(
           'Its change since the start',
-          planes(changeOf(fields, layer), 0, fields.shape, side, scale), colourBar(scale))
+          planes(changeOf(fields, layer), 0, shape, side, scale), colourBar(scale))
     ];
   }
-  const species = clearestSpecies(fields, 64), across = rows === 1 ? 4 : 8;
+  const species = clearestSpecies(fields, layer, 64), across = rows === 1 ? 4 : 8;
   return figure(
       species.length < count ? `${species.length} of the ${count} species` : `All ${count} species`,
       mosaic(fields, layer, species, across, 700 / across), colourBar(fields.scale));
@@ -113,7 +119,7 @@ function sampleView(sample) {
   const pair = model.committees[sample.committee].classes.join(' against ');
   return [
     model.committees.length > 1 && note(`In the network for ${pair}.`),
-    isImage && fields.shape[2] > FILMSTRIP_SPECIES &&
+    isImage && fields.shapeAt(0)[2] > FILMSTRIP_SPECIES &&
         note(`${
             FILMSTRIP_SPECIES} of the species, and below them the spread of every species' values.`),
     isImage && filmstrip(sample, fields),
@@ -125,7 +131,7 @@ function separationSection({samples}) {
   if (!samples) {
     return null;
   }
-  const name = ({row, label, truth}) => `${row} (class ` +
+  const name = ({row, file, label, truth}) => `${file ?? row} (class ` +
       (truth === null || truth === label ? `${label})` : `${truth}, mistaken for ${label})`);
   const lead = 'Each layer pushes the values above their threshold towards 1 and the rest ' +
       'towards 0. The class is read from the pattern that is left.' +

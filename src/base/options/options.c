@@ -69,10 +69,6 @@ static psbc_status parse_choice(enum option_id id, const char *text, double *num
 
 static psbc_status parse_number(enum option_id id, const char *text, double *number) {
     const struct option_row *row = &option_table[id];
-    if (strcmp(text, "auto") == 0 && strcmp(row->default_text, "auto") == 0) {
-        *number = NAN;
-        return PSBC_OK;
-    }
     const bool whole = row->type == TYPE_COUNT;
     if (number_parse(text, number) && *number >= row->min && *number <= row->max &&
         (!whole || *number == floor(*number))) {
@@ -84,6 +80,11 @@ static psbc_status parse_number(enum option_id id, const char *text, double *num
 
 psbc_status option_parse(enum option_id id, const char *text, double *number) {
     *number = 0;
+    if (option_table[id].type <= TYPE_FLAG && strcmp(text, "auto") == 0 &&
+        strcmp(option_table[id].default_text, "auto") == 0) {
+        *number = NAN;
+        return PSBC_OK;
+    }
     switch (option_table[id].type) {
     case TYPE_COUNT:
     case TYPE_REAL:

@@ -16,8 +16,9 @@ struct array_rows {
     size_t row_bytes;
     uint8_t *band; /* some consecutive rows, in the file's order of elements */
     size_t band_capacity, band_first, band_rows;
-    uint8_t *gathered; /* one row of a column-major band */
-    char *cells;       /* one row of texts */
+    bool channels_first; /* the axes are N, C, H, W */
+    uint8_t *gathered;   /* one row of a column-major band, or with its channels moved last */
+    char *cells;         /* one row of texts */
 };
 
 static psbc_status read_band(struct array_rows *array) {
@@ -43,12 +44,21 @@ static psbc_status read_band(struct array_rows *array) {
 static const uint8_t *gather(struct array_rows *array, size_t row) {
     const size_t *sizes = array->header.sizes;
     const size_t size = array->header.type.size;
+    const size_t rows = array->band_rows;
+    const bool column_major = array->header.column_major;
+    /* In elements, along each of the file's axes. */
+    const size_t steps[MAX_AXES] = {
+        column_major ? 1 : array->rows.width, column_major ? rows : sizes[2] * sizes[3],
+        column_major ? rows * sizes[1] : sizes[3], column_major ? rows * sizes[1] * sizes[2] : 1};
+    const size_t down = array->channels_first ? 2 : 1;
+    const size_t deep = array->channels_first ? 1 : 3;
     uint8_t *out = array->gathered;
-    for (size_t y = 0; y < sizes[1]; y++) {
-        for (size_t x = 0; x < sizes[2]; x++) {
-            for (size_t channel = 0; channel < sizes[3]; channel++, out += size) {
-                const size_t column = y + sizes[1] * (x + sizes[2] * channel);
-                memcpy(out, array->band + (column * array->band_rows + row) * size, size);
+    for (size_t y = 0; y < sizes[down]; y++) {
+        for (size_t x = 0; x < sizes[down + 1]; x++) {
+            for (size_t channel = 0; channel < sizes[deep]; channel++, out += size) {
+                const size_t at =
+                    row * steps[0] + y * steps[down] + x * steps[down + 1] + channel * steps[deep];
+                memcpy(out, array->band + at * size, size);
             }
         }
     }
@@ -93,8 +103,9 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
     }
     const size_t row = rows->line++ - array->band_first;
     rows->done = (double)rows->line / (double)rows->count;
-    rows->bytes =
-        array->header.column_major ? gather(array, row) : array->band + row * array->row_bytes;
+    rows->bytes = array->header.column_major || array->channels_first
+                      ? gather(array, row)
+                      : array->band + row * array->row_bytes;
     if (rows->texts) {
         return decode_texts(array);
     }
@@ -120,6 +131,21 @@ static void release(struct row_source *rows) {
     free(array->cells);
 }
 
+/* A model's shape decides. For training, only sizes that no image with its channels last is likely
+ * to have count: three lines of many channels, or one line with as many channels as pixels. */
+static bool has_channels_first(const struct read_request *request, struct shape stored) {
+    const struct shape moved = {stored.width, stored.channels, stored.height};
+    if (request_text(request, OPTION_shape)) {
+        return false;
+    }
+    if (request->model) {
+        return memcmp(&request->model->shape, &moved, sizeof moved) == 0 &&
+               memcmp(&stored, &moved, sizeof moved) != 0;
+    }
+    return size_min(moved.height, moved.width) >= 8 &&
+           (moved.channels == 3 || (moved.channels == 1 && moved.height == moved.width));
+}
+
 static psbc_status take_shape(struct array_rows *array) {
     struct row_source *rows = &array->rows;
     struct array_header *header = &array->header;
@@ -141,10 +167,16 @@ static psbc_status take_shape(struct array_rows *array) {
                          phrase_count(rows->count, "row").text,
                          phrase_count(shape_features(shape), "value").text);
     }
-    if (shape.height <= 3 && shape.channels > 4 && !request_text(rows->request, OPTION_shape)) {
+    array->channels_first = header->rank == MAX_AXES && has_channels_first(rows->request, shape);
+    if (array->channels_first) {
+        rows->shape = (struct shape){shape.width, shape.channels, shape.height};
+    }
+    if (shape.height <= 4 && shape.channels > 4 && !request_text(rows->request, OPTION_shape) &&
+        !(array->channels_first && rows->request->model)) {
         options_notice(rows->request->options,
-                       "%s: the images are read as %s, with the channels last", rows->name,
-                       shape_phrase(shape).text);
+                       "%s: the images are read as %s, with the channels %s in the file",
+                       rows->name, shape_phrase(rows->shape).text,
+                       array->channels_first ? "first" : "last");
     }
     return rows_set_width(rows, shape_features(shape), element_is_text(header->type));
 }

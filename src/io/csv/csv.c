@@ -302,12 +302,14 @@ static psbc_status skip_blank_lines(struct text *text) {
     }
 }
 
-static psbc_status find_table(struct csv *csv, bool holds_labels) {
+static psbc_status find_table(struct csv *csv, enum csv_content content) {
     struct text *text = csv->text;
     const size_t skipped = request_value(text->request, OPTION_skip_lines);
     TRY(text_skip_lines(text, skipped == NOWHERE ? 0 : skipped));
     TRY(skip_blank_lines(text));
-    struct evidence evidence = {&csv->rows, .first_line = text->line, .holds_labels = holds_labels};
+    struct evidence evidence = {&csv->rows, .first_line = text->line,
+                                .holds_labels = content == CSV_LABELS,
+                                .spaces_are_text = content != CSV_TABLE};
     TRY(text_sample(text, &evidence.end));
     evidence.start = text->start;
     psbc_status status = gather_model_words(&evidence);
@@ -322,7 +324,7 @@ static psbc_status find_table(struct csv *csv, bool holds_labels) {
     return csv->layout.has_header ? read_header(csv) : PSBC_OK;
 }
 
-psbc_status csv_open(struct text *text, bool holds_labels, struct row_source **rows) {
+psbc_status csv_open(struct text *text, enum csv_content content, struct row_source **rows) {
     static const struct row_methods methods = {
         .next = next_row, .rewind = rewind_rows, .release = release};
     struct csv *csv = NEW(struct csv, 1);
@@ -334,5 +336,5 @@ psbc_status csv_open(struct text *text, bool holds_labels, struct row_source **r
     **rows =
         (struct row_source){&methods, text->request, ROWS_TEXT, .name = source_name(text->source)};
     csv->text = text;
-    return find_table(csv, holds_labels);
+    return find_table(csv, content);
 }

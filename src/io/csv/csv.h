@@ -5,7 +5,11 @@
 #include "data/ingest/row_source.h"
 #include "io/stream/text.h"
 
+/* What is known of the file beforehand: it is the one that option labels names, or its lines end
+ * with the names of images. */
+enum csv_content { CSV_TABLE, CSV_LABELS, CSV_FILE_NAMES };
+
 /* Takes `text`. `rows` is the caller's to free, even after a failure. */
-psbc_status csv_open(struct text *text, bool holds_labels, struct row_source **rows);
+psbc_status csv_open(struct text *text, enum csv_content content, struct row_source **rows);
 
 #endif

@@ -44,8 +44,8 @@ static double score(const struct evidence *evidence, const struct csv_sample *sa
             numbers += is_number(cell);
         }
     }
-    /* Spaces in a list of labels are part of the labels. */
-    if (sample->width < 2 || (evidence->holds_labels && delimiter == ' ' && numbers < cells)) {
+    /* Spaces in a list of labels or files are part of their names. */
+    if (sample->width < 2 || (evidence->spaces_are_text && delimiter == ' ' && numbers < cells)) {
         return 0;
     }
     const double prior = strchr("\t;", delimiter) ? 0.25 : (delimiter == ' ' ? 0 : 0.15);

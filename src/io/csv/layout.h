@@ -22,7 +22,8 @@ struct evidence {
         known_values;        /* the model's columns, and its categories and classes */
     const char *start, *end; /* whole lines */
     size_t first_line;
-    bool holds_labels; /* the file is the one that --labels names */
+    bool holds_labels;    /* the file is the one that --labels names */
+    bool spaces_are_text; /* unless only numbers stand between them */
 };
 
 psbc_status guess_delimiter(const struct evidence *evidence, char *delimiter);

@@ -3,6 +3,7 @@
 #include "io/model_file/tensors.h"
 #include "io/stream/whole_file.h"
 #include "learn/ensemble/model.h"
+#include "learn/train/calibration.h"
 #include "model/kinds.h"
 
 #include <stdlib.h>
@@ -42,9 +43,11 @@ static psbc_status load_member(struct loader *loader, json_t *record, struct net
     json_int_t inputs = 0;
     json_int_t missing = 0; /* version 1 has neither of these two */
     json_int_t tails = 0;
-    if (json_unpack(record, "{sF sI sI sI s?I s?I}", "vote_weight", &member->vote_weight, "epochs",
-                    &epochs, "best_epoch", &best, "inputs", &inputs, "missing", &missing, "tails",
-                    &tails) != 0 ||
+    member->temperature = 1; /* stored from version 3 on */
+    if (json_unpack(record, "{sF sI sI sI s?I s?I s?F}", "vote_weight", &member->vote_weight,
+                    "epochs", &epochs, "best_epoch", &best, "inputs", &inputs, "missing", &missing,
+                    "tails", &tails, "temperature", &member->temperature) != 0 ||
+        !(member->temperature >= MIN_TEMPERATURE && member->temperature <= MAX_TEMPERATURE) ||
         !(member->vote_weight >= 1e-9 && member->vote_weight <= 1e9) || best < 0 || best > epochs ||
         (size_t)epochs > loader->values_left / HISTORY_COLUMNS || (size_t)inputs > INT32_MAX ||
         (size_t)missing > config.features || (size_t)tails > config.features) {

@@ -20,12 +20,12 @@ static json_t *committee_record(const struct committee *committee) {
     for (size_t m = 0; m < committee->count; m++) {
         const struct member *member = &committee->members[m];
         const struct fitted_sizes sizes = member->network->config.sizes;
-        members = json_push(members,
-                            json_pack("{sf so so so so so}", "vote_weight", member->vote_weight,
-                                      "epochs", json_count(member->epochs), "best_epoch",
-                                      json_count(member->best_epoch), "inputs",
-                                      json_count(sizes.inputs), "missing",
-                                      json_count(sizes.missing), "tails", json_count(sizes.tails)));
+        members = json_push(
+            members,
+            json_pack("{sf sf so so so so so}", "vote_weight", member->vote_weight, "temperature",
+                      member->temperature, "epochs", json_count(member->epochs), "best_epoch",
+                      json_count(member->best_epoch), "inputs", json_count(sizes.inputs), "missing",
+                      json_count(sizes.missing), "tails", json_count(sizes.tails)));
     }
     return json_pack("{so so so ss*}", "settings",
                      settings_to_json(&committee_config(committee)->settings), "members", members,

@@ -69,7 +69,7 @@ static psbc_status read_member(const json_t *document, size_t size, psbc_model *
     TRY(resolve_auto(&config, 0, NULL));
     TRY(committee_allocate(model->committees, 1));
     struct member *member = model->committees->members;
-    member->vote_weight = 1;
+    member->vote_weight = member->temperature = 1;
     member->history = NEW(float, 0);
     TRY(member->history ? network_new(&config, size, &member->network) : OUT_OF_MEMORY());
     struct network *network = member->network;

@@ -17,18 +17,23 @@ VECTOR_OP weigh(const vec weights[STENCIL_POINTS], const vec points[STENCIL_POIN
     return sum;
 }
 
-INLINE void stencil_site(bool back, const vec w[STENCIL_POINTS], const vec points[STENCIL_POINTS],
-                         const float *field, float *out, vec sums[STENCIL_POINTS]) {
-    vec_store(out, weigh(w, points));
-    UNROLL for (size_t d = 0; back && d < STENCIL_POINTS; d++) {
+enum stencil_pass { FORWARD, BACK, BACK_ADDING };
+
+INLINE void stencil_site(enum stencil_pass pass, const vec w[STENCIL_POINTS],
+                         const vec points[STENCIL_POINTS], const float *field, float *out,
+                         vec sums[STENCIL_POINTS]) {
+    vec_store(out, pass == BACK_ADDING ? vec_load(out) + weigh(w, points) : weigh(w, points));
+    UNROLL for (size_t d = 0; pass != FORWARD && d < STENCIL_POINTS; d++) {
         sums[d] = vec_fma(vec_load(field), points[d], sums[d]);
     }
 }
 
 /* Going back, the transposed stencil takes each weight from the opposite side. */
-INLINE void stencil_either_way(bool back, struct grid grid, const float *weights, const float *in,
-                               const float *field, float *out, float *weight_sums) {
+INLINE void stencil_either_way(enum stencil_pass pass, struct grid grid, const float *weights,
+                               const float *in, const float *field, float *out,
+                               float *weight_sums) {
     static const size_t opposite[STENCIL_POINTS] = {0, 2, 1, 4, 3};
+    const bool back = pass != FORWARD;
     const size_t row = grid.width * grid.species;
     for (size_t c = 0; c < grid.species; c += LANES) {
         vec w[STENCIL_POINTS];
@@ -41,10 +46,10 @@ INLINE void stencil_either_way(bool back, struct grid grid, const float *weights
             vec points[STENCIL_POINTS] = {{0}, {0}, vec_load(in + at)};
             for (const size_t last = at + row - grid.species; at < last; at += grid.species) {
                 slide(points, in + at, row, vec_load(in + at + grid.species));
-                stencil_site(back, w, points, field + at, out + at, sums);
+                stencil_site(pass, w, points, field + at, out + at, sums);
             }
             slide(points, in + at, row, vec_set(0));
-            stencil_site(back, w, points, field + at, out + at, sums);
+            stencil_site(pass, w, points, field + at, out + at, sums);
         }
         UNROLL for (size_t d = 0; back && d < STENCIL_POINTS; d++) {
             vec_add_to(weight_sums + opposite[d] * grid.species + c, sums[d]);
@@ -53,12 +58,32 @@ INLINE void stencil_either_way(bool back, struct grid grid, const float *weights
 }
 
 static void stencil(struct grid grid, const float *weights, const float *field, float *out) {
-    stencil_either_way(false, grid, weights, field, field, out, NULL);
+    stencil_either_way(FORWARD, grid, weights, field, field, out, NULL);
 }
 
 static void stencil_back(struct grid grid, const float *weights, const float *field,
                          const float *out_adjoint, float *adjoint, float *weight_sums) {
-    stencil_either_way(true, grid, weights, out_adjoint, field, adjoint, weight_sums);
+    stencil_either_way(BACK, grid, weights, out_adjoint, field, adjoint, weight_sums);
+}
+
+static void stencil_back_adding(struct grid grid, const float *weights, const float *field,
+                                const float *out_adjoint, float *adjoint, float *weight_sums) {
+    stencil_either_way(BACK_ADDING, grid, weights, out_adjoint, field, adjoint, weight_sums);
+}
+
+static void species_moments(size_t sites, size_t species, const float *field, const float *centre,
+                            float *sums) {
+    for (size_t c = 0; c < species; c += LANES) {
+        vec sum = {0};
+        vec squares = {0};
+        for (size_t at = c; at < sites * species; at += species) {
+            const vec difference = vec_load(field + at) - vec_load(centre + c);
+            sum += difference;
+            squares = vec_fma(difference, difference, squares);
+        }
+        vec_add_to(sums + c, sum);
+        vec_add_to(sums + species + c, squares);
+    }
 }
 
 VECTOR_OP limited(vec drive) {

@@ -19,9 +19,7 @@ psbc_status committee_keep_class_weight(struct committee *committee, const char 
 
 void committee_clear(struct committee *committee) {
     for (size_t i = 0; i < committee->count; i++) {
-        network_free(committee->members[i].network);
-        free(committee->members[i].history);
-        free(committee->members[i].snapshots);
+        member_clear(&committee->members[i]);
     }
     free(committee->members);
     free(committee->class_weight);

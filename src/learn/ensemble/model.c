@@ -99,6 +99,10 @@ struct network_config model_config(const psbc_model *model, const struct setting
                                    .classes = model->kind->pairwise ? 2 : model->class_count};
 }
 
+size_t model_region_side(const psbc_model *model) {
+    return model->schema->columns ? 0 : model->committees->members->network->region_side;
+}
+
 psbc_status model_member(const psbc_model *model, size_t committee, size_t member,
                          const struct member **found) {
     if (committee >= model->committee_count) {

@@ -4,7 +4,7 @@
 
 #include "learn/ensemble/committee.h"
 
-enum { FORMAT_VERSION = 2, MAX_PAIRWISE_CLASSES = 256 };
+enum { FORMAT_VERSION = 3, MAX_PAIRWISE_CLASSES = 256 };
 
 struct psbc_model {
     const struct model_kind *kind;
@@ -30,6 +30,8 @@ struct problem model_problem(const psbc_model *model, size_t committee, const in
 const struct committee *model_committee_of(const psbc_model *model, size_t a, size_t b);
 /* The configuration of the model's networks under some settings. */
 struct network_config model_config(const psbc_model *model, const struct settings *settings);
+/* The side of the squares of pixels that explanations hide; 0 where they hide columns. */
+size_t model_region_side(const psbc_model *model);
 psbc_status model_member(const psbc_model *model, size_t committee, size_t member,
                          const struct member **found);
 /* Refuses data that does not fit the model, or has no such row. */

@@ -34,23 +34,6 @@ size_t argmax(const double *scores, size_t count) {
     return best;
 }
 
-static psbc_status run_member(const struct network *network, struct row_pointers rows, float *work,
-                              float *outputs) {
-    for (size_t first = 0; first < rows.count; first += network->tile) {
-        struct batch batch = {rows, PASS_PREDICT, 0, work};
-        batch.rows.at += first;
-        batch.rows.count = size_min(network->tile, rows.count - first);
-        network->ops->forward(network, &batch, outputs + first * network->outputs);
-    }
-    for (size_t i = 0; i < rows.count * network->outputs; i++) {
-        if (!isfinite(outputs[i])) {
-            return FAIL(PSBC_DIVERGED, "the model's equations blew up on a row; its time steps or "
-                                       "weights are too large");
-        }
-    }
-    return PSBC_OK;
-}
-
 /* The weighted median has the sign of the weighted majority. Where the vote is tied, it is the
  * mean of the two middle margins. */
 static double median_of(const struct vote *sorted, size_t count, double total) {
@@ -122,8 +105,12 @@ psbc_status committee_predict(struct committee_output *verdict, const struct com
                               struct row_pointers rows) {
     const size_t outputs = committee->members[0].network->outputs;
     for (size_t m = 0; m < committee->count; m++) {
-        TRY(run_member(committee->members[m].network, rows, verdict->work,
-                       verdict->outputs + m * TILE * outputs));
+        const struct member *member = &committee->members[m];
+        float *own = verdict->outputs + m * TILE * outputs;
+        TRY(network_predict(member->network, rows, verdict->work, own));
+        for (size_t i = 0; member->temperature != 1 && i < rows.count * outputs; i++) {
+            own[i] = (float)(own[i] / member->temperature);
+        }
     }
     for (size_t i = 0; i < rows.count; i++) {
         if (outputs <= 2) {

@@ -1,4 +1,5 @@
-/* What drove a prediction: the effect of hiding each of a row's columns. */
+/* What drove a prediction: the effect of hiding each of a row's columns, or of an image's regions.
+ */
 #include "learn/predict/predictor.h"
 #include "model/missing_sites.h"
 
@@ -6,12 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { VARIANTS = 8 * TILE };
+enum { VARIANTS = 8 * TILE, MOST_VARIANT_VALUES = 1 << 24 };
 
 struct occlusion {
     psbc_predictor *predictor;
     size_t capacity;
-    float *row, *variants; /* [features], and [capacity] copies that each lack a column */
+    float *row, *variants; /* [features], and [capacity] copies that each lack a part */
     double *scores;        /* [capacity][classes] */
     double *effects;       /* [features] */
 };
@@ -27,7 +28,8 @@ static void take_arrays(struct occlusion *o, struct arena *arena) {
 /* The caller frees o->row, which begins the allocation. */
 static psbc_status occlusion_new(psbc_predictor *predictor, struct occlusion *o) {
     *o = (struct occlusion){
-        predictor, .capacity = predictor->model->schema->features > 1 << 16 ? 1 : VARIANTS};
+        predictor, .capacity = size_clamp(MOST_VARIANT_VALUES / predictor->model->schema->features,
+                                          1, VARIANTS)};
     struct arena arena = {0};
     take_arrays(o, &arena);
     if (!arena_commit(&arena)) {
@@ -58,25 +60,57 @@ static psbc_status leads(struct occlusion *o, const float *rows, size_t count, s
     return PSBC_OK;
 }
 
+/* Features that are hidden together: `lines` runs of `count`, an image's line apart. */
+struct part {
+    size_t first, count, lines;
+    size_t next; /* the first feature of the next part */
+};
+
+static size_t line_length(const struct schema *schema) {
+    return schema->shape.width * schema->shape.channels;
+}
+
+static struct part part_at(const psbc_model *model, size_t first) {
+    const struct schema *schema = model->schema;
+    const size_t side = model_region_side(model);
+    if (side == 0) {
+        const size_t count = schema_column_width(schema, first);
+        return (struct part){first, count, 1, first + count};
+    }
+    const size_t line = line_length(schema);
+    const size_t count = size_min(side * schema->shape.channels, line - first % line);
+    const size_t lines = size_min(side, schema->shape.height - first / line);
+    return (struct part){first, count, lines,
+                         first + count + ((first + count) % line == 0 ? (lines - 1) * line : 0)};
+}
+
+static size_t feature_of(const struct schema *schema, struct part part, size_t index) {
+    return part.first + index / part.count * line_length(schema) + index % part.count;
+}
+
 static psbc_status measure_effects(struct occlusion *o, size_t label, size_t rival,
                                    double *effects) {
-    const struct schema *schema = o->predictor->model->schema;
+    const psbc_model *model = o->predictor->model;
+    const struct schema *schema = model->schema;
     TRY(leads(o, o->row, 1, label, rival));
     const double whole = o->scores[0];
-    for (size_t done = 0; done < schema->features;) {
+    for (size_t next = 0; next < schema->features;) {
+        struct part parts[VARIANTS];
         size_t count = 0;
-        for (size_t f = done; count < o->capacity && f < schema->features; count++) {
+        for (; count < o->capacity && next < schema->features; count++) {
+            const struct part part = parts[count] = part_at(model, next);
             float *variant = memcpy(o->variants + count * schema->features, o->row,
                                     schema->features * sizeof(float));
-            for (const size_t end = f + schema_column_width(schema, f); f < end; f++) {
-                variant[f] = HIDDEN_VALUE;
+            for (size_t i = 0; i < part.lines * part.count; i++) {
+                variant[feature_of(schema, part, i)] = HIDDEN_VALUE;
             }
+            next = part.next;
         }
         TRY(leads(o, o->variants, count, label, rival));
-        for (size_t i = 0; i < count; i++) {
-            const size_t width = schema_column_width(schema, done);
-            for (const size_t end = done + width; done < end; done++) {
-                effects[done] = (whole - o->scores[i]) / (double)width;
+        for (size_t k = 0; k < count; k++) {
+            const size_t size = parts[k].lines * parts[k].count;
+            for (size_t i = 0; i < size; i++) {
+                effects[feature_of(schema, parts[k], i)] = (whole - o->scores[k]) / (double)size;
             }
         }
     }

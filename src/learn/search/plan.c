@@ -65,6 +65,9 @@ static psbc_status inherit(const struct plan *plan, size_t committee, struct set
     if (settings->validation == 0 && settings->patience == 0 && plan->settings.validation > 0) {
         settings->patience = AUTO; /* rows that are newly held out turn early stopping on */
     }
+    if (options_given(plan->options, OPTION_effort)) {
+        settings->epochs = AUTO; /* the size is settled, so the effort can only set the length */
+    }
     const char *rate = options_given(plan->options, OPTION_lr);
     if (rate && strcmp(rate, "auto") != 0) {
         settings->lr_u = plan->settings.lr_u;
@@ -121,7 +124,8 @@ psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct f
 }
 
 bool plan_threads_within_fits(const struct plan *plan, size_t jobs) {
-    const struct network_ops *ops = plan->model->kind->network_for(plan->model->schema->shape);
+    const struct network_config config = model_config(plan->model, &plan->settings);
+    const struct network_ops *ops = network_ops_for(&config);
     return jobs == 1 || (ops->has_heavy_batches && jobs < thread_count(plan->settings.threads));
 }
 

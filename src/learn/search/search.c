@@ -48,6 +48,7 @@ static void fit_for_fold(const struct plan *plan, size_t committee, size_t point
         settings->committee = 1;
     }
     settings->snapshots = false;
+    settings->calibration = 0; /* it changes no label */
     fit->random = random_branch(plan_stream(settings->seed, committee, FOR_SEARCH_FITS),
                                 point * plan->settings.folds + fold);
     fit->row_random = random_branch(plan_stream(settings->seed, committee, FOR_SEARCH_ROWS), fold);

@@ -44,6 +44,10 @@ static const char *why_unused(const struct plan *plan, const struct network_conf
         /* fall through */
     case OPTION_folds:
         return plan->grid.points == 0 ? "without {tune} or {grid}" : NULL;
+    case OPTION_effort:
+        return network_ops_for(config)->follows_effort
+                   ? NULL
+                   : "except on a mixture with stages, which is for images";
     case OPTION_vote:
         return settings->committee == 1 && plan->model->class_count == 2
                    ? "with one network; see {committee}"

@@ -1,5 +1,6 @@
 #include "learn/train/loop.h"
 
+#include "learn/train/calibration.h"
 #include "learn/train/shared_batches.h"
 
 #include <stdlib.h>
@@ -100,16 +101,24 @@ static psbc_status begin(struct training_loop *loop) {
 
 psbc_status train_networks(struct trainer *trainers, size_t count) {
     const struct fit *fit = &trainers->fit;
-    const double share = fit->config.settings.validation;
+    const struct settings *settings = &fit->config.settings;
+    /* Rows that are held out for early stopping serve for the calibration too. */
+    const bool validates = fit->validation.count > 0 || settings->validation > 0;
+    const double share = validates ? settings->validation : settings->calibration;
     struct split split = {NULL, fit->subset, fit->validation};
     if (fit->validation.count == 0 && share > 0) {
         TRY(split_fraction(&fit->problem, fit->subset, random_branch(fit->row_random, STREAM_SPLIT),
                            share, &split));
     }
-    struct training_loop loop = {trainers, count, split.kept, .validation = split.held};
+    struct training_loop loop = {trainers, count, split.kept,
+                                 .validation = validates ? split.held : fit->validation};
     psbc_status status = begin(&loop);
     status = status ? status : run_epochs(&loop);
     for (size_t i = 0; i < count; i++) {
+        if (status == PSBC_OK && settings->calibration > 0 && split.held.count > 0 &&
+            !trainers[i].diverged) {
+            status = calibrate(&trainers[i], split.held);
+        }
         free(trainers[i].memory);
     }
     free(loop.order);

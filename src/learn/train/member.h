@@ -4,6 +4,8 @@
 
 #include "model/network.h"
 
+#include <stdlib.h>
+
 /* The columns of the history. Their order is part of the model file's format. */
 enum {
     HISTORY_LOSS,
@@ -19,10 +21,17 @@ enum {
 struct member {
     struct network *network;
     double vote_weight;
+    double temperature;        /* divides the outputs, to calibrate the probabilities */
     size_t epochs, best_epoch; /* the network is that of best_epoch, counted from 1 */
     float *history;            /* [epochs][HISTORY_COLUMNS] */
     float *snapshots;          /* [epochs - first_snapshot][weight_count], or NULL */
     size_t first_snapshot;
 };
+
+static inline void member_clear(struct member *member) {
+    network_free(member->network);
+    free(member->history);
+    free(member->snapshots);
+}
 
 #endif

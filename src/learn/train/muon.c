@@ -10,10 +10,18 @@ enum { ROUNDS = 3 };
 static const struct { float a, b, c; } quintic = {3.4445F, -4.7750F, 2.0315F};
 
 /* x = c x (G^2 + (b/c) G + (a/c) I), with G = x^T x */
-static void take_round(const struct kernels *kernels, size_t side, float *x, float *gram,
-                       float *polynomial) {
-    kernels->multiply(&(struct product){side, side, side, .a = x, .a_row = 1, .a_step = side,
+static void take_round(const struct kernels *kernels, size_t rows, size_t side, float *x,
+                       float *room, bool first) {
+    float *polynomial = room;
+    float *gram = room + side * side;
+    kernels->multiply(&(struct product){side, side, rows, .a = x, .a_row = 1, .a_step = side,
                                         .b = x, .b_row = side, .c = gram, .c_row = side});
+    if (first) {
+        /* The root of the norm of G is a closer bound, so the rounds start from larger values. */
+        const float norm = sqrtf(kernels->dot(side * side, gram, gram)) + 1e-12F;
+        kernels->rescale(side * side, 1 / norm, 0, gram, gram);
+        kernels->rescale(rows * side, 1 / sqrtf(norm), 0, x, x);
+    }
     kernels->rescale(side * side, quintic.b / quintic.c, 0, gram, polynomial);
     for (size_t i = 0; i < side; i++) {
         polynomial[i * side + i] += quintic.a / quintic.c;
@@ -21,14 +29,14 @@ static void take_round(const struct kernels *kernels, size_t side, float *x, flo
     kernels->multiply(&(struct product){side, side, side, .a = gram, .a_row = side, .a_step = 1,
                                         .b = gram, .b_row = side, .start = polynomial,
                                         .start_row = side, .c = polynomial, .c_row = side});
-    kernels->multiply(&(struct product){side, side, side, .a = x, .a_row = side, .a_step = 1,
+    kernels->multiply(&(struct product){rows, side, side, .a = x, .a_row = side, .a_step = 1,
                                         .b = polynomial, .b_row = side, .c = gram, .c_row = side});
-    kernels->rescale(side * side, quintic.c, 0, gram, x);
+    kernels->rescale(rows * side, quintic.c, 0, gram, x);
 }
 
-void muon_direction(const struct kernels *kernels, size_t side, float *gradient, float *momentum,
-                    float *const spare[2]) {
-    const size_t count = side * side;
+void muon_direction(const struct kernels *kernels, size_t rows, size_t columns, float *gradient,
+                    float *momentum, float *room) {
+    const size_t count = rows * columns;
     kernels->rescale(count, MOMENTUM, 0, momentum, momentum);
     kernels->add_scaled(count, 1, gradient, momentum);
     kernels->add_scaled(count, MOMENTUM, momentum, gradient);
@@ -36,6 +44,6 @@ void muon_direction(const struct kernels *kernels, size_t side, float *gradient,
     const float norm = sqrtf(kernels->dot(count, gradient, gradient));
     kernels->rescale(count, 1 / (norm + 1e-12F), 0, gradient, gradient);
     for (size_t round = 0; round < ROUNDS; round++) {
-        take_round(kernels, side, gradient, spare[0], spare[1]);
+        take_round(kernels, rows, columns, gradient, room, round == 0);
     }
 }

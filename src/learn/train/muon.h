@@ -1,4 +1,4 @@
-/* The direction of Muon (Jordan and others, 2024) for a square matrix of weights: its gradient with
+/* The direction of Muon (Jordan and others, 2024) for a matrix of weights: its gradient with
  * Nesterov momentum, with the singular values brought near 1.
  *
  * Species that start as copies of a few pixels are strongly correlated, so a coupling's gradient
@@ -6,10 +6,17 @@
 #ifndef PSBC_LEARN_TRAIN_MUON_H
 #define PSBC_LEARN_TRAIN_MUON_H
 
+#include "base/memory.h"
 #include "kernels/kernels.h"
 
-/* All arrays are [side][side]. Updates the momentum, and turns the gradient into the direction. */
-void muon_direction(const struct kernels *kernels, size_t side, float *gradient, float *momentum,
-                    float *const spare[2]);
+/* The floats of room that it needs. */
+static inline size_t muon_room(size_t rows, size_t columns) {
+    return (size_max(rows, columns) + columns) * columns;
+}
+
+/* Updates the momentum, and turns the gradient into the direction. Both are [rows][columns], and
+ * `columns` is a multiple of PAD. */
+void muon_direction(const struct kernels *kernels, size_t rows, size_t columns, float *gradient,
+                    float *momentum, float *room);
 
 #endif

@@ -41,20 +41,25 @@ static size_t pieces_of(const struct network *network, const struct tensor *tens
     return tensor->rate == FIXED ? 0 : takes_muon(network, tensor) ? tensor->shape[0] : 1;
 }
 
-void optimizer_build(struct optimizer *optimizer, const struct network *network,
+void optimizer_build(struct optimizer *optimizer, const struct network *network, size_t threads,
                      struct arena *arena) {
-    size_t muon_end = 0;
+    optimizer->threads = threads;
+    optimizer->room_size = 0;
     for (size_t i = 0; i < network->tensor_count; i++) {
         const struct tensor *tensor = &network->tensors[i];
-        muon_end = takes_muon(network, tensor) ? tensor->offset + tensor->size : muon_end;
+        if (takes_muon(network, tensor)) {
+            optimizer->room_size =
+                size_max(optimizer->room_size, muon_room(tensor->shape[1], tensor->shape[2]));
+        }
     }
     optimizer->gradient = TAKE(arena, float, network->weight_count);
     optimizer->m = TAKE(arena, float, network->weight_count);
     optimizer->v = TAKE(arena, float, network->weight_count);
-    optimizer->spare = TAKE(arena, float, muon_end);
+    optimizer->room = TAKE(arena, float, size_product(threads, optimizer->room_size));
 }
 
-static void move_piece(const struct update *update, const struct tensor *tensor, size_t piece) {
+static void move_piece(const struct update *update, const struct tensor *tensor, size_t piece,
+                       size_t worker) {
     const struct optimizer *optimizer = update->optimizer;
     const struct network *network = update->network;
     const struct settings *settings = &network->config.settings;
@@ -62,8 +67,9 @@ static void move_piece(const struct update *update, const struct tensor *tensor,
     const double rates[RATE_KINDS] = {0, settings->lr_u, settings->lr_p, settings->lr_diffusion};
     const double rate = rates[tensor->rate] * update->factor;
     const bool muon = takes_muon(network, tensor);
-    const size_t side = tensor->shape[1];
-    const size_t count = muon ? side * side : tensor->size;
+    const size_t rows = tensor->shape[1];
+    const size_t columns = tensor->shape[2];
+    const size_t count = muon ? rows * columns : tensor->size;
     const size_t at = tensor->offset + piece * count;
     float *weights = network->values + at;
     float *gradient = optimizer->gradient + at;
@@ -76,26 +82,26 @@ static void move_piece(const struct update *update, const struct tensor *tensor,
         return;
     }
     if (muon) {
-        muon_direction(kernels, side, gradient, optimizer->m + at,
-                       (float *[]){optimizer->v + at, optimizer->spare + at});
+        muon_direction(kernels, rows, columns, gradient, optimizer->m + at,
+                       optimizer->room + worker * optimizer->room_size);
     }
-    const double size = muon ? MUON_SIZE * sqrt((double)side) : 1;
+    const double size = muon ? MUON_SIZE * sqrt((double)size_max(rows, columns)) : 1;
     kernels->rescale(count, 1 - adam.decay, adam.decay * adam.decay_target, weights, weights);
     kernels->add_scaled(count, (float)(-rate * tensor->lr_scale * size), gradient, weights);
 }
 
 static psbc_status run_piece(void *context, size_t piece, size_t worker) {
-    (void)worker;
     const struct update *update = context;
-    const struct tensor *tensor = update->network->tensors;
-    for (; piece >= pieces_of(update->network, tensor); tensor++) {
+    /* From the last tensor back, since later stages have the larger matrices. */
+    const struct tensor *tensor = update->network->tensors + update->network->tensor_count - 1;
+    for (; piece >= pieces_of(update->network, tensor); tensor--) {
         piece -= pieces_of(update->network, tensor);
     }
-    move_piece(update, tensor, piece);
+    move_piece(update, tensor, piece, worker);
     return PSBC_OK;
 }
 
-void optimizer_step(struct optimizer *optimizer, struct network *network, size_t threads) {
+void optimizer_step(struct optimizer *optimizer, struct network *network) {
     const struct settings *settings = &network->config.settings;
     const struct adam_constants constants = settings->kind->adam;
     const struct adam_step adam = {constants.beta1, constants.beta2, .epsilon = constants.epsilon};
@@ -110,5 +116,5 @@ void optimizer_step(struct optimizer *optimizer, struct network *network, size_t
     for (size_t i = 0; i < network->tensor_count; i++) {
         pieces += pieces_of(network, &network->tensors[i]);
     }
-    (void)run_jobs(pieces, threads, run_piece, &update, NULL);
+    (void)run_jobs(pieces, optimizer->threads, run_piece, &update, NULL);
 }

@@ -8,14 +8,15 @@ struct optimizer {
     size_t step, epoch_steps;
     double bias_correction[2]; /* 1 - beta^step, for m and for v */
     float *gradient, *m, *v;   /* [weight_count] each */
-    float *spare;              /* room for Muon's matrices, beside their unused v */
+    float *room;               /* for Muon, `room_size` floats for each thread */
+    size_t room_size, threads;
 };
 
-void optimizer_build(struct optimizer *optimizer, const struct network *network,
+void optimizer_build(struct optimizer *optimizer, const struct network *network, size_t threads,
                      struct arena *arena);
 /* The factor on every rate at a step, counted from 0. */
 double schedule_factor(const struct settings *settings, size_t step, size_t epoch_steps);
 /* Moves the weights down the gradient, which it may overwrite. */
-void optimizer_step(struct optimizer *optimizer, struct network *network, size_t threads);
+void optimizer_step(struct optimizer *optimizer, struct network *network);
 
 #endif

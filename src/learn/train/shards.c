@@ -4,6 +4,7 @@
 #include "learn/train/augment.h"
 #include "model/loss.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { SLICE_SUMS = 2048 }; /* stay in the first cache while every shard is added to them */
@@ -51,13 +52,34 @@ static struct batch batch_at(const struct shard_pass *job, const struct worker *
         const size_t size = type_size(batch.rows.type);
         for (size_t i = 0; i < count; i++) {
             char *augmented = worker->augmented + i * config->features * size;
-            augment(config, &random, size, at[i], augmented);
+            apply_move(config->shape, random_move(config, &random), size, at[i], augmented);
             at[i] = augmented;
         }
     } else if (range->in_range && !range->staged) {
         batch.rows.form = ROWS_IN_RANGE;
     }
     return batch;
+}
+
+/* Importance sampling. A row's error is the probability that it gives to the wrong classes. One
+ * whose error is a fraction p of `skip_below` keeps its gradient with probability p, divided by p,
+ * so the sum stays unbiased. The others get 0, which lets a network skip their backward pass. */
+static void thin_out_easy_rows(const struct shard_pass *job, const struct targets *targets,
+                               size_t first, size_t count, float *gradients) {
+    const struct network *network = job->shards->network;
+    struct random random = random_branch(random_branch(job->random, first), 0);
+    for (size_t i = 0; i < count; i++, gradients += network->outputs) {
+        double size = 0;
+        for (size_t k = 0; k < network->outputs; k++) {
+            size += fabsf(gradients[k]);
+        }
+        const double error = size / 2 * (double)job->range.count / targets->weights[i];
+        const double chance = error / network->config.settings.skip_below;
+        if (chance < 1) {
+            const float factor = random_uniform(&random) < chance ? (float)(1 / chance) : 0;
+            network->kernels->rescale(network->outputs, factor, 0, gradients, gradients);
+        }
+    }
 }
 
 static void pass_tile(const struct shard_pass *job, const struct worker *worker, size_t first,
@@ -89,6 +111,9 @@ static void pass_tile(const struct shard_pass *job, const struct worker *worker,
     if (job->pass == PASS_TRAIN) {
         totals.loss += settings->kind->loss(count, outputs, worker->outputs, &targets,
                                             1 / (double)job->range.count, worker->output_gradients);
+        if (settings->skip_below > 0) {
+            thin_out_easy_rows(job, &targets, first, count, worker->output_gradients);
+        }
         memset(worker->output_gradients + count * outputs, 0,
                (network->tile - count) * outputs * sizeof(float));
         network->ops->backward(network, &batch, worker->output_gradients, shard->sums);

@@ -6,6 +6,9 @@
 
 enum { STEPS_BETWEEN_REPORTS = 8 };
 
+/* It follows the schedule, so that the statistics come to rest as the weights do. */
+#define ADAPTATION_RATE 0.1
+
 static psbc_status continue_from(const struct fit *fit, struct member *member) {
     const struct network *earlier = fit->start->network;
     struct network_config config = fit->config;
@@ -21,7 +24,7 @@ static psbc_status begin_member(const struct fit *fit, const struct network *sib
                                 struct member *member) {
     const struct settings *settings = &fit->config.settings;
     const size_t earlier_epochs = fit->start ? fit->start->best_epoch : 0;
-    member->vote_weight = 1;
+    member->vote_weight = member->temperature = 1;
     member->history = NEW(float, (earlier_epochs + settings->epochs) * HISTORY_COLUMNS);
     if (!member->history) {
         return OUT_OF_MEMORY();
@@ -43,10 +46,10 @@ static void take_arrays(struct trainer *trainer, struct arena *arena) {
     const bool restores = network->config.settings.patience > 0;
     trainer->class_factors = TAKE(arena, double, fit->problem.classes);
     trainer->best_values = TAKE(arena, float, restores ? network->value_count : 0);
-    optimizer_build(&trainer->optimizer, network, arena);
     trainer->shards =
         (struct shards){network, &fit->problem, .class_factors = trainer->class_factors};
     shards_build(&trainer->shards, batch_size_of(fit), fit->threads, fit->subset.data->type, arena);
+    optimizer_build(&trainer->optimizer, network, trainer->shards.threads, arena);
 }
 
 size_t trainer_bytes(const struct fit *fit, struct network *network) {
@@ -84,13 +87,32 @@ static double progress_of_steps(const struct trainer *trainer, size_t steps) {
     return trainer->fit.progress_fraction * (double)steps / (double)planned;
 }
 
+/* Each pass makes one more layer's statistics right. */
+static void settle_statistics(struct trainer *trainer, struct row_range batch,
+                              struct random random) {
+    struct network *network = trainer->member->network;
+    for (size_t pass = 0; pass < network->settling_passes; pass++) {
+        network->ops->adapt(
+            network, shards_train(&trainer->shards, batch, random, &(struct loss_totals){0}), 1);
+        network->ops->prepare(network, true);
+    }
+}
+
 psbc_status trainer_step(struct trainer *trainer, struct row_range batch, struct random random) {
     struct network *network = trainer->member->network;
     struct optimizer *optimizer = &trainer->optimizer;
+    if (optimizer->step == 0 && !trainer->fit.start) {
+        settle_statistics(trainer, batch, random);
+    }
     float *sums = shards_train(&trainer->shards, batch, random, &trainer->batches);
     memset(optimizer->gradient, 0, network->weight_count * sizeof(float));
     network->ops->finish_gradient(network, sums, optimizer->gradient);
-    optimizer_step(optimizer, network, trainer->shards.threads);
+    if (network->ops->adapt) {
+        const double factor =
+            schedule_factor(&network->config.settings, optimizer->step, optimizer->epoch_steps);
+        network->ops->adapt(network, sums, (float)(ADAPTATION_RATE * factor));
+    }
+    optimizer_step(optimizer, network);
     network->ops->prepare(network, true);
     if (optimizer->step % STEPS_BETWEEN_REPORTS != 0) {
         return PSBC_OK;

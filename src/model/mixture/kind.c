@@ -2,6 +2,8 @@
 #include "model/defaults.h"
 #include "model/loss.h"
 #include "model/mixture/networks.h"
+#include "model/mixture/staged/staged_defaults.h"
+#include "model/mixture/staged/staged_mixture.h"
 
 /* Falls with the square root of the rows, and is rounded so that it reads well. */
 static double decay_for(size_t rows, double scale, double most) {
@@ -55,11 +57,27 @@ static psbc_status resolve_mixture(struct network_config *config, size_t rows,
     if (config->settings.optimizer == OPTIMIZER_AUTO) {
         config->settings.optimizer = images ? OPTIMIZER_MUON : OPTIMIZER_ADAM;
     }
+    struct settings *settings = &config->settings;
+    if (has_stages(config)) {
+        default_count(&settings->thresholds, 0);
+        return resolve_staged_mixture(config, rows);
+    }
+    memcpy(settings->stages, "none", sizeof "none");
+    default_count(&settings->patch, 2);
+    default_real(&settings->calibration, 0);
+    default_real(&settings->skip_below, 0);
+    default_flag(&settings->average_flips, false);
     (images ? resolve_image_mixture : resolve_table_mixture)(config, rows);
     return PSBC_OK;
 }
 
 static const char *why_unused(const struct network_config *config, enum option_id id) {
+    if (id == OPTION_stages && config->shape.height <= 1) {
+        return "except on images";
+    }
+    if (id == OPTION_average_flips && !has_stages(config)) {
+        return "except on a mixture with stages, which is for images";
+    }
     if (config->shape.height > 0) {
         return id == OPTION_thresholds ? "on images or signals" : NULL;
     }
@@ -68,19 +86,25 @@ static const char *why_unused(const struct network_config *config, enum option_i
                : NULL;
 }
 
-static const struct network_ops *mixture_network(struct shape shape) {
-    return shape.height > 0 ? &image_mixture_ops : &table_mixture_ops;
+static const struct network_ops *mixture_network(const struct network_config *config) {
+    return has_stages(config)         ? &staged_mixture_ops
+           : config->shape.height > 0 ? &image_mixture_ops
+                                      : &table_mixture_ops;
 }
 
 const struct model_kind mixture_kind = {
     .name = "mixture",
     .options = (const struct kind_option[]){{OPTION_species, NULL},
+                                            {OPTION_stages, NULL},
                                             {OPTION_patch, NULL},
                                             {OPTION_pool, NULL},
                                             {OPTION_thresholds, NULL},
                                             {OPTION_warmup, "0.1"},
                                             {OPTION_label_smoothing, NULL},
                                             {OPTION_dropout, NULL},
+                                            {OPTION_calibration, NULL},
+                                            {OPTION_skip_below, NULL},
+                                            {OPTION_average_flips, NULL},
                                             END_OF_OPTIONS},
     .grid = "weight_decay=0.03,0.3,1.5;dropout=0,0.2",
     .has_probabilities = true,
@@ -88,5 +112,6 @@ const struct model_kind mixture_kind = {
     .adam = {.beta1 = 0.9F, .beta2 = 0.99F, .epsilon = 1e-7F},
     .network_for = mixture_network,
     .resolve_auto = resolve_mixture,
+    .pilot_for = staged_pilot_for,
     .why_unused = why_unused,
 };

@@ -3,10 +3,11 @@
 enum { STRIP_VALUES = 640 };
 
 psbc_status lattice_build(struct lattice *self, struct network *network, struct arena *arena) {
-    TRY(coupling_build(&self->coupling, network, arena));
+    TRY(coupling_build(&self->coupling, network, arena, whole_coupling(network)));
     TRY(patches_build(&self->patches, &network->config, arena));
     self->grid = self->patches.grid;
-    stencils_build(&self->stencils, network, arena, self->grid);
+    stencils_build(&self->stencils, network, arena, self->coupling.layers, self->grid,
+                   "stencil_logits");
     self->row_values = self->grid.width * self->grid.species;
     self->strip_rows =
         size_min(divide_up(STRIP_VALUES, size_max(self->row_values, 1)), self->grid.height);
@@ -111,7 +112,7 @@ static void react_back(const struct lattice *self, const struct kernels *kernels
                            patch_sums(self, sums));
     } else {
         coupling_drive_back(&self->coupling, kernels, strip.layer, strip.sites, work->diffused,
-                            work->drive_adjoint, adjoint, sums);
+                            work->drive_adjoint, true, adjoint, sums);
     }
 }
 

@@ -22,10 +22,6 @@ struct lattice_work {
     size_t stride;
 };
 
-static inline size_t grid_values(struct grid grid) {
-    return grid.height * grid.width * grid.species;
-}
-
 static inline float *lattice_field(const struct lattice_work *work, size_t layers_done) {
     return work->fields + field_slot(work->pass, layers_done) * work->stride;
 }

@@ -44,7 +44,7 @@ static struct table_work work_of(const struct table_mixture *self, enum pass pas
 static psbc_status build(struct network *network, struct arena *arena) {
     struct table_mixture *self = (struct table_mixture *)network;
     const size_t inputs = network->config.sizes.inputs;
-    TRY(coupling_build(&self->coupling, network, arena));
+    TRY(coupling_build(&self->coupling, network, arena, whole_coupling(network)));
     const size_t species = self->coupling.species;
     self->feed = network_declare(network, (struct tensor){"feed",
                                                           {self->coupling.layers, inputs, species},
@@ -164,7 +164,8 @@ static void backward(const struct network *network, const struct batch *batch,
         const float *field = work.fields + n * work.stride;
         kernels->patankar_back(rows, species, field, drive, work.adjoint, work.adjoint, drive,
                                coupling_offset_sums(&self->coupling, n, sums));
-        coupling_drive_back(&self->coupling, kernels, n, rows, field, drive, work.adjoint, sums);
+        coupling_drive_back(&self->coupling, kernels, n, rows, field, drive, true, work.adjoint,
+                            sums);
         kernels->multiply(&(struct product){
             self->inputs.count, species, rows, .a = work.values, .a_row = 1,
             .a_step = self->readout.width, .b = drive, .b_row = species, .start = feed_sums,

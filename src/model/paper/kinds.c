@@ -84,8 +84,8 @@ static psbc_status resolve_paper(struct network_config *config, size_t rows,
     return resolve_basis(config, options, images ? 4 : 1);
 }
 
-static const struct network_ops *paper_network(struct shape shape) {
-    (void)shape;
+static const struct network_ops *paper_network(const struct network_config *config) {
+    (void)config;
     return &paper_ops;
 }
 
@@ -117,8 +117,8 @@ static psbc_status resolve_additive(struct network_config *config, size_t rows,
     return resolve_basis(config, options, 1);
 }
 
-static const struct network_ops *additive_network(struct shape shape) {
-    (void)shape;
+static const struct network_ops *additive_network(const struct network_config *config) {
+    (void)config;
     return &additive_ops;
 }
 

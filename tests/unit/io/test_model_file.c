@@ -36,6 +36,8 @@ static void every_kind_of_model_comes_back_whole(void **state) {
         ("model=additive eps=0.3 theta=0.5 diffusion=2d train_diffusion=conductances "
          "block_shape=2x2"),
         "species=16 committee=2 vote=boost",
+        "stages=none species=16",
+        "stages=16x1+32x1 patch=1 flip=true calibration=0.3",
     };
     size_t size = 0;
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
@@ -63,8 +65,9 @@ static void any_cut_or_changed_byte_is_refused(void **state) {
 static void a_valid_checksum_does_not_excuse_the_contents(void **state) {
     (void)state;
     static const char *const edits[][3] = {
-        {"\"format_version\":\"2\"", "\"format_version\":\"9\"", "newer psbc"},
+        {"\"format_version\":\"3\"", "\"format_version\":\"9\"", "newer psbc"},
         {"\\\"tails\\\":0", "\\\"tails\\\":3", "member 0"},
+        {"\\\"temperature\\\":1.0", "\\\"temperature\\\":0.0", "member 0"},
         {"\"format\":\"psbc\"", "\"format\":\"onnx\"", "not a psbc model"},
         {"\\\"npt\\\":2", "\\\"npt\\\":1", "wrong type, shape or place"},
         {"\\\"npt\\\":2", "\\\"npt\\\":9", "only 2 features"},

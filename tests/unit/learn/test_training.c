@@ -36,10 +36,13 @@ static void assert_first_step(const char *flags, double w_u, double w_p) {
     psbc_data *data = random_data(&dice, 4, table, 2, 0, PSBC_UINT8);
     struct network *network = started_network(
         data, options_of("model=paper layers=1 npt=1 lr_u=0.1 lr_p=0.01 %s", flags), &dice);
-    struct optimizer optimizer = {
-        .epoch_steps = 1, .gradient = (float[]){4, 4}, .m = (float[2]){0}, .v = (float[2]){0}};
+    struct optimizer optimizer = {.epoch_steps = 1,
+                                  .gradient = (float[]){4, 4},
+                                  .m = (float[2]){0},
+                                  .v = (float[2]){0},
+                                  .threads = 1};
     network->values[0] = network->values[1] = 1;
-    optimizer_step(&optimizer, network, 1);
+    optimizer_step(&optimizer, network);
     assert_float_equal(*values_of(network, "w_u"), w_u, 1e-6);
     assert_float_equal(*values_of(network, "w_p"), w_p, 1e-6);
     network_free(network);
@@ -68,13 +71,15 @@ static void muon_evens_out_each_layers_singular_values(void **state) {
     enum { SIDE = 16, SQUARE = SIDE * SIDE };
     psbc_data *data = random_data(&dice, 4, image, 2, 0, PSBC_UINT8);
     struct network *network = started_network(
-        data, options_of("layers=2 species=16 lr=0.1 warmup=0 weight_decay=0"), &dice);
+        data, options_of("stages=none layers=2 species=16 lr=0.1 warmup=0 weight_decay=0"), &dice);
     float arrays[4][2048] = {{0}};
     struct optimizer optimizer = {.epoch_steps = 1,
                                   .gradient = arrays[0],
                                   .m = arrays[1],
                                   .v = arrays[2],
-                                  .spare = arrays[3]};
+                                  .room = arrays[3],
+                                  .room_size = 1024,
+                                  .threads = 2};
     float *coupling = values_of(network, "coupling");
     float *gradient = gradient_of(network, coupling, optimizer.gradient);
     double wanted[2 * SQUARE] = {0};
@@ -83,13 +88,13 @@ static void muon_evens_out_each_layers_singular_values(void **state) {
         for (size_t i = 0; i < SIDE; i++) {
             const size_t at = layer * SQUARE + i * SIDE + (i + 3) % SIDE;
             gradient[at] = (float)(i + 1) * (layer ? 1e-4F : 1);
-            /* The squares from 1 to 16 add up to 1496. The step is rate * lr_scale * 0.2 *
+            /* The fourth powers from 1 to 16 add up to 243848. The step is rate * lr_scale * 0.2 *
              * sqrt(16). */
-            wanted[at] = -0.32 * after_three_rounds((double)(i + 1) / sqrt(1496));
+            wanted[at] = -0.32 * after_three_rounds((double)(i + 1) / pow(243848, 0.25));
         }
     }
     memset(coupling, 0, COUNT_OF(wanted) * sizeof *coupling);
-    optimizer_step(&optimizer, network, 2);
+    optimizer_step(&optimizer, network);
     for (size_t i = 0; i < COUNT_OF(wanted); i++) {
         assert_float_equal(coupling[i], wanted[i], 1e-5);
     }

@@ -6,6 +6,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_ROWS = 40, MOST_CLASSES = 5, MOST_READ = 32 * 256, WEIGHTS_A_TENSOR = 12 };
 
@@ -65,7 +66,8 @@ static double reference_loss(struct reference r, const psbc_data *data) {
     return total;
 }
 
-static double library_gradient(struct network *network, const psbc_data *data, float *gradient) {
+static double library_gradient(struct network *network, const psbc_data *data, struct random stream,
+                               float *gradient) {
     const struct problem problem = {data->labels, .classes = data->class_count, .pair = {0, 1}};
     struct shards shards = {network, &problem, .class_factors = class_weights};
     struct arena arena = {0};
@@ -74,7 +76,7 @@ static double library_gradient(struct network *network, const psbc_data *data, f
     shards_build(&shards, data->rows, 1, data->type, &arena);
     struct loss_totals totals = {0};
     const struct row_range window = {all_rows(data), 0, data->rows, NULL, roll(2)};
-    float *sums = shards_train(&shards, window, dropout_stream, &totals);
+    float *sums = shards_train(&shards, window, stream, &totals);
     network->ops->finish_gradient(network, sums, gradient);
     free(arena.base);
     return totals.loss / (double)data->rows;
@@ -92,7 +94,7 @@ static void compare(struct network *network, const psbc_data *data, const char *
     for (size_t set = 0; (network->kernels = kernels_available(set)); set++) {
         gradients[set] = NEW(float, count);
         network->ops->prepare(network, false);
-        const double loss = library_gradient(network, data, gradients[set]);
+        const double loss = library_gradient(network, data, dropout_stream, gradients[set]);
         if (!(fabs(loss - reference_loss(r, data)) < 1e-5 * (1 + loss))) {
             fail_msg("%s: loss %g, not %g", flags, loss, reference_loss(r, data));
         }
@@ -139,6 +141,14 @@ static void check(const char *flags, struct shape shape, size_t rows, size_t cla
         assert_ok(psbc_options_add_basis(options, basis, data->schema->features, npt));
     }
     struct network *network = started_network(data, options, &dice);
+    for (size_t i = 0; i < network->tensor_count; i++) {
+        const struct tensor *tensor = &network->tensors[i];
+        if (tensor->rate == FIXED &&
+            (strstr(tensor->name, "centre") || strstr(tensor->name, "gain"))) {
+            float *values = network->values + tensor->offset;
+            random_normals(&dice, values, tensor->size, values[0], 0.2);
+        }
+    }
     perturb(network, &dice, 0.2);
     compare(network, data, flags);
     network_free(network);
@@ -193,7 +203,7 @@ static void mixtures(void **state) {
         const struct shape shape = shapes[trial % COUNT_OF(shapes)];
         char flags[512];
         sprintf(flags,
-                "layers=%zu species=%s patch=%zu pool=%zu thresholds=%zu dropout=%s "
+                "stages=none layers=%zu species=%s patch=%zu pool=%zu thresholds=%zu dropout=%s "
                 "label_smoothing=%s %s",
                 1 + roll(3), PICK("16", "32"), 1 + roll(2), 1 + roll(3), roll(4), PICK("0", "0.3"),
                 PICK("0", "0.1"), PICK("", "dt_u=0.5 dt_p=2"));
@@ -202,15 +212,60 @@ static void mixtures(void **state) {
     }
 }
 
+static void mixtures_with_stages(void **state) {
+    (void)state;
+    static const struct {
+        struct shape shape;
+        size_t patch;
+    } cases[] = {{{2, 2, 1}, 1},  {{5, 7, 1}, 1},   {{8, 8, 3}, 2}, {{7, 9, 2}, 3},
+                 {{2, 19, 1}, 2}, {{13, 15, 1}, 6}, {{11, 6, 3}, 5}};
+    for (size_t trial = 0; trial < 2 * COUNT_OF(cases); trial++) {
+        char flags[512];
+        sprintf(flags, "stages=%s patch=%zu pool=%zu dropout=%s skip_below=0 %s",
+                PICK("16x2", "16x1+48x1", "32x1+48x2", "16x1+16x1+32x1"), cases[trial / 2].patch,
+                1 + roll(3), PICK("0", "0.3"), PICK("", "dt_u=0.5 dt_p=2"));
+        check(flags, cases[trial / 2].shape, trial % 5 == 0 ? 9 : 3, 2 + roll(4), 0);
+    }
+}
+
+/* Over many draws, thinning out the easy rows leaves the gradient as it was. */
+static void skipping_easy_rows_is_unbiased(void **state) {
+    (void)state;
+    enum { DRAWS = 400 };
+    psbc_data *data = random_data(&dice, 8, (struct shape){4, 4, 1}, 2, 0.2, PSBC_UINT8);
+    struct network *network = started_network(data, options_of("stages=16x1 skip_below=0"), &dice);
+    float *exact = NEW(float, network->weight_count);
+    float *drawn = NEW(float, network->weight_count);
+    float *mean = NEW(float, network->weight_count);
+    const struct kernels *k = network->kernels;
+    (void)library_gradient(network, data, dropout_stream, exact);
+    network->config.settings.skip_below = 1;
+    for (size_t draw = 0; draw < DRAWS; draw++) {
+        (void)library_gradient(network, data, random_branch(dice, draw), drawn);
+        k->add_scaled(network->weight_count, 1.0F / DRAWS, drawn, mean);
+    }
+    k->add_scaled(network->weight_count, -1, exact, drawn);
+    k->add_scaled(network->weight_count, -1, exact, mean);
+    assert_true(k->dot(network->weight_count, mean, mean) <
+                k->dot(network->weight_count, drawn, drawn) / 25);
+    free(exact);
+    free(drawn);
+    free(mean);
+    network_free(network);
+    psbc_data_free(data);
+}
+
 static void images_of_several_strips(void **state) {
     (void)state;
-    check("layers=2 species=32 patch=1 pool=2", (struct shape){3, 20, 1}, 2, 2, 0);
-    check("layers=2 species=32 patch=2 pool=3", (struct shape){9, 19, 1}, 2, 3, 0);
+    check("stages=none layers=2 species=32 patch=1 pool=2", (struct shape){3, 20, 1}, 2, 2, 0);
+    check("stages=none layers=2 species=32 patch=2 pool=3", (struct shape){9, 19, 1}, 2, 3, 0);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(binary_networks),
                                        cmocka_unit_test(mixtures),
+                                       cmocka_unit_test(mixtures_with_stages),
+                                       cmocka_unit_test(skipping_easy_rows_is_unbiased),
                                        cmocka_unit_test(images_of_several_strips),
                                        cmocka_unit_test(binary_networks_on_the_plain_route)};
     return cmocka_run_group_tests(tests, NULL, NULL);

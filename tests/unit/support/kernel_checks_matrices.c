@@ -189,6 +189,9 @@ static void check_stencils(const struct kernels *k, struct grid grid) {
     double wanted[STENCIL_POINTS * 48] = {0};
     k->stencil(grid, weights, field, out);
     k->stencil_back(grid, weights, field, output_gradients, adjoint, sums);
+    float *added = memcpy(noise(count), field, count * sizeof *field);
+    float sums_again[STENCIL_POINTS * 48] = {0};
+    k->stencil_back_adding(grid, weights, field, output_gradients, added, sums_again);
     for (size_t i = 0; i < count; i++) {
         double forward = 0;
         double back = 0;
@@ -200,9 +203,28 @@ static void check_stencils(const struct kernels *k, struct grid grid) {
         }
         expect_near("stencil", out[i], forward);
         expect_near("stencil_back", adjoint[i], back);
+        expect_near("stencil_back_adding", added[i], field[i] + back);
     }
     for (size_t w = 0; w < STENCIL_POINTS * grid.species; w++) {
         expect_near("stencil_back", sums[w], wanted[w]);
+        expect_near("stencil_back_adding", sums_again[w], wanted[w]);
+    }
+}
+
+static void check_species_moments(const struct kernels *k, size_t sites, size_t species) {
+    const float *field = noise(sites * species);
+    const float *centre = noise(species);
+    float *sums = noise(2 * species);
+    double wanted[2 * 48];
+    for (size_t i = 0; i < 2 * species; i++) {
+        wanted[i] = sums[i];
+        for (size_t at = i % species; at < sites * species; at += species) {
+            wanted[i] += pow(field[at] - centre[i % species], i < species ? 1 : 2);
+        }
+    }
+    k->species_moments(sites, species, field, centre, sums);
+    for (size_t i = 0; i < 2 * species; i++) {
+        expect_near("species_moments", sums[i], wanted[i]);
     }
 }
 
@@ -269,6 +291,7 @@ size_t check_matrix_kernels(const struct kernels *kernels) {
         check_bands(kernels, check_lengths[i / 3], (size_t)1 << (i % 3), i % 2);
         check_stencils(kernels, grid);
         check_patankar(kernels, grid.width, grid.species);
+        check_species_moments(kernels, grid.width, grid.species);
         check_pools(kernels, grid);
         for (size_t vectors = 1; vectors <= 7; vectors++) {
             check_products(kernels, 1 + i, vectors * PAD, (i + vectors) % 6);

@@ -122,8 +122,9 @@ static size_t evolve_table(struct reference r, const float *row, const float *ke
 void reference_mixture(struct reference r, const float *row, const float *kept, double *logits) {
     const struct network_config *b = &r.network->config;
     double read[MOST_READ] = {0};
-    const size_t count =
-        b->shape.height ? evolve_image(r, row, kept, read) : evolve_table(r, row, kept, read);
+    const size_t count = tensor_in(r, "nucleation") ? reference_stages(r, row, kept, read)
+                         : b->shape.height          ? evolve_image(r, row, kept, read)
+                                                    : evolve_table(r, row, kept, read);
     const double gain = 40 * exp(*tensor_in(r, "log_gain")) / sqrt((double)count);
     const double *beta = tensor_in(r, "beta");
     for (size_t k = 0; k < b->classes; k++) {

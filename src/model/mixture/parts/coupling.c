@@ -2,27 +2,24 @@
 
 #include <math.h>
 
-/* Couplings of a few units are needed, so they move faster than the other weights. */
-#define COUPLING_LR_SCALE 4.0F
-
-psbc_status coupling_build(struct coupling *coupling, struct network *network,
-                           struct arena *arena) {
+psbc_status coupling_build(struct coupling *coupling, struct network *network, struct arena *arena,
+                           struct coupling_plan plan) {
+    const size_t layers = plan.layers;
+    const size_t species = plan.species;
     const struct settings *settings = &network->config.settings;
-    const size_t layers = settings->layers;
-    const size_t species = settings->species;
     if (species % PAD != 0) {
         return FAIL(PSBC_BAD_USAGE, "{species} takes a multiple of %d, not %zu", PAD, species);
     }
     *coupling =
         (struct coupling){.layers = layers, .species = species, .dt = (float)settings->dt_u};
-    coupling->weights = network_declare(network, (struct tensor){"coupling",
+    coupling->weights = network_declare(network, (struct tensor){plan.weights_name,
                                                                  {layers, species, species},
                                                                  RATE_U,
-                                                                 .lr_scale = COUPLING_LR_SCALE,
+                                                                 .lr_scale = plan.lr_scale,
                                                                  .decays = true,
                                                                  .uses_muon = true});
-    coupling->offsets =
-        network_declare(network, (struct tensor){"offset", {layers, species}, .rate = RATE_U});
+    coupling->offsets = network_declare(
+        network, (struct tensor){plan.offsets_name, {layers, species}, .rate = RATE_U});
     coupling->matrix = TAKE(arena, float, layers *species *species);
     coupling->transposed = TAKE(arena, float, layers *species *species);
     coupling->bias = TAKE(arena, float, layers *species);
@@ -44,6 +41,10 @@ void coupling_prepare(struct coupling *coupling, const struct kernels *kernels) 
     kernels->rescale(coupling->layers * species, -coupling->dt, 0, coupling->offsets,
                      coupling->bias);
     for (size_t n = 0; n < coupling->layers; n++) {
+        if (coupling->standardiser) {
+            standardiser_fold(coupling->standardiser, kernels, n, species,
+                              coupling->transposed + n * square, coupling->bias + n * species);
+        }
         for (size_t c = 0; c < species; c++) {
             coupling->transposed[n * square + c * species + c] += coupling->dt;
         }
@@ -64,7 +65,7 @@ void coupling_drive(const struct coupling *coupling, const struct kernels *kerne
 
 void coupling_drive_back(const struct coupling *coupling, const struct kernels *kernels,
                          size_t layer, size_t sites, const float *field, const float *drive_adjoint,
-                         float *adjoint, float *sums) {
+                         bool adds, float *adjoint, float *sums) {
     const size_t species = coupling->species;
     const size_t square = species * species;
     float *matrix_sums = sums + layer * square;
@@ -72,14 +73,21 @@ void coupling_drive_back(const struct coupling *coupling, const struct kernels *
                                         .a_step = species, .b = field, .b_row = species,
                                         .start = matrix_sums, .start_row = species,
                                         .c = matrix_sums, .c_row = species});
-    kernels->multiply(
-        &(struct product){sites, species, species, .a = drive_adjoint, .a_row = species,
-                          .a_step = 1, .b = coupling->transposed + layer * square, .b_row = species,
-                          .start = adjoint, .start_row = species, .c = adjoint, .c_row = species});
+    kernels->multiply(&(struct product){
+        sites, species, species, .a = drive_adjoint, .a_row = species, .a_step = 1,
+        .b = coupling->transposed + layer * square, .b_row = species,
+        .start = adds ? adjoint : NULL, .start_row = species, .c = adjoint, .c_row = species});
 }
 
 void coupling_finish_gradient(const struct coupling *coupling, const struct network *network,
                               const float *sums, float *gradient) {
     network->kernels->rescale(coupling->sum_count, -coupling->dt, 0, sums,
                               gradient_of(network, coupling->weights, gradient));
+    const size_t species = coupling->species;
+    for (size_t n = 0; coupling->standardiser && n < coupling->layers; n++) {
+        standardiser_fold_back(coupling->standardiser, n, species,
+                               gradient_of(network, coupling->offsets, gradient) + n * species,
+                               gradient_of(network, coupling->weights, gradient) +
+                                   n * species * species);
+    }
 }

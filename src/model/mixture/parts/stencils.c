@@ -3,17 +3,14 @@
 #include <math.h>
 
 void stencils_build(struct stencils *stencils, struct network *network, struct arena *arena,
-                    struct grid grid) {
-    const size_t layers = network->config.settings.layers;
+                    size_t layers, struct grid grid, const char *name) {
     stencils->layers = layers;
     stencils->species = grid.species;
     stencils->points = grid.height > 1 ? STENCIL_POINTS : 3;
     stencils->count = stencils_offset(stencils, layers);
-    stencils->logits =
-        network_declare(network, (struct tensor){"stencil_logits",
-                                                 {layers, STENCIL_POINTS, grid.species},
-                                                 RATE_DIFFUSION,
-                                                 .lr_scale = 3});
+    stencils->logits = network_declare(
+        network, (struct tensor){
+                     name, {layers, STENCIL_POINTS, grid.species}, RATE_DIFFUSION, .lr_scale = 3});
     stencils->weights = TAKE(arena, float, stencils->count);
 }
 

@@ -14,7 +14,7 @@ struct stencils {
 };
 
 void stencils_build(struct stencils *stencils, struct network *network, struct arena *arena,
-                    struct grid grid);
+                    size_t layers, struct grid grid, const char *name);
 void stencils_prepare(struct stencils *stencils);
 void stencils_finish_gradient(const struct stencils *stencils, const struct network *network,
                               const float *sums, float *gradient);

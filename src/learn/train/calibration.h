@@ -1,0 +1,17 @@
+/* Temperature scaling (Guo and others, 2017): one divisor of the logits, fitted to held-out rows,
+ * which makes the probabilities honest and changes no label. */
+#ifndef PSBC_LEARN_TRAIN_CALIBRATION_H
+#define PSBC_LEARN_TRAIN_CALIBRATION_H
+
+#include "learn/train/trainer.h"
+
+#define MIN_TEMPERATURE 0.1
+#define MAX_TEMPERATURE 20.0
+
+/* The one with the least log loss for logits[held rows][classes], under factors[classes]. */
+double best_temperature(const struct problem *problem, const double *class_factors,
+                        struct subset held, const float *logits);
+/* Sets the temperature of a trainer's member, whose network has a logit for each class. */
+psbc_status calibrate(const struct trainer *trainer, struct subset held);
+
+#endif

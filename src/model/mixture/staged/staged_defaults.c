@@ -1,0 +1,159 @@
+/* The data and the effort set an amount of work. The size of the network grows slowly with that,
+ * and the epochs spend it. */
+#include "model/mixture/staged/staged_defaults.h"
+
+#include "model/defaults.h"
+#include "model/mixture/staged/stage_plan.h"
+#include "model/mixture/staged/windows.h"
+
+#include <string.h>
+
+enum { LAST_SIDE = 4, MOST_EPOCHS = 200, FEWEST_PILOT_STEPS = 120, MOST_PILOT_EPOCHS = 40 };
+
+/* Work counts the multiply-adds of forward passes. This much is one unit: that of medium effort on
+ * 50,000 images of 32x32x3. */
+#define WORK_UNIT 4e12
+#define UNIT_ROWS 50000.0
+#define UNIT_VALUES 3072.0
+/* A layer's stencil and step cost as much for each value as this many multiply-adds. */
+#define STEP_COST 40.0
+#define FINE_GRID_WORK 2e8
+/* Each pilot takes this fraction of the work of medium effort, or of less if that is asked for. */
+#define PILOT_WORK 0.03
+
+/* Larger images get larger patches, so beyond the unit their work grows slowly. */
+static double work_for(const struct network_config *config, size_t rows) {
+    static const double efforts[] = {0.125, 1, 7.5};
+    const double size = (double)config->features / UNIT_VALUES;
+    return efforts[config->settings.effort] * sqrt((double)rows / UNIT_ROWS) *
+           pow(size, size < 1 ? 0.85 : 0.25);
+}
+
+static double side_of(struct shape shape) {
+    return sqrt((double)(shape.height * shape.width));
+}
+
+/* For a first grid of about 16x16 sites, or 32x32 where the rows are so few that the work would
+ * otherwise go on very many epochs. Powers of two, and those times three, divide into cells. */
+static size_t patch_for(struct shape shape, double work_per_row) {
+    const double most_sites = side_of(shape) > 40 && work_per_row > FINE_GRID_WORK ? 40 : 20;
+    static const size_t patches[] = {1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64};
+    size_t i = 0;
+    while (i + 1 < COUNT_OF(patches) && side_of(shape) / (double)patches[i] > most_sites) {
+        i++;
+    }
+    return patches[i];
+}
+
+static size_t rounded_species(double species) {
+    return PAD * size_max((size_t)lround(species / PAD), 1);
+}
+
+/* Stages follow until the grid is about 4x4, with most of the layers and species in the last two.
+ */
+static struct stage_plan plan_for(const struct network_config *config, double work) {
+    const struct settings *settings = &config->settings;
+    struct stage_plan plan = {.count = 1};
+    while (plan.count < size_min(MAX_STAGES, settings->layers) &&
+           side_of(config->shape) / (double)(settings->patch << (plan.count - 1)) >
+               1.25 * LAST_SIDE) {
+        plan.count++;
+    }
+    const size_t layers = settings->layers != AUTO ? settings->layers
+                                                   : plan.count + (work < 0.02  ? 0
+                                                                   : work < 0.6 ? 2
+                                                                   : work < 4   ? 4
+                                                                                : 6);
+    const size_t species = settings->species != AUTO
+                               ? settings->species
+                               : rounded_species(fmin(fmax(192 * pow(work, 0.2), 64), 384));
+    for (size_t i = 0; i < plan.count; i++) {
+        const size_t later = plan.count - 1 - i;
+        const double fraction = later == 0   ? 1
+                                : later == 1 ? 2.0 / 3
+                                             : 2.0 / 3 / pow(2, (double)later - 1);
+        plan.sizes[i] = (struct stage_size){
+            later == 0 ? species : rounded_species(fraction * (double)species), 1};
+    }
+    /* The other layers are dealt out to the last three stages, starting with the last but one. */
+    static const size_t turns[] = {1, 0, 1, 2, 0, 1};
+    for (size_t n = 0; n < layers - plan.count; n++) {
+        plan.sizes[plan.count - 1 - size_min(turns[n % COUNT_OF(turns)], plan.count - 1)].layers++;
+    }
+    return plan;
+}
+
+static double cost_of_row(const struct network_config *config, const struct stage_plan *plan) {
+    double cost =
+        (double)grid_values(stage_grid(config, plan, 0)) *
+        ((double)window_values(config->settings.patch, config->shape.channels) + STEP_COST / 2);
+    for (size_t i = 0; i < plan->count; i++) {
+        cost += (double)grid_values(stage_grid(config, plan, i)) * (double)plan->sizes[i].layers *
+                ((double)plan->sizes[i].species + STEP_COST);
+    }
+    return cost + STEP_COST / 2 * (double)config->features;
+}
+
+static psbc_status resolve_for_work(struct network_config *config, size_t rows, double work) {
+    struct settings *settings = &config->settings;
+    struct stage_plan plan;
+    if (settings->species != AUTO && settings->species % PAD != 0) {
+        return FAIL(PSBC_BAD_USAGE, "{species} takes a multiple of %d, not %zu", PAD,
+                    settings->species);
+    }
+    default_count(&settings->patch, patch_for(config->shape, work * WORK_UNIT / (double)rows));
+    if (strcmp(settings->stages, "auto") == 0) {
+        plan = plan_for(config, work);
+    } else {
+        TRY(stage_plan_parse(settings->stages, &plan));
+    }
+    stage_plan_write(&plan, settings->stages);
+    const struct grid last = stage_grid(config, &plan, plan.count - 1);
+    default_count(&settings->layers, stage_plan_layers(&plan));
+    default_count(&settings->species, last.species);
+    default_count(&settings->pool, divide_up(size_min(last.height, last.width), 2));
+    const double seen = work * WORK_UNIT / cost_of_row(config, &plan);
+    default_count(&settings->epochs,
+                  size_clamp((size_t)lround(seen / (double)rows), 1, MOST_EPOCHS));
+    const double passes = (double)settings->epochs * (double)rows;
+    default_count(&settings->batch_size, passes < 3e4 ? 32 : passes < 2e5 ? 64 : 128);
+    default_count(&settings->committee, 1);
+    default_real(&settings->lr, 0.03);
+    default_real(&settings->weight_decay, 0.1);
+    default_real(&settings->label_smoothing, 0.1);
+    default_real(&settings->dropout, 0);
+    default_real(&settings->skip_below, 0.5);
+    default_real(&settings->calibration,
+                 rows < 400 ? 0 : fmin(0.05, round(1e7 / (double)rows) / 1e4));
+    default_flag(&settings->average_flips, settings->flip && settings->effort != EFFORT_LOW);
+    return PSBC_OK;
+}
+
+psbc_status resolve_staged_mixture(struct network_config *config, size_t rows) {
+    return resolve_for_work(config, rows, work_for(config, rows));
+}
+
+bool staged_pilot_for(const struct network_config *config, size_t rows,
+                      struct network_config *pilot) {
+    if (!has_stages(config)) {
+        return false;
+    }
+    *pilot = *config;
+    settings_defaults(config->settings.kind, &pilot->settings);
+    struct settings *settings = &pilot->settings;
+    settings->shift =
+        (size_t)(side_of(config->shape) / (config->settings.effort == EFFORT_HIGH ? 10 : 14));
+    settings->flip = settings->rotate = false;
+    settings->calibration = 0;
+    settings->pool = 1; /* so that it can tell where things are */
+    const size_t pilot_rows = size_min(rows * 3 / 4 + 1, PILOT_ROWS);
+    if (resolve_for_work(pilot, pilot_rows,
+                         PILOT_WORK * fmin(work_for(config, rows), work_for(pilot, rows))) !=
+        PSBC_OK) {
+        return false;
+    }
+    settings->epochs =
+        size_max(settings->epochs,
+                 epochs_for(settings, pilot_rows, FEWEST_PILOT_STEPS, 1, MOST_PILOT_EPOCHS));
+    return true;
+}

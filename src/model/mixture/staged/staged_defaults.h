@@ -1,0 +1,12 @@
+/* What "auto" means for a mixture with stages. docs/images.md gives the reasons. */
+#ifndef PSBC_MODEL_MIXTURE_STAGED_STAGED_DEFAULTS_H
+#define PSBC_MODEL_MIXTURE_STAGED_STAGED_DEFAULTS_H
+
+#include "model/network.h"
+
+psbc_status resolve_staged_mixture(struct network_config *config, size_t rows);
+/* The kind's pilot_for(). */
+bool staged_pilot_for(const struct network_config *config, size_t rows,
+                      struct network_config *pilot);
+
+#endif
