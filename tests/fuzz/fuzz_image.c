@@ -1,0 +1,28 @@
+/* A JPEG or PNG file, through the decoder and each rule for resizing. */
+#include "harness.h"
+
+#include "io/images/resample.h"
+
+#include <stdlib.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    const struct shape shape = {1 + size % 7, 1 + size % 11, size % 2 ? 1 : 3};
+    const char *path = as_file(bytes, size);
+    struct picture header;
+    struct picture picture;
+    const psbc_status has_header =
+        picture_read(path, (struct decoding){.memory = SIZE_MAX}, &header);
+    if (picture_read(path, (struct decoding){1 + size % 40, .memory = 1 << 22}, &picture) ==
+        PSBC_OK) {
+        require(has_header == PSBC_OK && header.channels == picture.channels &&
+                    header.orientation == picture.orientation,
+                "the header tells of the same picture");
+        uint8_t *row = malloc(shape_features(shape));
+        for (enum resize rule = RESIZE_STRETCH; row && rule <= RESIZE_PAD; rule++) {
+            require(resample(&picture, shape, rule, row) == PSBC_OK, "a picture can be resized");
+        }
+        free(row);
+    }
+    free(picture.pixels);
+    return 0;
+}
