@@ -21,10 +21,12 @@ PARTS = {
     "tables": accuracy.tables,
     "lightgbm": accuracy.lightgbm,
     "svc": accuracy.svc,
-    "large": accuracy.large,
+    "low": accuracy.low_effort,
+    "high": accuracy.high_effort,
+    "cnn": accuracy.cnn,
     "plot": accuracy.plot,
 }
-SLOW = ("lightgbm", "svc", "large")
+SLOW = ("lightgbm", "svc", "high", "cnn")
 
 
 def main() -> None:
@@ -37,6 +39,14 @@ def main() -> None:
     parser.add_argument(
         "--mnist", type=Path, help="folder of MNIST; without it, Fashion-MNIST serves"
     )
+    parser.add_argument(
+        "--images",
+        type=Path,
+        action="append",
+        default=[],
+        help="folder of another image set, as bench/image_sets.py describes; may be repeated",
+    )
+    parser.add_argument("--only", help="the one image set to use, by its name or its folder's")
     parser.add_argument("--tables", type=Path, help="folder of CSV files to add to the tables")
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--repeats", type=int, default=3, help="runs of each, with their own seeds")
@@ -46,8 +56,11 @@ def main() -> None:
         parser.error(f"there is no part {min(unknown)!r}; there are {', '.join(PARTS)}")
     names = arguments.parts or [name for name in PARTS if name not in SLOW]
     images = {"MNIST": arguments.mnist} if arguments.mnist else {}
+    images |= {"Fashion-MNIST": FASHION} | {folder.name: folder for folder in arguments.images}
+    if arguments.only and arguments.only not in images:
+        parser.error(f"there is no image set {arguments.only!r}; there are {', '.join(images)}")
     bench = Bench(
-        images | {"Fashion-MNIST": FASHION},
+        {arguments.only: images[arguments.only]} if arguments.only else images,
         arguments.tables,
         arguments.build.resolve(),
         arguments.repeats,

@@ -5,8 +5,7 @@ import statistics
 
 from .harness import Bench, Result, median, show, show_target, spread
 
-QUICK = "--epochs 2"
-LARGE = "--species 64 --layers 5 --pool 1 --shift 1 --epochs 10"
+QUICK = "--effort low"
 
 
 def classifier_row(
@@ -21,7 +20,13 @@ def classifier_row(
         "accuracy": statistics.mean(accuracies),
     }
     record = bench.output / f"{data}, {name}, {threads}.json"
-    record.write_text(json.dumps(point | {"seconds": median(results, "seconds")}))
+    record.write_text(
+        json.dumps(
+            point
+            | {key: median(results, key) for key in ("seconds", "cpu_seconds")}
+            | {"settings": results[0].get("settings")}
+        )
+    )
     losses = {
         title: "" if results[0][key] is None else f"{median(results, key):.3f}"
         for key, title in (("log_loss", "log loss"), ("calibration_error", "calibration error"))
@@ -32,25 +37,54 @@ def classifier_row(
         "threads": threads,
         "weights": f"{results[0]['weights']:,}",
         "training, s": spread([result["seconds"] for result in results], ".1f"),
+        "CPU, s": f"{median(results, 'cpu_seconds'):.0f}",
         "peak MB": f"{median(results, 'megabytes'):.0f}",
         "mean accuracy, %": f"{point['accuracy']:.2f}",
         "each": " ".join(f"{accuracy:.2f}" for accuracy in accuracies),
     } | losses
 
 
-def ours_on_all(bench: Bench, name: str, flags: str) -> None:
-    for data, folder in bench.images.items():
-        results = [bench.train(folder, flags, bench.threads, seed) for seed in range(bench.repeats)]
-        show([classifier_row(bench, data, name, bench.threads, results)])
+def ours_on(bench: Bench, data: str, flags: str, runs: int) -> Result:
+    results = [bench.train(bench.images[data], flags, bench.threads, seed) for seed in range(runs)]
+    row = classifier_row(bench, data, f"psbc mixture {flags}".strip(), bench.threads, results)
+    keys = ("stages", "patch", "epochs", "shift", "flip", "rotate")
+    chosen = dict.fromkeys(" ".join(f"{k}={r['settings'][k]}" for k in keys) for r in results)
+    return row | {"chosen": "; ".join(chosen)}
 
 
 def defaults(bench: Bench) -> None:
-    ours_on_all(bench, "psbc mixture", "")
+    for data in bench.images:
+        show([ours_on(bench, data, "", bench.repeats)])
 
 
-def large(bench: Bench) -> None:
-    print(f"\n`{LARGE}`")
-    ours_on_all(bench, "psbc mixture, large", LARGE)
+def low_effort(bench: Bench) -> None:
+    for data in bench.images:
+        show([ours_on(bench, data, QUICK, bench.repeats)])
+
+
+def high_effort(bench: Bench) -> None:
+    for data in bench.images:
+        show([ours_on(bench, data, "--effort high", 1)])
+
+
+def cnn(bench: Bench) -> None:
+    """It gets the CPU time and the augmentation that psbc's defaults took in part `defaults`."""
+    for data, folder in bench.images.items():
+        record = bench.output / f"{data}, psbc mixture, {bench.threads}.json"
+        if not record.exists():
+            show([ours_on(bench, data, "", bench.repeats)])
+        ours = json.loads(record.read_text())
+        work = {"folder": folder, "cpu_seconds": ours["cpu_seconds"], "like": ours["settings"]}
+        for name, compiled in (("CNN", False), ("CNN, compiled", True)):
+            results = [
+                bench.call("cnn.race", bench.threads, seed=seed, compiled=compiled, **work)
+                for seed in range(bench.repeats)
+            ]
+            row = classifier_row(bench, data, name, bench.threads, results)
+            extras = {key: f"{median(results, key):.1f}" for key in ("epochs", "compiling")}
+            show([row | extras])
+            lead = ours["accuracy"] - float(row["mean accuracy, %"])
+            show_target(f"points above the {name} in the same CPU time", lead, 0)
 
 
 def peer_row(bench: Bench, data: str, peer: str, name: str, runs: int) -> Result:

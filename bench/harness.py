@@ -14,8 +14,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from experiments.files import images_file
 from experiments.tables import markdown_table
+
+from .image_sets import image_source
 
 FASHION = Path("/usr/share/datasets/fashion-mnist")
 
@@ -41,14 +42,14 @@ class Bench:
         return folder
 
     def run(self, command: Sequence[Any], threads: int, isa: str = "") -> Result:
-        """The command's output, wall time and peak memory."""
+        """The command's output, wall time, CPU time and peak memory."""
         cores = sorted(os.sched_getaffinity(0))[-threads:]
         limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
         library = {"PSBC_ISA": isa, "PSBC_LIBRARY": str(self.build / "libpsbc.so")}
         began = time.perf_counter()
         usage = self.output / "peak-memory"
         with subprocess.Popen(
-            [str(word) for word in ("time", "-f", "%M", "-o", usage, *command)],
+            [str(word) for word in ("time", "-f", "%M %U %S", "-o", usage, *command)],
             stdout=subprocess.PIPE,
             text=True,
             env=os.environ | limits | library,
@@ -58,10 +59,12 @@ class Bench:
         if child.returncode != 0:
             raise ChildProcessError(f"this failed: {' '.join(map(str, command))}")
         seconds = time.perf_counter() - began
+        kilobytes, user, system = map(float, usage.read_text().split())
         return {
             "output": output,
             "seconds": seconds,
-            "megabytes": int(usage.read_text()) * 1024 / 1e6,
+            "cpu_seconds": user + system,
+            "megabytes": kilobytes * 1024 / 1e6,
         }
 
     def call(self, function: str, threads: int, isa: str = "", **arguments: Any) -> Result:
@@ -79,13 +82,20 @@ class Bench:
     def train(self, folder: Path, flags: str, threads: int, seed: int) -> Result:
         """From the file to the model file by the command line, and then the test result."""
         psbc, model = self.build / "psbc", self.output / "model.psbc"
-        words = [psbc, "train", images_file(folder, "train"), "-o", model, "--quiet"]
+
+        def data(split: str) -> list[Any]:
+            images, labels = image_source(folder, split)
+            return [images, "--quiet", *(("--labels", labels) if labels else ())]
+
+        words = [psbc, "train", *data("train"), "-o", model]
         result = self.run([*words, "--seed", seed, *flags.split()], threads)
-        tested = self.run(
-            [psbc, "eval", model, images_file(folder, "t10k"), "--json", "--quiet"], threads
-        )
+        tested = self.run([psbc, "eval", model, *data("test"), "--json"], threads)
         described = json.loads(self.run([psbc, "inspect", model, "--json"], 1)["output"])
-        return result | json.loads(tested["output"]) | {"weights": described["weights"]}
+        return (
+            result
+            | json.loads(tested["output"])
+            | {key: described[key] for key in ("weights", "settings")}
+        )
 
 
 def median(results: Sequence[Result], key: str) -> float:

@@ -42,7 +42,7 @@ def images(peer: str, folder: str, seed: int) -> dict[str, Any]:
     warnings.simplefilter("ignore", ConvergenceWarning)
     model = make(peer, seed)
     seconds, _ = timed(lambda: model.fit(*scaled("train")))
-    X, y = scaled("t10k")
+    X, y = scaled("test")
     predicting, labels = timed(lambda: model.predict(X))
     result: dict[str, Any] = {
         "accuracy": np.mean(labels == y),

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import psbc
-from experiments.files import images_file
+
+from ..image_sets import image_source
 
 Rows = tuple[NDArray[Any], NDArray[Any]]
 HARD_PAIR = [4, 9]
@@ -17,7 +18,8 @@ HARD_PAIR = [4, 9]
 
 def read(folder: str, split: str, classes: list[int] | None = None) -> Rows:
     """The images, and their classes numbered from 0."""
-    X, y = psbc.read(images_file(Path(folder), split), classes=classes)
+    images, labels = image_source(Path(folder), split)
+    X, y = psbc.read(images, labels=labels, classes=classes)
     assert y is not None
     return X, np.unique(y, return_inverse=True)[1]
 

@@ -38,12 +38,12 @@ def centred(train: Rows, test: Rows) -> tuple[Rows, Rows]:
 
 
 def paper_rows(folder: str) -> tuple[Rows, Rows]:
-    train, test = (read(folder, split, HARD_PAIR) for split in ("train", "t10k"))
+    train, test = (read(folder, split, HARD_PAIR) for split in ("train", "test"))
     return centred(*((X.reshape(len(X), -1), y) for X, y in (train, test)))
 
 
 def mixture_rows(folder: str, rows: int) -> tuple[Rows, Rows]:
-    return centred(*((X[:rows], y[:rows]) for X, y in (read(folder, s) for s in ("train", "t10k"))))
+    return centred(*((X[:rows], y[:rows]) for X, y in (read(folder, s) for s in ("train", "test"))))
 
 
 def normal(mean: float, deviation: float, *shape: int) -> NDArray[np.float32]:
@@ -76,8 +76,11 @@ def mixture_factor(xp: Any, step: Any, steps: int) -> Any:
 def muon_direction(xp: Any, x: Any) -> Any:
     """For a stack of matrices, each a gradient with its momentum."""
     x = x / (xp.sqrt((x * x).sum((1, 2)))[:, None, None] + 1e-12)
-    for _ in range(3):
+    for turn in range(3):
         gram = xp.swapaxes(x, 1, 2) @ x
+        if turn == 0:
+            norm = xp.sqrt((gram * gram).sum((1, 2)))[:, None, None] + 1e-12
+            gram, x = gram / norm, x / xp.sqrt(norm)
         x = 3.4445 * x + x @ (2.0315 * gram @ gram - 4.7750 * gram)
     return x
 

@@ -23,17 +23,17 @@ def race(
 
 def paper(folder: str, repeats: int, **diffusion: Any) -> dict[str, Any]:
     model = PSBCClassifier("paper", lr=0.01, patience=PAPER_EPOCHS, **diffusion)
-    train, test = (read(folder, split, HARD_PAIR) for split in ("train", "t10k"))
+    train, test = (read(folder, split, HARD_PAIR) for split in ("train", "test"))
     return race(model, train, test, PAPER_EPOCHS, repeats)
 
 
 def mixture(folder: str, repeats: int, rows: int) -> dict[str, Any]:
-    train, test = ((X[:rows], y[:rows]) for X, y in (read(folder, s) for s in ("train", "t10k")))
-    return race(PSBCClassifier(), train, test, 1, repeats)
+    train, test = ((X[:rows], y[:rows]) for X, y in (read(folder, s) for s in ("train", "test")))
+    return race(PSBCClassifier(stages="none"), train, test, 1, repeats)
 
 
 def prediction(folder: str, model: str) -> dict[str, Any]:
-    X, _ = read(folder, "t10k")
+    X, _ = read(folder, "test")
     classifier = PSBCClassifier.load(model)
     whole = [timed(lambda: classifier.predict(X))[0] for _ in range(3)]
 
