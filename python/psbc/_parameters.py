@@ -59,7 +59,7 @@ class Parameters:
     pool: Count = None
     thresholds: Count = None
 
-    effort: Literal["low", "medium", "high"] | None = None
+    effort: str | None = None
     epochs: Count = None
     batch_size: Count = None
     optimizer: str | None = None

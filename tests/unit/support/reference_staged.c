@@ -35,7 +35,7 @@ static struct field sized(long height, long width, long species) {
 
 static const double *of_stage(struct reference r, size_t stage, const char *name) {
     char full[64];
-    snprintf(full, sizeof full, "stage%zu.%s", stage, name);
+    snprintf(full, sizeof full, "stage%zu_%s", stage, name);
     return tensor_in(r, full);
 }
 
@@ -132,7 +132,7 @@ size_t reference_stages(struct reference r, const float *row, const float *kept,
     struct field field = nucleate(r, row);
     for (size_t stage = 0; stage < r.network->stage_count; stage++) {
         char name[64];
-        snprintf(name, sizeof name, "stage%zu.offset", stage);
+        snprintf(name, sizeof name, "stage%zu_offset", stage);
         const size_t *shape = network_find(r.network, name)->shape;
         if (stage > 0) {
             field = coarsened(&field, 2, 2, (long)shape[1]);

@@ -13,7 +13,7 @@ psbc_status stage_build(struct stage *self, struct network *network, struct aren
     static const char *const names[STAGE_TENSORS] = {"coupling", "offset", "stencil_logits",
                                                      "centre", "gain"};
     for (size_t i = 0; i < STAGE_TENSORS; i++) {
-        (void)snprintf(self->names[i], STAGE_NAME_CAPACITY, "stage%zu.%s", index, names[i]);
+        (void)snprintf(self->names[i], STAGE_NAME_CAPACITY, "stage%zu_%s", index, names[i]);
     }
     self->grid = grid;
     self->layers = layers;
