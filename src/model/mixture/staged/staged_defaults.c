@@ -133,16 +133,23 @@ psbc_status resolve_staged_mixture(struct network_config *config, size_t rows) {
     return resolve_for_work(config, rows, work_for(config, rows));
 }
 
+/* A fit of few epochs has no time to learn large shifts, and little need of them. */
+static size_t shift_for(const struct network_config *config) {
+    const struct settings *settings = &config->settings;
+    const double parts = settings->epochs < 12 ? 28 : settings->effort == EFFORT_HIGH ? 10 : 14;
+    return (size_t)(side_of(config->shape) / parts);
+}
+
 bool staged_pilot_for(const struct network_config *config, size_t rows,
                       struct network_config *pilot) {
-    if (!has_stages(config)) {
+    struct network_config full = *config;
+    if (!has_stages(config) || resolve_staged_mixture(&full, rows) != PSBC_OK) {
         return false;
     }
     *pilot = *config;
     settings_defaults(config->settings.kind, &pilot->settings);
     struct settings *settings = &pilot->settings;
-    settings->shift =
-        (size_t)(side_of(config->shape) / (config->settings.effort == EFFORT_HIGH ? 10 : 14));
+    settings->shift = shift_for(&full);
     settings->flip = settings->rotate = false;
     settings->calibration = 0;
     settings->pool = 1; /* so that it can tell where things are */
