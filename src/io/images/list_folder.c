@@ -49,9 +49,9 @@ static bool is_own_ancestor(const struct folder *folder) {
     return false;
 }
 
+/* The longest path that the system takes bounds the depth of the recursion. */
 static psbc_status walk_folder(struct walk *walk, const struct folder *folder);
 
-// NOLINTNEXTLINE(misc-no-recursion): the longest path bounds the depth
 static psbc_status visit(struct walk *walk, const struct folder *folder, const char *path,
                          const char *name) {
     struct folder inner = {folder, path, .label = folder->label ? folder->label : name};
@@ -75,7 +75,6 @@ static psbc_status visit(struct walk *walk, const struct folder *folder, const c
     return PSBC_OK;
 }
 
-// NOLINTNEXTLINE(misc-no-recursion): the longest path bounds the depth
 static psbc_status walk_folder(struct walk *walk, const struct folder *folder) {
     struct dirent **entries = NULL;
     const int count = scandir(folder->path, &entries, is_content, by_bytes);

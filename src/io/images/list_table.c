@@ -57,21 +57,17 @@ static psbc_status add_row(const struct listing *listing, const char *const *cel
 
 static psbc_status name_columns(struct listing *listing) {
     const struct row_source *table = listing->table;
-    struct roles *roles = &listing->roles;
+    const struct roles *roles = &listing->roles;
     struct image_list *list = listing->list;
     TRY(image_list_start(list, table->name));
-    size_t kept = 0;
     for (size_t i = 0; i < roles->carried_count; i++) {
-        const size_t column = roles->carried[i];
-        const struct phrase name = rows_column_name(table, column);
-        if (column != listing->files || !dictionary_has(&list->carried, name.text)) {
-            const bool taken = dictionary_has(&list->carried, name.text);
-            TRY(dictionary_add(&list->carried,
-                               taken ? phrase("%s.%zu", name.text, column).text : name.text, NULL));
-            roles->carried[kept++] = column;
+        struct phrase name = rows_column_name(table, roles->carried[i]);
+        /* "file" is taken, by the column that names each row's image. */
+        for (size_t n = 1; dictionary_has(&list->carried, name.text); n++) {
+            name = phrase("%.300s.%zu", rows_column_name(table, roles->carried[i]).text, n);
         }
+        TRY(dictionary_add(&list->carried, name.text, NULL));
     }
-    roles->carried_count = size_min(kept, list->carried.count - 1);
     list->has_weights = roles->weight != NOWHERE;
     if (roles->target != NOWHERE) {
         list->label_origin = phrase("labels in %s", rows_column(table, roles->target).text);

@@ -1,7 +1,7 @@
 /* The direction of Muon (Jordan and others, 2024) for a matrix of weights: its gradient with
  * Nesterov momentum, with the singular values brought near 1.
  *
- * Species that start as copies of a few pixels are strongly correlated, so a coupling's gradient
+ * Species that start as copies of one another are strongly correlated, so a coupling's gradient
  * has a few large singular values. Adam scales entry by entry, and cannot even those out. */
 #ifndef PSBC_LEARN_TRAIN_MUON_H
 #define PSBC_LEARN_TRAIN_MUON_H

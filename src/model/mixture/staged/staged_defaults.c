@@ -49,6 +49,16 @@ static size_t rounded_species(double species) {
     return PAD * size_max((size_t)lround(species / PAD), 1);
 }
 
+/* Beyond one for each stage. */
+static size_t extra_layers(double work) {
+    static const double thresholds[] = {0.02, 0.6, 4};
+    size_t layers = 0;
+    for (size_t i = 0; i < COUNT_OF(thresholds); i++) {
+        layers += work < thresholds[i] ? 0 : 2;
+    }
+    return layers;
+}
+
 /* Stages follow until the grid is about 4x4, with most of the layers and species in the last two.
  */
 static struct stage_plan plan_for(const struct network_config *config, double work) {
@@ -59,19 +69,14 @@ static struct stage_plan plan_for(const struct network_config *config, double wo
                1.25 * LAST_SIDE) {
         plan.count++;
     }
-    const size_t layers = settings->layers != AUTO ? settings->layers
-                                                   : plan.count + (work < 0.02  ? 0
-                                                                   : work < 0.6 ? 2
-                                                                   : work < 4   ? 4
-                                                                                : 6);
+    const size_t layers =
+        settings->layers != AUTO ? settings->layers : plan.count + extra_layers(work);
     const size_t species = settings->species != AUTO
                                ? settings->species
                                : rounded_species(fmin(fmax(192 * pow(work, 0.2), 64), 384));
     for (size_t i = 0; i < plan.count; i++) {
         const size_t later = plan.count - 1 - i;
-        const double fraction = later == 0   ? 1
-                                : later == 1 ? 2.0 / 3
-                                             : 2.0 / 3 / pow(2, (double)later - 1);
+        const double fraction = 4.0 / 3 / (double)((size_t)1 << later); /* 2/3, 1/3, 1/6, ... */
         plan.sizes[i] = (struct stage_size){
             later == 0 ? species : rounded_species(fraction * (double)species), 1};
     }
