@@ -106,9 +106,9 @@ def _unmasked(X: Any) -> Any:
         return X
     kind = X.dtype.kind
     if kind in "Mm":
-        return X.filled(np.array("NaT", X.dtype))
+        return np.where(np.ma.getmaskarray(X), np.array("NaT", X.dtype), X.data)
     dtype = np.result_type(X.dtype, np.float32) if kind in "biuf" else object
-    return X.astype(dtype).filled(np.nan)
+    return np.ma.filled(X.astype(dtype), np.nan)
 
 
 @dataclass(frozen=True)

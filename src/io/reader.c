@@ -44,21 +44,21 @@ static psbc_status open_labels(const char *path, struct ingest *ingest) {
 static void notice_unused_options(const struct row_source *rows) {
     static const struct {
         enum option_id id;
-        const char *formats; /* NULL for all */
         bool for_training;
-    } limits[] = {{OPTION_resize, "image", false},
-                  {OPTION_image_column, "image", false},
-                  {OPTION_delimiter, "CSV image", false},
-                  {OPTION_decimal, "CSV image", false},
-                  {OPTION_header, "CSV image", false},
-                  {OPTION_skip_lines, "CSV image", false},
-                  {OPTION_encoding, "CSV ARFF LIBSVM image", false},
-                  {OPTION_first_index, "LIBSVM", false},
-                  {OPTION_feature_count, "LIBSVM", true},
-                  {OPTION_numeric, NULL, true},
-                  {OPTION_categorical, NULL, true},
-                  {OPTION_max_categories, NULL, true},
-                  {OPTION_many_classes, NULL, true}};
+        const char *formats; /* NULL for all */
+    } limits[] = {{OPTION_resize, false, "image"},
+                  {OPTION_image_column, false, "image"},
+                  {OPTION_delimiter, false, "CSV image"},
+                  {OPTION_decimal, false, "CSV image"},
+                  {OPTION_header, false, "CSV image"},
+                  {OPTION_skip_lines, false, "CSV image"},
+                  {OPTION_encoding, false, "CSV ARFF LIBSVM image"},
+                  {OPTION_first_index, false, "LIBSVM"},
+                  {OPTION_feature_count, true, "LIBSVM"},
+                  {OPTION_numeric, true, NULL},
+                  {OPTION_categorical, true, NULL},
+                  {OPTION_max_categories, true, NULL},
+                  {OPTION_many_classes, true, NULL}};
     const struct read_request *request = rows->request;
     const struct phrase format =
         phrase("%.*s", (int)strcspn(rows->format.text, " "), rows->format.text);

@@ -8,8 +8,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-FILE *fopen(const char *path,
-            const char *mode) { // NOLINT(readability-inconsistent-declaration-parameter-name)
+FILE *moved_fopen(const char *path, const char *mode) __asm__("fopen");
+
+FILE *moved_fopen(const char *path, const char *mode) {
     FILE *(*real)(const char *, const char *) =
         (FILE * (*)(const char *, const char *)) dlsym(RTLD_NEXT, "fopen");
     char moved[PATH_MAX];

@@ -8,7 +8,9 @@ function fieldsOf(sample) {
   const stages = sample.stages.map(unpack);
   const frames = stages.flatMap(({shape: [count, ...shape], values}, stage) => {
     const size = values.length / count;
-    return range(count).slice(stage > 0 ? 1 : 0).map(n => ({shape, values: values.subarray(n * size, (n + 1) * size)}));
+    return range(count)
+        .slice(stage > 0 ? 1 : 0)
+        .map(n => ({shape, values: values.subarray(n * size, (n + 1) * size)}));
   });
   const reach = Math.max(0.5, ...stages.flatMap(({low, high}) => [0.5 - low, high - 0.5]));
   return {
@@ -24,7 +26,8 @@ function fieldsOf(sample) {
 // Stages differ in their species, so with those it is the ones that vary most in this layer.
 function clearestSpecies(fields, layer, most) {
   const species = fields.shapeAt(layer)[2];
-  const first = fields.at(fields.staged ? layer : 0), last = fields.at(fields.staged ? layer : fields.layers);
+  const first = fields.at(fields.staged ? layer : 0),
+        last = fields.at(fields.staged ? layer : fields.layers);
   const means = new Float64Array(species), covariances = new Float64Array(species);
   first.forEach((value, index) => means[index % species] += value * species / first.length);
   first.forEach((value, index) => {
@@ -37,7 +40,8 @@ function clearestSpecies(fields, layer, most) {
 function mosaic(fields, layer, species, across, side) {
   return html(
       'div', {class: 'mosaic', style: `grid-template-columns:repeat(${across},auto)`},
-      species.map(one => plane(fields.at(layer), 0, fields.shapeAt(layer), one, side, fields.scale)));
+      species.map(
+          one => plane(fields.at(layer), 0, fields.shapeAt(layer), one, side, fields.scale)));
 }
 
 function filmstrip(sample, fields) {
@@ -47,7 +51,8 @@ function filmstrip(sample, fields) {
   const side = 170 / across, width = across * (fit(rows, columns, side)[0] + 4) - 4;
   const frames = layers.map(
       layer => figure(
-          layer ? `After layer ${layer}` : 'Start', mosaic(fields, layer, clearestSpecies(fields, layer, FILMSTRIP_SPECIES), across, side),
+          layer ? `After layer ${layer}` : 'Start',
+          mosaic(fields, layer, clearestSpecies(fields, layer, FILMSTRIP_SPECIES), across, side),
           histogram(fields.at(layer), fields.scale, width, 64)));
   const input = sample.pixels && figure('Input', picture(sample.pixels, 140));
   return html('div', {class: 'row filmstrip'}, input, frames);
@@ -68,8 +73,8 @@ function imageFrame(fields, layer) {
           'The field U', planes(fields.at(layer), 0, shape, side, fields.scale),
           colourBar(fields.scale)),
       figure(
-          'Its change since the start',
-          planes(changeOf(fields, layer), 0, shape, side, scale), colourBar(scale))
+          'Its change since the start', planes(changeOf(fields, layer), 0, shape, side, scale),
+          colourBar(scale))
     ];
   }
   const species = clearestSpecies(fields, layer, 64), across = rows === 1 ? 4 : 8;

@@ -102,8 +102,12 @@ function layerMaps({shape: [layers, rows, columns], values}, width, height, scal
 function couplingView(tensor) {
   const scale = scaleAround(0, tensor.values);
   return topic(
-      'Couplings K', 'How much one species moves the threshold of another at its site.' + (model.settings.stages?.includes('+') ? ' Early stages have fewer species, and leave the rest blank.' : ''), scale,
-      layerMaps(tensor, 250, 250, scale));
+      'Couplings K',
+      'How much one species moves the threshold of another at its site.' +
+          (model.settings.stages?.includes('+') ?
+               ' Early stages have fewer species, and leave the rest blank.' :
+               ''),
+      scale, layerMaps(tensor, 250, 250, scale));
 }
 
 function stencilView(tensor) {

@@ -11,22 +11,22 @@
 psbc_status encoder_start(const struct row_source *rows, const struct schema *schema,
                           const size_t *sources, struct encoder *encoder) {
     encoder_clear(encoder);
+    struct column_state *states = NEW(struct column_state, schema->column_count);
     *encoder = (struct encoder){
         .rows = rows,
         .schema = schema,
         .sources = sources,
         .features = NEW(float, schema->features),
-        .states = NEW(struct column_state, schema->column_count),
+        .states = states,
         .date_order = (enum date_order)request_value(rows->request, OPTION_date_order),
         .is_raw = schema_is_raw(schema) && schema->missing.count == 0,
     };
-    for (size_t i = 0; encoder->states && i < schema->column_count; i++) {
+    for (size_t i = 0; states && i < schema->column_count; i++) {
         const struct column *column = &schema->columns[i];
         encoder->is_raw &= !*column->unit && column->tick == 0 && sources[i] != NOWHERE;
         /* Read as fractions, these would be far beyond anything in training. */
-        encoder->states[i].bare_is_percent = *column->unit == '%' && rows->hints &&
-                                             sources[i] != NOWHERE &&
-                                             rows->hints[sources[i]].largest > 2 * column->largest;
+        states[i].bare_is_percent = *column->unit == '%' && rows->hints && sources[i] != NOWHERE &&
+                                    rows->hints[sources[i]].largest > 2 * column->largest;
     }
     return encoder->features && encoder->states ? PSBC_OK : OUT_OF_MEMORY();
 }

@@ -62,7 +62,7 @@ static void cmyk_to_rgb(uint8_t *pixels, size_t count, bool holds_light) {
 static psbc_status read_pixels(struct jpeg_decompress_struct *info, struct picture *picture) {
     (void)jpeg_start_decompress(info);
     const size_t line = picture->width * (size_t)info->output_components;
-    picture->pixels = malloc(picture->height * line);
+    picture->pixels = calloc(picture->height, line);
     if (!picture->pixels) {
         return OUT_OF_MEMORY();
     }

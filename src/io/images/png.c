@@ -40,7 +40,7 @@ static psbc_status read_pixels(png_structp png, png_infop info, struct picture *
     const int passes = png_set_interlace_handling(png);
     png_read_update_info(png, info);
     const size_t line = png_get_rowbytes(png, info);
-    picture->pixels = malloc(picture->height * line);
+    picture->pixels = calloc(picture->height, line);
     if (!picture->pixels) {
         return OUT_OF_MEMORY();
     }

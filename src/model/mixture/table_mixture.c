@@ -81,7 +81,7 @@ static psbc_status create(const struct network_config *config, struct subset sub
 
 static size_t most_inputs(const struct settings *settings, const struct schema *schema) {
     size_t numeric = schema->columns ? 0 : schema->features;
-    for (size_t i = 0; i < schema->column_count; i++) {
+    for (size_t i = 0; schema->columns && i < schema->column_count; i++) {
         numeric += schema->columns[i].kind != COLUMN_CATEGORICAL;
     }
     return round_up(schema->features + numeric * settings->thresholds, PAD);

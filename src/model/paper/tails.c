@@ -36,7 +36,7 @@ static float median_of(float *values, size_t count) {
 
 /* Returns false if the sampled values are all alike. */
 static bool measure_bulk(struct subset subset, size_t feature, float *centre, float *spread) {
-    float values[SAMPLED_ROWS];
+    float values[SAMPLED_ROWS] = {0};
     const size_t rows = size_min(subset.count, SAMPLED_ROWS);
     size_t count = 0;
     for (size_t i = 0; i < rows; i++) {

@@ -7,8 +7,8 @@
 
 /* On the first grid and with the last stage's species: a coarse site is repeated over the fine ones
  * that it covers, and species are copied as coarsening copies them. */
-psbc_status staged_fields(const struct network *network, const float *work, psbc_array **fields);
-psbc_status staged_stage_fields(const struct network *network, const float *work, size_t stage,
+psbc_status staged_fields(const struct network *network, const float *memory, psbc_array **fields);
+psbc_status staged_stage_fields(const struct network *network, const float *memory, size_t index,
                                 psbc_array **fields);
 
 /* In those with an axis of layers, a species that its stage lacks has zeros. */
