@@ -84,6 +84,7 @@ class Parameters:
     flip: Switch = None
     rotate: Switch = None
     average_flips: Switch = None
+    average_shifts: Switch = None
     random_state: int | np.random.RandomState | None = None
     committee: Count = None
     vote: str | None = None

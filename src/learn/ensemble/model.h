@@ -4,7 +4,7 @@
 
 #include "learn/ensemble/committee.h"
 
-enum { FORMAT_VERSION = 3, MAX_PAIRWISE_CLASSES = 256 };
+enum { FORMAT_VERSION = 4, MAX_PAIRWISE_CLASSES = 256 };
 
 struct psbc_model {
     const struct model_kind *kind;

@@ -1,7 +1,5 @@
 #include "learn/train/augment.h"
 
-#include <string.h>
-
 struct move random_move(const struct network_config *config, struct random *random) {
     const struct settings *settings = &config->settings;
     struct move move = {0};
@@ -15,44 +13,4 @@ struct move random_move(const struct network_config *config, struct random *rand
         move.quarter_turns = is_square ? random_below(random, 4) : 2 * random_below(random, 2);
     }
     return move;
-}
-
-/* One axis of the old image, as one of the new image runs along it. */
-struct source_axis {
-    size_t length, stride;
-    ptrdiff_t offset;
-    bool reversed;
-};
-
-static inline size_t source_of(struct source_axis axis, size_t at) {
-    const ptrdiff_t place = (ptrdiff_t)(axis.reversed ? axis.length - 1 - at : at) + axis.offset;
-    return size_min(place < 0 ? 0 : (size_t)place, axis.length - 1) * axis.stride;
-}
-
-static inline void copy_line(size_t pixel, struct source_axis across, const char *from, char *to) {
-    for (size_t x = 0; x < across.length; x++) {
-        memcpy(to + x * pixel, from + source_of(across, x), pixel);
-    }
-}
-
-void apply_move(struct shape shape, struct move move, size_t size, const void *image, void *moved) {
-    const size_t pixel = shape.channels * size;
-    const size_t line = shape.width * pixel;
-    const bool transposes = move.quarter_turns % 2;
-    const struct source_axis down = {shape.height, transposes ? pixel : line, move.down,
-                                     move.quarter_turns == 1 || move.quarter_turns == 2};
-    const struct source_axis across = {shape.width, transposes ? line : pixel, move.across,
-                                       move.mirror != (move.quarter_turns >= 2)};
-    for (size_t y = 0; y < shape.height; y++) {
-        const char *from = (const char *)image + source_of(down, y);
-        char *to = (char *)moved + y * line;
-        /* A constant size makes each copy one or two instructions. */
-        if (pixel == 1) {
-            copy_line(1, across, from, to);
-        } else if (pixel == 3) {
-            copy_line(3, across, from, to);
-        } else {
-            copy_line(pixel, across, from, to);
-        }
-    }
 }

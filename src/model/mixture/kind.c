@@ -67,6 +67,7 @@ static psbc_status resolve_mixture(struct network_config *config, size_t rows,
     default_real(&settings->calibration, 0);
     default_real(&settings->skip_below, 0);
     default_flag(&settings->average_flips, false);
+    default_flag(&settings->average_shifts, false);
     (images ? resolve_image_mixture : resolve_table_mixture)(config, rows);
     return PSBC_OK;
 }
@@ -75,7 +76,7 @@ static const char *why_unused(const struct network_config *config, enum option_i
     if (id == OPTION_stages && config->shape.height <= 1) {
         return "except on images";
     }
-    if (id == OPTION_average_flips && !has_stages(config)) {
+    if ((id == OPTION_average_flips || id == OPTION_average_shifts) && !has_stages(config)) {
         return "except on a mixture with stages, which is for images";
     }
     if (config->shape.height > 0) {
@@ -105,6 +106,7 @@ const struct model_kind mixture_kind = {
                                             {OPTION_calibration, NULL},
                                             {OPTION_skip_below, NULL},
                                             {OPTION_average_flips, NULL},
+                                            {OPTION_average_shifts, NULL},
                                             END_OF_OPTIONS},
     .grid = "weight_decay=0.03,0.3,1.5;dropout=0,0.2",
     .has_probabilities = true,

@@ -18,12 +18,13 @@ enum { LAST_SIDE = 4, MOST_EPOCHS = 200, FEWEST_PILOT_STEPS = 120, MOST_PILOT_EP
 /* A layer's stencil and step cost as much for each value as this many multiply-adds. */
 #define STEP_COST 40.0
 #define FINE_GRID_WORK 2e8
+#define LONG_FIT 8e5 /* rows seen */
 /* Each pilot takes this fraction of the work of medium effort, or of less if that is asked for. */
 #define PILOT_WORK 0.03
 
 /* Larger images get larger patches, so beyond the unit their work grows slowly. */
 static double work_for(const struct network_config *config, size_t rows) {
-    static const double efforts[] = {0.125, 1, 7.5};
+    static const double efforts[] = {0.125, 1, 10};
     const double size = (double)config->features / UNIT_VALUES;
     return efforts[config->settings.effort] * sqrt((double)rows / UNIT_ROWS) *
            pow(size, size < 1 ? 0.85 : 0.25);
@@ -49,9 +50,15 @@ static size_t rounded_species(double species) {
     return PAD * size_max((size_t)lround(species / PAD), 1);
 }
 
+/* Past one unit the weights outgrow the second cache, so more epochs gain more than more species.
+ */
+static size_t species_for(double work) {
+    return rounded_species(fmin(fmax(192 * pow(work, work < 1 ? 0.2 : 0.1), 64), 384));
+}
+
 /* Beyond one for each stage. */
 static size_t extra_layers(double work) {
-    static const double thresholds[] = {0.02, 0.6, 4};
+    static const double thresholds[] = {0.02, 0.6, 12};
     size_t layers = 0;
     for (size_t i = 0; i < COUNT_OF(thresholds); i++) {
         layers += work < thresholds[i] ? 0 : 2;
@@ -71,9 +78,7 @@ static struct stage_plan plan_for(const struct network_config *config, double wo
     }
     const size_t layers =
         settings->layers != AUTO ? settings->layers : plan.count + extra_layers(work);
-    const size_t species = settings->species != AUTO
-                               ? settings->species
-                               : rounded_species(fmin(fmax(192 * pow(work, 0.2), 64), 384));
+    const size_t species = settings->species != AUTO ? settings->species : species_for(work);
     for (size_t i = 0; i < plan.count; i++) {
         const size_t later = plan.count - 1 - i;
         const double fraction = 4.0 / 3 / (double)((size_t)1 << later); /* 2/3, 1/3, 1/6, ... */
@@ -99,6 +104,16 @@ static double cost_of_row(const struct network_config *config, const struct stag
     return cost + STEP_COST / 2 * (double)config->features;
 }
 
+static size_t batch_size_for(double passes) {
+    return passes < 3e4 ? 32 : passes < 2e5 ? 64 : passes < LONG_FIT ? 128 : 256;
+}
+
+/* A long fit decays no more in all than a shorter one. It is rounded so that it reads well. */
+static double decay_for(double passes, size_t batch_size) {
+    const double steps = passes / (double)batch_size;
+    return passes < LONG_FIT ? 0.1 : round(1000 * fmin(0.1, fmax(350 / steps, 0.01))) / 1000;
+}
+
 static psbc_status resolve_for_work(struct network_config *config, size_t rows, double work) {
     struct settings *settings = &config->settings;
     struct stage_plan plan;
@@ -121,16 +136,17 @@ static psbc_status resolve_for_work(struct network_config *config, size_t rows, 
     default_count(&settings->epochs,
                   size_clamp((size_t)lround(seen / (double)rows), 1, MOST_EPOCHS));
     const double passes = (double)settings->epochs * (double)rows;
-    default_count(&settings->batch_size, passes < 3e4 ? 32 : passes < 2e5 ? 64 : 128);
+    default_count(&settings->batch_size, batch_size_for(passes));
     default_count(&settings->committee, 1);
     default_real(&settings->lr, 0.03);
-    default_real(&settings->weight_decay, 0.1);
+    default_real(&settings->weight_decay, decay_for(passes, settings->batch_size));
     default_real(&settings->label_smoothing, 0.1);
     default_real(&settings->dropout, 0);
     default_real(&settings->skip_below, 0.5);
     default_real(&settings->calibration,
                  rows < 400 ? 0 : fmin(0.05, round(1e7 / (double)rows) / 1e4));
     default_flag(&settings->average_flips, settings->flip && settings->effort != EFFORT_LOW);
+    default_flag(&settings->average_shifts, settings->shift > 0 && settings->effort == EFFORT_HIGH);
     return PSBC_OK;
 }
 

@@ -1,6 +1,7 @@
 #include "model/mixture/staged/staged_mixture.h"
 
 #include "model/mixture/staged/staged_views.h"
+#include "model/moves.h"
 
 #include <math.h>
 
@@ -113,11 +114,11 @@ static float pool_weight(const struct staged_mixture *self) {
 }
 
 static void forward_one_view(const struct staged_mixture *self, const struct batch *batch,
-                             const struct staged_work *work, bool mirrored, float *logits) {
+                             const struct staged_work *work, const void *image, float *logits) {
     const struct network *network = &self->network;
     const struct kernels *kernels = network->kernels;
-    windows_gather(&self->nucleation.windows, kernels, batch->rows.at[0], batch->rows.type,
-                   mirrored, &work->nucleation.windows);
+    windows_gather(&self->nucleation.windows, kernels, image, batch->rows.type,
+                   &work->nucleation.windows);
     nucleation_forward(&self->nucleation, kernels, &work->nucleation, work->stages[0].fields);
     const float *field = NULL;
     for (size_t i = 0; i < network->stage_count; i++) {
@@ -137,15 +138,32 @@ static void forward_one_view(const struct staged_mixture *self, const struct bat
     readout_forward(&self->readout, kernels, 1, work->blocks, logits);
 }
 
+/* Half a patch along the diagonal gives the sites other pixels, and so other errors. */
+static void average_views(const struct staged_mixture *self, const struct batch *batch,
+                          const struct staged_work *work, float *logits) {
+    const struct network *network = &self->network;
+    const struct settings *settings = &network->config.settings;
+    const ptrdiff_t half = (ptrdiff_t)divide_up(settings->patch, 2);
+    const ptrdiff_t shifts[] = {0, half, -half};
+    const size_t sides = settings->average_flips ? 2 : 1;
+    const size_t views = sides * (settings->average_shifts ? COUNT_OF(shifts) : 1);
+    for (size_t view = 1; view < views; view++) {
+        const struct move move = {shifts[view / sides], shifts[view / sides],
+                                  .mirror = view % sides};
+        apply_move(network->config.shape, move, type_size(batch->rows.type), batch->rows.at[0],
+                   work->moved);
+        forward_one_view(self, batch, work, work->moved, work->moved_logits);
+        network->kernels->add_scaled(network->outputs, 1, work->moved_logits, logits);
+    }
+    network->kernels->rescale(network->outputs, 1 / (float)views, 0, logits, logits);
+}
+
 static void forward(const struct network *network, const struct batch *batch, float *outputs) {
     const struct staged_mixture *self = (const struct staged_mixture *)network;
     const struct staged_work work = staged_work_of(self, batch->pass, batch->work);
-    forward_one_view(self, batch, &work, false, outputs);
-    if (batch->pass == PASS_PREDICT && network->config.settings.average_flips) {
-        forward_one_view(self, batch, &work, true, work.mirror_logits);
-        for (size_t k = 0; k < network->outputs; k++) {
-            outputs[k] = (outputs[k] + work.mirror_logits[k]) / 2;
-        }
+    forward_one_view(self, batch, &work, batch->rows.at[0], outputs);
+    if (batch->pass == PASS_PREDICT) {
+        average_views(self, batch, &work, outputs);
     }
     missing_sites_forward(&self->missing, &batch->rows, outputs);
 }

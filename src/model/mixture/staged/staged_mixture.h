@@ -27,7 +27,8 @@ struct staged_work {
     struct nucleation_work nucleation;
     struct stage_work stages[MAX_STAGES];
     float *spare, *adjoint; /* room for a field of any stage */
-    float *means, *blocks, *mirror_logits;
+    float *means, *blocks;
+    float *moved, *moved_logits; /* another view of the image, and its result */
     size_t size;
 };
 
@@ -49,7 +50,10 @@ static inline struct staged_work staged_work_of(const struct staged_mixture *sel
     work.adjoint = TAKE(&arena, float, pass == PASS_TRAIN ? largest : 0);
     work.means = TAKE(&arena, float, self->readout.width);
     work.blocks = TAKE(&arena, float, self->readout.width);
-    work.mirror_logits = TAKE(&arena, float, self->network.outputs);
+    const struct network_config *config = &self->network.config;
+    const bool averages = config->settings.average_flips || config->settings.average_shifts;
+    work.moved = TAKE(&arena, float, averages &&pass == PASS_PREDICT ? config->features : 0);
+    work.moved_logits = TAKE(&arena, float, self->network.outputs);
     work.size = arena.used / sizeof(float);
     return work;
 }

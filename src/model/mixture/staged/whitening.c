@@ -22,7 +22,7 @@ static void measure(const struct windows *windows, const struct kernels *kernels
     for (size_t i = 0; i < images; i++) {
         windows_gather(windows, kernels,
                        data_row(subset.data, subset.rows[i * subset.count / images]),
-                       subset.data->type, false, work);
+                       subset.data->type, work);
         for (size_t site = i % step; site < sites; site += step) {
             const float *seen = work->seen + site * n;
             for (size_t a = 0; a < n; a++) {

@@ -89,8 +89,7 @@ static void sum_lines(const struct windows *self, const struct kernels *kernels,
     }
 }
 
-static void fill_cells(const struct windows *self, const float *pixels, bool mirrored,
-                       float *cells) {
+static void fill_cells(const struct windows *self, const float *pixels, float *cells) {
     const size_t width = self->image.width;
     const size_t channels = self->image.channels;
     const float weight = 1 / (float)(self->cell * self->cell);
@@ -98,7 +97,7 @@ static void fill_cells(const struct windows *self, const float *pixels, bool mir
         for (size_t c = 0; c < channels; c++) {
             float sum = 0;
             for (size_t x = left; x < size_min(left + self->cell, width); x++) {
-                sum += pixels[(mirrored ? width - 1 - x : x) * channels + c];
+                sum += pixels[x * channels + c];
             }
             cells[c] = weight * sum;
         }
@@ -106,15 +105,15 @@ static void fill_cells(const struct windows *self, const float *pixels, bool mir
 }
 
 void windows_gather(const struct windows *self, const struct kernels *kernels, const void *image,
-                    psbc_type type, bool mirrored, const struct windows_work *work) {
+                    psbc_type type, const struct windows_work *work) {
     const size_t lines = divide_up(self->image.height, self->cell);
     for (size_t y = 0; y < lines; y++) {
         float *cells = work->cells + y * self->cell_line;
         sum_lines(self, kernels, image, type, y, work->pixels);
-        if (self->cell == 1 && !mirrored) {
+        if (self->cell == 1) {
             memcpy(cells, work->pixels, self->line.count * sizeof *cells);
         } else {
-            fill_cells(self, work->pixels, mirrored, cells);
+            fill_cells(self, work->pixels, cells);
         }
     }
     const size_t run = (self->stride + 1) * self->image.channels;

@@ -32,8 +32,8 @@ psbc_status windows_fit(struct windows *self, const struct moments *moments);
 /* Takes in the tensors. */
 psbc_status windows_load(struct windows *self);
 struct windows_work windows_take_work(const struct windows *self, struct arena *arena);
-/* Fills work->seen from the image, or from its mirror image. */
+/* Fills work->seen from the image. */
 void windows_gather(const struct windows *self, const struct kernels *kernels, const void *image,
-                    psbc_type type, bool mirrored, const struct windows_work *work);
+                    psbc_type type, const struct windows_work *work);
 
 #endif
