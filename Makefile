@@ -43,10 +43,11 @@ lint: packages-build packages-python packages-test packages-lint .venv/tools ## 
 reproduce: mnist-given packages-build packages-python .venv/tools all ## MNIST=DIR [PART=...]: the paper's results
 	$(WITH_PACKAGE) .venv/bin/python -m experiments --mnist "$(MNIST)" $(PART)
 
-bench: packages-build packages-demo packages-python packages-bench .venv-bench/tools ## [MNIST=DIR] [PART=...]: psbc beside its peers
+bench: packages-build packages-demo packages-python packages-bench .venv-bench/tools ## [MNIST=DIR] [SERIES=DIR] [PART=...]: psbc beside its peers
 	cmake --preset $(PRESET)
 	$(BUILD) --target psbc psbc_shared bench_kernels
-	$(WITH_PACKAGE) .venv-bench/bin/python -m bench $(if $(MNIST),--mnist "$(MNIST)") $(PART)
+	$(WITH_PACKAGE) .venv-bench/bin/python -m bench $(if $(MNIST),--mnist "$(MNIST)") \
+	    $(if $(SERIES),--series "$(SERIES)") $(PART)
 
 packages-%: ## install a group of scripts/debian-packages.txt
 	@scripts/install-packages $*

@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from . import accuracy, inputs, speed
+from . import accuracy, inputs, series, speed
 from .harness import FASHION, Bench
 
 PARTS = {
@@ -19,6 +19,9 @@ PARTS = {
     "defaults": accuracy.defaults,
     "peers": accuracy.peers,
     "tables": accuracy.tables,
+    "series": series.beside_minirocket,
+    "series-growth": series.growth,
+    "series-settings": series.settings_study,
     "lightgbm": accuracy.lightgbm,
     "svc": accuracy.svc,
     "low": accuracy.low_effort,
@@ -26,7 +29,7 @@ PARTS = {
     "cnn": accuracy.cnn,
     "plot": accuracy.plot,
 }
-SLOW = ("lightgbm", "svc", "high", "cnn")
+SLOW = ("series-settings", "lightgbm", "svc", "high", "cnn")
 
 
 def main() -> None:
@@ -48,6 +51,9 @@ def main() -> None:
     )
     parser.add_argument("--only", help="the one image set to use, by its name or its folder's")
     parser.add_argument("--tables", type=Path, help="folder of CSV files to add to the tables")
+    parser.add_argument(
+        "--series", type=Path, help="folder of time series, as NAME_TRAIN and NAME_TEST .tsv or .ts"
+    )
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--repeats", type=int, default=3, help="runs of each, with their own seeds")
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
@@ -62,6 +68,7 @@ def main() -> None:
     bench = Bench(
         {arguments.only: images[arguments.only]} if arguments.only else images,
         arguments.tables,
+        arguments.series,
         arguments.build.resolve(),
         arguments.repeats,
         arguments.threads,

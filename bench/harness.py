@@ -27,6 +27,7 @@ Result = dict[str, Any]
 class Bench:
     images: dict[str, Path]
     tables: Path | None
+    series: Path | None
     build: Path
     repeats: int
     threads: int

@@ -7,9 +7,21 @@
 
 #include <string.h>
 
+psbc_model *load_model(const struct invocation *call, const char *path, const char *data_path) {
+    psbc_model *model = NULL, *resized = NULL;
+    require(psbc_model_load(path, &model));
+    if (data_path) {
+        require(psbc_model_for_file(model, data_path, call->options, &resized));
+    }
+    if (resized) {
+        psbc_model_free(model);
+    }
+    return resized ? resized : model;
+}
+
 struct classifier classifier_open(const struct invocation *call) {
     struct classifier classifier = {0};
-    require(psbc_model_load(call->operands[0], &classifier.model));
+    classifier.model = load_model(call, call->operands[0], call->operands[1]);
     require(psbc_predictor_new(classifier.model, flag_count(call, "threads", 0, 0),
                                &classifier.predictor));
     classifier.description = describe_model(classifier.model);

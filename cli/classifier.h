@@ -28,5 +28,7 @@ size_t classifier_runner_up(const struct classifier *classifier, const double *s
 psbc_data *read_data(const struct invocation *call, const char *path, const psbc_model *model);
 /* The name of the image file that a row came from, or NULL. */
 const char *file_of_row(const psbc_data *data, size_t row);
+/* A model for series comes with room for those in the data, whose path may be NULL. */
+psbc_model *load_model(const struct invocation *call, const char *path, const char *data_path);
 
 #endif

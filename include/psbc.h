@@ -231,6 +231,14 @@ PSBC_API psbc_status psbc_model_import(const char *path, psbc_model **model);
 /* One member as a weights document. Refuses a network that the document cannot hold. */
 PSBC_API psbc_status psbc_model_export(const psbc_model *model, size_t committee, size_t member,
                                        char **json);
+/* A copy of a `series` model that takes rows of `length` steps. A shorter series in a row is
+ * followed by NaN. The copy predicts as the model does. */
+PSBC_API psbc_status psbc_model_for_length(const psbc_model *model, size_t length,
+                                           psbc_model **resized);
+/* The same for the series in a file, or for option shape if it is given. `resized` is NULL where
+ * the model serves as it is. It does not look into a pipe, nor report a fault in the file. */
+PSBC_API psbc_status psbc_model_for_file(const psbc_model *model, const char *path,
+                                         const psbc_options *options, psbc_model **resized);
 /* The encoded features that a row must have. */
 PSBC_API size_t psbc_model_features(const psbc_model *model);
 /* 2 or more. */

@@ -88,7 +88,7 @@ static void train(const struct invocation *call) {
 
     psbc_model *start = NULL, *model = NULL;
     if (flag_given(call, "from")) {
-        require(psbc_model_load(flag_text(call, "from"), &start));
+        start = load_model(call, flag_text(call, "from"), call->operands[0]);
     }
     psbc_data *data = read_data(call, call->operands[0], start);
     require(psbc_train(data, call->options, start, &model));
@@ -102,16 +102,16 @@ static void train(const struct invocation *call) {
 const struct command train_command = {
     .name = "train",
     .operands = {"DATA"},
-    .summary = "fit a model to labelled images or a table",
+    .summary = "fit a model to labelled images, time series or a table",
     .details =
         "Fits a model to DATA: a folder with a subfolder of JPEG or PNG images for each class, or "
-        "a "
-        "CSV that lists such files and their labels; or rows as CSV, ARFF, LIBSVM, NPY or IDX, "
-        "gzipped or not, or - for standard input. A table's labels come from --target, or else its "
-        "last column. The "
+        "a CSV that lists such files and their labels; time series as a .ts file or in the UCR "
+        "archive's layout; or rows as CSV, ARFF, LIBSVM, NPY or IDX. A file may be gzipped, and - "
+        "is standard input. A table's labels come from --target, or else its last column. The "
         "labels of *-images-idx3-ubyte are found beside it.",
     .examples = "  psbc train photos/ -o photos.psbc\n"
                 "  psbc train penguins.csv --target species -o penguins.psbc\n"
+                "  psbc train Beef_TRAIN.tsv -o beef.psbc\n"
                 "  psbc train train-images-idx3-ubyte.gz -o digits.psbc\n"
                 "  psbc train data.csv --model paper --tune --committee 5 -o paper.psbc\n"
                 "  psbc train data.csv --grid lr=0.01,0.03 --grid layers=2,4 -o tuned.psbc\n"

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { MAX_RANKED = 20, MAX_ROWS = 200, PREDICTION_BUDGET = 20000 };
+enum { MAX_RANKED = 20, MAX_ROWS = 200, PREDICTION_BUDGET = 20000, SERIES_VALUE_BUDGET = 10000000 };
 
 static json_t *importance_of(const struct classifier *classifier, const double *shares,
                              const struct column *ranked) {
@@ -27,7 +27,10 @@ static json_t *importance_of(const struct classifier *classifier, const double *
 
 struct column *report_add_importance(json_t *content, const struct classifier *classifier,
                                      const psbc_data *data) {
-    const size_t columns = columns_count(classifier->schema), rows = PREDICTION_BUDGET / columns;
+    const size_t columns = columns_count(classifier->schema);
+    const size_t rows = classifier_is(classifier, "series")
+                            ? SERIES_VALUE_BUDGET / classifier->features / columns
+                            : PREDICTION_BUDGET / columns;
     if (columns > MAX_MEASURED_COLUMNS) {
         return NULL;
     }

@@ -109,23 +109,33 @@ static size_t deciding_committee(const struct classifier *classifier,
     return found;
 }
 
-static void add_sample(json_t *samples, const struct classifier *classifier, const psbc_data *data,
-                       const struct verdict *verdict, size_t *budget) {
-    const size_t committee = deciding_committee(classifier, verdict);
+/* NULL if they are past the budget. */
+static json_t *stages_of(const struct classifier *classifier, size_t committee,
+                         const psbc_data *data, size_t row, size_t *budget) {
     json_t *stages = json_array();
     for (size_t stage = 0; stage < psbc_model_stage_count(classifier->model, committee); stage++) {
         psbc_array *fields = NULL;
-        require(
-            psbc_stage_fields(classifier->model, committee, 0, data, verdict->row, stage, &fields));
+        require(psbc_stage_fields(classifier->model, committee, 0, data, row, stage, &fields));
         if (json_array_append_new(stages, pack_array(fields, budget)) != 0) {
             json_decref(stages);
-            return;
+            return NULL;
         }
     }
-    json_t *entry = entry_of(classifier, data, verdict);
-    json_object_set_new(entry, "committee", json_integer((json_int_t)committee));
-    json_object_set_new(entry, "stages", stages);
-    json_array_append_new(samples, entry);
+    return stages;
+}
+
+static void add_sample(json_t *samples, const struct classifier *classifier, const psbc_data *data,
+                       const struct verdict *verdict, size_t *budget) {
+    const size_t committee = deciding_committee(classifier, verdict);
+    const bool by_scale = classifier_is(classifier, "series");
+    json_t *fields = by_scale ? report_scales(classifier, data, verdict->row)
+                              : stages_of(classifier, committee, data, verdict->row, budget);
+    if (fields) {
+        json_t *entry = entry_of(classifier, data, verdict);
+        json_object_set_new(entry, "committee", json_integer((json_int_t)committee));
+        json_object_set_new(entry, by_scale ? "scales" : "stages", fields);
+        json_array_append_new(samples, entry);
+    }
 }
 
 void report_add_rows(json_t *content, const struct classifier *classifier, const psbc_data *data) {

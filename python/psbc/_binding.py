@@ -57,6 +57,8 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "psbc_model_load": (STATUS, TEXT, POINTER),
     "psbc_model_to_bytes": (STATUS, POINTER, POINTER, POINTER),
     "psbc_model_from_bytes": (STATUS, POINTER, SIZE, POINTER),
+    "psbc_model_for_length": (STATUS, POINTER, SIZE, POINTER),
+    "psbc_model_for_file": (STATUS, POINTER, TEXT, POINTER, POINTER),
     "psbc_model_describe": (STATUS, POINTER, POINTER),
     "psbc_model_history": (STATUS, POINTER, POINTER),
     "psbc_model_tensor": (STATUS, POINTER, SIZE, SIZE, TEXT, POINTER),

@@ -67,11 +67,12 @@ def _has_probabilities(estimator: "PSBCClassifier") -> bool:
 
 
 class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
-    """Classifies images and tables by phase separation.
+    """Classifies images, time series and tables by phase separation.
 
     X is an array of rows, of N×H×W, N×H×W×C or N×C×H×W images, a sparse matrix, or a frame of
-    pandas, polars or Arrow. NaN is a missing value. A parameter left at None takes the library's
-    default for the model.
+    pandas, polars or Arrow. Time series are an N×1×T array, a list of C×T arrays of unequal
+    lengths, or with `model="series"` any N×T or N×C×T array. NaN is a missing value. A parameter
+    left at None takes the library's default for the model.
     """
 
     classes_: NDArray[Any]
@@ -91,11 +92,15 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     def _fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None) -> None:
         start = getattr(self, "_model", None) if self.warm_start else None
         if start is None:
-            rows = Rows.check(X, input_settings(self), None)
+            rows = Rows.check(X, input_settings(self), None, self.model)
             self._check_columns(X, rows, reset=True)
             self._is_from_file = False
         else:
             rows = self._rows(X)
+            start = rows.model
+            self.n_features_in_ = (
+                self.n_features_in_ if start is self._model else rows.values.shape[1]
+            )
         labels = _checked_labels(y)
         data = rows.data()
         if start is None:
@@ -133,9 +138,10 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
 
     def evaluate(self, X: Any, y: ArrayLike) -> dict[str, Any]:
         """Accuracy, F1, the confusion matrix and the rest of `psbc eval --json`."""
-        data = self._rows(X).data()
+        rows = self._rows(X)
+        data = rows.data()
         data.set_labels(_checked_labels(y))
-        return dict(fetch_json(lib.psbc_evaluate, self._predictor(), data))
+        return dict(fetch_json(lib.psbc_evaluate, self._predictor(rows), data))
 
     def describe(self) -> dict[str, Any]:
         """The settled settings, the columns, and each committee's tensors and search table."""
@@ -157,25 +163,28 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         Where the grid coarsens, its sites are repeated to keep that shape; see `stage_fields`.
         """
         place = c_count("committee", committee), c_count("member", member)
-        return fetch_array(lib.psbc_fields, self._fitted(), *place, self._one_row(row).data(), 0)
+        rows = self._one_row(row)
+        return fetch_array(lib.psbc_fields, rows.model, *place, rows.data(), 0)
 
     def stage_fields(
         self, row: Any, committee: int = 0, member: int = 0
     ) -> list[NDArray[np.float32]]:
         """The same as an array for each stage, with that stage's own grid and species."""
         place = c_count("committee", committee), c_count("member", member)
-        model, data = self._fitted(), self._one_row(row).data()
+        rows = self._one_row(row)
+        model, data = rows.model, rows.data()
         stages = range(max(lib.psbc_model_stage_count(model, place[0]), 1))
         return [fetch_array(lib.psbc_stage_fields, model, *place, data, 0, n) for n in stages]
 
     def explain(self, row: Any, label: Any = None, rival: Any = None) -> Explanation:
         """What each column adds to a class's lead: by default the winner's over the runner-up."""
-        data, predictor = self._one_row(row).data(), self._predictor()
+        rows = self._one_row(row)
+        data, predictor = rows.data(), self._predictor(rows)
         ranking = np.argsort(-predictor.predict(data, "scores")[0], kind="stable").tolist()
         first = ranking[0] if label is None else self._class_index(label)
         ranking.remove(first)
         second = ranking[0] if rival is None else self._class_index(rival)
-        effects = self._by_column(predictor.effects(data, first, second))
+        effects = self._by_column(predictor.effects(data, first, second), predictor.model)
         classes = self.classes_.tolist()
         return Explanation(classes[first], classes[second], effects)
 
@@ -235,8 +244,9 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         check_is_fitted(self)
         return self._model
 
-    def _predictor(self) -> Predictor:
-        return Predictor(self._fitted(), thread_count(self.n_jobs))
+    def _predictor(self, rows: Rows) -> Predictor:
+        """The rows' model is the fitted one, or a copy of it for series of their length."""
+        return Predictor(rows.model or self._fitted(), thread_count(self.n_jobs))
 
     def _check_columns(self, X: Any, rows: Rows, reset: bool) -> None:
         # Images count by their pixels.
@@ -252,7 +262,8 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
 
     def _rows(self, X: Any) -> Rows:
         rows = Rows.check(X, input_settings(self), self._fitted())
-        if not self._is_from_file and not self._lacks_only_unused_columns(rows.values):
+        has_own_columns = not self._is_from_file and rows.model is self._model
+        if has_own_columns and not self._lacks_only_unused_columns(rows.values):
             self._check_columns(X, rows, reset=False)
         rows.notice_other_scale()
         return rows
@@ -264,7 +275,8 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         return rows
 
     def _predict(self, X: Any, output: Output) -> NDArray[Any]:
-        rows, predictor = self._rows(X), self._predictor()
+        rows = self._rows(X)
+        predictor = self._predictor(rows)
         return np.concatenate([predictor.predict(chunk, output) for chunk in rows.chunks()])
 
     def _class_index(self, label: Any) -> int:
@@ -273,18 +285,19 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         return self._model.classes.index(name_of(label))
 
     def _importances_over(self, rows: Rows) -> NDArray[np.float64]:
-        return self._by_column(self._predictor().importances(rows.data()))
+        predictor = self._predictor(rows)
+        return self._by_column(predictor.importances(rows.data()), predictor.model)
 
-    def _by_column(self, by_feature: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _by_column(self, by_feature: NDArray[np.float64], model: Model) -> NDArray[np.float64]:
         """Sums each column's features. A column that was left out gets 0."""
-        columns = self._model.schema["columns"]
+        columns = model.schema["columns"]
         if not columns:
             return by_feature
         sums = np.add.reduceat(by_feature, [column["first"] for column in columns])
         if self._is_from_file:
             return sums
         by_column = np.zeros(self.n_features_in_)
-        by_column[input_places(self._model)] = sums
+        by_column[input_places(model)] = sums
         return by_column
 
 

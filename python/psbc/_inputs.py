@@ -23,6 +23,7 @@ from ._frames import (
 )
 from ._model import Model
 from ._options import Options, PSBCWarning
+from ._series import as_series
 from ._tables import dtype_kind, encode_columns, is_encoded
 
 # The input options that mean something only where X has columns of its own.
@@ -122,8 +123,11 @@ class Rows:
     is_table: bool
 
     @classmethod
-    def check(cls, X: Any, settings: Mapping[str, Any], model: Model | None) -> "Rows":
-        """`settings` are input options. A model has its own columns and shape, if it is given."""
+    def check(
+        cls, X: Any, settings: Mapping[str, Any], model: Model | None, kind: str | None = None
+    ) -> "Rows":
+        """`settings` are input options. A model has its own columns and shape, if it is given, and
+        otherwise `kind` is the one that is asked for."""
         if model is not None:
             settings = {name: settings.get(name) for name in ("date_order", "max_data_mb")}
         shape = None if settings.get("shape") is None else image_shape(settings["shape"])
@@ -138,7 +142,12 @@ class Rows:
         elif for_columns:
             raise ValueError(f"`{for_columns[0]}` applies only where X is a frame")
 
-        is_table = _needs_encoding(model) if model else shape is None and _loses_detail(X)
+        series = as_series(X, kind, model)
+        X = X if series is None else series
+        is_series = series is not None or (model.kind if model else kind) == "series"
+        is_table = (
+            _needs_encoding(model) if model else not (shape or is_series) and _loses_detail(X)
+        )
         values = check_array(
             X,
             accept_sparse="csr",
@@ -149,7 +158,9 @@ class Rows:
         )
         if values.ndim > 4 or 0 in values.shape:
             raise ValueError(f"X must be rows, N×H×W or N×H×W×C, not of shape {values.shape}")
-        if values.ndim == 4 and shape is None:
+        if values.ndim == 4 and is_series and values.shape[1] == 1:
+            model = model and model.for_length(values.shape[2])
+        elif values.ndim == 4 and shape is None:
             values = _with_channels_last(values, model)
         if values.ndim > 2:
             if shape not in (None, image_shape(values.shape[1:])):
@@ -251,6 +262,8 @@ def as_one_row(row: Any, model: Model) -> Any:
         return row
     row = np.asanyarray(row)
     shape = tuple(model.schema["shape"] or ())
+    if model.kind == "series" and row.ndim <= 2 and len(np.atleast_2d(row)) == shape[2]:
+        return np.atleast_2d(row)[np.newaxis]
     is_lone = row.ndim == 1 or row.shape == shape or (*row.shape, 1) == shape
     is_lone |= row.ndim == 3 and (*row.shape[1:], row.shape[0]) == shape != (*row.shape[1:], 1)
     return row[np.newaxis] if is_lone else row

@@ -25,6 +25,11 @@ class Model(Handle):
     def describe(self) -> dict[str, Any]:
         return dict(fetch_json(lib.psbc_model_describe, self))
 
+    def for_length(self, steps: int) -> "Model":
+        """The model of series, or a copy of it that takes that many steps."""
+        is_same = steps == self.schema["shape"][1]
+        return self if is_same else Model(lib.psbc_model_for_length, self, steps)
+
     @classmethod
     def from_bytes(cls, content: bytes) -> "Model":
         return cls(lib.psbc_model_from_bytes, content, len(content))

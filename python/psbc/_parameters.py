@@ -28,7 +28,7 @@ _OWN_HELP = {
     "grid": "a dict from parameter to a list of values, to search by cross-validation",
     "n_jobs": "threads; None and -1 use every core, and -2 all but one",
     "random_state": "seed of every random choice, or a RandomState to draw it from; None is 0",
-    "shape": "(H, W) or (H, W, C) where rows are flattened images, N for signals",
+    "shape": "(H, W) or (H, W, C) where rows are flattened images, N or (1, N, C) for series",
     "warm_start": "continue from the fitted model, with its columns, classes and settings",
 }
 
@@ -73,6 +73,7 @@ class Parameters:
     decay_unit: str | None = None
     warmup: float | None = None
     weight_decay: Real = None
+    ridge: float | None = None
     label_smoothing: Real = None
     dropout: Real = None
     patience: Count = None

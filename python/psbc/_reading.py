@@ -10,7 +10,8 @@ from ._binding import lib
 from ._classifier import PSBCClassifier
 from ._data import Data
 from ._labels import labels_named
-from ._library import FilePath, c_text, check, fetch_json
+from ._library import FilePath, Handle, c_text, check, fetch_json
+from ._model import Model
 from ._options import CATALOG, Options
 from ._tables import is_encoded
 
@@ -39,10 +40,11 @@ def read(
     **options: Any,
 ) -> tuple[Any, ...]:
     """Reads what `psbc train` does: a folder of images, a CSV that lists some, or one image; or a
-    CSV, ARFF, LIBSVM, NPY or IDX file, gzipped or not.
+    CSV, ARFF, LIBSVM, NPY, IDX or .ts file, gzipped or not.
 
     Returns X and y, which is None with `no_target=True`. Images are N×H×W or N×H×W×C, in uint8 if
-    they fit. A table is float32, or a pandas DataFrame if it has columns that float32 cannot hold.
+    they fit. Series are images of height 1, with NaN after the end of each. A table is float32, or
+    a pandas DataFrame if it has columns that float32 cannot hold.
 
     `as_frame=True` always gives a frame. `as_frame=False` always gives the encoded array, whose
     one-hot columns follow the categories of this one file. `options` are the command line's input
@@ -60,11 +62,15 @@ def read(
         options = {"no_target": True} | options
     handle = Options(options)
     with handle.watched():
-        data = Data(
-            lib.psbc_data_read, c_text(path), handle, None if model is None else model._fitted()
-        )
+        fitted = None if model is None else _model_for_file(model._fitted(), path, handle)
+        data = Data(lib.psbc_data_read, c_text(path), handle, fitted)
     rows_and_labels = _rows_and_labels(data, as_frame)
     return (*rows_and_labels, _files(data, path)) if return_files else rows_and_labels
+
+
+def _model_for_file(model: Model, path: FilePath, options: Options) -> Handle:
+    resized = Handle(lib.psbc_model_free, lib.psbc_model_for_file, model, c_text(path), options)
+    return resized if resized._as_parameter_ else model
 
 
 def _are_loose_images(path: FilePath) -> bool:

@@ -2,6 +2,7 @@
 #include "data/data.h"
 
 #include "base/json.h"
+#include "base/memory.h"
 
 #include <math.h>
 
@@ -17,9 +18,27 @@ static size_t missing_cells(const psbc_data *data) {
     return missing;
 }
 
-static struct phrase features_phrase(const struct schema *schema) {
-    if (schema->shape.height == 1 && schema->shape.channels == 1) {
-        return phrase("signals of length %zu", schema->features);
+/* Those of the missing cells that only follow the ends of series. */
+static size_t padding_cells(const psbc_data *data) {
+    const struct schema *schema = data->schema;
+    const bool may_be_padded =
+        schema->shape.height == 1 && schema_inputs(schema) == schema->features;
+    size_t padding = 0;
+    for (size_t row = 0; may_be_padded && row < data->rows; row++) {
+        size_t end = schema->features;
+        while (end > 0 && isnan(value_in(data_row(data, row), data->type, end - 1))) {
+            end--;
+        }
+        padding += schema->features - round_up(end, schema->shape.channels);
+    }
+    return padding;
+}
+
+static struct phrase features_phrase(const struct schema *schema, bool is_padded) {
+    if (schema->shape.height == 1) {
+        return phrase("series of %s%s in %s", is_padded ? "up to " : "",
+                      phrase_count(schema->shape.width, "step").text,
+                      phrase_count(schema->shape.channels, "channel").text);
     }
     if (schema->shape.height) {
         return phrase("images of %s", shape_phrase(schema->shape).text);
@@ -52,11 +71,12 @@ static struct phrase labels_phrase(const psbc_data *data) {
 
 psbc_status psbc_data_describe(const psbc_data *data, char **json) {
     const size_t missing = missing_cells(data);
+    const size_t gaps = missing - padding_cells(data);
     json_t *summary =
         json_sprintf("%s%s%s; %s; %s; %s", phrase_count(data->rows, "row").text,
                      data->format.text[0] ? " of " : "", data->format.text,
-                     labels_phrase(data).text, features_phrase(data->schema).text,
-                     missing ? phrase_count(missing, "missing cell").text : "no missing cells");
+                     labels_phrase(data).text, features_phrase(data->schema, gaps < missing).text,
+                     gaps ? phrase_count(gaps, "missing cell").text : "no missing cells");
     json_t *object = json_put(schema_to_json(data->schema), "summary", summary);
     object = json_put(object, "rows", json_count(data->rows));
     object = json_put(object, "classes", json_strings(data->classes, data->class_count));

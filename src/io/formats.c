@@ -8,12 +8,22 @@
 #include "io/images/image_formats.h"
 #include "io/images/image_rows.h"
 #include "io/libsvm/libsvm.h"
+#include "io/series/ts.h"
+#include "io/series/ts_header.h"
 
 #include <string.h>
 #include <sys/stat.h>
 
 /* In the order of the option's choices. */
-enum format { FORMAT_AUTO, FORMAT_CSV, FORMAT_LIBSVM, FORMAT_NPY, FORMAT_IDX, FORMAT_ARFF };
+enum format {
+    FORMAT_AUTO,
+    FORMAT_CSV,
+    FORMAT_LIBSVM,
+    FORMAT_NPY,
+    FORMAT_IDX,
+    FORMAT_ARFF,
+    FORMAT_TS
+};
 
 /* Replaces a table that lists image files by those images. */
 static psbc_status follow_list(struct row_source **rows) {
@@ -61,6 +71,10 @@ static psbc_status open_text(struct text *text, enum format format, bool holds_l
     }
     if (format == FORMAT_ARFF || (format == FORMAT_AUTO && arff_recognise(text->start, end))) {
         return arff_open(text, rows);
+    }
+    if (format == FORMAT_TS ||
+        (format == FORMAT_AUTO && !holds_labels && ts_recognise(text->start, end))) {
+        return ts_open(text, rows);
     }
     const bool guessed = format == FORMAT_AUTO && !holds_labels &&
                          !request_value(text->request, OPTION_delimiter) &&

@@ -39,6 +39,8 @@ static psbc_status open_labels(const char *path, struct ingest *ingest) {
     return status;
 }
 
+#define WITH_COLUMNS "CSV ARFF LIBSVM NPY IDX image"
+
 /* Options that only some formats have, or only training. A file of labels may have a use for them.
  */
 static void notice_unused_options(const struct row_source *rows) {
@@ -52,7 +54,11 @@ static void notice_unused_options(const struct row_source *rows) {
                   {OPTION_decimal, false, "CSV image"},
                   {OPTION_header, false, "CSV image"},
                   {OPTION_skip_lines, false, "CSV image"},
-                  {OPTION_encoding, false, "CSV ARFF LIBSVM image"},
+                  {OPTION_encoding, false, "CSV ARFF LIBSVM TS image"},
+                  {OPTION_target, false, WITH_COLUMNS},
+                  {OPTION_carry, false, WITH_COLUMNS},
+                  {OPTION_ignore, false, WITH_COLUMNS},
+                  {OPTION_weight_column, false, WITH_COLUMNS},
                   {OPTION_first_index, false, "LIBSVM"},
                   {OPTION_feature_count, true, "LIBSVM"},
                   {OPTION_numeric, true, NULL},

@@ -16,7 +16,9 @@ enum {
     POINTWISE_LAYERS = 4, /* the deepest network that stays in registers */
     LAST_TERMS = 4,       /* see struct reaction */
     MAX_BANDWIDTH = 4,
-    STENCIL_POINTS = 5 /* centre, left, right, up, down */
+    STENCIL_POINTS = 5, /* centre, left, right, up, down */
+    TAPS = 9,           /* the sites that drive a species of a series */
+    LEVELS = 4          /* the thresholds that it separates about */
 };
 
 /* The Patankar step treats a larger |s| as this one, which keeps its denominator from rounding
@@ -96,6 +98,25 @@ static inline size_t grid_values(struct grid grid) {
  * gradient. */
 struct adam_step {
     float beta1, beta2, epsilon, rate, decay, decay_target;
+};
+
+/* What is made of a series before it diffuses. The order is part of the model file's format. */
+enum sensed { SENSE_VALUE, SENSE_SLOPE, SENSE_STEEPNESS, SENSED_FORMS };
+
+/* PAD series side by side, each of which diffuses to its own scale. */
+struct scale_group {
+    size_t steps;
+    enum sensed form;
+    const float *retention; /* [PAD]: the weight of the past in a running mean */
+    float *field;           /* [padded steps][PAD], which is overwritten */
+    float *lines;           /* the results: padded steps each, with zeros in the padding */
+    size_t line_stride;
+};
+
+/* The TAPS sites around each step of a line. They reach past its ends, and so does the padding. */
+struct tapped_line {
+    const float *values;
+    size_t steps, spacing;
 };
 
 struct kernels {
@@ -180,6 +201,16 @@ struct kernels {
                  float *blocks);
     void (*pool_back)(struct grid grid, size_t high, size_t wide, float weight, const float *blocks,
                       float *field);
+
+    /* scales.inc. The first runs the mean forwards and then backwards. */
+    void (*diffuse_to_scales)(const struct scale_group *group);
+    /* gains[padded steps] = 1 / sqrt(floor + the taps' squared distance from their mean) */
+    void (*contrast_gains)(struct tapped_line line, float floor, float *gains);
+    /* PAD species are driven by weights[TAPS][PAD], times gains[steps] unless that is NULL. With p
+     * the fraction of the steps where a drive exceeds one of thresholds[LEVELS][PAD], the same
+     * place in `balances` gets sqrt(p) - sqrt(1 - p). */
+    void (*phase_balances)(struct tapped_line line, const float *gains, const float *weights,
+                           const float *thresholds, float *balances);
 
     /* adam.inc */
     void (*adam)(const struct adam_step *step, size_t count, const float *gradient, float *m,

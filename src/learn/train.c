@@ -48,7 +48,7 @@ static psbc_status begin_model(struct plan *plan) {
     const psbc_data *data = plan->data;
     const psbc_model *start = plan->start;
     if (!start) {
-        TRY(settings_from_options(plan->options, &plan->settings));
+        TRY(settings_from_options(plan->options, data->schema->shape, &plan->settings));
         return model_new(plan->settings.kind, data->schema, (const char *const *)data->classes,
                          data->class_count, &plan->model);
     }

@@ -1,5 +1,5 @@
-/* A kind of model: everything in which `paper`, `additive` and `mixture` differ. Code outside a
- * kind's own folder asks its descriptor, and never which kind it is. */
+/* A kind of model: everything in which `paper`, `additive`, `mixture` and `series` differ. Code
+ * outside a kind's own folder asks its descriptor, and never which kind it is. */
 #ifndef PSBC_MODEL_KIND_H
 #define PSBC_MODEL_KIND_H
 
@@ -39,6 +39,11 @@ struct model_kind {
     double neutral_score;   /* the score of both of two classes where the output is 0 */
     loss_fn loss;
     struct adam_constants adam;
+    /* It takes each row as a series, and its weights serve for any length. */
+    bool takes_any_length;
+    /* Whether such rows get this kind, and not the default one, where no model is named. It may be
+     * NULL. */
+    bool (*suits)(struct shape shape, const psbc_options *options);
     /* The equations for rows of its shape, whether or not the settings are resolved. */
     const struct network_ops *(*network_for)(const struct network_config *config);
     /* Replaces each "auto" that resolve_auto() does not, for a problem of `rows` rows. */

@@ -19,8 +19,14 @@ static psbc_status defaults_of(const char *name, struct settings *settings) {
     return PSBC_OK;
 }
 
-psbc_status settings_from_options(const psbc_options *options, struct settings *settings) {
-    TRY(defaults_of(options_given(options, OPTION_model), settings));
+psbc_status settings_from_options(const psbc_options *options, struct shape shape,
+                                  struct settings *settings) {
+    const char *name = options_given(options, OPTION_model);
+    for (size_t i = 0; !name && model_kind_at(i); i++) {
+        const struct model_kind *kind = model_kind_at(i);
+        name = kind->suits && kind->suits(shape, options) ? kind->name : NULL;
+    }
+    TRY(defaults_of(name, settings));
     return settings_apply(settings, options);
 }
 

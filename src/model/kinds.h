@@ -7,8 +7,10 @@
 /* In the order of option `model`'s choices; NULL past the last. */
 const struct model_kind *model_kind_at(size_t index);
 
-/* The defaults of the options' kind of model, and then the options, which may be NULL. */
-psbc_status settings_from_options(const psbc_options *options, struct settings *settings);
+/* The defaults of the kind of model that the options name, or that suits rows of that shape, and
+ * then the options, which may be NULL. */
+psbc_status settings_from_options(const psbc_options *options, struct shape shape,
+                                  struct settings *settings);
 /* The reverse of settings_to_json(). */
 psbc_status settings_from_json(json_t *object, struct settings *settings);
 

@@ -113,7 +113,11 @@ psbc_status network_start(const struct network_config *config, struct subset sub
     TRY(free_on_failure(sibling ? copy_fixed_tensors(config, sibling, network)
                                 : fit_fixed_tensors(config, subset, options, network),
                         network));
-    (*network)->ops->init_weights(*network, random);
+    if (is_solved(config)) {
+        TRY(free_on_failure((*network)->ops->draw(*network, subset, random), network));
+    } else {
+        (*network)->ops->init_weights(*network, random);
+    }
     (*network)->ops->prepare(*network, true);
     return PSBC_OK;
 }
@@ -133,6 +137,14 @@ psbc_status network_finish_loading(struct network *network) {
     TRY(network->ops->load_fixed(network));
     network->ops->prepare(network, false);
     return PSBC_OK;
+}
+
+psbc_status network_copy(const struct network *source, struct network_config config,
+                         struct network **network) {
+    config.sizes = source->config.sizes;
+    TRY(network_new(&config, SIZE_MAX, network));
+    memcpy((*network)->values, source->values, source->value_count * sizeof(float));
+    return free_on_failure(network_finish_loading(*network), network);
 }
 
 psbc_status network_predict(const struct network *network, struct row_pointers rows, float *work,

@@ -64,8 +64,9 @@ struct network {
     size_t stage_count;     /* grids that the fields pass through */
     size_t settling_passes; /* how often adapt() must run before the first step */
     size_t region_side; /* explanations hide squares of this many pixels a side; 0 for columns */
-    float time_steps[2], diameters[2]; /* of U and of P, as of prepare() */
-    const struct affine *affine;       /* what stages rows, if it takes staged ones */
+    float time_steps[2], diameters[2];   /* of U and of P, as of prepare() */
+    const struct linear_readout *linear; /* the read-out of a network that is solved */
+    const struct affine *affine;         /* what stages rows, if it takes staged ones */
     void *memory;
 };
 
@@ -96,6 +97,13 @@ struct network_ops {
     /* Moves the statistics that it keeps of its own fields a fraction `rate` of the way to those in
      * a batch's sums. finish_gradient() leaves those sums alone. NULL if it keeps none. */
     void (*adapt)(struct network *network, const float *sums, float rate);
+    /* A network whose only trained part is a linear read-out is solved, and takes no steps. It has
+     * these two in place of init_weights(), backward() and finish_gradient(). The first draws the
+     * rest of it from the training rows. The second fills values[linear->width] for one row, with
+     * the work of PASS_PREDICT. */
+    psbc_status (*draw)(struct network *network, struct subset subset, struct random *random);
+    void (*measure)(const struct network *network, const void *row, psbc_type type, float *work,
+                    float *values);
     /* Follows a traced forward(). */
     psbc_status (*fields)(const struct network *network, const float *work, psbc_array **fields);
     /* The same for one stage, on its own grid; NULL if there is only ever one. */
@@ -121,6 +129,10 @@ static inline const struct network_ops *network_ops_for(const struct network_con
     return config->settings.kind->network_for(config);
 }
 
+static inline bool is_solved(const struct network_config *config) {
+    return network_ops_for(config)->measure != NULL;
+}
+
 /* All tensors are zero. Refuses a network of more than `max_values` before allocating it. */
 psbc_status network_new(const struct network_config *config, size_t max_values,
                         struct network **network);
@@ -132,6 +144,9 @@ psbc_status network_outline(const struct network_config *config, size_t *bytes,
 psbc_status network_start(const struct network_config *config, struct subset subset,
                           const psbc_options *options, const struct network *sibling,
                           struct random *random, struct network **network);
+/* The network's tensors under another config, which must declare the same ones. */
+psbc_status network_copy(const struct network *source, struct network_config config,
+                         struct network **network);
 /* Makes a network whose values were filled in ready to use. */
 psbc_status network_finish_loading(struct network *network);
 void network_free(struct network *network);

@@ -1,5 +1,6 @@
 #include "model/scaling.h"
 
+#include <float.h>
 #include <math.h>
 
 struct affine affine_take(struct arena *arena, size_t count) {
@@ -24,6 +25,28 @@ void scaling_set(struct scaling *scaling, size_t index, float min, float max, do
     scaling->min[index] = min;
     scaling->max[index] = max;
     scaling->mean[index] = (float)fmin(fmax(range > 0 ? (mean - min) / range : 0, 0), 1);
+}
+
+void scaling_set_channels(struct scaling *scaling, const struct moments *moments, double margin) {
+    const size_t channels = scaling->affine.count;
+    for (size_t c = 0; c < channels; c++) {
+        double min = INFINITY;
+        double max = -INFINITY;
+        double sum = 0;
+        double present = 0;
+        for (size_t f = c; f < moments->features; f += channels) {
+            min = moments->present[f] ? fmin(min, moments->min[f]) : min;
+            max = moments->present[f] ? fmax(max, moments->max[f]) : max;
+            sum += moments->sum[f];
+            present += moments->present[f];
+        }
+        if (present == 0) {
+            min = max = 0;
+        }
+        const double extra = margin * (max - min);
+        scaling_set(scaling, c, (float)fmax(min - extra, -FLT_MAX),
+                    (float)fmin(max + extra, FLT_MAX), sum / fmax(present, 1));
+    }
 }
 
 psbc_status scaling_fit(struct scaling *scaling, const struct moments *moments) {

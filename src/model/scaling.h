@@ -17,6 +17,9 @@ void scaling_build(struct scaling *scaling, struct network *network, struct aren
                    size_t count);
 /* Fills one entry of the tensors, from the mean of the unscaled values. */
 void scaling_set(struct scaling *scaling, size_t index, float min, float max, double mean);
+/* Fills the tensors with an entry for each channel, where the features run through the channels in
+ * turn. Each range is widened at both ends by `margin` times its size. */
+void scaling_set_channels(struct scaling *scaling, const struct moments *moments, double margin);
 /* Fills the tensors' first entries, one for each feature, and then the affine map. */
 psbc_status scaling_fit(struct scaling *scaling, const struct moments *moments);
 /* Derives the affine map from the tensors. */

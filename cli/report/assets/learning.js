@@ -39,10 +39,20 @@ function learningView({history}, {members}) {
   ];
 }
 
+function solvedSummary(history) {
+  const {accuracy, validation_accuracy: leftOut} = history.findLast(epoch => epoch.member === 0);
+  return `The read-out is solved for in one step. It labels ${percent(accuracy)} of its training ` +
+      'rows rightly' +
+      (Number.isFinite(leftOut) ? `, and ${percent(leftOut)} when each is left out in turn.` : '.');
+}
+
 function learningSection({networks}) {
   if (networks[0].history.length === 0) {
     return section(
         'learning', 'Learning curves', note('This model file has no history of training.'));
+  }
+  if (model.model === 'series') {
+    return section('learning', 'Learning', note(solvedSummary(networks[0].history)));
   }
   const lead = model.model === 'mixture' ?
       'The mixture\'s step is safe at any length, so no diameter limits it.' :

@@ -16,7 +16,7 @@ function headline({evaluation}) {
       ([name, value]) => value && html('div', {class: 'fact'}, html('b', {}, value), name));
   const [rows, columns, channels] = schema.shape || [];
   const sides = channels > 1 ? schema.shape : [rows, columns];
-  const input = !schema.shape ? 'a table' : rows === 1 ? 'signals' : `${sides.join('×')} images`;
+  const input = !schema.shape ? 'a table' : rows === 1 ? 'time series' : `${sides.join('×')} images`;
   return [
     html('h1', {}, content.title),
     note(

@@ -141,8 +141,9 @@ function separationSection({samples}) {
   const lead = 'Each layer pushes the values above their threshold towards 1 and the rest ' +
       'towards 0. The class is read from the pattern that is left.' +
       (model.model === 'mixture' ? '' : ' This model\'s time steps are short, so little moves.');
+  const byScale = model.model === 'series', view = byScale ? scalesView : sampleView;
   return section(
-      'separation', 'Phase separation', note(lead),
-      samples.length ? chooser('Row', samples.map(name), index => sampleView(samples[index])) :
+      'separation', 'Phase separation', note(byScale ? scalesLead() : lead),
+      samples.length ? chooser('Row', samples.map(name), index => view(samples[index])) :
                        note('This model\'s fields are too large to show.'));
 }

@@ -119,7 +119,8 @@ function stencilView(tensor) {
 }
 
 function weightsView({tensors}, committee) {
-  const views = model.model === 'mixture' ?
+  const byClass = model.model === 'mixture' || model.model === 'series';
+  const views = byClass ?
       {phase: classPhaseView, coupling: couplingView, stencil: stencilView} :
       {alpha: thresholdsView, phase: pairPhaseView};
   const topics =
@@ -132,7 +133,7 @@ function weightsView({tensors}, committee) {
                                   note(`The tensor ${name} is left out, to keep the page small.`)));
   return [
     committee.members.length > 1 && note('Of the committee\'s first member.'),
-    model.model === 'mixture' ? topics : row(topics)
+    byClass ? topics : row(topics)
   ];
 }
 

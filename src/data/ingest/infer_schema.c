@@ -333,13 +333,16 @@ static psbc_status choose_unaided(struct inference *inference) {
     return choose_categories(inference);
 }
 
+static bool has_shape(const struct row_source *rows) {
+    return request_text(rows->request, OPTION_shape) || rows->shape.height;
+}
+
 /* A later column that is shuffled may well be a rank. The only column is kept, and so are the
  * values of an image or a signal. */
 static bool numbers_the_rows(const struct inference *inference) {
     const struct row_source *rows = inference->rows;
     const struct counter *counter = &inference->stats->counter;
-    const bool is_table = !request_text(rows->request, OPTION_shape) && !rows->shape.height &&
-                          !request_value(rows->request, OPTION_no_target);
+    const bool is_table = !has_shape(rows) && !request_value(rows->request, OPTION_no_target);
     const bool is_duration = rows->types && rows->types[inference->source].tick > 0;
     if (!is_table || is_duration || counter->count < inference->profile->row_count ||
         !(counter_is_in_order(counter) ||
@@ -364,7 +367,7 @@ static psbc_status choose_column(struct inference *inference) {
     }
     if (!inference->stats->words || use == USE_NUMERIC) {
         if (!inference->stats->words && inference->stats->numbers.count == 0 &&
-            inference->rows->kind == ROWS_TEXT) {
+            inference->rows->kind == ROWS_TEXT && !has_shape(inference->rows)) {
             COLUMN_NOTICE(inference, "has no values; {ignore=[%s]} leaves it out",
                           argument(inference).text);
         }

@@ -240,7 +240,7 @@ static psbc_status choose_label_column(struct ingest *ingest) {
     return PSBC_OK;
 }
 
-static psbc_status start_labels(struct ingest *ingest) {
+static psbc_status start_labels(struct ingest *ingest, struct shape given) {
     const struct row_source *rows = ingest->rows;
     const struct read_request *request = rows->request;
     const size_t target = ingest->roles.target;
@@ -259,7 +259,11 @@ static psbc_status start_labels(struct ingest *ingest) {
     if (ingest->label_rows) {
         TRY(choose_label_column(ingest));
     }
-    return labels_start(request, &ingest->labels);
+    TRY(labels_start(request, &ingest->labels));
+    /* The archives of series have such sets, and leave no doubt where their labels are. */
+    const bool are_series = (given.height ? given : rows->shape).height == 1;
+    ingest->labels.may_be_many = are_series && (target == 0 || rows->kind == ROWS_SERIES);
+    return PSBC_OK;
 }
 
 static psbc_status resolve_shape(const struct ingest *ingest, struct shape given) {
@@ -274,12 +278,32 @@ static psbc_status resolve_shape(const struct ingest *ingest, struct shape given
     return PSBC_OK;
 }
 
+/* Image files and series have no columns to choose among: each value is a feature. */
+static bool has_columns(const struct row_source *rows) {
+    return rows->kind != ROWS_IMAGES && rows->kind != ROWS_SERIES;
+}
+
+static psbc_status assign_roles(struct ingest *ingest) {
+    const struct row_source *rows = ingest->rows;
+    const struct read_request *request = rows->request;
+    if (!has_columns(rows)) {
+        TRY(roles_start(rows, &ingest->roles));
+        for (size_t i = 0; i < rows->width; i++) {
+            ingest->roles.sources[i] = i;
+        }
+        return PSBC_OK;
+    }
+    const bool labels_elsewhere =
+        ingest->label_rows || *rows->own_labels.text || request_text(request, OPTION_labels);
+    TRY(roles_assign(rows, labels_elsewhere, &ingest->roles));
+    return request->model ? match_model_columns(rows, &ingest->roles) : PSBC_OK;
+}
+
 psbc_status ingest_start(struct ingest *ingest) {
     struct row_source *rows = ingest->rows;
     const struct read_request *request = rows->request;
-    const bool has_columns = rows->kind != ROWS_IMAGES; /* a list's own were dealt with */
     struct shape shape = {0};
-    TRY(has_columns ? request_shape(request, &shape) : PSBC_OK);
+    TRY(has_columns(rows) ? request_shape(request, &shape) : PSBC_OK);
     if (request->model && !shape.height &&
         shape_check_match(request->model->shape, rows->shape) != PSBC_OK) {
         return ROWS_FAIL(rows, "%s", psbc_last_error());
@@ -288,21 +312,17 @@ psbc_status ingest_start(struct ingest *ingest) {
         TRY(request_check_size(request, rows->name, rows->count, rows->width,
                                rows->has_fractions ? sizeof(float) : 1));
     }
-    const bool labels_elsewhere =
-        ingest->label_rows || *rows->own_labels.text || request_text(request, OPTION_labels);
-    TRY(has_columns ? roles_assign(rows, labels_elsewhere, &ingest->roles)
-                    : roles_start(rows, &ingest->roles));
-    TRY(has_columns && request->model ? match_model_columns(rows, &ingest->roles) : PSBC_OK);
+    TRY(assign_roles(ingest));
     TRY(start_data(ingest));
-    TRY(start_labels(ingest));
+    TRY(start_labels(ingest, shape));
     struct schema *schema = ingest->store.data->schema;
     ingest->store.labelled = ingest->labelled && !request->streaming;
     ingest->store.weighted =
         (ingest->roles.weight != NOWHERE || rows->has_row_weights) && !request->streaming;
-    ingest->store.may_be_unreadable = !has_columns && request->streaming;
+    ingest->store.may_be_unreadable = rows->kind == ROWS_IMAGES && request->streaming;
     ingest->passes = 1;
-    rows->wants_bytes = !has_columns || passes_bytes_through(ingest);
-    if (!request->model && !rows->wants_bytes) {
+    rows->wants_bytes = rows->kind == ROWS_IMAGES || passes_bytes_through(ingest);
+    if (!request->model && !rows->wants_bytes && has_columns(rows)) {
         struct table_profile profile = {.rows = rows, .roles = &ingest->roles, .schema = schema};
         const psbc_status status = learn_schema(ingest, &profile);
         profile_clear(&profile);

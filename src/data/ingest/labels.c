@@ -152,7 +152,8 @@ psbc_status labels_take(struct labels *labels, const struct row_source *rows, st
 }
 
 /* What the labels look like if they do not look like classes; otherwise NULL. */
-static const char *unlike_classes(const struct dictionary *seen, size_t row_count) {
+static const char *unlike_classes(const struct labels *labels, size_t row_count) {
+    const struct dictionary *seen = &labels->seen;
     size_t numbers = 0;
     bool fractional = false;
     for (size_t i = 0; i < seen->count; i++) {
@@ -161,6 +162,9 @@ static const char *unlike_classes(const struct dictionary *seen, size_t row_coun
         fractional = fractional || value > floor(value);
     }
     const bool mostly_distinct = 2 * seen->count > row_count;
+    if (labels->may_be_many && !fractional) {
+        return NULL;
+    }
     if (numbers < seen->count) {
         return seen->count > FEW_CLASSES && mostly_distinct ? "IDs" : NULL;
     }
@@ -196,7 +200,7 @@ static psbc_status check_learnable(const struct labels *labels, const struct row
         return ROWS_FAIL(rows, "the %s have only one class (%s), and training needs at least two%s",
                          origin, examples.text, phrase_spelled(advice).text);
     }
-    const char *likeness = unlike_classes(seen, row_count);
+    const char *likeness = unlike_classes(labels, row_count);
     if (likeness && !labels->wanted.count && !request_value(labels->request, OPTION_many_classes)) {
         return ROWS_FAIL(rows,
                          "the %s look like %s, with %zu different values in %zu rows (%s), but "

@@ -15,6 +15,7 @@ struct labels {
     size_t *known_classes;    /* [known.count] indices of the model's classes */
     struct dictionary seen;
     size_t unlabelled, first_unlabelled; /* rows without a label, and the first one's line */
+    bool may_be_many; /* classes of one or two rows are no sign of a wrong column */
 };
 
 psbc_status labels_start(const struct read_request *request, struct labels *labels);

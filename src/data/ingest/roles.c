@@ -99,6 +99,10 @@ psbc_status roles_assign(const struct row_source *rows, bool labels_elsewhere,
                          struct roles *roles) {
     const struct read_request *request = rows->request;
     TRY(roles_from_options(rows, labels_elsewhere, roles));
+    if (rows->labels_come_first) {
+        roles->target = 0;
+        roles->uses[0] = USE_NONE;
+    }
     roles->seeks_target = roles->target == NOWHERE && !labels_elsewhere &&
                           rows->kind != ROWS_TABLE && !request_value(request, OPTION_no_target);
     TRY(roles->seeks_target && !request->model ? default_target(rows, roles) : PSBC_OK);

@@ -135,8 +135,9 @@ struct phrase rows_place(const struct row_source *rows, size_t line) {
     if (rows->methods->place) {
         return rows->methods->place(rows, line);
     }
-    return phrase("%s %zu", rows->kind == ROWS_TEXT || rows->kind == ROWS_LIBSVM ? "line" : "row",
-                  line);
+    const bool has_lines =
+        rows->kind == ROWS_TEXT || rows->kind == ROWS_LIBSVM || rows->kind == ROWS_SERIES;
+    return phrase("%s %zu", has_lines ? "line" : "row", line);
 }
 
 struct phrase rows_column_argument(const struct row_source *rows, size_t column) {

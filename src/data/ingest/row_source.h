@@ -6,7 +6,7 @@
 #include "data/ingest/request.h"
 
 /* ROWS_TEXT is CSV or ARFF. */
-enum rows_kind { ROWS_TEXT, ROWS_ARRAY, ROWS_LIBSVM, ROWS_TABLE, ROWS_IMAGES };
+enum rows_kind { ROWS_TEXT, ROWS_ARRAY, ROWS_LIBSVM, ROWS_TABLE, ROWS_IMAGES, ROWS_SERIES };
 
 /* What a source with typed columns says of one. */
 struct column_type {
@@ -44,6 +44,7 @@ struct row_source {
     size_t count;            /* 0 if it is not known beforehand */
     struct dictionary names; /* one for each column, or none */
     bool has_index;          /* the first column only numbers the rows */
+    bool labels_come_first;  /* as if option target said so */
     bool decimal_comma;
     bool has_fractions; /* known not to fit in bytes */
     bool has_bytes;     /* every cell is a byte */

@@ -1,6 +1,7 @@
 #include "io/arrays/array_rows.h"
 
 #include "base/memory.h"
+#include "model/kinds.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -146,6 +147,18 @@ static bool has_channels_first(const struct read_request *request, struct shape 
            (moved.channels == 3 || (moved.channels == 1 && moved.height == moved.width));
 }
 
+/* N x C x T, as aeon holds series. Only a model for series, or the request for one, says so. */
+static bool holds_series(const struct read_request *request, const struct array_header *header) {
+    if (header->rank != 3 || header->sizes[1] == 1 || request_text(request, OPTION_shape)) {
+        return false;
+    }
+    if (request->model) {
+        return request->model->shape.height == 1 &&
+               request->model->shape.channels == header->sizes[1];
+    }
+    return model_kind_at(request_value(request, OPTION_model))->takes_any_length;
+}
+
 static psbc_status take_shape(struct array_rows *array) {
     struct row_source *rows = &array->rows;
     struct array_header *header = &array->header;
@@ -155,6 +168,11 @@ static psbc_status take_shape(struct array_rows *array) {
     }
     for (size_t axis = header->rank; axis < MAX_AXES; axis++) {
         header->sizes[axis] = 1;
+    }
+    const bool is_series = holds_series(rows->request, header);
+    if (is_series) {
+        header->sizes[3] = header->sizes[2];
+        header->sizes[2] = 1;
     }
     const struct shape shape = {header->sizes[1], header->sizes[2], header->sizes[3]};
     rows->shape = header->rank > 2 ? shape : (struct shape){0};
@@ -167,12 +185,13 @@ static psbc_status take_shape(struct array_rows *array) {
                          phrase_count(rows->count, "row").text,
                          phrase_count(shape_features(shape), "value").text);
     }
-    array->channels_first = header->rank == MAX_AXES && has_channels_first(rows->request, shape);
+    array->channels_first =
+        is_series || (header->rank == MAX_AXES && has_channels_first(rows->request, shape));
     if (array->channels_first) {
         rows->shape = (struct shape){shape.width, shape.channels, shape.height};
     }
     if (shape.height <= 4 && shape.channels > 4 && !request_text(rows->request, OPTION_shape) &&
-        !(array->channels_first && rows->request->model)) {
+        !(array->channels_first && rows->request->model) && !is_series) {
         options_notice(rows->request->options,
                        "%s: the images are read as %s, with the channels %s in the file",
                        rows->name, shape_phrase(rows->shape).text,

@@ -40,7 +40,10 @@ bool guess_header(const struct evidence *evidence, const struct csv_sample *samp
 psbc_status gather_model_words(struct evidence *evidence);
 /* Whether record `row`, under a header, gives the columns' units or second names. */
 bool is_row_of_units(const struct csv_sample *sample, size_t row);
-/* Also sets the rows' width. */
+/* Follows the rows' width and hints. */
+bool is_label_then_series(const struct evidence *evidence, const struct csv_sample *sample,
+                          size_t body, const struct csv_layout *layout);
+/* Also sets the rows' width, and their shape if they are series. */
 psbc_status guess_layout(const struct evidence *evidence, struct csv_layout *layout);
 
 #endif

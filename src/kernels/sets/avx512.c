@@ -42,5 +42,12 @@ INLINE float vec_sum(vec a) {
     return _mm512_reduce_add_ps(a);
 }
 
+/* The compiler would first turn the comparison's mask register into a vector. */
+#define HAS_COUNT_ABOVE
+INLINE mask count_above(mask counts, vec a, vec b) {
+    return (mask)_mm512_mask_add_epi32((__m512i)counts, _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ),
+                                       (__m512i)counts, _mm512_set1_epi32(1));
+}
+
 #include "kernels/sets/set.inc"
 #endif

@@ -4,6 +4,13 @@ VECTOR_OP vec_clamp(vec a, vec low, vec high) {
     return vec_min(vec_max(a, low), high);
 }
 
+#if !defined(HAS_COUNT_ABOVE)
+/* Adds 1 in the lanes where a > b. */
+INLINE mask count_above(mask counts, vec a, vec b) {
+    return counts - (a > b);
+}
+#endif
+
 #include "kernels/loops/arrays.inc"
 #include "kernels/loops/cubic.inc"
 #include "kernels/loops/rows.inc"
@@ -16,6 +23,7 @@ VECTOR_OP vec_clamp(vec a, vec low, vec high) {
 #include "kernels/loops/phases.inc"
 #include "kernels/loops/pointwise.inc"
 #include "kernels/loops/product.inc"
+#include "kernels/loops/scales.inc"
 #include "kernels/loops/species.inc"
 
 #define JOIN(a, b) a##b
@@ -55,6 +63,9 @@ const struct kernels SET_OBJECT(SET) = {
     .patankar_back = patankar_back,
     .pool = pool,
     .pool_back = pool_back,
+    .diffuse_to_scales = diffuse_to_scales,
+    .contrast_gains = contrast_gains,
+    .phase_balances = phase_balances,
     .adam = adam,
     .add_scaled = add_scaled,
     .rescale = rescale,

@@ -1,6 +1,7 @@
 #include "learn/ensemble/committee_fit.h"
 
 #include "learn/ensemble/vote.h"
+#include "learn/solve/solver.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -19,7 +20,8 @@ static struct fit numbered(const struct committee *committee, struct fit fit, si
 
 static psbc_status fit_numbered(struct committee *committee, struct fit fit, size_t index) {
     fit = numbered(committee, fit, index);
-    return train_network(&fit, &committee->members[index]);
+    return (is_solved(&fit.config) ? solve_network : train_network)(&fit,
+                                                                    &committee->members[index]);
 }
 
 /* AdaBoost, in its multi-class form SAMME: a member with weighted error e votes with weight

@@ -18,6 +18,9 @@ static psbc_status fill(psbc_model *model, const struct schema *schema, const ch
             class_count, MAX_PAIRWISE_CLASSES);
     }
     TRY(schema_copy(schema, &model->schema));
+    if (model->kind->takes_any_length && !schema->shape.height) {
+        model->schema->shape = (struct shape){1, schema->features, 1};
+    }
     const size_t committees = pairwise ? class_count * (class_count - 1) / 2 : 1;
     model->classes = NEW(char *, class_count);
     model->committees = NEW(struct committee, committees);
@@ -100,7 +103,8 @@ struct network_config model_config(const psbc_model *model, const struct setting
 }
 
 size_t model_region_side(const psbc_model *model) {
-    return model->schema->columns ? 0 : model->committees->members->network->region_side;
+    const bool hides_columns = model->schema->columns && !model->kind->takes_any_length;
+    return hides_columns ? 0 : model->committees->members->network->region_side;
 }
 
 psbc_status model_member(const psbc_model *model, size_t committee, size_t member,

@@ -30,7 +30,8 @@ struct problem model_problem(const psbc_model *model, size_t committee, const in
 const struct committee *model_committee_of(const psbc_model *model, size_t a, size_t b);
 /* The configuration of the model's networks under some settings. */
 struct network_config model_config(const psbc_model *model, const struct settings *settings);
-/* The side of the squares of pixels that explanations hide; 0 where they hide columns. */
+/* The side of the squares of pixels, or stretches of a series, that explanations hide; 0 where they
+ * hide columns. */
 size_t model_region_side(const psbc_model *model);
 psbc_status model_member(const psbc_model *model, size_t committee, size_t member,
                          const struct member **found);

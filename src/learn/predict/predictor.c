@@ -14,6 +14,7 @@ struct prediction {
     int32_t *labels;
     double *scores, *probabilities;
     const struct committee *committee; /* for margins alone, which then go to `scores` */
+    size_t tile;                       /* rows in a job */
 };
 
 static void take_buffers(psbc_predictor *predictor, struct arena *arena) {
@@ -62,20 +63,29 @@ static struct row_pointers tile_at(const struct prediction *prediction, size_t f
                                    const void *at[TILE + ROWS_AHEAD]) {
     const size_t stride =
         prediction->predictor->model->schema->features * type_size(prediction->type);
-    const size_t count = size_min(TILE, prediction->rows - first);
+    const size_t count = size_min(prediction->tile, prediction->rows - first);
     for (size_t i = 0; i < count + ROWS_AHEAD; i++) {
         at[i] = prediction->values + size_min(first + i, prediction->rows - 1) * stride;
     }
     return (struct row_pointers){at, count, prediction->type, ROWS_RAW};
 }
 
+/* Networks that take one row at a time do much for each, so even a few rows are shared out. */
+static psbc_status run_tiles(struct prediction *prediction, job_fn job) {
+    const psbc_predictor *predictor = prediction->predictor;
+    prediction->tile = predictor->model->committees->members->network->tile == 1 ? 1 : TILE;
+    return run_jobs(divide_up(prediction->rows, prediction->tile), predictor->threads, job,
+                    prediction, NULL);
+}
+
 static psbc_status margins_of_tile(void *context, size_t tile, size_t worker) {
     const struct prediction *prediction = context;
     struct committee_output *verdict = &prediction->predictor->buffers[worker].verdict;
     const void *at[TILE + ROWS_AHEAD];
-    const struct row_pointers rows = tile_at(prediction, tile * TILE, at);
+    const struct row_pointers rows = tile_at(prediction, tile * prediction->tile, at);
     TRY(committee_predict(verdict, prediction->committee, rows));
-    memcpy(prediction->scores + tile * TILE, verdict->margins, rows.count * sizeof(double));
+    memcpy(prediction->scores + tile * prediction->tile, verdict->margins,
+           rows.count * sizeof(double));
     return PSBC_OK;
 }
 
@@ -83,7 +93,7 @@ psbc_status predict_margins(psbc_predictor *predictor, const struct committee *c
                             const float *values, size_t rows, double *margins) {
     struct prediction prediction = {predictor, (const char *)values, PSBC_FLOAT32,
                                     rows,      .scores = margins,    .committee = committee};
-    return run_jobs(divide_up(rows, TILE), predictor->threads, margins_of_tile, &prediction, NULL);
+    return run_tiles(&prediction, margins_of_tile);
 }
 
 static psbc_status predict_tile(void *context, size_t tile, size_t worker) {
@@ -91,7 +101,7 @@ static psbc_status predict_tile(void *context, size_t tile, size_t worker) {
     const psbc_model *model = prediction->predictor->model;
     struct thread_buffers *buffers = &prediction->predictor->buffers[worker];
     const size_t classes = model->class_count;
-    const size_t first = tile * TILE;
+    const size_t first = tile * prediction->tile;
     const void *at[TILE + ROWS_AHEAD];
     const struct row_pointers rows = tile_at(prediction, first, at);
     const bool pairs = model->committee_count > 1;
@@ -127,9 +137,9 @@ psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values, psb
     if (type != PSBC_UINT8 && type != PSBC_FLOAT32) {
         return FAIL(PSBC_BAD_USAGE, "%d is not a psbc_type", (int)type);
     }
-    struct prediction prediction = {predictor, values, type,          rows,
-                                    labels,    scores, probabilities, NULL};
-    return run_jobs(divide_up(rows, TILE), predictor->threads, predict_tile, &prediction, NULL);
+    struct prediction prediction = {
+        predictor, values, type, rows, labels, scores, .probabilities = probabilities};
+    return run_tiles(&prediction, predict_tile);
 }
 
 static void withdraw(size_t classes, size_t row, int32_t *labels, double *scores,

@@ -2,6 +2,7 @@
 
 #include "base/resources.h"
 #include "learn/ensemble/committee_fit.h"
+#include "learn/solve/solver.h"
 
 #include <math.h>
 
@@ -34,8 +35,8 @@ static psbc_status estimate(const struct plan *plan, struct network_config confi
                             .subset = {data, NULL, plan->model->rows},
                             .config = config,
                             .threads = within ? threads : 1};
-    const double working =
-        (double)trainer_bytes(&fit, network) * (double)(within ? 1 : size_min(threads, jobs));
+    const size_t fit_bytes = (is_solved(&config) ? solver_bytes : trainer_bytes)(&fit, network);
+    const double working = (double)fit_bytes * (double)(within ? 1 : size_min(threads, jobs));
     const double snapshots = config.settings.snapshots
                                  ? (double)config.settings.epochs * (double)network->weight_count
                                  : 0;

@@ -28,6 +28,9 @@ static bool every_rate_is_chosen(const struct plan *plan, const struct network_c
 static const char *why_unused(const struct plan *plan, const struct network_config *config,
                               enum option_id id) {
     const struct settings *settings = &config->settings;
+    if (kinds_reason(config, id)) {
+        return kinds_reason(config, id);
+    }
     switch (id) {
     case OPTION_lr:
         return every_rate_is_chosen(plan, config) ? "where {lr_u} and {lr_p} are given or searched"
@@ -47,13 +50,13 @@ static const char *why_unused(const struct plan *plan, const struct network_conf
     case OPTION_effort:
         return network_ops_for(config)->follows_effort
                    ? NULL
-                   : "except on a mixture with stages, which is for images";
+                   : "except on a mixture with stages, which is for images, and on series";
     case OPTION_vote:
         return settings->committee == 1 && plan->model->class_count == 2
                    ? "with one network; see {committee}"
                    : NULL;
     default:
-        return kinds_reason(config, id);
+        return NULL;
     }
 }
 

@@ -28,10 +28,11 @@ struct member {
     size_t first_snapshot;
 };
 
-static inline void member_clear(struct member *member) {
-    network_free(member->network);
-    free(member->history);
-    free(member->snapshots);
-}
+/* Adds a line to the history, and any snapshot, for which there must be room. */
+void member_record_epoch(struct member *member, double loss, double accuracy, double validation);
+/* A copy without snapshots, whose network has another config; see network_copy(). */
+psbc_status member_copy(const struct member *source, const struct network_config *config,
+                        struct member *member);
+void member_clear(struct member *member);
 
 #endif

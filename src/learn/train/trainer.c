@@ -10,18 +10,13 @@ enum { STEPS_BETWEEN_REPORTS = 8 };
 #define ADAPTATION_RATE 0.1
 
 static psbc_status continue_from(const struct fit *fit, struct member *member) {
-    const struct network *earlier = fit->start->network;
-    struct network_config config = fit->config;
-    config.sizes = earlier->config.sizes;
-    TRY(network_new(&config, SIZE_MAX, &member->network));
-    memcpy(member->network->values, earlier->values, earlier->value_count * sizeof(float));
     member->epochs = member->first_snapshot = member->best_epoch = fit->start->best_epoch;
     memcpy(member->history, fit->start->history, member->epochs * HISTORY_COLUMNS * sizeof(float));
-    return network_finish_loading(member->network);
+    return network_copy(fit->start->network, fit->config, &member->network);
 }
 
-static psbc_status begin_member(const struct fit *fit, const struct network *sibling,
-                                struct member *member) {
+psbc_status member_begin(const struct fit *fit, const struct network *sibling,
+                         struct member *member) {
     const struct settings *settings = &fit->config.settings;
     const size_t earlier_epochs = fit->start ? fit->start->best_epoch : 0;
     member->vote_weight = member->temperature = 1;
@@ -63,7 +58,7 @@ size_t trainer_bytes(const struct fit *fit, struct network *network) {
 psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling) {
     const struct fit *fit = &trainer->fit;
     const struct settings *settings = &fit->config.settings;
-    TRY(begin_member(fit, sibling, trainer->member));
+    TRY(member_begin(fit, sibling, trainer->member));
     if (fit->subset.count == 0) {
         return PSBC_OK; /* new rows need not have every pair of the classes */
     }
@@ -125,24 +120,10 @@ static double accuracy_of(struct loss_totals totals) {
 }
 
 static void record_epoch(const struct trainer *trainer) {
-    struct member *member = trainer->member;
-    const struct network *network = member->network;
     const enum scored_rows scored = scored_rows_of(&trainer->fit);
-    const float record[HISTORY_COLUMNS] = {
-        (float)(trainer->batches.loss / trainer->batches.weight),
-        (float)accuracy_of(scored == SCORE_TRAINING ? trainer->scored : trainer->batches),
-        scored == SCORE_VALIDATION ? (float)accuracy_of(trainer->scored) : NAN,
-        network->time_steps[0],
-        network->time_steps[1],
-        network->diameters[0],
-        network->diameters[1]};
-    memcpy(member->history + member->epochs * HISTORY_COLUMNS, record, sizeof record);
-    if (member->snapshots) {
-        memcpy(member->snapshots +
-                   (member->epochs - member->first_snapshot) * network->weight_count,
-               network->values, network->weight_count * sizeof(float));
-    }
-    member->epochs++;
+    member_record_epoch(trainer->member, trainer->batches.loss / trainer->batches.weight,
+                        accuracy_of(scored == SCORE_TRAINING ? trainer->scored : trainer->batches),
+                        scored == SCORE_VALIDATION ? accuracy_of(trainer->scored) : NAN);
 }
 
 static psbc_status stop(struct trainer *trainer) {

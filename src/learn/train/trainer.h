@@ -54,7 +54,11 @@ static inline size_t batch_size_of(const struct fit *fit) {
 
 /* The working memory of such a fit. The network may be an outline. */
 size_t trainer_bytes(const struct fit *fit, struct network *network);
-/* Set `fit` and `member` first. A `sibling` is as for network_start(). */
+/* Gives the member its network, new or continued, and room for its history. A `sibling` is as for
+ * network_start(). */
+psbc_status member_begin(const struct fit *fit, const struct network *sibling,
+                         struct member *member);
+/* Set `fit` and `member` first. */
 psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling);
 psbc_status trainer_step(struct trainer *trainer, struct row_range batch, struct random random);
 /* Follows an epoch's steps, and the scoring into `scored` that scored_rows_of() asks for.

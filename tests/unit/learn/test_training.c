@@ -14,7 +14,7 @@ static const struct shape image = {5, 6, 1};
 static double factor_under(const char *flags, size_t step) {
     psbc_options *options = options_of("model=paper epochs=10 %s", flags);
     struct settings settings;
-    assert_ok(settings_from_options(options, &settings));
+    assert_ok(settings_from_options(options, (struct shape){0}, &settings));
     psbc_options_free(options);
     return schedule_factor(&settings, step, 100);
 }

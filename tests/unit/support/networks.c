@@ -75,7 +75,7 @@ struct network *started_network(const psbc_data *data, psbc_options *options,
                                     .features = data->schema->features,
                                     .classes = data->class_count};
     struct network *network = NULL;
-    assert_ok(settings_from_options(options, &config.settings));
+    assert_ok(settings_from_options(options, (struct shape){0}, &config.settings));
     assert_ok(resolve_auto(&config, data->rows, options));
     assert_ok(network_start(&config, all_rows(data), options, NULL, random, &network));
     psbc_options_free(options);

@@ -157,7 +157,10 @@ psbc_status resolve_staged_mixture(struct network_config *config, size_t rows) {
 /* A fit of few epochs has no time to learn large shifts, and little need of them. */
 static size_t shift_for(const struct network_config *config) {
     const struct settings *settings = &config->settings;
-    const double parts = settings->epochs < 12 ? 28 : settings->effort == EFFORT_HIGH ? 10 : 14;
+    const double parts = settings->epochs < 12             ? 28
+                         : settings->epochs < 32           ? 16
+                         : settings->effort == EFFORT_HIGH ? 10
+                                                           : 14;
     return (size_t)(side_of(config->shape) / parts);
 }
 

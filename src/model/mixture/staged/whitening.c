@@ -1,7 +1,7 @@
-/* With the windows' second moments C = L L^T, the map is the inverse of L. It is written out here,
- * and not left to LAPACK, so that the same rows give the same bits under any BLAS and thread count.
- */
+/* With the windows' second moments C = L L^T, the map is the inverse of L. */
 #include "model/mixture/staged/whitening.h"
+
+#include "base/cholesky.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -38,34 +38,12 @@ static void measure(const struct windows *windows, const struct kernels *kernels
     }
 }
 
-/* Cholesky's factor, in place. */
-static void factorise(size_t n, double *lower) {
+static double ridge_for(size_t n, const double *moments) {
     double variance = 0;
     for (size_t i = 0; i < n; i++) {
-        variance += lower[i * n + i] / (double)n;
+        variance += moments[i * n + i] / (double)n;
     }
-    const double ridge = fmax(RIDGE * variance, 1e-12);
-    for (size_t i = 0; i < n; i++) {
-        for (size_t j = 0; j <= i; j++) {
-            double rest = lower[i * n + j];
-            for (size_t k = 0; k < j; k++) {
-                rest -= lower[i * n + k] * lower[j * n + k];
-            }
-            lower[i * n + j] = i == j ? sqrt(fmax(rest, 0) + ridge) : rest / lower[j * n + j];
-        }
-    }
-}
-
-static void invert(size_t n, const double *lower, float *inverse) {
-    for (size_t i = 0; i < n; i++) {
-        for (size_t j = 0; j <= i; j++) {
-            double rest = i == j;
-            for (size_t k = j; k < i; k++) {
-                rest -= lower[i * n + k] * inverse[k * n + j];
-            }
-            inverse[i * n + j] = (float)(rest / lower[i * n + i]);
-        }
-    }
+    return fmax(RIDGE * variance, 1e-12);
 }
 
 psbc_status whitening_fit(const struct windows *windows, const struct kernels *kernels,
@@ -80,8 +58,7 @@ psbc_status whitening_fit(const struct windows *windows, const struct kernels *k
     const struct windows_work work = windows_take_work(windows, &arena);
     double *moments = TAKE(&arena, double, n *n);
     measure(windows, kernels, subset, &work, moments);
-    factorise(n, moments);
-    invert(n, moments, map);
+    inverse_cholesky_factor(n, moments, ridge_for(n, moments), map);
     free(arena.base);
     return PSBC_OK;
 }

@@ -1,6 +1,5 @@
 #include "model/mixture/staged/windows.h"
 
-#include <math.h>
 #include <string.h>
 
 enum { MOST_CELLS_A_SIDE = 4 };
@@ -33,21 +32,7 @@ void windows_declare_fixed(struct windows *self, struct network *network, struct
 }
 
 psbc_status windows_fit(struct windows *self, const struct moments *moments) {
-    const size_t channels = self->image.channels;
-    for (size_t c = 0; c < channels; c++) {
-        float min = INFINITY;
-        float max = -INFINITY;
-        double sum = 0;
-        double present = 0;
-        for (size_t f = c; f < moments->features; f += channels) {
-            min = moments->present[f] ? fminf(min, moments->min[f]) : min;
-            max = moments->present[f] ? fmaxf(max, moments->max[f]) : max;
-            sum += moments->sum[f];
-            present += moments->present[f];
-        }
-        scaling_set(&self->scaling, c, present > 0 ? min : 0, present > 0 ? max : 0,
-                    sum / fmax(present, 1));
-    }
+    scaling_set_channels(&self->scaling, moments, 0);
     return windows_load(self);
 }
 

@@ -1,0 +1,83 @@
+/* Tells the layout of the UCR archive: no header, a whole number for the label, and then a series.
+ */
+#include "io/csv/layout.h"
+
+#include "base/memory.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { FEWEST_STEPS = 10, JUDGED_ROWS = 200 };
+
+struct end_column {
+    size_t distinct;
+    bool has_fractions, has_gaps, has_words;
+};
+
+static struct end_column look_down(const struct csv_sample *sample, size_t body, size_t column) {
+    struct end_column found = {0};
+    for (size_t row = body; row < size_min(sample->count, body + JUDGED_ROWS); row++) {
+        const struct cell cell = sample_cell(sample, row, column);
+        bool is_new = true;
+        for (size_t other = body; is_new && other < row; other++) {
+            is_new = sample_cell(sample, other, column).number != cell.number;
+        }
+        found.distinct += is_new && !isnan(cell.number);
+        found.has_fractions |= cell.number > floor(cell.number);
+        found.has_gaps |= cell_is_blank(cell, NULL);
+        found.has_words |= isnan(cell.number) && !cell_is_blank(cell, NULL);
+    }
+    return found;
+}
+
+static bool columns_are_assigned(const struct read_request *request) {
+    static const enum option_id options[] = {
+        OPTION_target,      OPTION_labels,  OPTION_ignore,       OPTION_carry,
+        OPTION_categorical, OPTION_numeric, OPTION_weight_column};
+    bool assigned =
+        request_value(request, OPTION_no_target) || request_value(request, OPTION_many_classes);
+    for (size_t i = 0; i < COUNT_OF(options); i++) {
+        assigned |= request_text(request, options[i]) != NULL;
+    }
+    return assigned;
+}
+
+/* A row as wide as the model's series has no label, and one that ends with a class has it there. */
+static bool suits_model(const struct row_source *rows) {
+    const struct schema *model = rows->request->model;
+    const bool was_first = model->columns && model->target_position == 0;
+    return model->shape.height == 1 && model->shape.channels == 1 &&
+           (was_first || !model->columns) && rows->width != model->features &&
+           !rows->hints[0].has_non_class &&
+           (was_first || rows->hints[rows->width - 1].has_non_class ||
+            rows->hints[rows->width - 1].cells == 0);
+}
+
+bool is_label_then_series(const struct evidence *evidence, const struct csv_sample *sample,
+                          size_t body, const struct csv_layout *layout) {
+    const struct row_source *rows = evidence->rows;
+    if (layout->has_header || evidence->holds_labels || rows->width <= FEWEST_STEPS ||
+        columns_are_assigned(rows->request)) {
+        return false;
+    }
+    if (rows->request->model) {
+        return suits_model(rows);
+    }
+    const struct end_column first = look_down(sample, body, 0);
+    const struct end_column last = look_down(sample, body, rows->width - 1);
+    if (first.has_fractions || first.has_gaps || first.has_words || last.has_words) {
+        return false;
+    }
+    /* A table's last column must not pass for a series' last value where it could hold labels. */
+    const char *slash = strrchr(rows->name, '/');
+    const char *name = slash ? slash : rows->name;
+    const bool has_archive_name = strstr(name, "_TRAIN.") || strstr(name, "_TEST.");
+    const bool is_padded = last.has_gaps && look_down(sample, body, rows->width - 2).has_gaps;
+    const bool is_measured =
+        last.has_fractions && 2 * last.distinct > size_min(sample->count - body, JUDGED_ROWS);
+    if (has_archive_name) {
+        return is_padded || last.has_fractions || last.distinct > first.distinct;
+    }
+    return layout->dialect.delimiter == '\t' &&
+           (is_measured || (is_padded && (last.has_fractions || last.distinct == 0)));
+}

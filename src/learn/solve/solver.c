@@ -1,0 +1,224 @@
+#include "learn/solve/solver.h"
+
+#include "learn/solve/ridge.h"
+#include "learn/train/calibration.h"
+#include "model/linear_readout.h"
+#include "model/loss.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Logits are this times the regression's outputs, which brings the temperature into its range. */
+#define LOGIT_SCALE 20.0F
+/* Where no class has two rows, none can be left out to calibrate with. */
+#define UNCALIBRATED_TEMPERATURE 2.5
+/* The bias is the weight of one more value, which is this in every row. */
+#define CONSTANT 2.0F
+/* Of the mean standard deviation: a value that hardly varies is not amplified without bound. */
+#define LEAST_SPREAD 0.1
+/* Of the progress; the rest is the solving. */
+#define MEASURING_FRACTION 0.8
+
+struct solver {
+    const struct fit *fit;
+    struct member *member;
+    struct ridge ridge;
+    double *class_factors;
+    size_t *class_rows;
+    uint32_t *rows; /* the chunk's */
+    float *sums;    /* [2][width] */
+    float *logits;  /* [capacity][classes] */
+    float *work;    /* for each thread */
+    size_t work_size;
+};
+
+static void take_arrays(struct solver *self, struct arena *arena) {
+    const struct network *network = self->member->network;
+    const struct fit *fit = self->fit;
+    self->ridge = (struct ridge){{network->kernels, fit->threads, fit->progress},
+                                 fit->subset.count,
+                                 network->linear->width + PAD,
+                                 .outputs = network->outputs};
+    ridge_build(&self->ridge, arena);
+    self->class_factors = TAKE(arena, double, network->outputs);
+    self->class_rows = TAKE(arena, size_t, network->outputs);
+    self->rows = TAKE(arena, uint32_t, self->ridge.capacity);
+    self->sums = TAKE(arena, float, 2 * network->linear->width);
+    self->logits = TAKE(arena, float, self->ridge.capacity * network->outputs);
+    self->work_size = network->ops->work_size(network, PASS_PREDICT);
+    self->work = TAKE(arena, float, size_min(fit->threads, self->ridge.capacity) * self->work_size);
+}
+
+size_t solver_bytes(const struct fit *fit, struct network *network) {
+    struct arena arena = {0};
+    take_arrays(&(struct solver){fit, .member = &(struct member){.network = network}}, &arena);
+    return arena.used;
+}
+
+static double weight_of(const struct solver *self, uint32_t row) {
+    const struct problem *problem = &self->fit->problem;
+    return row_weight(problem, row) * self->class_factors[target_of(problem, row)];
+}
+
+static psbc_status measure_row(void *context, size_t index, size_t worker) {
+    const struct solver *self = context;
+    const struct network *network = self->member->network;
+    const struct fit *fit = self->fit;
+    network->ops->measure(network, data_row(fit->subset.data, self->rows[index]),
+                          fit->subset.data->type, self->work + worker * self->work_size,
+                          self->ridge.x + index * self->ridge.width);
+    return progress_add(fit->progress,
+                        MEASURING_FRACTION * fit->progress_fraction / (double)fit->subset.count);
+}
+
+/* From the chunk, so that a row's standardised values have a mean square length of 1. */
+static void fit_standardisation(const struct solver *self) {
+    const struct ridge *ridge = &self->ridge;
+    const struct linear_readout *readout = self->member->network->linear;
+    const size_t width = readout->width;
+    for (size_t i = 0; i < ridge->rows; i++) {
+        ridge->crew.kernels->species_moments(1, width, ridge->x + i * ridge->width, ridge->x,
+                                             self->sums);
+    }
+    float *spreads = self->sums + width;
+    double typical = 0;
+    for (size_t j = 0; j < width; j++) {
+        const float drift = self->sums[j] / (float)ridge->rows;
+        readout->centre[j] = ridge->x[j] + drift;
+        spreads[j] = sqrtf(fmaxf(spreads[j] / (float)ridge->rows - drift * drift, 0));
+        typical += spreads[j] / (double)width;
+    }
+    double squares = 0;
+    for (size_t j = 0; j < width; j++) {
+        readout->gain[j] = (float)(1 / (spreads[j] + LEAST_SPREAD * typical + 1e-6));
+        squares += (double)(readout->gain[j] * spreads[j]) * (readout->gain[j] * spreads[j]);
+    }
+    ridge->crew.kernels->rescale(width, (float)(1 / sqrt(fmax(squares, 1))), 0, readout->gain,
+                                 readout->gain);
+}
+
+/* A weighted row is scaled by the root of its weight. */
+static psbc_status pose_row(void *context, size_t index, size_t worker) {
+    (void)worker;
+    const struct solver *self = context;
+    const struct network *network = self->member->network;
+    const struct ridge *ridge = &self->ridge;
+    const size_t target = target_of(&self->fit->problem, self->rows[index]);
+    const float root = (float)sqrt(weight_of(self, self->rows[index]));
+    float *x = ridge->x + index * ridge->width;
+    float *targets = memset(ridge->targets + index * ridge->outputs, 0, ridge->outputs * sizeof *x);
+    linear_readout_standardise(network->linear, x);
+    if (self->fit->start) {
+        linear_readout_forward(network, x, targets);
+    }
+    network->kernels->rescale(ridge->outputs, -root / LOGIT_SCALE, 0, targets, targets);
+    targets[target] += root;
+    x[network->linear->width] = CONSTANT;
+    network->kernels->rescale(ridge->width, root, 0, x, x);
+    /* A class's only row is sure to be wrong once it is left out. */
+    ridge->judged[index] = root > 0 && self->class_rows[target] > 1;
+    return PSBC_OK;
+}
+
+/* A chunk takes rows from all over the subset, so that each is a fair sample. */
+static psbc_status add_chunk(struct solver *self, size_t chunk) {
+    struct ridge *ridge = &self->ridge;
+    ridge->rows = 0;
+    for (size_t i = chunk; i < ridge->total_rows; i += ridge->chunks) {
+        self->rows[ridge->rows++] = self->fit->subset.rows[i];
+    }
+    TRY(run_jobs(ridge->rows, ridge->crew.threads, measure_row, self, NULL));
+    if (chunk == 0 && !self->fit->start) {
+        fit_standardisation(self);
+    }
+    TRY(run_jobs(ridge->rows, ridge->crew.threads, pose_row, self, NULL));
+    return ridge_add_chunk(ridge);
+}
+
+static void update_readout(const struct solver *self) {
+    const struct ridge *ridge = &self->ridge;
+    const struct linear_readout *readout = self->member->network->linear;
+    for (size_t k = 0; k < ridge->outputs; k++) {
+        const float *weights = ridge->weights + k * ridge->width;
+        ridge->crew.kernels->add_scaled(readout->width, LOGIT_SCALE, weights,
+                                        readout->weights + k * readout->width);
+        readout->bias[k] += LOGIT_SCALE * CONSTANT * weights[readout->width];
+    }
+    *readout->ridge = (float)ridge->best.penalty;
+}
+
+/* The logits of one of the last chunk's rows, as it was fitted or had it been `left_out`. */
+static void score_row(const struct solver *self, size_t index, bool left_out, float *logits,
+                      struct loss_totals *totals) {
+    const struct ridge *ridge = &self->ridge;
+    const size_t target = target_of(&self->fit->problem, self->rows[index]);
+    const double weight = weight_of(self, self->rows[index]);
+    const double divisor = sqrt(weight) * (left_out ? ridge->best.slack[index] : 1);
+    for (size_t k = 0; k < ridge->outputs; k++) {
+        const double residual = ridge->best.residuals[index * ridge->outputs + k] / divisor;
+        logits[k] = (float)(LOGIT_SCALE * ((k == target) - residual));
+        totals->loss += weight * residual * residual;
+    }
+    totals->weight += weight;
+    totals->correct += predicted_class(logits, ridge->outputs) == target ? weight : 0;
+}
+
+/* Rows that are left out one at a time stand in for held-out ones. In a continued network they
+ * cannot, since it may have seen them before. */
+static void record_and_calibrate(const struct solver *self) {
+    const struct fit *fit = self->fit;
+    struct member *member = self->member;
+    struct loss_totals fitted = {0};
+    struct loss_totals left_out = {0};
+    struct subset held = {fit->subset.data, self->rows, 0};
+    for (size_t i = 0; i < self->ridge.rows; i++) {
+        float *logits = self->logits + held.count * self->ridge.outputs;
+        if (weight_of(self, self->rows[i]) > 0) {
+            score_row(self, i, false, logits, &fitted);
+        }
+        if (self->ridge.judged[i] && !fit->start) {
+            score_row(self, i, true, logits, &left_out);
+            self->rows[held.count++] = self->rows[i];
+        }
+    }
+    member->temperature = fit->start        ? fit->start->temperature
+                          : held.count == 0 ? UNCALIBRATED_TEMPERATURE
+                                            : best_temperature(&fit->problem, self->class_factors,
+                                                               held, self->logits);
+    member_record_epoch(member, fitted.loss / fitted.weight, fitted.correct / fitted.weight,
+                        held.count > 0 ? left_out.correct / left_out.weight : NAN);
+    member->best_epoch = member->epochs;
+}
+
+static psbc_status solve(struct solver *self) {
+    const struct fit *fit = self->fit;
+    TRY(class_factors(&fit->problem, fit->subset, fit->config.settings.class_weight,
+                      self->class_factors));
+    for (size_t i = 0; i < fit->subset.count; i++) {
+        self->class_rows[target_of(&fit->problem, fit->subset.rows[i])]++;
+    }
+    for (size_t chunk = 0; chunk < self->ridge.chunks; chunk++) {
+        TRY(add_chunk(self, chunk));
+    }
+    TRY(ridge_solve(&self->ridge, fit->config.settings.ridge));
+    update_readout(self);
+    if (!network_is_finite(self->member->network)) {
+        return FAIL(PSBC_DIVERGED, "the read-out could not be solved for; raise {ridge}");
+    }
+    record_and_calibrate(self);
+    return progress_add(fit->progress, (1 - MEASURING_FRACTION) * fit->progress_fraction);
+}
+
+psbc_status solve_network(const struct fit *fit, struct member *member) {
+    TRY(member_begin(fit, NULL, member));
+    struct solver self = {fit, .member = member};
+    struct arena arena = {0};
+    take_arrays(&self, &arena);
+    if (!arena_commit(&arena)) {
+        return OUT_OF_MEMORY();
+    }
+    take_arrays(&self, &arena);
+    const psbc_status status = solve(&self);
+    free(arena.base);
+    return status;
+}

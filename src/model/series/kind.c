@@ -1,0 +1,75 @@
+/* The kind `series`. */
+#include "model/defaults.h"
+#include "model/series/series.h"
+
+/* Solving takes memory with the square of the rows or of the species, whichever is less. */
+enum { MOST_ROWS_FOR_ALL_SPECIES = 10000 };
+
+static psbc_status resolve_series(struct network_config *config, size_t rows,
+                                  const psbc_options *options) {
+    if (options && options->basis_count > 0) {
+        return FAIL(PSBC_BAD_USAGE, "a basis does not apply to {model='series'}");
+    }
+    struct settings *settings = &config->settings;
+    const size_t groups[] = {3, 6, rows > MOST_ROWS_FOR_ALL_SPECIES ? 10 : 16};
+    default_count(&settings->species, groups[settings->effort] * GROUP_SPECIES);
+    default_count(&settings->epochs, 1);
+    settings->optimizer =
+        settings->optimizer == OPTIMIZER_AUTO ? OPTIMIZER_SGD : settings->optimizer;
+    return PSBC_OK;
+}
+
+/* The other options of a model and its training are for equations that take steps. */
+static bool has_effect(enum option_id id) {
+    static const enum option_id used[] = {
+        OPTION_model,        OPTION_eps,   OPTION_species,   OPTION_effort,   OPTION_ridge,
+        OPTION_class_weight, OPTION_seed,  OPTION_committee, OPTION_vote,     OPTION_tune,
+        OPTION_grid,         OPTION_folds, OPTION_threads,   OPTION_snapshots};
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(used); i++) {
+        found |= id == used[i];
+    }
+    return found;
+}
+
+static const char *why_unused(const struct network_config *config, enum option_id id) {
+    (void)config;
+    return has_effect(id) ? NULL : "on {model='series'}, which is solved for and takes no steps";
+}
+
+/* Signals got the mixture in release 0.1, so a call that is written for it still does. */
+static bool suits(struct shape shape, const psbc_options *options) {
+    bool for_mixture = false;
+    for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
+        const char *text = options_given(options, id);
+        for_mixture |=
+            text && *text && (!has_effect(id) || id == OPTION_species || id == OPTION_grid);
+    }
+    return shape.height == 1 && !for_mixture;
+}
+
+static const struct network_ops *series_network(const struct network_config *config) {
+    (void)config;
+    return &series_ops;
+}
+
+const struct model_kind series_kind = {
+    .name = "series",
+    .options = (const struct kind_option[]){{OPTION_layers, "1"},
+                                            {OPTION_eps, "0.35"},
+                                            {OPTION_species, NULL},
+                                            {OPTION_ridge, NULL},
+                                            {OPTION_batch_size, "1"},
+                                            {OPTION_optimizer, "sgd"},
+                                            {OPTION_lr, "0"},
+                                            {OPTION_weight_decay, "0"},
+                                            {OPTION_committee, "1"},
+                                            END_OF_OPTIONS},
+    .grid = "eps=0.15,0.35,0.7",
+    .has_probabilities = true,
+    .takes_any_length = true,
+    .suits = suits,
+    .network_for = series_network,
+    .resolve_auto = resolve_series,
+    .why_unused = why_unused,
+};
