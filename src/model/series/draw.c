@@ -10,7 +10,7 @@ enum {
     /* A family's windows: one for each threshold, and then one for each species' taps. */
     WINDOWS = FAMILY_PHASES + PAD,
     ROWS_OF_A_GROUP = 20,
-    FEWEST_MIXED = 9 /* the most channels in a mix is this, or an eighth of them all */
+    MOST_MIXED = 32 /* channels */
 };
 
 /* Random taps keep this much of their mean, so that they sense the level a little. */
@@ -79,11 +79,11 @@ static void survey(struct drawing *drawing) {
     drawing->mean_steps = steps / (double)rows;
 }
 
-/* A few channels, each with a random sign and an equal say. The sizes of the weights sum to 1,
- * which keeps the mix within the channels' bounds. */
+/* Some channels, standardised, with random signs and says of a like size. The sizes of the weights
+ * sum to 1, which keeps the mix within the channels' bounds. */
 static void draw_mix(struct drawing *drawing, float *mix) {
     const size_t channels = drawing->self->network.config.shape.channels;
-    const size_t most = size_min(channels, size_max(FEWEST_MIXED, channels / 8));
+    const size_t most = size_min(channels, MOST_MIXED);
     const size_t count = (size_t)pow((double)most + 1, random_uniform(drawing->random));
     for (size_t i = 0; i < count; i++) {
         if (drawing->dealt == channels) {
@@ -92,8 +92,9 @@ static void draw_mix(struct drawing *drawing, float *mix) {
         }
         const size_t c = drawing->deck[drawing->dealt++];
         const double sign = i == 0 || random_below(drawing->random, 2) ? 1 : -1;
+        const double say = 0.5 + random_uniform(drawing->random);
         const double spread = drawing->spreads[c];
-        mix[c * PAD] = (float)(sign / (spread > 1e-12 ? spread : 1));
+        mix[c * PAD] = (float)(sign * say / (spread > 1e-12 ? spread : 1));
     }
     float total = 0;
     for (size_t c = 0; c < channels; c++) {
@@ -194,9 +195,18 @@ static void draw_family(const struct drawing *drawing, size_t family, struct rec
     }
 }
 
+/* With several channels the class often lies in how their values relate, so every other group
+ * follows the first recipe. */
+static struct recipe recipe_for(const struct series *self, size_t group) {
+    if (self->network.config.shape.channels == 1) {
+        return recipes[group % COUNT_OF(recipes)];
+    }
+    return recipes[group % 2 ? 0 : group / 2 % COUNT_OF(recipes)];
+}
+
 static void draw_group(struct drawing *drawing, size_t group) {
     const struct series *self = drawing->self;
-    const struct recipe recipe = recipes[group % COUNT_OF(recipes)];
+    const struct recipe recipe = recipe_for(self, group);
     self->form[group] = (float)recipe.form;
     for (size_t i = 0; i < PAD; i++) {
         draw_mix(drawing, self->mix + group * self->network.config.shape.channels * PAD + i);

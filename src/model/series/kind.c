@@ -2,8 +2,17 @@
 #include "model/defaults.h"
 #include "model/series/series.h"
 
+enum { MANY_ROWS = 4096 };
+
 /* Solving takes memory with the square of the rows or of the species, whichever is less. */
-enum { MOST_ROWS_FOR_ALL_SPECIES = 10000 };
+static size_t groups_for(const struct network_config *config, size_t rows) {
+    static const size_t of_one_channel[] = {3, 6, 16};
+    static const size_t of_several[] = {6, 12, 16};
+    static const size_t of_many_rows[] = {3, 6, 10};
+    return (rows > MANY_ROWS             ? of_many_rows
+            : config->shape.channels > 1 ? of_several
+                                         : of_one_channel)[config->settings.effort];
+}
 
 static psbc_status resolve_series(struct network_config *config, size_t rows,
                                   const psbc_options *options) {
@@ -11,8 +20,7 @@ static psbc_status resolve_series(struct network_config *config, size_t rows,
         return FAIL(PSBC_BAD_USAGE, "a basis does not apply to {model='series'}");
     }
     struct settings *settings = &config->settings;
-    const size_t groups[] = {3, 6, rows > MOST_ROWS_FOR_ALL_SPECIES ? 10 : 16};
-    default_count(&settings->species, groups[settings->effort] * GROUP_SPECIES);
+    default_count(&settings->species, groups_for(config, rows) * GROUP_SPECIES);
     default_count(&settings->epochs, 1);
     settings->optimizer =
         settings->optimizer == OPTIMIZER_AUTO ? OPTIMIZER_SGD : settings->optimizer;
