@@ -1,7 +1,7 @@
 # `cpack` packs the installed files as one .deb.
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The psbc authors")
-set(CPACK_PACKAGE_DESCRIPTION "Classifies images and tables with networks whose layers are time steps of a
+set(CPACK_PACKAGE_DESCRIPTION "Classifies images, time series and tables with networks whose layers are time steps of a
 reaction-diffusion equation. Holds the command, the library and its header.")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)

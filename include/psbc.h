@@ -165,7 +165,7 @@ PSBC_API psbc_status psbc_table_encode(const psbc_table *table, const psbc_optio
 PSBC_API void psbc_table_free(psbc_table *table);
 
 /* ---- Files ----
- * CSV, ARFF, LIBSVM, NPY and IDX, gzipped or not; the path "-" is standard input. Also JPEG and PNG
+ * CSV, ARFF, LIBSVM, NPY, IDX and .ts, gzipped or not; the path "-" is standard input. Also JPEG and PNG
  * images: one file, a folder, or a CSV that lists them. Their rows carry the column "file" first.
  * An image that cannot be read gets a notice; psbc_data_read() leaves it out, and a reader keeps
  * its place with a row that gets no prediction. */
@@ -246,7 +246,7 @@ PSBC_API size_t psbc_model_class_count(const psbc_model *model);
 /* A class's name, in the order of labels, scores and probabilities; NULL past the last. */
 PSBC_API const char *psbc_model_class(const psbc_model *model, size_t index);
 /* JSON: kind, classes, columns, settings, and the committees with their members and search
- * tables. `paper` and `additive` have a committee for each pair of classes; `mixture` has one. */
+ * tables. `paper` and `additive` have a committee for each pair of classes; the others have one. */
 PSBC_API psbc_status psbc_model_describe(const psbc_model *model, char **json);
 /* JSON: a list with one object for each committee, member and epoch. */
 PSBC_API psbc_status psbc_model_history(const psbc_model *model, char **json);
@@ -281,11 +281,11 @@ PSBC_API void psbc_predictor_free(psbc_predictor *predictor);
 /* One row's fields before the first layer and after each: [layers + 1][height][width][species].
  * For `paper` and `additive` that is the row's own shape, or [1][features][1] for a table. A
  * mixture with stages repeats the sites of its coarser grids, and its fewer early species, to fill
- * it. */
+ * it. For `series` the two frames are the diffused lines, and each species' mean phase. */
 PSBC_API psbc_status psbc_fields(const psbc_model *model, size_t committee, size_t member,
                                  const psbc_data *data, size_t row, psbc_array **fields);
 /* How many grids a committee's fields pass through: 1 unless it is a mixture with stages, and 0 if
- * there is no such committee. */
+ * there is no such committee. For `series` a stage is 16 species at one scale. */
 PSBC_API size_t psbc_model_stage_count(const psbc_model *model, size_t committee);
 /* The fields of one of those stages at its own size, before its first layer and after each. */
 PSBC_API psbc_status psbc_stage_fields(const psbc_model *model, size_t committee, size_t member,
@@ -293,7 +293,7 @@ PSBC_API psbc_status psbc_stage_fields(const psbc_model *model, size_t committee
                                        psbc_array **fields);
 /* effects[features]: how much of class `label`'s lead over class `rival` the row loses when a
  * feature is hidden, so that it counts as its mean. The features of one column are hidden together
- * and share its effect. So are those of a square of pixels, where the model's description has a
+ * and share its effect. So are those of a square of pixels or a stretch of a series, where the model's description has a
  * `region_side`. */
 PSBC_API psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_t row,
                                   size_t label, size_t rival, double *effects);

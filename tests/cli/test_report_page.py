@@ -148,6 +148,21 @@ def test_colour_images_and_signals(report, trained, kind, shape, tmp_path):
     assert pictures(page, ".filmstrip")
 
 
+@pytest.mark.parametrize("channels", [1, 3])
+def test_a_series_shows_its_phases_by_scale(report, run_psbc, channels, tmp_path):
+    X = np.random.default_rng(0).random((30, 1, 200, channels))
+    X[::2, :, 150:] = np.nan
+    np.save(tmp_path / "x.npy", X)
+    np.save(tmp_path / "y.npy", np.arange(30) % 3)
+    data = [tmp_path / "x.npy", "--labels", tmp_path / "y.npy"]
+    run_psbc("train", *data, "-o", tmp_path / "m", "--effort", "low")
+    page = report(tmp_path / "m", *data)
+    assert sections(page) == WITH_DATA + ALWAYS
+    assert "Taps 1 step apart" in page.text_content("#separation")
+    assert len(set(pictures(page, "#separation"))) > 4
+    assert "left out in turn" in page.text_content("#learning")
+
+
 def test_names_stay_text(report, trained, write_csv, kind, tmp_path):
     classes = ["</script><script>console.log(1)</script>", "<!--<script>", "\"'&amp; é @content@"]
     column, category = "<img src=x onerror=console.log(2)>", "<u>__proto__</u>"

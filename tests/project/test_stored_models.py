@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 MODELS = Path(__file__).parents[1] / "models"
+ROWS = {"images": "images.csv", "table": "table.csv", "series": "series.ts"}
 
 
 def holds(now, then):
@@ -26,7 +27,7 @@ def holds(now, then):
     "model", sorted(MODELS.glob("*/*.psbc")), ids=lambda p: f"{p.parent.name}/{p.stem}"
 )
 def test_a_stored_model_is_unchanged(model, run_psbc, tmp_path):
-    rows = model.with_name("images.csv" if model.stem.endswith("images") else "table.csv")
+    rows = model.with_name(ROWS[model.stem.split("-")[-1]])
     run_psbc("predict", model, rows, "--scores", "-o", tmp_path / "now.csv")
     now, then = pd.read_csv(tmp_path / "now.csv"), pd.read_csv(model.with_suffix(".scores.csv"))
     assert list(now["label"]) == list(then["label"])

@@ -9,6 +9,7 @@ static void every_set_matches_the_plain_loops(void **state) {
         print_message("%s\n", kernels_available(i)->name);
         assert_int_equal(check_row_kernels(kernels_available(i)), 0);
         assert_int_equal(check_matrix_kernels(kernels_available(i)), 0);
+        assert_int_equal(check_series_kernels(kernels_available(i)), 0);
     }
 }
 

@@ -5,11 +5,12 @@
 
 #include "kernels/kernels.h"
 
-/* Both print each mismatch and return their number. */
+/* Each prints its mismatches and returns their number. */
 size_t check_row_kernels(const struct kernels *kernels);
 size_t check_matrix_kernels(const struct kernels *kernels);
+size_t check_series_kernels(const struct kernels *kernels);
 
-/* For those two. `noise` returns values in (-1/2, 1/2) that end just before an unreadable page, and
+/* For those three. `noise` returns values in (-1/2, 1/2) that end just before an unreadable page, and
  * last until check_done(). */
 extern const size_t check_lengths[11];
 float *noise(size_t count);
