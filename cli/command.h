@@ -41,7 +41,8 @@ struct invocation {
     json_t *given; /* each flag that was given, with the list of its values */
 };
 
-extern const struct command train_command, predict_command, eval_command, inspect_command,
-    explain_command, report_command, import_command, export_command, simulate_command;
+extern const struct command train_command, predict_command, eval_command, cv_command,
+    inspect_command, explain_command, report_command, import_command, export_command,
+    simulate_command;
 
 #endif

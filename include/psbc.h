@@ -165,10 +165,10 @@ PSBC_API psbc_status psbc_table_encode(const psbc_table *table, const psbc_optio
 PSBC_API void psbc_table_free(psbc_table *table);
 
 /* ---- Files ----
- * CSV, ARFF, LIBSVM, NPY, IDX and .ts, gzipped or not; the path "-" is standard input. Also JPEG and PNG
- * images: one file, a folder, or a CSV that lists them. Their rows carry the column "file" first.
- * An image that cannot be read gets a notice; psbc_data_read() leaves it out, and a reader keeps
- * its place with a row that gets no prediction. */
+ * CSV, ARFF, LIBSVM, NPY, IDX and .ts, gzipped or not; the path "-" is standard input. Also JPEG
+ * and PNG images: one file, a folder, or a CSV that lists them. Their rows carry the column "file"
+ * first. An image that cannot be read gets a notice; psbc_data_read() leaves it out, and a reader
+ * keeps its place with a row that gets no prediction. */
 
 /* Without a model, reads labelled training data (option no_target: numbers without labels).
  * With one, reads rows in the model's columns, and their labels if the file has them. */
@@ -211,6 +211,13 @@ PSBC_API void psbc_output_free(psbc_output *output);
  * continues from. The new model needs neither it nor the data. */
 PSBC_API psbc_status psbc_train(const psbc_data *data, const psbc_options *options,
                                 const psbc_model *start, psbc_model **model);
+/* JSON: how well models that are trained on some of the rows do on the others, over option folds.
+ * Each fold has its part of each class, unless `groups` or `in_order` is given. groups[rows] may be
+ * NULL; rows with the same text there stay in one fold. If `in_order` is not 0, the rows are cut
+ * into one more run than there are folds, and each run but the first is judged by a model of the
+ * earlier. */
+PSBC_API psbc_status psbc_cross_validate(const psbc_data *data, const psbc_options *options,
+                                         const char *const *groups, int in_order, char **json);
 /* Gives the notices that should come with saving the model: at present, that its header is too
  * large for the safetensors package. psbc itself reads such a file. */
 PSBC_API psbc_status psbc_model_notices(const psbc_model *model, const psbc_options *options);
@@ -293,8 +300,8 @@ PSBC_API psbc_status psbc_stage_fields(const psbc_model *model, size_t committee
                                        psbc_array **fields);
 /* effects[features]: how much of class `label`'s lead over class `rival` the row loses when a
  * feature is hidden, so that it counts as its mean. The features of one column are hidden together
- * and share its effect. So are those of a square of pixels or a stretch of a series, where the model's description has a
- * `region_side`. */
+ * and share its effect. So are those of a square of pixels or a stretch of a series, where the
+ * model's description has a `region_side`. */
 PSBC_API psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_t row,
                                   size_t label, size_t rival, double *effects);
 /* importances[features], summing to 1: the mean size of those effects between the two leading

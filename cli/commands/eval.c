@@ -1,8 +1,12 @@
 #include "arguments.h"
 #include "classifier.h"
+#include "output/estimate.h"
 #include "output/file.h"
 #include "output/table.h"
+#include "output/terminal.h"
 #include "values.h"
+
+#include <stdlib.h>
 
 /* Past this the matrix is wider than any terminal. */
 enum { MAX_MATRIX_CLASSES = 40 };
@@ -19,6 +23,12 @@ static void print_totals(const json_t *result) {
     table_heading(&table, (const char *const[]){"Accuracy", NULL});
     table_cell(&table, "%.2f%% (%zu of %zu rows)", 100 * number_at(result, "accuracy"),
                count_at(result, "correct"), count_at(result, "rows"));
+    table_heading(&table, (const char *const[]){"Commonest class", NULL});
+    table_percent(&table, json_object_get(result, "commonest_class_fraction"));
+    table_heading(&table, (const char *const[]){"Balanced accuracy", NULL});
+    table_percent(&table, json_object_get(result, "balanced_accuracy"));
+    add_figure(&table, "ROC AUC", json_object_get(result, "roc_auc"));
+    add_figure(&table, "Average precision", json_object_get(result, "average_precision"));
     add_figure(&table, "Macro F1", json_object_get(result, "macro_f1"));
     add_figure(&table, "Log loss", json_object_get(result, "log_loss"));
     add_figure(&table, "Calibration error", json_object_get(result, "calibration_error"));
@@ -75,15 +85,21 @@ static void evaluate(const struct invocation *call) {
     }
     char *json = NULL;
     require(psbc_evaluate(classifier.predictor, data, &json));
+    json_t *result = allocated(json_loads(json, 0, NULL));
+    char *warning = training_rows_warning(result);
+    if (warning && !flag_given(call, "quiet")) {
+        terminal_notice(NULL, warning);
+    }
     if (flag_given(call, "json")) {
         output_json("-", json);
     } else {
-        json_t *result = value_parse(json);
+        psbc_free(json);
         print_totals(result);
         print_classes(result);
         print_confusion(result);
-        json_decref(result);
     }
+    free(warning);
+    json_decref(result);
     psbc_data_free(data);
     classifier_close(&classifier);
 }
@@ -91,7 +107,7 @@ static void evaluate(const struct invocation *call) {
 const struct command eval_command = {
     .name = "eval",
     .operands = {"MODEL", "DATA"},
-    .summary = "measure accuracy, F1 and the confusion matrix",
+    .summary = "measure accuracy, F1, ROC AUC and the confusion matrix",
     .details = "Compares the model's predictions with the labels of DATA.",
     .examples = "  psbc eval model.psbc test.csv\n"
                 "  psbc eval digits.psbc t10k-images-idx3-ubyte.gz --classes 4,9 --json\n",

@@ -4,11 +4,13 @@
 #include "output/csv.h"
 #include "output/file.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 /* The classes that have a column: [first_score, classes) and [first_probability, classes). */
 struct layout {
     size_t classes, first_score, first_probability;
+    double threshold; /* NaN for the model's own */
 };
 
 static void write_class_names(FILE *stream, const psbc_model *model, const char *prefix,
@@ -43,18 +45,21 @@ static size_t write_chunk(FILE *stream, const struct classifier *classifier, str
     const size_t rows = psbc_data_rows(chunk), classes = layout.classes;
     const size_t row_size = classes * sizeof(double);
     int32_t *labels = allocate(rows, sizeof *labels);
-    double *scores = layout.first_score < classes ? allocate(rows, row_size) : NULL;
-    double *probabilities = layout.first_probability < classes ? allocate(rows, row_size) : NULL;
+    double *scores = allocate(rows, row_size);
+    double *probabilities = classifier->has_probabilities ? allocate(rows, row_size) : NULL;
     require(psbc_predict(classifier->predictor, chunk, labels, scores, probabilities));
     size_t labelled = 0;
     for (size_t row = 0; row < rows; row++) {
         const bool has_label = labels[row] >= 0; /* a broken image has none */
         labelled += has_label;
+        if (has_label && !isnan(layout.threshold)) {
+            labels[row] = (probabilities ? probabilities : scores)[2 * row + 1] >= layout.threshold;
+        }
         csv_text(stream, has_label ? psbc_model_class(classifier->model, (size_t)labels[row]) : "");
         for (size_t index = layout.first_score; index < classes; index++) {
             fprintf(stream, has_label ? ",%#.9g" : ",", scores[row * classes + index]);
         }
-        for (size_t index = layout.first_probability; index < classes; index++) {
+        for (size_t index = layout.first_probability; probabilities && index < classes; index++) {
             fprintf(stream, has_label ? ",%.9g" : ",", probabilities[row * classes + index]);
         }
         for (size_t column = 0; column < psbc_data_carried_count(chunk); column++) {
@@ -69,6 +74,23 @@ static size_t write_chunk(FILE *stream, const struct classifier *classifier, str
     return labelled;
 }
 
+static double threshold_of(const struct invocation *call, const struct classifier *classifier) {
+    const char *text = flag_text(call, "threshold");
+    if (!text) {
+        return NAN;
+    }
+    char *end = NULL;
+    const double threshold = strtod(text, &end);
+    if (end == text || *end || !(threshold >= 0 && threshold <= 1)) {
+        fail(BAD_USAGE, "--threshold takes a number from 0 to 1, not '%s'", text);
+    }
+    if (classifier->classes != 2) {
+        fail(BAD_USAGE, "--threshold is for two classes, and %s has %zu", call->operands[0],
+             classifier->classes);
+    }
+    return threshold;
+}
+
 static struct layout layout_of(const struct invocation *call, const struct classifier *classifier) {
     const size_t classes = classifier->classes;
     if (flag_given(call, "proba") && !classifier->has_probabilities) {
@@ -79,7 +101,8 @@ static struct layout layout_of(const struct invocation *call, const struct class
     }
     return (struct layout){.classes = classes,
                            .first_score = flag_given(call, "scores") ? classes == 2 : classes,
-                           .first_probability = flag_given(call, "proba") ? 0 : classes};
+                           .first_probability = flag_given(call, "proba") ? 0 : classes,
+                           .threshold = threshold_of(call, classifier)};
 }
 
 /* Returns the first chunk. Rows of several operands can be told apart only by their files' names.
@@ -148,6 +171,10 @@ const struct command predict_command = {
             {"output", "FILE", "write here instead of to standard output", OUTPUT_FILE},
             {"scores", NULL, "add score for two classes, or else score_CLASS for each", 0},
             {"proba", NULL, "add the probability p_CLASS of each class", 0},
+            {"threshold", "P",
+             "two classes: choose the second where its probability, or paper's score, is at least "
+             "P [default: 0.5]",
+             0},
             {0}},
     .groups = "input",
     .options = "threads",

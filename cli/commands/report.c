@@ -1,6 +1,7 @@
 #include "report/report.h"
 #include "arguments.h"
 #include "failure.h"
+#include "output/estimate.h"
 #include "output/file.h"
 #include "values.h"
 
@@ -11,7 +12,13 @@ static void add_evaluation(json_t *content, const struct classifier *classifier,
     if (psbc_data_labels(data)) {
         char *json = NULL;
         require(psbc_evaluate(classifier->predictor, data, &json));
-        json_object_set_new(content, "evaluation", value_parse(json));
+        json_t *evaluation = value_parse(json);
+        char *warning = training_rows_warning(evaluation);
+        if (warning) {
+            json_object_set_new(content, "warning", json_string(warning));
+        }
+        free(warning);
+        json_object_set_new(content, "evaluation", evaluation);
     }
 }
 

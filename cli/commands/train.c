@@ -1,6 +1,7 @@
 #include "arguments.h"
 #include "classifier.h"
 #include "failure.h"
+#include "output/estimate.h"
 #include "output/file.h"
 #include "output/history.h"
 #include "output/search.h"
@@ -58,7 +59,7 @@ static void tell_augmentation(const json_t *description) {
 }
 
 /* The model goes after the rest, so that a failure before it leaves the earlier one. */
-static void save(const struct invocation *call, const psbc_model *model) {
+static void save(const struct invocation *call, const psbc_model *model, double commonest) {
     const char *path = flag_text(call, "output");
     json_t *description = describe_model(model);
     char *line =
@@ -72,6 +73,7 @@ static void save(const struct invocation *call, const psbc_model *model) {
     if (!flag_given(call, "quiet")) {
         tell_augmentation(description);
         terminal_message("Saved ", line);
+        tell_estimate(call, description, commonest);
     }
     free(line);
     json_decref(description);
@@ -92,10 +94,11 @@ static void train(const struct invocation *call) {
     }
     psbc_data *data = read_data(call, call->operands[0], start);
     require(psbc_train(data, call->options, start, &model));
+    const double commonest = commonest_class_fraction(data);
     psbc_data_free(data);
     psbc_model_free(start);
 
-    save(call, model);
+    save(call, model, commonest);
     psbc_model_free(model);
 }
 

@@ -117,10 +117,19 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         self._kept_rows: Rows | None = replace(kept, model=self._model, settings={})
         self._importances: NDArray[np.float64] | None = None
 
-    def predict(self, X: Any) -> NDArray[Any]:
-        """The class of each row."""
-        indices = self._predict(X, "labels")
-        return self.classes_.take(indices)
+    def predict(self, X: Any, *, threshold: float | None = None) -> NDArray[Any]:
+        """The class of each row.
+
+        With two classes, a `threshold` chooses `classes_[1]` wherever its probability, or the score
+        of `paper`, is at least that.
+        """
+        if threshold is None:
+            indices = self._predict(X, "labels")
+            return self.classes_.take(indices)
+        if len(self._fitted().classes) != 2 or not 0 <= threshold <= 1:
+            raise ValueError("`threshold` is for two classes, and takes a number from 0 to 1")
+        values = self._predict(X, "probabilities" if hasattr(self, "predict_proba") else "scores")
+        return self.classes_.take((values[:, 1] >= threshold).astype(int))
 
     def decision_function(self, X: Any) -> NDArray[np.float64]:
         """A score for each row and class, of which the predicted class has the highest.

@@ -13,7 +13,7 @@ static psbc_status shape_in_file(const psbc_model *model, const char *path,
     if (strcmp(path, "-") == 0 || stat(path, &about) != 0 || !S_ISREG(about.st_mode)) {
         return PSBC_OK;
     }
-    psbc_options quiet = options ? *options : (psbc_options){0};
+    psbc_options quiet = options_borrowed(options);
     quiet.notice = NULL;
     struct read_request request = request_new(&quiet, LABELS_IF_PRESENT);
     request.measures_length = true;

@@ -2,6 +2,7 @@
 #include "base/json.h"
 #include "learn/ensemble/model.h"
 
+#include <math.h>
 #include <string.h>
 
 static json_t *tensor_entry(const char *name, size_t rank, const size_t *shape) {
@@ -28,10 +29,12 @@ static json_t *committee_entry(const psbc_model *model, const struct committee *
     json_t *members = json_array();
     for (size_t m = 0; m < committee->count; m++) {
         const struct member *member = &committee->members[m];
+        const float *held_out = member_held_out_accuracy(member);
         members =
-            json_push(members, json_pack("{sf sf so so sf sf}", "vote_weight", member->vote_weight,
-                                         "temperature", member->temperature, "epochs",
-                                         json_count(member->epochs), "best_epoch",
+            json_push(members, json_pack("{so sf sf so so sf sf}", "validation_accuracy",
+                                         json_measure(held_out ? *held_out : NAN), "vote_weight",
+                                         member->vote_weight, "temperature", member->temperature,
+                                         "epochs", json_count(member->epochs), "best_epoch",
                                          json_count(member->best_epoch), "dt_u",
                                          (double)member->network->time_steps[0], "dt_p",
                                          (double)member->network->time_steps[1]));

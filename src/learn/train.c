@@ -1,5 +1,6 @@
 /* psbc_train(): the search, if one is asked for, and then every committee's final fit. */
 #include "learn/ensemble/committee_fit.h"
+#include "learn/search/leaks.h"
 #include "learn/search/memory_estimate.h"
 #include "learn/search/pilot.h"
 #include "learn/search/search.h"
@@ -83,9 +84,12 @@ static psbc_status run_training(struct plan *plan) {
         options_notice(plan->options,
                        "the model was trained on weighted rows, and these rows have no weights");
     }
+    plan->model->sketch = plan->start ? plan->start->sketch : (struct sketch){0};
+    TRY(sketch_add(&plan->model->sketch, plan->data, plan->rows, plan->model->rows));
     const bool searches = plan->settings.tune || *plan->settings.grid;
     TRY(searches ? grid_parse(&plan->settings, plan->options, &plan->grid) : PSBC_OK);
     data_notice_counters(plan->data, plan->options);
+    notice_leaks((struct subset){plan->data, plan->rows, plan->model->rows}, plan->options);
     TRY(notice_unused_options(plan));
     TRY(check_job_memory(plan));
     TRY(choose_augmentation(plan));

@@ -163,6 +163,12 @@ def test_a_series_shows_its_phases_by_scale(report, run_psbc, channels, tmp_path
     assert "left out in turn" in page.text_content("#learning")
 
 
+def test_results_have_curves_and_own_up_to_training_rows(report, trained, table, kind):
+    page = report(trained(table, kind), table)
+    assert "trained on these rows" in page.text_content("#warning")
+    assert page.locator("#evaluation svg").count() == (1 if kind == "paper" else 2)
+
+
 def test_names_stay_text(report, trained, write_csv, kind, tmp_path):
     classes = ["</script><script>console.log(1)</script>", "<!--<script>", "\"'&amp; é @content@"]
     column, category = "<img src=x onerror=console.log(2)>", "<u>__proto__</u>"

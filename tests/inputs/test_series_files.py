@@ -31,7 +31,9 @@ def write_tsv(path, X, y):
 @pytest.fixture
 def fit(run_psbc, tmp_path):
     def run(data, *flags, **keywords):
-        result = run_psbc("train", data, "-o", tmp_path / "m", "--effort", "low", *flags, **keywords)
+        result = run_psbc(
+            "train", data, "-o", tmp_path / "m", "--effort", "low", *flags, **keywords
+        )
         return tmp_path / "m", result.stderr
 
     return run
@@ -55,7 +57,11 @@ def test_every_form_gives_the_same_model(fit, run_psbc, tmp_path):
         (tmp_path / name).write_text(text)
     (tmp_path / "packed").write_bytes(gzip.compress(texts["plain.ts"].encode()))
     tsv = write_tsv(tmp_path / "Waves_TRAIN.tsv", X, y)
-    files = [tsv, write_tsv(tmp_path / "renamed", X, y), *(tmp_path / n for n in [*texts, "packed"])]
+    files = [
+        tsv,
+        write_tsv(tmp_path / "renamed", X, y),
+        *(tmp_path / n for n in [*texts, "packed"]),
+    ]
     model, said = fit(tsv, "--target", 1, "--shape", 30)
     assert "series of up to 30 steps in 1 channel; 1 missing cell" in said
     expected = run_psbc("predict", model, tsv, "--proba").stdout
@@ -72,13 +78,19 @@ def test_other_lengths_are_taken_whole(fit, run_psbc, tmp_path):
     for steps in (25, 90):
         text = ts_text(*waves(6, steps, seed=1))
         (tmp_path / "new.ts").write_text(text)
-        for file in (tmp_path / "new.ts", write_tsv(tmp_path / "new.tsv", *waves(6, steps, seed=1))):
+        for file in (
+            tmp_path / "new.ts",
+            write_tsv(tmp_path / "new.tsv", *waves(6, steps, seed=1)),
+        ):
             assert accuracy(run_psbc, model, file) == 1
     assert "steps " in run_psbc("explain", model, tmp_path / "new.ts").stdout
     run_psbc("train", tmp_path / "new.ts", "--from", model, "-o", tmp_path / "longer")
     said = run_psbc("predict", model, "-", input=text, status=1).stderr
     assert "line 5: the series has 90 steps, and there is room for 40" in said
-    assert run_psbc("predict", model, "-", "--shape", 90, input=text).stdout == "label\n" + "1\n2\n" * 3
+    assert (
+        run_psbc("predict", model, "-", "--shape", 90, input=text).stdout
+        == "label\n" + "1\n2\n" * 3
+    )
 
 
 def test_rows_without_labels(fit, run_psbc, tmp_path):

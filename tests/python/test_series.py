@@ -35,7 +35,9 @@ def test_a_signal_gets_the_series_model(model):
     assert model.describe()["model"] == "series"
     assert model.score(*waves(60, seed=1)) == 1
     for other in (PSBCClassifier(shape=(80,)), PSBCClassifier("series")):
-        np.testing.assert_array_equal(other.fit(X[:, 0], y).predict_proba(X), model.predict_proba(X))
+        np.testing.assert_array_equal(
+            other.fit(X[:, 0], y).predict_proba(X), model.predict_proba(X)
+        )
 
 
 @pytest.mark.parametrize(
@@ -97,7 +99,9 @@ def test_few_rows_and_extreme_lengths(rows, steps):
 def test_threads_change_nothing(rows, tmp_path):
     X, y = waves(rows, 20, noise=1)
     for threads in (1, 3):
-        PSBCClassifier("series", species=256, n_jobs=threads).fit(X, y).save(tmp_path / str(threads))
+        PSBCClassifier("series", species=256, n_jobs=threads).fit(X, y).save(
+            tmp_path / str(threads)
+        )
     assert (tmp_path / "1").read_bytes() == (tmp_path / "3").read_bytes()
 
 
@@ -122,7 +126,11 @@ def test_committees_search_and_pickles():
     X, y = waves(30, 40)
     fitted = PSBCClassifier(committee=2, tune=True, folds=2, effort="low").fit(X, y)
     committee = fitted.describe()["committees"][0]
-    assert [point["settings"]["eps"] for point in committee["search"]["points"]] == [0.15, 0.35, 0.7]
+    assert [point["settings"]["eps"] for point in committee["search"]["points"]] == [
+        0.15,
+        0.35,
+        0.7,
+    ]
     assert not np.array_equal(fitted.tensor("taps"), fitted.tensor("taps", member=1))
     new, truth = waves(12, 55, seed=1)
     assert pickle.loads(pickle.dumps(fitted)).score(new, truth) == 1

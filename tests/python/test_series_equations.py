@@ -1,5 +1,7 @@
 """The series model against the equations of docs/series.md, in NumPy and double precision."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -20,7 +22,7 @@ def diffused(values, deviation):
     values = values.copy()
     steps = list(range(values.shape[1]))
     for order in (steps, steps[::-1]):
-        for before, step in zip(order, order[1:], strict=False):
+        for before, step in pairwise(order):
             values[:, step] += retention * (values[:, before] - values[:, step])
     return values
 
@@ -46,7 +48,9 @@ def lines_and_phases(model, X):
 
 
 def standardised(model, X):
-    fractions = np.hstack([u.mean(axis=1).reshape(len(X), -1) for _, u in lines_and_phases(model, X)])
+    fractions = np.hstack(
+        [u.mean(axis=1).reshape(len(X), -1) for _, u in lines_and_phases(model, X)]
+    )
     values = np.sqrt(fractions) - np.sqrt(1 - fractions)
     return (values - model.tensor("readout_centre")) * model.tensor("readout_gain")
 

@@ -137,8 +137,17 @@ def test_averaging_flips_makes_predictions_symmetric(colours):
 
 def test_averaging_shifts_gives_the_mean_of_three_views(colours):
     X, y = colours
-    options = {"flip": False, "rotate": False, "shift": 1, "patch": 2, "calibration": 0, "epochs": 2}
-    plain, averaged = (PSBCClassifier(average_shifts=on, **options).fit(X, y) for on in (False, True))
+    options = {
+        "flip": False,
+        "rotate": False,
+        "shift": 1,
+        "patch": 2,
+        "calibration": 0,
+        "epochs": 2,
+    }
+    plain, averaged = (
+        PSBCClassifier(average_shifts=on, **options).fit(X, y) for on in (False, True)
+    )
     padded = np.pad(X, ((0, 0), (1, 1), (1, 1), (0, 0)), "edge")
     views = [padded[:, at : at + X.shape[1], at : at + X.shape[2]] for at in range(3)]
     logits = np.mean([np.log(plain.predict_proba(view)) for view in views], axis=0)

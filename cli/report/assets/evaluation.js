@@ -40,6 +40,36 @@ function classTable(perClass) {
   return html('table', {class: 'lined'}, html('tr', {}, nameCell('th', 'class'), heading), lines);
 }
 
+const DIAGONAL = {
+  points: [[0, 0], [1, 1]],
+  colour: '#aab2bd',
+  dashed: true,
+  faint: true
+};
+const SQUARE_CHART = {
+  width: 320,
+  height: 280,
+  yRange: [0, 1]
+};
+
+function rocFigure({roc_curves: curves}) {
+  const lines =
+      curves.map(({class: name, points}, index) => ({name, points, colour: PALETTE[index]}));
+  return lines.length > 0 &&
+      figure('ROC: the rate of true positives against that of false ones',
+             lineChart([DIAGONAL, ...lines], SQUARE_CHART), lineLegend(lines));
+}
+
+function calibrationFigure({calibration_curve: bins}) {
+  const points = bins.map(({confidence, accuracy}) => [confidence, accuracy]);
+  const dots = points.map(
+      (point, index) => ({points: [point], colour: PALETTE[0], name: `${bins[index].rows} rows`}));
+  return bins.length > 0 &&
+      figure('Calibration: accuracy against the probability of the label',
+             lineChart(
+                 [DIAGONAL, {points, colour: PALETTE[0], faint: true}, ...dots], SQUARE_CHART));
+}
+
 function evaluationSection({evaluation}) {
   const scroll = table => html('div', {class: 'scroll'}, table);
   return evaluation &&
@@ -51,7 +81,8 @@ function evaluationSection({evaluation}) {
              row(figure(
                      'Confusion matrix: true class down, predicted class across',
                      scroll(confusionMatrix(evaluation))),
-                 figure('By class', scroll(classTable(evaluation.per_class)))));
+                 figure('By class', scroll(classTable(evaluation.per_class)))),
+             row(rocFigure(evaluation), calibrationFigure(evaluation)));
 }
 
 function mistakeCard({row, file, label, truth, probability, lead, pixels, drivers}) {

@@ -5,6 +5,8 @@ function headline({evaluation}) {
   const whole = count => count > 0 && count.toLocaleString('en');
   const facts = {
     'accuracy': evaluation && percent(evaluation.accuracy, 2),
+    'balanced accuracy': evaluation && percent(evaluation.balanced_accuracy, 2),
+    'ROC AUC': evaluation?.roc_auc?.toFixed(3),
     'macro F1': evaluation?.macro_f1?.toFixed(3),
     'log loss': evaluation?.log_loss?.toFixed(3),
     'classes': whole(model.classes.length),
@@ -16,12 +18,15 @@ function headline({evaluation}) {
       ([name, value]) => value && html('div', {class: 'fact'}, html('b', {}, value), name));
   const [rows, columns, channels] = schema.shape || [];
   const sides = channels > 1 ? schema.shape : [rows, columns];
-  const input = !schema.shape ? 'a table' : rows === 1 ? 'time series' : `${sides.join('×')} images`;
+  const input = !schema.shape ? 'a table' :
+      rows === 1              ? 'time series' :
+                                `${sides.join('×')} images`;
   return [
     html('h1', {}, content.title),
     note(
         `A phase separation classifier of the ${model.model} kind, for ${input}.` +
         (content.data_title ? '' : ' Give psbc report a data file to see it at work.')),
+    content.warning && html('p', {id: 'warning'}, html('b', {}, `Note: ${content.warning}.`)),
     html('div', {class: 'facts'}, cards)
   ];
 }

@@ -6,9 +6,12 @@ const SCALES_WIDTH = 720;
 // Scaled to its own range, since diffusion flattens it.
 function diffusedLine({values, low, high}) {
   const height = 56, span = high - low || 1;
-  const points = Array.from(values, (value, step) => [
-    (step + 0.5) * SCALES_WIDTH / values.length, 2 + (height - 4) * (high - value) / span
-  ].map(place => place.toFixed(1)).join(','));
+  const points = Array.from(
+      values,
+      (value, step) => [(step + 0.5) * SCALES_WIDTH / values.length,
+                        2 + (height - 4) * (high - value) / span]
+                           .map(place => place.toFixed(1))
+                           .join(','));
   return svg(
       'svg', {width: SCALES_WIDTH, height, style: 'display:block'},
       svg('polyline',

@@ -120,9 +120,8 @@ function stencilView(tensor) {
 
 function weightsView({tensors}, committee) {
   const byClass = model.model === 'mixture' || model.model === 'series';
-  const views = byClass ?
-      {phase: classPhaseView, coupling: couplingView, stencil: stencilView} :
-      {alpha: thresholdsView, phase: pairPhaseView};
+  const views = byClass ? {phase: classPhaseView, coupling: couplingView, stencil: stencilView} :
+                          {alpha: thresholdsView, phase: pairPhaseView};
   const topics =
       Object.entries(views)
           .filter(([name]) => name in tensors)

@@ -58,7 +58,13 @@ psbc_status option_parse(enum option_id id, const char *text, double *number);
 /* The start and length of a choice's name; NULL past the last. */
 const char *option_choice(enum option_id id, size_t index, size_t *length);
 
-/* These accept NULL options. */
+/* The rest accept NULL options. */
+
+/* A copy that borrows their texts, and is not to be freed. */
+static inline psbc_options options_borrowed(const psbc_options *options) {
+    return options ? *options : (psbc_options){.basis_count = 0};
+}
+
 const char *options_given(const psbc_options *options, enum option_id id);
 void options_notice(const psbc_options *options, const char *format, ...) PRINTF_LIKE(2);
 psbc_status options_progress(const psbc_options *options, const char *stage, double done);

@@ -133,6 +133,7 @@ static psbc_status load_contents(struct loader *loader) {
     }
     loader->model->rows = size_min(strtoul(metadata_text(loader, "rows"), NULL, 10), MAX_ROWS);
     loader->model->weighted_rows = strcmp(metadata_text(loader, "weighted_rows"), "true") == 0;
+    TRY(sketch_from_text(metadata_text(loader, "row_sketch"), &loader->model->sketch));
     loader->values_left = loader->file.data_size / sizeof(float);
     for (size_t c = 0; c < loader->model->committee_count; c++) {
         TRY(load_committee(loader, c));

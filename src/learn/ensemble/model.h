@@ -2,6 +2,7 @@
 #ifndef PSBC_LEARN_ENSEMBLE_MODEL_H
 #define PSBC_LEARN_ENSEMBLE_MODEL_H
 
+#include "data/sketch.h"
 #include "learn/ensemble/committee.h"
 
 enum { FORMAT_VERSION = 4, MAX_PAIRWISE_CLASSES = 256 };
@@ -11,8 +12,9 @@ struct psbc_model {
     struct schema *schema;
     char **classes;
     size_t class_count;
-    size_t rows;        /* that it was last trained on */
-    bool weighted_rows; /* those had weights */
+    size_t rows;          /* that it was last trained on */
+    bool weighted_rows;   /* those had weights */
+    struct sketch sketch; /* of all the rows that it was ever trained on */
     /* One, or for a pairwise kind the pairs (0, 1), (0, 2), ..., (1, 2), ... */
     struct committee *committees;
     size_t committee_count;

@@ -39,6 +39,7 @@ psbc_status psbc_model_for_length(const psbc_model *model, size_t length, psbc_m
     }
     TRY(begin_model(model, (struct shape){1, length, model->schema->shape.channels}, resized));
     (*resized)->rows = model->rows;
+    (*resized)->sketch = model->sketch;
     (*resized)->weighted_rows = model->weighted_rows;
     psbc_status status = PSBC_OK;
     for (size_t c = 0; status == PSBC_OK && c < model->committee_count; c++) {

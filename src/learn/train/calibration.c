@@ -44,6 +44,19 @@ double best_temperature(const struct problem *problem, const double *class_facto
     return low;
 }
 
+static double accuracy_on(const struct trainer *trainer, struct subset held, const float *logits) {
+    const struct problem *problem = &trainer->fit.problem;
+    double correct = 0;
+    double total = 0;
+    for (size_t i = 0; i < held.count; i++, logits += problem->classes) {
+        const size_t target = target_of(problem, held.rows[i]);
+        const double weight = row_weight(problem, held.rows[i]) * trainer->class_factors[target];
+        correct += predicted_class(logits, problem->classes) == target ? weight : 0;
+        total += weight;
+    }
+    return correct / total;
+}
+
 psbc_status calibrate(const struct trainer *trainer, struct subset held) {
     const struct fit *fit = &trainer->fit;
     held.count = size_min(held.count, MAX_LOGITS / fit->problem.classes);
@@ -51,8 +64,13 @@ psbc_status calibrate(const struct trainer *trainer, struct subset held) {
     const psbc_status status =
         subset_logits(trainer->member->network, held, NULL, fit->threads, &logits);
     if (status == PSBC_OK) {
-        trainer->member->temperature =
-            best_temperature(&fit->problem, trainer->class_factors, held, logits);
+        struct member *member = trainer->member;
+        member->temperature = best_temperature(&fit->problem, trainer->class_factors, held, logits);
+        float *recorded = member_held_out_accuracy(member);
+        /* A continued network may have seen these rows. */
+        if (recorded && isnan(*recorded) && !fit->start) {
+            *recorded = (float)accuracy_on(trainer, held, logits);
+        }
     }
     free(logits);
     return status;

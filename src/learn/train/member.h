@@ -28,6 +28,13 @@ struct member {
     size_t first_snapshot;
 };
 
+/* Where the history has that of the best epoch; NULL if it has no such epoch. */
+static inline float *member_held_out_accuracy(const struct member *member) {
+    return member->best_epoch > 0
+               ? member->history + (member->best_epoch - 1) * HISTORY_COLUMNS + HISTORY_VALIDATION
+               : NULL;
+}
+
 /* Adds a line to the history, and any snapshot, for which there must be room. */
 void member_record_epoch(struct member *member, double loss, double accuracy, double validation);
 /* A copy without snapshots, whose network has another config; see network_copy(). */

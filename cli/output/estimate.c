@@ -1,0 +1,83 @@
+#include "output/estimate.h"
+
+#include "arguments.h"
+#include "failure.h"
+#include "output/terminal.h"
+#include "values.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Fewer can be chance, in a table of a few categories. */
+#define MANY_TRAINING_ROWS 0.25
+
+double commonest_class_fraction(const psbc_data *data) {
+    size_t *counts = allocate(psbc_data_class_count(data), sizeof *counts), most = 0;
+    for (size_t row = 0; row < psbc_data_rows(data); row++) {
+        const size_t count = ++counts[psbc_data_labels(data)[row]];
+        most = count > most ? count : most;
+    }
+    free(counts);
+    return (double)most / (double)psbc_data_rows(data);
+}
+
+/* NaN if it has none. Boosting's later members are scored on reweighted rows. */
+static double members_accuracy(const json_t *committee) {
+    const json_t *members = json_object_get(committee, "members");
+    const bool boosts =
+        strcmp(text_at(json_object_get(committee, "settings"), "vote"), "boost") == 0;
+    const size_t count = boosts ? 1 : json_array_size(members);
+    double sum = 0;
+    for (size_t i = 0; i < count; i++) {
+        const json_t *value = json_object_get(json_array_get(members, i), "validation_accuracy");
+        sum += json_is_number(value) ? json_number_value(value) : NAN;
+    }
+    return sum / (double)count;
+}
+
+static const char *members_method(const json_t *committee) {
+    const json_t *settings = json_object_get(committee, "settings");
+    if (strcmp(text_at(settings, "model"), "series") == 0) {
+        return "with each row left out in turn";
+    }
+    return number_at(settings, "validation") > 0 ? "on the rows that also chose when to stop"
+                                                 : "on the rows kept for calibration";
+}
+
+void tell_estimate(const struct invocation *call, const json_t *description, double commonest) {
+    const json_t *committees = json_object_get(description, "committees");
+    const json_t *committee = json_array_get(committees, 0);
+    const json_t *search = json_object_get(committee, "search");
+    const json_t *best =
+        json_array_get(json_object_get(search, "points"), count_at(search, "best"));
+    const double accuracy = best ? number_at(best, "accuracy") : members_accuracy(committee);
+    /* Pairs' accuracies do not give that of the whole, and a continued model may have seen any row.
+     */
+    if (json_array_size(committees) > 1 || flag_given(call, "from") || isnan(accuracy)) {
+        terminal_message("",
+                         "There is no held-out figure for its accuracy; 'psbc cv' measures one.");
+        return;
+    }
+    const bool weighted =
+        flag_given(call, "weight-column") || (!best && *text_at(committee, "class_weight"));
+    char *line =
+        formatted("%.1f%%%s, %s. The commonest class has %.1f%% of the rows.", 100 * accuracy,
+                  weighted ? " by weight" : "",
+                  best ? "in the search that also chose the settings" : members_method(committee),
+                  100 * commonest);
+    terminal_message("Held-out accuracy: ", line);
+    free(line);
+}
+
+char *training_rows_warning(const json_t *evaluation) {
+    const double fraction = number_at(evaluation, "training_fraction");
+    if (fraction < MANY_TRAINING_ROWS) {
+        return NULL;
+    }
+    char *which = fraction == 1 ? formatted("%s", "these rows")
+                                : formatted("about %.0f%% of these rows", 100 * fraction);
+    char *warning = formatted("the model was trained on %s, so the figures flatter it", which);
+    free(which);
+    return warning;
+}

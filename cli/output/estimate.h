@@ -1,0 +1,15 @@
+/* How good a model is, and how far to trust a figure for that. */
+#ifndef PSBC_CLI_OUTPUT_ESTIMATE_H
+#define PSBC_CLI_OUTPUT_ESTIMATE_H
+
+#include "command.h"
+
+/* Of labelled data's rows. */
+double commonest_class_fraction(const psbc_data *data);
+/* Ends `train` with the accuracy on rows that were held out, or says that there is none. */
+void tell_estimate(const struct invocation *call, const json_t *description, double commonest);
+/* If many of an evaluation's rows were trained on, a sentence that says so, to free(); else NULL.
+ */
+char *training_rows_warning(const json_t *evaluation);
+
+#endif

@@ -1,0 +1,109 @@
+#include "learn/search/leaks.h"
+
+#include "base/options/options.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* A small sample first rules most columns out. */
+enum { SCREENED_ROWS = 96, JUDGED_ROWS = 1024, FEWEST_TO_EXPLAIN = 20 };
+
+/* Of the mistakes that always guessing the commonest class makes. */
+#define SCREENED_FRACTION 0.3
+#define LEAK_FRACTION 0.03
+
+struct labelled {
+    float value;
+    int32_t label;
+};
+
+static int by_value_and_label(const void *first, const void *second) {
+    const struct labelled *a = first;
+    const struct labelled *b = second;
+    return a->value != b->value ? (a->value > b->value) - (a->value < b->value)
+                                : (a->label > b->label) - (a->label < b->label);
+}
+
+/* A number, or a category's place; a missing cell is one more value. */
+static float column_value(struct subset subset, size_t index, size_t first, size_t width) {
+    float value = subset_value(subset, index, first);
+    for (size_t i = 1; i < width; i++) {
+        value += (float)(i + 1) * subset_value(subset, index, first + i);
+    }
+    return isnan(value) ? INFINITY : value;
+}
+
+/* How many of the cells have the commonest `label`, where each label's lie together. */
+static size_t majority(const struct labelled *cells, size_t count, int32_t *label) {
+    size_t most = 0;
+    for (size_t i = 0, run = 0; i < count; i++) {
+        run = i > 0 && cells[i].label == cells[i - 1].label ? run + 1 : 1;
+        if (run > most) {
+            most = run;
+            *label = cells[i].label;
+        }
+    }
+    return most;
+}
+
+struct verdict {
+    size_t baseline, mistakes; /* of guessing the commonest class, and of going by the column */
+};
+
+/* A value that recurs guesses its commonest label, and a lone one that of the value below. Each
+ * class but the first may begin with one such mistake. */
+static struct verdict judge(struct subset subset, size_t first, size_t width, size_t most) {
+    struct labelled cells[JUDGED_ROWS];
+    const size_t count = size_min(subset.count, most);
+    size_t changes = 0;
+    for (size_t i = 0; i < count; i++) {
+        const size_t index = i * subset.count / count;
+        cells[i] = (struct labelled){column_value(subset, index, first, width),
+                                     subset.data->labels[subset.rows[index]]};
+        changes += i > 0 && cells[i].label != cells[i - 1].label;
+    }
+    int32_t below = 0;
+    const size_t baseline = count - majority(cells, count, &below);
+    qsort(cells, count, sizeof *cells, by_value_and_label);
+    size_t lone = 0;
+    size_t recurring = 0;
+    for (size_t start = 0, end = 0; start < count; start = end) {
+        while (end < count && cells[end].value == cells[start].value) {
+            end++;
+        }
+        lone += end - start == 1 && start > 0 && cells[start].label != below;
+        recurring += end - start - majority(cells + start, end - start, &below);
+    }
+    return (struct verdict){baseline - changes, recurring + lone - size_min(lone, changes)};
+}
+
+static bool gives_away(struct subset subset, size_t first, size_t width) {
+    const struct verdict screened = judge(subset, first, width, SCREENED_ROWS);
+    if ((double)screened.mistakes > SCREENED_FRACTION * (double)screened.baseline) {
+        return false;
+    }
+    const struct verdict judged = judge(subset, first, width, JUDGED_ROWS);
+    return judged.baseline >= FEWEST_TO_EXPLAIN &&
+           (double)judged.mistakes <= LEAK_FRACTION * (double)judged.baseline;
+}
+
+void notice_leaks(struct subset subset, const psbc_options *options) {
+    const struct schema *schema = subset.data->schema;
+    if (!options || !options->notice || schema->shape.height || schema_inputs(schema) < 2) {
+        return;
+    }
+    for (size_t i = 0; i < schema_inputs(schema); i++) {
+        const struct column *column = schema->columns ? &schema->columns[i] : NULL;
+        if (gives_away(subset, column ? column->first : i, column ? column_width(column) : 1)) {
+            const struct phrase name = !column ? phrase("feature %zu", i + 1)
+                                       : schema->named
+                                           ? phrase("column %s", phrase_quoted(column->name).text)
+                                           : phrase("%s", column->name);
+            options_notice(options,
+                           "%s by itself all but gives the label away; leave it out if it is not "
+                           "known before the label is",
+                           name.text);
+            return;
+        }
+    }
+}
