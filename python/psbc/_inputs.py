@@ -142,7 +142,8 @@ class Rows:
         elif for_columns:
             raise ValueError(f"`{for_columns[0]}` applies only where X is a frame")
 
-        series = as_series(X, kind, model)
+        has_own_layout = _needs_encoding(model) if model else shape is not None
+        series = None if has_own_layout else as_series(X, kind, model)
         X = X if series is None else series
         is_series = series is not None or (model.kind if model else kind) == "series"
         is_table = (

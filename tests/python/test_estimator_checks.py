@@ -29,6 +29,7 @@ def exemptions(estimator):
 
 
 ESTIMATORS = [PSBCClassifier(kind, n_jobs=1) for kind in ("paper", "additive", "mixture")]
+ESTIMATORS.append(PSBCClassifier("series", species=256, n_jobs=1))
 
 
 @estimator_checks.parametrize_with_checks(ESTIMATORS, expected_failed_checks=exemptions)

@@ -136,7 +136,7 @@ def test_a_failed_fit_leaves_the_model(blobs, images):
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"model": "forest"}, "`model` takes paper|additive|mixture, not 'forest'"),
+        ({"model": "forest"}, "`model` takes paper|additive|mixture|series, not 'forest'"),
         ({"lr_u": "--fast"}, "`lr_u` takes a number from 0 to 1000000, not '--fast'"),
         ({"eps": 1}, "`eps` does not apply to model='mixture'"),
         ({"epochs": 1.5}, "`epochs` takes a whole number"),

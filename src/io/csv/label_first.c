@@ -14,13 +14,16 @@ struct end_column {
     bool has_fractions, has_gaps, has_words;
 };
 
-static struct end_column look_down(const struct csv_sample *sample, size_t body, size_t column) {
+static struct end_column look_down(const struct csv_sample *sample, char decimal_mark,
+                                   size_t column) {
     struct end_column found = {0};
-    for (size_t row = body; row < size_min(sample->count, body + JUDGED_ROWS); row++) {
-        const struct cell cell = sample_cell(sample, row, column);
+    double numbers[JUDGED_ROWS];
+    for (size_t row = 0; row < size_min(sample->count, JUDGED_ROWS); row++) {
+        struct cell cell = sample_cell(sample, row, column);
+        numbers[row] = cell.number = text_to_number(cell.text, decimal_mark);
         bool is_new = true;
-        for (size_t other = body; is_new && other < row; other++) {
-            is_new = sample_cell(sample, other, column).number != cell.number;
+        for (size_t other = 0; is_new && other < row; other++) {
+            is_new = numbers[other] != cell.number;
         }
         found.distinct += is_new && !isnan(cell.number);
         found.has_fractions |= cell.number > floor(cell.number);
@@ -54,17 +57,18 @@ static bool suits_model(const struct row_source *rows) {
 }
 
 bool is_label_then_series(const struct evidence *evidence, const struct csv_sample *sample,
-                          size_t body, const struct csv_layout *layout) {
+                          const struct csv_layout *layout) {
     const struct row_source *rows = evidence->rows;
-    if (layout->has_header || evidence->holds_labels || rows->width <= FEWEST_STEPS ||
-        columns_are_assigned(rows->request)) {
+    if (layout->has_header || layout->title_lines > 0 || evidence->holds_labels ||
+        rows->width <= FEWEST_STEPS || columns_are_assigned(rows->request)) {
         return false;
     }
     if (rows->request->model) {
         return suits_model(rows);
     }
-    const struct end_column first = look_down(sample, body, 0);
-    const struct end_column last = look_down(sample, body, rows->width - 1);
+    const char mark = layout->dialect.decimal_mark;
+    const struct end_column first = look_down(sample, mark, 0);
+    const struct end_column last = look_down(sample, mark, rows->width - 1);
     if (first.has_fractions || first.has_gaps || first.has_words || last.has_words) {
         return false;
     }
@@ -72,9 +76,9 @@ bool is_label_then_series(const struct evidence *evidence, const struct csv_samp
     const char *slash = strrchr(rows->name, '/');
     const char *name = slash ? slash : rows->name;
     const bool has_archive_name = strstr(name, "_TRAIN.") || strstr(name, "_TEST.");
-    const bool is_padded = last.has_gaps && look_down(sample, body, rows->width - 2).has_gaps;
+    const bool is_padded = last.has_gaps && look_down(sample, mark, rows->width - 2).has_gaps;
     const bool is_measured =
-        last.has_fractions && 2 * last.distinct > size_min(sample->count - body, JUDGED_ROWS);
+        last.has_fractions && 2 * last.distinct > size_min(sample->count, JUDGED_ROWS);
     if (has_archive_name) {
         return is_padded || last.has_fractions || last.distinct > first.distinct;
     }

@@ -199,7 +199,7 @@ static psbc_status place_table(const struct evidence *evidence, const struct csv
     TRY(guess_decimal_mark(evidence, sample, body, layout));
     TRY(rows_set_width(evidence->rows, layout->width, true));
     TRY(take_hints(evidence->rows, sample, body, layout->dialect.decimal_mark));
-    if (is_label_then_series(evidence, sample, body, layout)) {
+    if (is_label_then_series(evidence, sample, layout)) {
         evidence->rows->labels_come_first = true;
         evidence->rows->shape = (struct shape){1, layout->width - 1, 1};
     }

@@ -42,7 +42,7 @@ psbc_status gather_model_words(struct evidence *evidence);
 bool is_row_of_units(const struct csv_sample *sample, size_t row);
 /* Follows the rows' width and hints. */
 bool is_label_then_series(const struct evidence *evidence, const struct csv_sample *sample,
-                          size_t body, const struct csv_layout *layout);
+                          const struct csv_layout *layout);
 /* Also sets the rows' width, and their shape if they are series. */
 psbc_status guess_layout(const struct evidence *evidence, struct csv_layout *layout);
 
