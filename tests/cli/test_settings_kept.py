@@ -12,6 +12,7 @@ def train(run_psbc, table, tmp_path):
     def run(name, *flags, data=table):
         errors = run_psbc("train", data, "-o", tmp_path / name, *flags).stderr
         notes = [line for line in errors.splitlines() if line.startswith("note:")]
+        notes = [note for note in notes if "'size' by itself all but gives" not in note]
         return json.loads(run_psbc("inspect", tmp_path / name, "--json").stdout), notes
 
     return run

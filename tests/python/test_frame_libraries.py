@@ -27,6 +27,7 @@ LIBRARIES = {
 def no_unexpected_notice():
     with warnings.catch_warnings():
         warnings.simplefilter("error", PSBCWarning)
+        warnings.filterwarnings("ignore", "column 'colour' by itself all but gives the label away")
         yield
 
 

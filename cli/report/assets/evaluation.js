@@ -77,7 +77,9 @@ function evaluationSection({evaluation}) {
              'evaluation', 'Results',
              note(
                  `${evaluation.correct} of the ${evaluation.rows} rows of ` +
-                 `${content.data_title} are classified correctly.`),
+                 `${content.data_title} are classified correctly. The balanced accuracy is ` +
+                 `${percent(evaluation.balanced_accuracy)}, and the commonest class has ` +
+                 `${percent(evaluation.commonest_class_fraction)} of the rows.`),
              row(figure(
                      'Confusion matrix: true class down, predicted class across',
                      scroll(confusionMatrix(evaluation))),

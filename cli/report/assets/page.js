@@ -5,7 +5,6 @@ function headline({evaluation}) {
   const whole = count => count > 0 && count.toLocaleString('en');
   const facts = {
     'accuracy': evaluation && percent(evaluation.accuracy, 2),
-    'balanced accuracy': evaluation && percent(evaluation.balanced_accuracy, 2),
     'ROC AUC': evaluation?.roc_auc?.toFixed(3),
     'macro F1': evaluation?.macro_f1?.toFixed(3),
     'log loss': evaluation?.log_loss?.toFixed(3),

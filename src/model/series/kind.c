@@ -67,6 +67,7 @@ const struct model_kind series_kind = {
                                             {OPTION_eps, "0.35"},
                                             {OPTION_species, NULL},
                                             {OPTION_ridge, NULL},
+                                            {OPTION_epochs, "1"},
                                             {OPTION_batch_size, "1"},
                                             {OPTION_optimizer, "sgd"},
                                             {OPTION_lr, "0"},
