@@ -5,7 +5,13 @@ import statistics
 from .harness import Bench, Result, median, show, show_target
 
 STAGES = ("training", "predicting")
-VARIATIONS = ({}, {"eps": 0}, {"eps": 0.7}, {"effort": "low"}, {"effort": "high"})
+VARIATIONS: tuple[Result, ...] = (
+    {},
+    {"eps": 0},
+    {"eps": 0.7},
+    {"effort": "low"},
+    {"effort": "high"},
+)
 SIZES = ((12_500, 100), (25_000, 100), (100_000, 100), (100, 12_500), (100, 25_000), (100, 100_000))
 
 
@@ -30,7 +36,7 @@ def summarise(runs: list[Result]) -> Result:
 
 
 def race(bench: Bench, name: str, effort: str = "medium") -> Result:
-    work = {"folder": bench.series, "jobs": bench.threads, "repeats": bench.repeats}
+    work: Result = {"folder": bench.series, "jobs": bench.threads, "repeats": bench.repeats}
     sets = bench.call("series.race", bench.threads, name=name, effort=effort, **work)["sets"]
     return {title: own | summarise(own["runs"]) for title, own in sets.items()}
 
@@ -79,7 +85,7 @@ def settings_study(bench: Bench) -> None:
         return
     rows = []
     for settings in VARIATIONS:
-        work = {"folder": bench.series, "settings": settings, "repeats": bench.repeats}
+        work: Result = {"folder": bench.series, "settings": settings, "repeats": bench.repeats}
         result = bench.call("series.cross_validate", bench.threads, **work)
         groups = by_channels(result["sets"]).items()
         rows.append(

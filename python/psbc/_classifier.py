@@ -97,10 +97,8 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
             self._is_from_file = False
         else:
             rows = self._rows(X)
-            start = rows.model
-            self.n_features_in_ = (
-                self.n_features_in_ if start is self._model else rows.values.shape[1]
-            )
+            if rows.model is not start:
+                start, self.n_features_in_ = rows.model, rows.values.shape[1]
         labels = _checked_labels(y)
         data = rows.data()
         if start is None:
