@@ -18,7 +18,7 @@ _LEAST_LIKELY_STEPS_A_CHANNEL = 4
 
 
 def _is_collection(X: Any) -> bool:
-    is_objects = isinstance(X, np.ndarray) and X.dtype == object and X.ndim == 1
+    is_objects = getattr(X, "ndim", 0) == 1 and X.dtype == object
     return (
         (is_objects or isinstance(X, list | tuple))
         and len(X) > 0
@@ -75,7 +75,7 @@ def as_series(X: Any, kind: str | None, model: Model | None) -> Any:
     is_wanted = shape[0] == 1 if model else kind == "series"
     values = None
     if _is_collection(X) and all(np.ndim(item) in (1, 2) for item in X):
-        is_flat = np.shape(X[0]) == (shape[1] * shape[2],) and shape[2] > 1
+        is_flat = np.shape(next(iter(X))) == (shape[1] * shape[2],) and shape[2] > 1
         if (is_wanted and not is_flat) or (model is None and _is_ragged(X)):
             values = _padded(X, shape[1])
     elif getattr(X, "ndim", 0) == 3 and is_wanted:

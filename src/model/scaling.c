@@ -1,7 +1,9 @@
 #include "model/scaling.h"
 
-#include <float.h>
 #include <math.h>
+
+/* Beyond this, the reciprocal of a range would be flushed to 0. */
+#define MOST_WIDENED 1e37
 
 struct affine affine_take(struct arena *arena, size_t count) {
     struct affine affine = {.count = count};
@@ -43,9 +45,9 @@ void scaling_set_channels(struct scaling *scaling, const struct moments *moments
         if (present == 0) {
             min = max = 0;
         }
-        const double extra = margin * (max - min);
-        scaling_set(scaling, c, (float)fmax(min - extra, -FLT_MAX),
-                    (float)fmin(max + extra, FLT_MAX), sum / fmax(present, 1));
+        const double room = fmax(MOST_WIDENED - fmax(-min, max), 0);
+        const double extra = fmin(margin * (max - min), room);
+        scaling_set(scaling, c, (float)(min - extra), (float)(max + extra), sum / fmax(present, 1));
     }
 }
 

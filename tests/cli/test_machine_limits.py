@@ -98,10 +98,10 @@ def test_a_job_that_cannot_fit_is_refused_before_it_starts(
 
 
 def test_a_header_past_the_limit_of_safetensors_is_announced(run_psbc, sanitized, tmp_path):
-    """JSON inside JSON writes each of these control characters as seven bytes."""
+    """JSON inside JSON writes each of these backslashes as four bytes."""
     if sanitized:
         pytest.skip("it takes minutes")
-    names = ["c" + "\x01" * 8_000_000 + str(n) for n in range(2)]
+    names = ["c" + "\\" * 12_600_000 + str(n) for n in range(2)]
     (tmp_path / "t.csv").write_text("c,y\n" + "".join(f"{names[n]},{n}\n" for n in (0, 1)))
     line = ["train", tmp_path / "t.csv", "-o", tmp_path / "m", "--epochs", 1, "--header", "yes"]
     assert "safetensors package refuses more than 100 MB" in run_psbc(*line).stderr

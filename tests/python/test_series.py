@@ -159,6 +159,8 @@ def test_options_that_do_not_suit():
     X, y = waves(6)
     with pytest.warns(PSBCWarning, match="`epochs` has no effect on model='series'"):
         PSBCClassifier("series", epochs=3).fit(X, y)
+    with pytest.warns(PSBCWarning, match="`dropout` has no effect"):
+        PSBCClassifier(warm_start=True).fit(X, y).set_params(dropout=0.1).fit(X, y)
     with pytest.raises(ValueError, match="multiple of 256"):
         PSBCClassifier("series", species=48).fit(X, y)
     with pytest.raises(ValueError, match="these rows are images of 8x10"):
