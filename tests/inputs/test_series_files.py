@@ -117,6 +117,12 @@ def test_channels_come_first_in_an_array(fit, run_psbc, tmp_path):
         assert run_psbc("predict", model, tmp_path / "x.npy", "--proba").stdout == expected
 
 
+def test_a_column_that_training_left_out_is_passed_over(fit, run_psbc, tmp_path):
+    data = write_tsv(tmp_path / "a_TRAIN.tsv", *waves(12, 31))
+    model, _ = fit(data, "--target", 1, "--ignore", 2, "--shape", 30, "--epochs", 1)
+    assert len(run_psbc("predict", model, data).stdout.splitlines()) == 13
+
+
 def test_many_classes_of_two_rows_are_classes(fit, tmp_path):
     _, said = fit(write_tsv(tmp_path / "a_TRAIN.tsv", waves(104, 12)[0], np.arange(104) // 2))
     assert "52 classes" in said
@@ -125,7 +131,7 @@ def test_many_classes_of_two_rows_are_classes(fit, tmp_path):
 @pytest.mark.parametrize("name", ["table.tsv", "table_TRAIN.tsv"])
 def test_a_table_with_its_labels_last_stays_one(fit, name, tmp_path):
     X, y = waves(40, 12)
-    _, said = fit(write_tsv(tmp_path / name, np.column_stack([X, y]), np.arange(40) % 4))
+    _, said = fit(write_tsv(tmp_path / name, np.column_stack([X, y]), np.zeros(40)))
     assert "labels in column 14" in said and "mixture model" in said
 
 

@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { FEWEST_STEPS = 10, JUDGED_ROWS = 200 };
+enum { FEWEST_STEPS = 10, FEW_CLASSES = 10, JUDGED_ROWS = 200 };
 
 struct end_column {
     size_t distinct;
@@ -48,7 +48,8 @@ static bool columns_are_assigned(const struct read_request *request) {
 /* A row as wide as the model's series has no label, and one that ends with a class has it there. */
 static bool suits_model(const struct row_source *rows) {
     const struct schema *model = rows->request->model;
-    const bool was_first = model->columns && model->target_position == 0;
+    const bool was_first =
+        model->columns && model->target_position == 0 && model->table_width == model->features + 1;
     return model->shape.height == 1 && model->shape.channels == 1 &&
            (was_first || !model->columns) && rows->width != model->features &&
            !rows->hints[0].has_non_class &&
@@ -75,12 +76,12 @@ bool is_label_then_series(const struct evidence *evidence, const struct csv_samp
     /* A table's last column must not pass for a series' last value where it could hold labels. */
     const char *slash = strrchr(rows->name, '/');
     const char *name = slash ? slash : rows->name;
-    const bool has_archive_name = strstr(name, "_TRAIN.") || strstr(name, "_TEST.");
+    const bool has_archive_name = strstr(name, "_TRAIN.t") || strstr(name, "_TEST.t");
     const bool is_padded = last.has_gaps && look_down(sample, mark, rows->width - 2).has_gaps;
     const bool is_measured =
         last.has_fractions && 2 * last.distinct > size_min(sample->count, JUDGED_ROWS);
     if (has_archive_name) {
-        return is_padded || last.has_fractions || last.distinct > first.distinct;
+        return is_padded || is_measured || last.distinct > size_max(first.distinct, FEW_CLASSES);
     }
     return layout->dialect.delimiter == '\t' &&
            (is_measured || (is_padded && (last.has_fractions || last.distinct == 0)));
