@@ -9,7 +9,8 @@ int main(void) {
     for (size_t i = 0; kernels_available(i); i++) {
         const struct kernels *kernels = kernels_available(i);
         printf("%s: %zu mismatches\n", kernels->name,
-               check_row_kernels(kernels) + check_matrix_kernels(kernels) + check_series_kernels(kernels));
+               check_row_kernels(kernels) + check_matrix_kernels(kernels) +
+                   check_series_kernels(kernels));
     }
     float_mode_leave(mode);
     return 0;

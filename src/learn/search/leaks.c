@@ -54,6 +54,7 @@ struct verdict {
  * class but the first may begin with one such mistake. */
 static struct verdict judge(struct subset subset, size_t first, size_t width, size_t most) {
     struct labelled cells[JUDGED_ROWS];
+    cells[0] = (struct labelled){0}; /* there is always a row, but the compiler cannot tell */
     const size_t count = size_min(subset.count, most);
     size_t changes = 0;
     for (size_t i = 0; i < count; i++) {
