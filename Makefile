@@ -2,6 +2,8 @@
 PRESET ?= release
 PYTHON ?= python3
 JOBS ?= $(shell nproc)
+# Processes for the tests of `make test`; 0 runs them in one.
+TEST_WORKERS ?= 2
 FASHION := /usr/share/datasets/fashion-mnist
 BUILD := cmake --build build --parallel $(JOBS)
 CTEST := ctest --output-on-failure --no-tests=error --parallel $(JOBS) --test-dir
@@ -28,7 +30,8 @@ test: packages-build packages-demo packages-python packages-test .venv/tools ## 
 	cmake --preset $(PRESET) -DPSBC_TESTS=ON
 	$(BUILD)
 	$(CTEST) build
-	PSBC="$(CURDIR)/build/psbc" .venv/bin/python -m pytest
+	PSBC="$(CURDIR)/build/psbc" $(WITH_PACKAGE) \
+	    .venv/bin/python -m pytest -n $(TEST_WORKERS) --dist loadfile
 
 sanitize: packages-build packages-demo packages-python packages-test .venv/tools ## test under ASan and UBSan
 	cmake --preset sanitize
