@@ -45,21 +45,25 @@ static size_t write_chunk(FILE *stream, const struct classifier *classifier, str
     const size_t rows = psbc_data_rows(chunk), classes = layout.classes;
     const size_t row_size = classes * sizeof(double);
     int32_t *labels = allocate(rows, sizeof *labels);
-    double *scores = allocate(rows, row_size);
-    double *probabilities = classifier->has_probabilities ? allocate(rows, row_size) : NULL;
+    const bool decides = !isnan(layout.threshold);
+    double *scores = decides || layout.first_score < classes ? allocate(rows, row_size) : NULL;
+    double *probabilities =
+        (decides && classifier->has_probabilities) || layout.first_probability < classes
+            ? allocate(rows, row_size)
+            : NULL;
     require(psbc_predict(classifier->predictor, chunk, labels, scores, probabilities));
     size_t labelled = 0;
     for (size_t row = 0; row < rows; row++) {
         const bool has_label = labels[row] >= 0; /* a broken image has none */
         labelled += has_label;
-        if (has_label && !isnan(layout.threshold)) {
+        if (has_label && decides) {
             labels[row] = (probabilities ? probabilities : scores)[2 * row + 1] >= layout.threshold;
         }
         csv_text(stream, has_label ? psbc_model_class(classifier->model, (size_t)labels[row]) : "");
         for (size_t index = layout.first_score; index < classes; index++) {
             fprintf(stream, has_label ? ",%#.9g" : ",", scores[row * classes + index]);
         }
-        for (size_t index = layout.first_probability; probabilities && index < classes; index++) {
+        for (size_t index = layout.first_probability; index < classes; index++) {
             fprintf(stream, has_label ? ",%.9g" : ",", probabilities[row * classes + index]);
         }
         for (size_t column = 0; column < psbc_data_carried_count(chunk); column++) {

@@ -28,8 +28,9 @@ static bool every_rate_is_chosen(const struct plan *plan, const struct network_c
 static const char *why_unused(const struct plan *plan, const struct network_config *config,
                               enum option_id id) {
     const struct settings *settings = &config->settings;
-    if (kinds_reason(config, id)) {
-        return kinds_reason(config, id);
+    const char *reason = kinds_reason(config, id);
+    if (reason) {
+        return reason;
     }
     switch (id) {
     case OPTION_lr:

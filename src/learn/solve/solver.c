@@ -56,8 +56,7 @@ size_t solver_bytes(const struct fit *fit, struct network *network) {
 }
 
 static double weight_of(const struct solver *self, uint32_t row) {
-    const struct problem *problem = &self->fit->problem;
-    return row_weight(problem, row) * self->class_factors[target_of(problem, row)];
+    return loss_weight(&self->fit->problem, self->class_factors, row);
 }
 
 static psbc_status measure_row(void *context, size_t index, size_t worker) {

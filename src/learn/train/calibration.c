@@ -27,8 +27,7 @@ static double loss_slope(const struct problem *problem, const double *class_fact
             expected += odds * logits[k];
             wanted += doubt * logits[k] / (double)problem->classes;
         }
-        slope +=
-            row_weight(problem, held.rows[i]) * class_factors[target] * (expected / total - wanted);
+        slope += loss_weight(problem, class_factors, held.rows[i]) * (expected / total - wanted);
     }
     return slope;
 }
@@ -50,7 +49,7 @@ static double accuracy_on(const struct trainer *trainer, struct subset held, con
     double total = 0;
     for (size_t i = 0; i < held.count; i++, logits += problem->classes) {
         const size_t target = target_of(problem, held.rows[i]);
-        const double weight = row_weight(problem, held.rows[i]) * trainer->class_factors[target];
+        const double weight = loss_weight(problem, trainer->class_factors, held.rows[i]);
         correct += predicted_class(logits, problem->classes) == target ? weight : 0;
         total += weight;
     }

@@ -61,7 +61,7 @@ psbc_status class_factors(const struct problem *problem, struct subset subset, c
     }
     double total = 0;
     for (size_t i = 0; i < subset.count; i++) {
-        total += factors[target_of(problem, subset.rows[i])] * row_weight(problem, subset.rows[i]);
+        total += loss_weight(problem, factors, subset.rows[i]);
     }
     if (total == 0) {
         return FAIL(PSBC_BAD_USAGE, "{class_weight} leaves no weight on classes '%s' and '%s'",

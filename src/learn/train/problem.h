@@ -24,6 +24,12 @@ static inline double row_weight(const struct problem *problem, uint32_t row) {
     return problem->weights ? problem->weights[row] : 1;
 }
 
+/* What a row counts for in the loss, under the factors of class_factors(). */
+static inline double loss_weight(const struct problem *problem, const double *factors,
+                                 uint32_t row) {
+    return row_weight(problem, row) * factors[target_of(problem, row)];
+}
+
 /* The model's number for one of the committee's classes. */
 static inline size_t class_of(const struct problem *problem, size_t target) {
     return problem->classes == 2 ? problem->pair[target] : target;

@@ -100,7 +100,7 @@ static void pass_tile(const struct shard_pass *job, const struct worker *worker,
     struct loss_totals totals = shard->totals;
     for (size_t i = 0; i < count; i++) {
         const size_t target = target_of(problem, rows[i]);
-        const double weight = row_weight(problem, rows[i]) * job->shards->class_factors[target];
+        const double weight = loss_weight(problem, job->shards->class_factors, rows[i]);
         /* A choice from a table, since a branch would often be guessed wrongly. */
         const double credit[2] = {0, weight};
         totals.weight += weight;
