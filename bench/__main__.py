@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from . import accuracy, inputs, series, speed
+from . import accuracy, inputs, series, speed, tables
 from .harness import FASHION, Bench
 
 PARTS = {
@@ -18,7 +18,10 @@ PARTS = {
     "inputs": inputs.run,
     "defaults": accuracy.defaults,
     "peers": accuracy.peers,
-    "tables": accuracy.tables,
+    "tables": tables.beside_lightgbm,
+    "catboost": tables.beside_catboost,
+    "tables-high": tables.high_effort,
+    "sparse": tables.beside_liblinear,
     "series": series.beside_minirocket,
     "series-growth": series.growth,
     "series-settings": series.settings_study,
@@ -29,7 +32,7 @@ PARTS = {
     "cnn": accuracy.cnn,
     "plot": accuracy.plot,
 }
-SLOW = ("series-settings", "lightgbm", "svc", "high", "cnn")
+SLOW = ("catboost", "tables-high", "series-settings", "lightgbm", "svc", "high", "cnn")
 
 
 def main() -> None:
@@ -50,7 +53,13 @@ def main() -> None:
         help="folder of another image set, as bench/image_sets.py describes; may be repeated",
     )
     parser.add_argument("--only", help="the one image set to use, by its name or its folder's")
-    parser.add_argument("--tables", type=Path, help="folder of CSV files to add to the tables")
+    parser.add_argument(
+        "--tables",
+        type=Path,
+        action="append",
+        default=[],
+        help="folder of CSV files, gzipped or not, to add to the tables; may be repeated",
+    )
     parser.add_argument(
         "--series", type=Path, help="folder of time series, as NAME_TRAIN and NAME_TEST .tsv or .ts"
     )

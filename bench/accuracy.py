@@ -1,4 +1,4 @@
-"""Accuracy against training time, on images and on tables."""
+"""Accuracy against training time, on images."""
 
 import json
 import statistics
@@ -124,36 +124,6 @@ def svc(bench: Bench) -> None:
         theirs["predicting"] / statistics.median(timed["all"]),
         100,
     )
-
-
-def tables(bench: Bench) -> None:
-    results = bench.call(
-        "tables.compare", bench.threads, folder=bench.tables, repeats=bench.repeats
-    )["tables"]
-    names = list(next(iter(results.values())))
-    keys = ("accuracy", "log_loss", "calibration_error", "seconds")
-    means = {
-        name: {key: statistics.mean(own[name][key] for own in results.values()) for key in keys}
-        for name in names
-    }
-
-    def cell(own: Result) -> str:
-        return (
-            f"{100 * own['accuracy']:.1f} / {own['log_loss']:.3f} / {own['calibration_error']:.3f}"
-        )
-
-    print("\nAccuracy, % / log loss / calibration error")
-    lines = (results | {"mean": means}).items()
-    show([{"table": table} | {name: cell(own[name]) for name in names} for table, own in lines])
-    print("- mean seconds a fit:", ", ".join(f"{n} {means[n]['seconds']:.2f}" for n in names))
-
-    def lead(own: Result, peer: str) -> float:
-        return float(100 * (own["psbc"]["accuracy"] - own[peer]["accuracy"]))
-
-    show_target("points above logistic regression", lead(means, "logistic"), 0)
-    show_target("points above boosting", lead(means, "boosting"), -1)
-    worst = min(lead(own, "logistic") for own in results.values())
-    show_target("points above logistic regression on the worst table", worst, -2)
 
 
 def plot(bench: Bench) -> None:

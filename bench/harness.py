@@ -26,7 +26,7 @@ Result = dict[str, Any]
 @dataclass
 class Bench:
     images: dict[str, Path]
-    tables: Path | None
+    tables: list[Path]
     series: Path | None
     build: Path
     repeats: int

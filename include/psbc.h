@@ -39,7 +39,15 @@ typedef enum psbc_status {
     PSBC_DIVERGED = 6 /* the weights or fields stopped being finite */
 } psbc_status;
 
-typedef enum psbc_type { PSBC_UINT8 = 0, PSBC_FLOAT32 = 1 } psbc_type;
+/* How rows are held: as arrays of one of two types, or each as a psbc_sparse_row. */
+typedef enum psbc_type { PSBC_UINT8 = 0, PSBC_FLOAT32 = 1, PSBC_SPARSE = 2 } psbc_type;
+
+/* A row that is 0 except in `count` features, which are listed in rising order. */
+typedef struct psbc_sparse_row {
+    const int32_t *features;
+    const float *values;
+    size_t count;
+} psbc_sparse_row;
 
 typedef enum psbc_spelling {
     PSBC_SPELL_FLAGS = 0,   /* --lr-u, --model paper */
@@ -106,7 +114,8 @@ PSBC_API void psbc_options_free(psbc_options *options);
 
 /* ---- Data: rows of features. NaN is a missing value; infinities are refused. ---- */
 
-/* Borrows values[rows][features], which must outlive the handle. */
+/* Borrows values[rows][features], which must outlive the handle. For PSBC_SPARSE `values` is a
+ * psbc_sparse_row for each row. */
 PSBC_API psbc_status psbc_data_wrap(const void *values, psbc_type type, size_t rows,
                                     size_t features, psbc_data **data);
 /* Marks each row as a [height][width][channels] image. A signal has height 1. */
@@ -124,6 +133,9 @@ PSBC_API size_t psbc_data_rows(const psbc_data *data);
 PSBC_API size_t psbc_data_features(const psbc_data *data);
 /* Copies one row into values[features]. */
 PSBC_API psbc_status psbc_data_row(const psbc_data *data, size_t row, float *values);
+/* The rows, if they are held sparse; otherwise NULL. Readers do that with wide LIBSVM files, and with
+ * tables of very many categories. There each column has one entry, which is NaN if it is missing. */
+PSBC_API const psbc_sparse_row *psbc_data_sparse_rows(const psbc_data *data);
 /* labels[rows], each an index of a class; NULL if the data has none. */
 PSBC_API const int32_t *psbc_data_labels(const psbc_data *data);
 /* 0 if the data has no labels. */
@@ -274,7 +286,7 @@ PSBC_API psbc_status psbc_predictor_new(const psbc_model *model, size_t threads,
  * read gets the label -1, and NaN. */
 PSBC_API psbc_status psbc_predict(psbc_predictor *predictor, const psbc_data *data, int32_t *labels,
                                   double *scores, double *probabilities);
-/* The same for values[rows][psbc_model_features()]. */
+/* The same for values[rows][psbc_model_features()], or for sparse rows of that width. */
 PSBC_API psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values,
                                        psbc_type type, size_t rows, int32_t *labels, double *scores,
                                        double *probabilities);

@@ -1,74 +1,96 @@
-"""psbc, logistic regression and histogram boosting on tables, all with their defaults."""
+"""psbc beside LightGBM and CatBoost on tables, by cross-validation."""
 
+import gzip
+import warnings
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from catboost import CatBoostClassifier
+from lightgbm import LGBMClassifier
 from sklearn import datasets
-from sklearn.base import clone
-from sklearn.compose import make_column_selector, make_column_transformer
-from sklearn.ensemble import HistGradientBoostingClassifier
-from sklearn.impute import SimpleImputer
-from sklearn.linear_model import LogisticRegression
-from sklearn.model_selection import RepeatedStratifiedKFold
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import OneHotEncoder, StandardScaler
+from sklearn.model_selection import StratifiedKFold
 
 import psbc
 
 from .common import scores, timed
 
 BUNDLED = ("iris", "wine", "breast_cancer", "digits")
-FOLDS = 5
+ONE_HOT_CATEGORIES = 16
+# Tables with fewer rows are cross-validated more than once, since one row is worth much there.
+FEW_ROWS = 1500
 
 
-def classifiers() -> dict[str, Any]:
-    encode = make_column_transformer(
-        (OneHotEncoder(handle_unknown="ignore"), make_column_selector(dtype_include="category")),
-        remainder=make_pipeline(SimpleImputer(), StandardScaler()),
-    )
-    return {
-        "psbc": psbc.PSBCClassifier(),
-        "logistic": make_pipeline(encode, LogisticRegression(max_iter=2000)),
-        "boosting": HistGradientBoostingClassifier(random_state=0),
+def prepare(name: str, X: pd.DataFrame, threads: int) -> tuple[Any, pd.DataFrame]:
+    """A new classifier, and the table in the form that lets it know the categories."""
+    categorical = [column for column in X if X[column].dtype == "category"]
+    if name == "LightGBM":
+        return LGBMClassifier(n_jobs=threads, verbose=-1), X
+    if name == "CatBoost":
+        # Its default for few categories is twenty times as slow on a table of 18 classes.
+        model = CatBoostClassifier(
+            one_hot_max_size=ONE_HOT_CATEGORIES,
+            cat_features=categorical,
+            thread_count=threads,
+            verbose=0,
+            allow_writing_files=False,
+        )
+        return model, X.assign(**{column: X[column].cat.codes for column in categorical})
+    settings: dict[str, dict[str, Any]] = {
+        "psbc": {},
+        "psbc low": {"effort": "low"},
+        "psbc high": {"effort": "high"},
+        "psbc direct": {"embedding": 0},
     }
+    return psbc.PSBCClassifier(n_jobs=threads, **settings[name]), X
 
 
-def read_tables(folder: str | None) -> Iterator[tuple[str, Any, Any]]:
-    """The label is a column named `species`, or else the last. NAME-test.csv files are left out."""
+def table_files(folders: list[str]) -> dict[str, Path]:
+    """NAME-test.csv files are left out."""
+    paths = (path for folder in folders for path in sorted(Path(folder).iterdir()))
+    named = {p.name.partition(".csv")[0]: p for p in paths if p.name.endswith((".csv", ".csv.gz"))}
+    return {name: path for name, path in named.items() if not name.endswith("-test")}
+
+
+def read_tables(folders: list[str]) -> Iterator[tuple[str, Any, Any]]:
+    """The label is a column named `species`, or else the last."""
     for name in BUNDLED:
         X, y = getattr(datasets, f"load_{name}")(return_X_y=True, as_frame=True)
         yield name, X, y
-    for path in sorted(Path(folder).glob("*.csv")) if folder else []:
-        with path.open(errors="replace") as file:
-            target = "species" if "species" in file.readline().strip().split(",") else None
-        if not path.stem.endswith("-test"):
-            yield path.stem, *psbc.read(path, as_frame=True, target=target)
+    for name, path in table_files(folders).items():
+        with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
+            target = "species" if b"species" in file.readline().strip().split(b",") else None
+        yield name, *psbc.read(path, as_frame=True, target=target)
 
 
-def cross_validate(model: Any, X: pd.DataFrame, y: Any, repeats: int) -> dict[str, float]:
-    """Each repeat's held-out probabilities are scored together, and the repeats averaged."""
-    probabilities = np.zeros((repeats, len(y), y.max() + 1))
-    splits = RepeatedStratifiedKFold(n_splits=FOLDS, n_repeats=repeats, random_state=0).split(X, y)
+def cross_validate(
+    name: str, X: pd.DataFrame, y: Any, folds: int, seed: int, threads: int
+) -> dict[str, float]:
+    """The folds' held-out probabilities are scored together. The time is that of one fit."""
+    probabilities = np.zeros((len(y), y.max() + 1))
+    times = []
+    for kept, held in StratifiedKFold(folds, shuffle=True, random_state=seed).split(X, y):
+        model, table = prepare(name, X, threads)
+        rows = table.iloc[kept]
+        times.append(timed(partial(model.fit, rows, y[kept]))[0])
+        probabilities[np.ix_(held, model.classes_)] = model.predict_proba(table.iloc[held])
+    return scores(probabilities, y) | {"seconds": float(np.median(times))}
 
-    def fill() -> None:
-        for index, (kept, held) in enumerate(splits):
-            fitted = clone(model).fit(X.iloc[kept], y[kept])
-            probabilities[index // FOLDS, held] = fitted.predict_proba(X.iloc[held])
 
-    seconds, _ = timed(fill)
-    means = pd.DataFrame(scores(own, y) for own in probabilities).mean().to_dict()
-    return dict(means) | {"seconds": seconds / (FOLDS * repeats)}
-
-
-def compare(folder: str | None, repeats: int) -> dict[str, Any]:
-    tables = {}
-    for table, X, labels in read_tables(folder):
+def compare(
+    folders: list[str], names: list[str], folds: int, repeats: int, cores: int
+) -> dict[str, Any]:
+    warnings.simplefilter("ignore")
+    tables: dict[str, dict[str, Any]] = {}
+    for table, X, labels in read_tables(folders):
         y = np.unique(labels, return_inverse=True)[1]
-        tables[table] = {
-            name: cross_validate(model, X.rename(columns=str), y, repeats)
-            for name, model in classifiers().items()
-        }
+        X.columns = [f"x{place}" for place in range(X.shape[1])]  # LightGBM refuses some names
+        seeds = range(repeats if len(y) < FEW_ROWS else 1)
+        tables[table] = {}
+        for name in names:
+            runs = pd.DataFrame(cross_validate(name, X, y, folds, seed, cores) for seed in seeds)
+            tables[table][name] = runs.mean().to_dict()
     return {"tables": tables}

@@ -15,6 +15,9 @@ static json_t *importance_of(const struct classifier *classifier, const double *
                                                  column_name(classifier->schema, ranked[i]),
                                                  "share", value_number(ranked[i].amount)));
     }
+    if (!json_is_array(json_object_get(classifier->schema, "shape"))) {
+        return json_pack("{so}", "leading", leading);
+    }
     float *map = allocate(classifier->features, sizeof *map);
     for (size_t i = 0; i < classifier->features; i++) {
         map[i] = (float)shares[i];
@@ -28,10 +31,13 @@ static json_t *importance_of(const struct classifier *classifier, const double *
 struct column *report_add_importance(json_t *content, const struct classifier *classifier,
                                      const psbc_data *data) {
     const size_t columns = columns_count(classifier->schema);
+    /* Only a sparse row's entries are hidden, so it costs little however wide it is. */
+    const psbc_sparse_row *sparse = psbc_data_sparse_rows(data);
+    const size_t parts = sparse && count_at(json_object_get(classifier->description, "settings"), "embedding") > 0 ? sparse->count + 1 : columns;
     const size_t rows = classifier_is(classifier, "series")
                             ? SERIES_VALUE_BUDGET / classifier->features / columns
-                            : PREDICTION_BUDGET / columns;
-    if (columns > MAX_MEASURED_COLUMNS) {
+                            : PREDICTION_BUDGET / parts;
+    if (parts > MAX_MEASURED_COLUMNS) {
         return NULL;
     }
     double *shares = allocate(classifier->features, sizeof *shares);

@@ -39,6 +39,7 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "psbc_data_rows": (SIZE, POINTER),
     "psbc_data_features": (SIZE, POINTER),
     "psbc_data_row": (STATUS, POINTER, SIZE, POINTER),
+    "psbc_data_sparse_rows": (POINTER, POINTER),
     "psbc_data_labels": (ctypes.POINTER(ctypes.c_int32), POINTER),
     "psbc_data_carried_cell": (TEXT, POINTER, SIZE, SIZE),
     "psbc_data_notices": (None, POINTER, POINTER, POINTER),

@@ -1,10 +1,12 @@
 """A psbc_data: rows as the library holds them."""
 
+import ctypes
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ._binding import lib
 from ._labels import name_of
@@ -13,10 +15,12 @@ from ._library import Handle, c_texts, check
 ImageShape = tuple[int, int, int]
 
 _TYPES: dict[np.dtype[Any], int] = {np.dtype(np.uint8): 0, np.dtype(np.float32): 1}
+_SPARSE = 2
+_SPARSE_ROW = np.dtype([("features", np.uintp), ("values", np.uintp), ("count", np.uintp)])
 
 
 class Data(Handle):
-    borrowed: NDArray[Any] | None = None
+    borrowed: Any = None
 
     def __init__(self, create: Callable[..., int], *arguments: Any) -> None:
         super().__init__(lib.psbc_data_free, create, *arguments)
@@ -30,6 +34,39 @@ class Data(Handle):
         if shape:
             check(lib.psbc_data_set_shape(data, *shape))
         return data
+
+    @classmethod
+    def wrap_sparse(cls, matrix: Any) -> "Data":
+        """Borrows a CSR matrix's entries, unless they are out of order or of other types."""
+        if not matrix.has_canonical_format:
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
+        features = np.require(matrix.indices, np.int32, ["C", "A"])
+        values = np.require(matrix.data, np.float32, ["C", "A"])
+        starts = matrix.indptr[:-1].astype(np.uintp)
+        rows = np.empty(len(starts), _SPARSE_ROW)
+        rows["features"] = features.ctypes.data + starts * features.itemsize
+        rows["values"] = values.ctypes.data + starts * values.itemsize
+        rows["count"] = np.diff(matrix.indptr)
+        data = cls(lib.psbc_data_wrap, rows.ctypes, _SPARSE, *matrix.shape)
+        data.borrowed = rows, features, values
+        return data
+
+    def sparse_copy(self) -> Any:
+        """The rows as a CSR array, or None if the library holds them dense."""
+        address = lib.psbc_data_sparse_rows(self)
+        if not address:
+            return None
+        size = len(self) * _SPARSE_ROW.itemsize
+        rows = np.frombuffer(ctypes.string_at(address, size), _SPARSE_ROW)
+        ends = np.cumsum([0, *rows["count"].tolist()])
+        features, values = np.empty(ends[-1], np.int32), np.empty(ends[-1], np.float32)
+        for name, copy in (("features", features), ("values", values)):
+            targets = (copy.ctypes.data + copy.itemsize * ends[:-1]).tolist()
+            sizes = (copy.itemsize * np.diff(ends)).tolist()
+            for move in zip(targets, rows[name].tolist(), sizes, strict=True):
+                ctypes.memmove(*move)
+        return sparse.csr_array((values, features, ends), (len(self), lib.psbc_data_features(self)))
 
     def __len__(self) -> int:
         return int(lib.psbc_data_rows(self))

@@ -97,7 +97,7 @@ def _with_channels_last(images: Any, model: Model | None) -> Any:
             f"{'first' if is_first else 'last'} in the array; `shape={images.shape[1:]}` says "
             "that they are last",
             PSBCWarning,
-            stacklevel=5,
+            stacklevel=6,
         )
     return moved
 
@@ -121,6 +121,7 @@ class Rows:
     settings: Mapping[str, Any]
     model: Model | None
     is_table: bool
+    is_for_embedding: bool = False  # where there is no model yet
 
     @classmethod
     def check(
@@ -157,17 +158,23 @@ class Rows:
             allow_nd=True,
             input_name="X",
         )
+        return cls(values, shape, settings, model, is_table)._flattened(is_series)
+
+    def _flattened(self, is_series: bool) -> "Rows":
+        """Images and series become rows, with the shape that they had."""
+        values, model = self.values, self.model
         if values.ndim > 4 or 0 in values.shape:
             raise ValueError(f"X must be rows, N×H×W or N×H×W×C, not of shape {values.shape}")
+        if values.ndim <= 2:
+            return self
         if values.ndim == 4 and is_series and values.shape[1] == 1:
             model = model and model.for_length(values.shape[2])
-        elif values.ndim == 4 and shape is None:
+        elif values.ndim == 4 and self.shape is None:
             values = _with_channels_last(values, model)
-        if values.ndim > 2:
-            if shape not in (None, image_shape(values.shape[1:])):
-                raise ValueError(f"`shape` is {shape}, but X holds images of {values.shape[1:]}")
-            shape, values = image_shape(values.shape[1:]), values.reshape(len(values), -1)
-        return cls(values, shape, settings, model, is_table)
+        shape = image_shape(values.shape[1:])
+        if self.shape not in (None, shape):
+            raise ValueError(f"`shape` is {self.shape}, but X holds images of {values.shape[1:]}")
+        return replace(self, values=values.reshape(len(values), -1), shape=shape, model=model)
 
     def __len__(self) -> int:
         return int(self.values.shape[0])
@@ -195,11 +202,18 @@ class Rows:
             yield self.data()
             return
         cells = min(_CHUNK_CELLS, self._memory_limit() // self.values.dtype.itemsize)
-        step = max(1, cells // self.values.shape[1])
+        width = self.values.nnz // len(self) + 1 if self._stays_sparse() else self.values.shape[1]
+        step = max(1, cells // width)
         for first in range(0, len(self), step):
             yield self.take(slice(first, first + step)).data()
 
+    def _stays_sparse(self) -> bool:
+        has_embedding = self.model.has_embedding if self.model else self.is_for_embedding
+        return has_embedding and sparse.issparse(self.values) and not (self.is_table or self.shape)
+
     def data(self) -> Data:
+        if self._stays_sparse():
+            return Data.wrap_sparse(self.values)
         values = self._densified() if sparse.issparse(self.values) else self.values
         if not self.is_table:
             return Data.wrap(values, self.shape)

@@ -21,6 +21,7 @@ class Model(Handle):
         self.kind: str = description["model"]
         self.classes: list[str] = description["classes"]
         self.schema: dict[str, Any] = description["schema"]
+        self.has_embedding: bool = description["settings"].get("embedding", 0) > 0
 
     def describe(self) -> dict[str, Any]:
         return dict(fetch_json(lib.psbc_model_describe, self))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._labels import name_of
-from ._options import CATALOG, Options, option_text
+from ._options import CATALOG, ONE_HOT_CATEGORIES, Options, option_text
 
 Count = int | Literal["auto"] | None
 Real = float | Literal["auto"] | None
@@ -58,6 +58,7 @@ class Parameters:
     patch: Count = None
     pool: Count = None
     thresholds: Count = None
+    embedding: Count = None
 
     effort: str | None = None
     epochs: Count = None
@@ -103,7 +104,7 @@ class Parameters:
     ignore: Names = None
     numeric: Names = None
     categorical: Names = None
-    max_categories: int | None = None
+    max_categories: Count = None
     missing: Names = None
     not_missing: Names = None
     date_order: str | None = None
@@ -119,11 +120,18 @@ def _option_values(parameters: Parameters, *, for_input: bool) -> dict[str, Any]
     return {k: v for k, v in values.items() if (CATALOG[k]["group"] == "input") == for_input}
 
 
+def asks_for_embedding(parameters: Parameters) -> bool:
+    """Whether a table would get the model that looks up sparse entries and categories."""
+    return parameters.model in (None, "mixture") and parameters.embedding != 0
+
+
 def input_settings(parameters: Parameters) -> dict[str, Any]:
     settings = _option_values(parameters, for_input=True)
     # The library judges the values, even those that an array gives it no use for.
     if any(value is not None for value in settings.values()):
         Options(settings)
+    if settings["max_categories"] in (None, "auto") and not asks_for_embedding(parameters):
+        settings["max_categories"] = ONE_HOT_CATEGORIES
     return settings
 
 

@@ -1,10 +1,12 @@
 """Files read by the library, as X and y."""
 
 import os
+from collections.abc import Iterator
 from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from ._binding import lib
 from ._classifier import PSBCClassifier
@@ -12,7 +14,7 @@ from ._data import Data
 from ._labels import labels_named
 from ._library import FilePath, Handle, c_text, check, fetch_json
 from ._model import Model
-from ._options import CATALOG, Options
+from ._options import CATALOG, ONE_HOT_CATEGORIES, Options
 from ._tables import is_encoded
 
 # X and y have no place for what `carry` and `weight_column` would set apart.
@@ -37,6 +39,7 @@ def read(
     as_frame: bool | Literal["auto"] = "auto",
     model: PSBCClassifier | None = None,
     return_files: bool = False,
+    as_sparse: bool = False,
     **options: Any,
 ) -> tuple[Any, ...]:
     """Reads what `psbc train` does: a folder of images, a CSV that lists some, or one image; or a
@@ -50,6 +53,9 @@ def read(
     one-hot columns follow the categories of this one file. `options` are the command line's input
     flags, such as `target="species"`, `classes=[0, 1]` or `shape=(28, 28)`.
 
+    `as_sparse=True` gives the encoded array as a SciPy CSR array, and a wide LIBSVM file is then
+    never made dense.
+
     With a fitted `model`, rows are read as `psbc eval` reads them: images get the model's size, and
     y is None if there are no labels. An image that cannot be read is left out with a warning, so
     `return_files=True` adds a third result, the file of each row.
@@ -58,13 +64,17 @@ def read(
         raise TypeError(f"read() has no option {min(unknown)!r}; it has {sorted(_OPTIONS)}")
     if as_frame not in (True, False, "auto"):
         raise ValueError(f'as_frame takes True, False or "auto", not {as_frame!r}')
+    if as_sparse and as_frame is True:
+        raise ValueError("X cannot be both a frame and a sparse array")
     if model is None and _are_loose_images(path):
         options = {"no_target": True} | options
+    if as_frame is False and not as_sparse:
+        options = {"max_categories": ONE_HOT_CATEGORIES} | options
     handle = Options(options)
     with handle.watched():
         fitted = None if model is None else _model_for_file(model._fitted(), path, handle)
         data = Data(lib.psbc_data_read, c_text(path), handle, fitted)
-    rows_and_labels = _rows_and_labels(data, as_frame)
+    rows_and_labels = _rows_and_labels(data, as_frame, as_sparse)
     return (*rows_and_labels, _files(data, path)) if return_files else rows_and_labels
 
 
@@ -89,7 +99,9 @@ def _files(data: Data, path: FilePath) -> list[str]:
     return [name.decode() for name in names]
 
 
-def _rows_and_labels(data: Data, as_frame: bool | Literal["auto"]) -> tuple[Any, Any]:
+def _rows_and_labels(
+    data: Data, as_frame: bool | Literal["auto"], as_sparse: bool
+) -> tuple[Any, Any]:
     description = fetch_json(lib.psbc_data_describe, data)
     columns, shape = description["columns"] or [], description["shape"]
 
@@ -97,10 +109,13 @@ def _rows_and_labels(data: Data, as_frame: bool | Literal["auto"]) -> tuple[Any,
     y = None
     if codes:
         y = labels_named(description["classes"])[np.ctypeslib.as_array(codes, (len(data),))]
+    if as_sparse:
+        matrix = data.sparse_copy()
+        return (sparse.csr_array(_values(data, np.float32)) if matrix is None else matrix), y
     if as_frame == "auto":
         as_frame = any(map(is_encoded, columns))
     if as_frame:
-        return _decoded(_values(data, np.float32), description), y
+        return _decoded(data, description), y
     if not shape:
         return _values(data, np.float32), y
     return _values(data, np.uint8).reshape(-1, *(shape[:2] if shape[2] == 1 else shape)), y
@@ -123,18 +138,30 @@ def _values(data: Data, dtype: type[np.generic]) -> NDArray[Any]:
     return values
 
 
-def _decoded(values: NDArray[np.float32], description: dict[str, Any]) -> Any:
+def _cells(data: Data, columns: list[dict[str, Any]]) -> Iterator[tuple[Any, Any]]:
+    """Each column's numbers, which are NaN where it is missing, and its categories' codes."""
+    matrix = data.sparse_copy()
+    values = _values(data, np.float32) if matrix is None else matrix.data.reshape(len(data), -1)
+    for place, column in enumerate(columns):
+        if matrix is None:
+            features = values[:, column["first"] : column["first"] + column["count"]]
+            yield features[:, 0], features.argmax(axis=1)
+        else:
+            yield values[:, place], matrix.indices[place :: len(columns)] - column["first"]
+
+
+def _decoded(data: Data, description: dict[str, Any]) -> Any:
     """The table's own columns again, from their encoded features."""
     import pandas
 
-    if not description["columns"]:
-        return pandas.DataFrame(values)
+    columns = description["columns"]
+    if not columns:
+        return pandas.DataFrame(_values(data, np.float32))
     frame = {}
-    for place, column in enumerate(description["columns"]):
-        features = values[:, column["first"] : column["first"] + column["count"]]
-        cells: Any = features[:, 0]
+    for place, (cells, codes) in enumerate(_cells(data, columns)):
+        column = columns[place]
         if column["kind"] == "categorical":
-            codes = np.where(np.isnan(cells), -1, features.argmax(axis=1))
+            codes = np.where(np.isnan(cells), -1, codes)
             cells = pandas.Categorical.from_codes(codes, column["categories"])
         elif is_encoded(column):
             cells = cells.astype(np.float64) + column.get("offset", 0)

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/options/options.h"
+#include "base/resources.h"
 #include "base/utf8.h"
 #include "data/counter.h"
 
@@ -18,11 +19,18 @@ psbc_status data_new(struct schema *schema, psbc_data **data) {
     return PSBC_OK;
 }
 
-static psbc_status check_finite(const float *values, size_t rows, size_t features) {
-    for (size_t i = 0; i < rows * features; i++) {
-        if (isinf(values[i])) {
-            return FAIL(PSBC_BAD_DATA, "row %zu, column %zu is infinite, or too large for float32",
-                        i / features + 1, i % features + 1);
+static psbc_status check_finite(const void *rows, psbc_type type, size_t count, size_t features) {
+    for (size_t r = 0; type != PSBC_UINT8 && r < count; r++) {
+        const psbc_sparse_row row =
+            type == PSBC_SPARSE
+                ? ((const psbc_sparse_row *)rows)[r]
+                : (psbc_sparse_row){NULL, (const float *)rows + r * features, features};
+        for (size_t i = 0; i < row.count; i++) {
+            if (isinf(row.values[i])) {
+                return FAIL(PSBC_BAD_DATA,
+                            "row %zu, column %zu is infinite, or too large for float32", r + 1,
+                            (row.features ? (size_t)row.features[i] : i) + 1);
+            }
         }
     }
     return PSBC_OK;
@@ -31,15 +39,14 @@ static psbc_status check_finite(const float *values, size_t rows, size_t feature
 psbc_status psbc_data_wrap(const void *values, psbc_type type, size_t rows, size_t features,
                            psbc_data **data) {
     *data = NULL;
-    if ((type != PSBC_UINT8 && type != PSBC_FLOAT32) || (!values && rows)) {
-        return FAIL(PSBC_BAD_USAGE, "the values must be an array of uint8 or float32");
+    if (!values && rows) {
+        return FAIL(PSBC_BAD_USAGE, "the values must be an array of uint8, float32 or sparse rows");
     }
     if (rows > MAX_ROWS) {
         return FAIL(PSBC_BAD_DATA, "%zu rows are more than the limit of %d", rows, MAX_ROWS);
     }
-    if (type == PSBC_FLOAT32 && features <= MAX_FEATURES) {
-        TRY(check_finite(values, rows, features));
-    }
+    TRY(rows_check_form(values, type, rows, features));
+    TRY(features <= MAX_FEATURES ? check_finite(values, type, rows, features) : PSBC_OK);
     struct schema *schema = NULL;
     TRY(schema_plain(features, &schema));
     TRY(data_new(schema, data));
@@ -160,12 +167,48 @@ psbc_status psbc_data_row(const psbc_data *data, size_t row, float *values) {
     if (data->unreadable && data->unreadable[row]) {
         return FAIL(PSBC_BAD_DATA, "%s cannot be read", psbc_data_carried_cell(data, row, 0));
     }
-    const uint8_t *bytes = data_row(data, row);
-    const float *floats = data->type == PSBC_FLOAT32 ? data_row(data, row) : NULL;
-    for (size_t i = 0; i < data->schema->features; i++) {
-        values[i] = floats ? floats[i] : (float)bytes[i];
+    row_expand(data->schema, data_row(data, row), data->type, values);
+    return PSBC_OK;
+}
+
+const psbc_sparse_row *psbc_data_sparse_rows(const psbc_data *data) {
+    return data->type == PSBC_SPARSE ? data->values : NULL;
+}
+
+psbc_status data_expand(const psbc_data *data, psbc_data *dense) {
+    const size_t features = data->schema->features;
+    const size_t bytes = size_product(data->rows, features * sizeof(float));
+    float *values = bytes <= memory_limit() ? NEW(float, data->rows * features) : NULL;
+    *dense = *data;
+    dense->type = PSBC_FLOAT32;
+    dense->values = dense->storage = values;
+    if (!values) {
+        return FAIL(PSBC_NO_MEMORY,
+                    "this model takes no sparse rows, and %s of %s would take %zu MB of memory once dense; "
+                    "the default model takes them as they are",
+                    phrase_count(data->rows, "row").text, phrase_count(features, "feature").text,
+                    divide_up(bytes, MEGABYTE));
+    }
+    for (size_t row = 0; row < data->rows; row++) {
+        row_expand(data->schema, data_row(data, row), data->type, values + row * features);
     }
     return PSBC_OK;
+}
+
+size_t data_bytes(const psbc_data *data) {
+    size_t bytes = data->rows * row_stride(data->type, data->schema->features);
+    for (size_t row = 0; data->type == PSBC_SPARSE && row < data->rows; row++) {
+        bytes += psbc_data_sparse_rows(data)[row].count * (sizeof(int32_t) + sizeof(float));
+    }
+    return bytes;
+}
+
+void data_free_entries(psbc_data *data) {
+    while (data->entries) {
+        struct entry_block *earlier = data->entries->earlier;
+        free(data->entries);
+        data->entries = earlier;
+    }
 }
 
 const int32_t *psbc_data_labels(const psbc_data *data) {
@@ -206,6 +249,7 @@ void psbc_data_free(psbc_data *data) {
     free(data->weights);
     free(data->unreadable);
     free(data->storage);
+    data_free_entries(data);
     dictionary_clear(&data->carried_names);
     free(data->carried_text);
     free(data->carried_cells);

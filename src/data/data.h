@@ -2,12 +2,19 @@
 #ifndef PSBC_DATA_DATA_H
 #define PSBC_DATA_DATA_H
 
-#include "data/schema.h"
+#include "data/row.h"
+
+/* Holds the features and values of some sparse rows, and never moves. */
+struct entry_block {
+    struct entry_block *earlier;
+    size_t used, capacity;
+    int32_t words[];
+};
 
 struct psbc_data {
     size_t rows; /* below 2^31 */
     psbc_type type;
-    const void *values;    /* [rows][schema->features]; NaN is missing, never infinite */
+    const void *values;    /* [rows] as row.h has them; NaN is missing, never infinite */
     struct schema *schema; /* never NULL */
     int32_t *labels;       /* [rows] indices into classes, or NULL */
     char **classes;        /* distinct, valid UTF-8 */
@@ -16,6 +23,7 @@ struct psbc_data {
     bool *unreadable; /* [rows], or NULL: a reader's rows that stand for broken image files */
 
     void *storage; /* `values`, unless they are borrowed */
+    struct entry_block *entries; /* the latest */
     struct dictionary carried_names;
     char *carried_text;    /* the carried cells, one after another */
     size_t *carried_cells; /* [rows][carried_names.count] places in carried_text */
@@ -32,17 +40,15 @@ void data_notice_counters(const psbc_data *data, const psbc_options *options);
 /* Copies the names. */
 psbc_status data_set_classes(psbc_data *data, const char *const *classes, size_t count);
 
-static inline size_t type_size(psbc_type type) {
-    return type == PSBC_UINT8 ? 1 : sizeof(float);
-}
+/* For equations that take no sparse rows. `dense` borrows all but its `storage`, which the caller
+ * frees. */
+psbc_status data_expand(const psbc_data *data, psbc_data *dense);
+/* What the rows take. */
+size_t data_bytes(const psbc_data *data);
+void data_free_entries(psbc_data *data);
 
 static inline const void *data_row(const psbc_data *data, size_t row) {
-    return (const char *)data->values + row * data->schema->features * type_size(data->type);
-}
-
-static inline float value_in(const void *row, psbc_type type, size_t feature) {
-    return type == PSBC_UINT8 ? (float)((const uint8_t *)row)[feature]
-                              : ((const float *)row)[feature];
+    return (const char *)data->values + row * row_stride(data->type, data->schema->features);
 }
 
 #endif

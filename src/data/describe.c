@@ -9,6 +9,12 @@
 static size_t missing_cells(const psbc_data *data) {
     const struct schema *schema = data->schema;
     size_t missing = 0;
+    for (size_t row = 0; data->type == PSBC_SPARSE && row < data->rows; row++) {
+        const psbc_sparse_row *entries = data_row(data, row);
+        for (size_t i = 0; i < entries->count; i++) {
+            missing += isnan(entries->values[i]) != 0;
+        }
+    }
     for (size_t row = 0; data->type == PSBC_FLOAT32 && row < data->rows; row++) {
         const float *values = data_row(data, row);
         for (size_t i = 0; i < schema_inputs(schema); i++) {

@@ -109,25 +109,23 @@ psbc_status shape_check_match(struct shape of_model, struct shape of_data) {
     return PSBC_OK;
 }
 
-static int compare_first(const void *first, const void *column) {
-    const size_t a = *(const size_t *)first;
-    const size_t b = ((const struct column *)column)->first;
-    return (a > b) - (a < b);
+struct feature_run schema_column_run(const struct schema *schema, size_t input) {
+    const struct column *column = schema->columns ? &schema->columns[input] : NULL;
+    return column ? (struct feature_run){column->first, column_width(column)} : (struct feature_run){input, 1};
 }
 
-static const struct column *column_starting_at(const struct schema *schema, size_t first) {
-    return schema->columns ? bsearch(&first, schema->columns, schema->column_count,
-                                     sizeof *schema->columns, compare_first)
-                           : NULL;
+static int compare_to_column(const void *key, const void *element) {
+    const size_t feature = *(const size_t *)key;
+    const struct column *column = element;
+    return (feature >= column->first + column_width(column)) - (feature < column->first);
 }
 
-size_t schema_column_width(const struct schema *schema, size_t first) {
-    const struct column *column = column_starting_at(schema, first);
-    return column ? column_width(column) : 1;
-}
-
-bool schema_starts_column(const struct schema *schema, size_t feature) {
-    return !schema->columns || column_starting_at(schema, feature);
+struct feature_run schema_column_around(const struct schema *schema, size_t feature) {
+    const struct column *column = schema->columns
+                                      ? bsearch(&feature, schema->columns, schema->column_count,
+                                                sizeof *schema->columns, compare_to_column)
+                                      : NULL;
+    return schema_column_run(schema, column ? (size_t)(column - schema->columns) : feature);
 }
 
 static const struct column *first_encoded_column(const struct schema *schema) {

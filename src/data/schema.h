@@ -81,9 +81,14 @@ void schema_free(struct schema *schema);
 json_t *schema_to_json(const struct schema *schema);
 psbc_status schema_from_json(json_t *object, struct schema **schema);
 
-/* How many features, from `first` on, encode the column that starts there. */
-size_t schema_column_width(const struct schema *schema, size_t first);
-bool schema_starts_column(const struct schema *schema, size_t feature);
+/* A run of features. */
+struct feature_run {
+    size_t first, count;
+};
+
+/* The features that encode a column, by its number or by any one of them. */
+struct feature_run schema_column_run(const struct schema *schema, size_t input);
+struct feature_run schema_column_around(const struct schema *schema, size_t feature);
 
 /* Refuses data whose features do not mean what the model's do. */
 psbc_status schema_check_match(const struct schema *of_model, const struct schema *of_data);

@@ -26,9 +26,12 @@ static uint64_t *new_keys(size_t features) {
 
 static uint32_t hash_of(const psbc_data *data, size_t row, const uint64_t *keys) {
     const void *values = data_row(data, row);
+    const psbc_sparse_row *sparse = data->type == PSBC_SPARSE ? values : NULL;
     struct random sum = {0};
-    for (size_t f = 0; f < data->schema->features; f++) {
-        const float value = value_in(values, data->type, f) + 0.0F; /* which turns -0 into 0 */
+    for (size_t i = 0; i < (sparse ? sparse->count : data->schema->features); i++) {
+        const size_t f = sparse ? (size_t)sparse->features[i] : i;
+        /* Adding 0 turns -0 into 0. */
+        const float value = (sparse ? sparse->values[i] : value_in(values, data->type, i)) + 0.0F;
         uint32_t bits = 0;
         memcpy(&bits, &value, sizeof bits);
         sum.state += keys[f] * (isnan(value) ? 0 : bits);

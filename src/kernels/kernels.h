@@ -18,7 +18,8 @@ enum {
     MAX_BANDWIDTH = 4,
     STENCIL_POINTS = 5, /* centre, left, right, up, down */
     TAPS = 9,           /* the sites that drive a species of a series */
-    LEVELS = 4          /* the thresholds that it separates about */
+    LEVELS = 4,         /* the thresholds that it separates about */
+    CURVE_WIDTH = 8     /* the most values that a point of a curve has */
 };
 
 /* The Patankar step treats a larger |s| as this one, which keeps its denominator from rounding
@@ -119,6 +120,12 @@ struct tapped_line {
     size_t steps, spacing;
 };
 
+/* Where each of a tile's rows lies on a curve: a fraction of the way from a point to the next. */
+struct places {
+    int32_t points[TILE];
+    float fractions[TILE];
+};
+
 struct kernels {
     const char *name;
 
@@ -178,8 +185,18 @@ struct kernels {
     void (*dots)(size_t rows, size_t columns, size_t depth, const float *a, const float *b,
                  float *out);
 
-    /* Of a square whose side is a multiple of PAD. */
-    void (*transpose)(size_t side, const float *square, float *out);
+    /* Both sides are multiples of PAD. */
+    void (*transpose)(size_t rows, size_t columns, const float *matrix, float *out);
+
+    /* curves.inc. Finds values[TILE] among `count` rising knots, where slopes[k] is 1 over the step
+     * from knot k. What lies beyond an end, or is NaN, gets an end. */
+    void (*locate)(size_t count, const float *knots, const float *slopes, const float *values,
+                   struct places *places);
+    /* From curve[points][CURVE_WIDTH] to that many values in each row, and the transpose of that. */
+    void (*interpolate)(size_t rows, const struct places *places, const float *curve, float *out,
+                        size_t out_row);
+    void (*interpolate_back)(size_t rows, const struct places *places, const float *adjoint,
+                             size_t adjoint_row, float *curve_sums);
 
     /* species.inc. A stencil reads one grid row before and after its input. Counts are padded. */
     void (*stencil)(struct grid grid, const float *weights, const float *field, float *out);

@@ -1,5 +1,6 @@
 /* psbc_train(): the search, if one is asked for, and then every committee's final fit. */
 #include "learn/ensemble/committee_fit.h"
+#include "learn/search/ladder.h"
 #include "learn/search/leaks.h"
 #include "learn/search/memory_estimate.h"
 #include "learn/search/pilot.h"
@@ -31,13 +32,20 @@ static psbc_status fit_part(void *context, size_t job, size_t worker) {
     return status;
 }
 
-static psbc_status fit_committees(struct plan *plan) {
+/* If there are `pilots`, they become the members of the only committee. */
+static psbc_status fit_committees(struct plan *plan, struct committee *pilots) {
     psbc_model *model = plan->model;
     struct final_fits fits = {plan, 1};
     for (size_t c = 0; c < model->committee_count; c++) {
         struct network_config config;
         TRY(plan_config(plan, c, plan->points[c], &config));
         TRY(committee_keep_class_weight(&model->committees[c], config.settings.class_weight));
+        if (pilots->count > 0) {
+            model->committees[c].members = pilots->members;
+            model->committees[c].count = pilots->count;
+            *pilots = (struct committee){0};
+            return PSBC_OK;
+        }
         TRY(committee_allocate(&model->committees[c], config.settings.committee));
         fits.parts = size_max(fits.parts, committee_parts(&config.settings));
     }
@@ -72,6 +80,20 @@ static bool has_real_weights(const psbc_data *data) {
     return found;
 }
 
+static psbc_status expand_sparse_rows(struct plan *plan) {
+    const size_t points = plan->data->type == PSBC_SPARSE ? size_max(plan->grid.points, 1) : 0;
+    for (size_t point = 0; point < points; point++) {
+        struct network_config config;
+        TRY(plan_config(plan, 0, point, &config));
+        if (!network_ops_for(&config)->takes_sparse_rows) {
+            TRY(data_expand(plan->data, &plan->expanded));
+            plan->data = &plan->expanded;
+            break;
+        }
+    }
+    return PSBC_OK;
+}
+
 static psbc_status run_training(struct plan *plan) {
     if (plan->data->rows == 0 || !plan->data->labels) {
         return FAIL(PSBC_BAD_DATA, "there are no labelled rows to train on");
@@ -87,14 +109,23 @@ static psbc_status run_training(struct plan *plan) {
     plan->model->sketch = plan->start ? plan->start->sketch : (struct sketch){0};
     TRY(sketch_add(&plan->model->sketch, plan->data, plan->rows, plan->model->rows));
     const bool searches = plan->settings.tune || *plan->settings.grid;
-    TRY(searches ? grid_parse(&plan->settings, plan->options, &plan->grid) : PSBC_OK);
+    const struct network_config config = model_config(plan->model, &plan->settings);
+    TRY(searches ? grid_parse(&config, plan->options, &plan->grid) : PSBC_OK);
     data_notice_counters(plan->data, plan->options);
-    notice_leaks((struct subset){plan->data, plan->rows, plan->model->rows}, plan->options);
+    TRY(expand_sparse_rows(plan));
+    TRY(notice_leaks((struct subset){plan->data, plan->rows, plan->model->rows}, plan->options));
     TRY(notice_unused_options(plan));
     TRY(check_job_memory(plan));
     TRY(choose_augmentation(plan));
     TRY(searches ? search(plan) : PSBC_OK);
-    return fit_committees(plan);
+    struct rung rung = {0};
+    psbc_status status = climb_ladder(plan, &rung);
+    status = status ? status : fit_committees(plan, &rung.pilots);
+    if (status == PSBC_OK) {
+        pass_on_rung(&rung, plan->model->committees);
+    }
+    rung_clear(&rung);
+    return status;
 }
 
 psbc_status psbc_train(const psbc_data *data, const psbc_options *options, const psbc_model *start,

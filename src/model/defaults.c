@@ -24,3 +24,7 @@ size_t epochs_for(const struct settings *settings, size_t rows, size_t steps, si
                   size_t most) {
     return size_clamp(divide_up(steps, divide_up(rows, settings->batch_size)), fewest, most);
 }
+
+double decay_by_rows(size_t rows, double scale, double most) {
+    return round(1000 * fmin(most, scale / sqrt((double)rows))) / 1000;
+}

@@ -13,6 +13,9 @@ psbc_status resolve_auto(struct network_config *config, size_t rows, const psbc_
 size_t epochs_for(const struct settings *settings, size_t rows, size_t steps, size_t fewest,
                   size_t most);
 
+/* A weight decay that falls with the square root of the rows, rounded so that it reads well. */
+double decay_by_rows(size_t rows, double scale, double most);
+
 /* Each sets a setting that is still "auto". */
 static inline void default_flag(int *setting, bool value) {
     *setting = *setting == FLAG_AUTO ? value : *setting;

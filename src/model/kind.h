@@ -24,7 +24,15 @@ struct kind_option {
 typedef double (*loss_fn)(size_t rows, size_t outputs, const float *values,
                           const struct targets *targets, double factor, float *gradients);
 
+enum { MOST_PILOTS = 8 };
 enum { PILOT_ROWS = 16000 }; /* the most that a pilot trains on */
+
+/* The weight decays among which pilots choose, and how well they are to be judged. */
+struct decay_ladder {
+    double first, least, most;
+    size_t folds, pilots; /* each pilot holds out one fold */
+    bool keeps_pilots;    /* the best may serve as the model, in place of a fit on all the rows */
+};
 
 struct adam_constants {
     float beta1, beta2, epsilon;
@@ -53,6 +61,9 @@ struct model_kind {
      * the rows, with the shift to try. False if there is to be no trial. The hook may be NULL. */
     bool (*pilot_for)(const struct network_config *config, size_t rows,
                       struct network_config *pilot);
+    /* Likewise for pilots that choose the weight decay and the temperature. */
+    bool (*ladder_for)(const struct network_config *config, size_t rows,
+                       struct decay_ladder *ladder);
     /* Why one of its options does nothing under a resolved configuration, as in "on a table"; NULL
      * if it has an effect. The hook itself may be NULL too. */
     const char *(*why_unused)(const struct network_config *config, enum option_id id);

@@ -36,7 +36,7 @@ psbc_status settings_from_json(json_t *object, struct settings *settings) {
     static const struct kind_option added[] = {
         {OPTION_stages, "none"},         {OPTION_calibration, "0"},
         {OPTION_skip_below, "0"},        {OPTION_rotate, "false"},
-        {OPTION_average_flips, "false"}, {OPTION_average_shifts, "false"}};
+        {OPTION_average_flips, "false"}, {OPTION_average_shifts, "false"}, {OPTION_embedding, "0"}};
     for (size_t i = 0; i < COUNT_OF(added); i++) {
         TRY(setting_default(settings->kind, added[i].id)
                 ? settings_set(settings, added[i].id, added[i].default_text)

@@ -15,6 +15,7 @@ float *network_declare(struct network *network, struct tensor tensor) {
     network->value_count = size_sum(network->value_count, tensor.size);
     if (tensor.rate != FIXED) {
         network->weight_count = network->value_count;
+        network->gradient_count = tensor.is_looked_up ? tensor.offset : network->value_count;
     }
     return network->values ? network->values + tensor.offset : NULL;
 }
@@ -85,14 +86,15 @@ psbc_status network_new(const struct network_config *config, size_t max_values,
     return free_on_failure(allocate_arrays(*network, max_values, &arena), network);
 }
 
-static psbc_status fit_fixed_tensors(const struct network_config *config, struct subset subset,
-                                     const psbc_options *options, struct network **network) {
-    struct moments moments;
-    TRY(moments_measure(subset, &moments));
-    const psbc_status status =
-        network_ops_for(config)->create(config, subset, &moments, options, network);
+psbc_status network_fit_fixed(const struct network_config *config, struct subset subset,
+                              const psbc_options *options, struct network **network) {
+    const struct network_ops *ops = network_ops_for(config);
+    struct moments moments = {0};
+    *network = NULL;
+    TRY(ops->takes_sparse_rows ? PSBC_OK : moments_measure(subset, &moments));
+    const psbc_status status = ops->create(config, subset, &moments, options, network);
     free(moments.memory);
-    return status;
+    return free_on_failure(status, network);
 }
 
 static psbc_status copy_fixed_tensors(const struct network_config *config,
@@ -101,7 +103,7 @@ static psbc_status copy_fixed_tensors(const struct network_config *config,
     sized.sizes = sibling->config.sizes;
     TRY(network_new(&sized, SIZE_MAX, network));
     const size_t fixed = sibling->weight_count;
-    memcpy((*network)->values + fixed, sibling->values + fixed,
+    memcpy((*network)->values + (*network)->weight_count, sibling->values + fixed,
            (sibling->value_count - fixed) * sizeof(float));
     return (*network)->ops->load_fixed(*network);
 }
@@ -111,7 +113,7 @@ psbc_status network_start(const struct network_config *config, struct subset sub
                           struct random *random, struct network **network) {
     *network = NULL;
     TRY(free_on_failure(sibling ? copy_fixed_tensors(config, sibling, network)
-                                : fit_fixed_tensors(config, subset, options, network),
+                                : network_fit_fixed(config, subset, options, network),
                         network));
     if (is_solved(config)) {
         TRY(free_on_failure((*network)->ops->draw(*network, subset, random), network));
@@ -150,7 +152,7 @@ psbc_status network_copy(const struct network *source, struct network_config con
 psbc_status network_predict(const struct network *network, struct row_pointers rows, float *work,
                             float *outputs) {
     for (size_t first = 0; first < rows.count; first += network->tile) {
-        struct batch batch = {rows, PASS_PREDICT, 0, work};
+        struct batch batch = {rows, PASS_PREDICT, .work = work};
         batch.rows.at += first;
         batch.rows.count = size_min(network->tile, rows.count - first);
         network->ops->forward(network, &batch, outputs + first * network->outputs);

@@ -11,22 +11,29 @@
 /* Which learning rate a tensor follows. */
 enum rate { FIXED, RATE_U, RATE_P, RATE_DIFFUSION, RATE_KINDS };
 
+/* Bring the singular values of a gradient within about a third of 1. */
+enum { MUON_ROUNDS = 3 };
+
 struct tensor {
     const char *name;
     size_t shape[MAX_RANK]; /* ends at the first 0 */
     enum rate rate;
     float lr_scale; /* a factor on the rate; 0 stands for 1 */
     bool decays;    /* weight decay pulls it to `decay_target` */
-    bool uses_muon; /* it is a stack of matrices, which Muon moves */
+    size_t muon_rounds; /* above 0 for a stack of matrices, which Muon moves */
+    bool is_looked_up; /* the weights of bags, which are the last that are trained */
     float decay_target;
+    float lasso; /* times the weight decay, a penalty on the length of each of its rows */
     size_t rank, size, offset; /* set by network_declare() */
 };
 
 /* The sizes that depend on the training rows, and which a model file therefore states. */
 struct fitted_sizes {
-    size_t inputs;  /* a table mixture's input species */
+    size_t inputs;  /* the values that drive a table mixture */
     size_t missing; /* the sites of missing_sites.h */
     size_t tails;   /* the features whose tails are compressed */
+    size_t curves, points; /* of an embedding */
+    size_t bags, slots;    /* of bags.h */
 };
 
 /* Everything that fixes a network's layout. */
@@ -35,6 +42,7 @@ struct network_config {
     struct shape shape;
     size_t features, classes;
     struct fitted_sizes sizes;
+    size_t columns; /* that the features encode */
 };
 
 /* Training keeps what the backward pass needs, and tracing keeps one row's fields. */
@@ -45,6 +53,7 @@ struct batch {
     enum pass pass;
     uint32_t dropout_seed;
     float *work; /* work_size() floats, zeroed before their first use */
+    float *bag_gradients; /* [rows][the bags' outputs], which backward() fills */
 };
 
 enum { MAX_TENSORS = 48 };
@@ -57,6 +66,7 @@ struct network {
     size_t tensor_count;
     float *values; /* every tensor, the trained ones first */
     size_t value_count, weight_count;
+    size_t gradient_count; /* the weights, without those of bags */
     size_t outputs;         /* a row's: Mean(S(U)) - 1/2, one log-odds, or a logit for each class */
     size_t tile;            /* rows in one pass */
     size_t shard_rows;      /* the fewest rows that are worth a thread */
@@ -66,6 +76,7 @@ struct network {
     size_t region_side; /* explanations hide squares of this many pixels a side; 0 for columns */
     float time_steps[2], diameters[2];   /* of U and of P, as of prepare() */
     const struct linear_readout *linear; /* the read-out of a network that is solved */
+    const struct bags *bags; /* or NULL */
     const struct affine *affine;         /* what stages rows, if it takes staged ones */
     void *memory;
 };
@@ -76,7 +87,8 @@ struct network_ops {
      * arena requires; the second time it also fills what depends on the config alone. */
     psbc_status (*build)(struct network *network, struct arena *arena);
     /* Makes a network with network_new(), fits its fixed tensors to the training rows and takes
-     * them in. The caller frees it, even after a failure. */
+     * them in. The caller frees it, even after a failure. One that takes sparse rows gets no
+     * moments. */
     psbc_status (*create)(const struct network_config *config, struct subset subset,
                           const struct moments *moments, const psbc_options *options,
                           struct network **network);
@@ -92,7 +104,7 @@ struct network_ops {
      * row. */
     void (*backward)(const struct network *network, const struct batch *batch,
                      const float *output_gradients, float *sums);
-    /* From a batch's sums, which it may overwrite, to gradient[weight_count], zeroed before. */
+    /* From a batch's sums, which it may overwrite, to gradient[gradient_count], zeroed before. */
     void (*finish_gradient)(struct network *network, float *sums, float *gradient);
     /* Moves the statistics that it keeps of its own fields a fraction `rate` of the way to those in
      * a batch's sums. finish_gradient() leaves those sums alone. NULL if it keeps none. */
@@ -113,8 +125,10 @@ struct network_ops {
     const struct view *views;
     /* Whether forward() and backward() take ROWS_STAGED under it; NULL if never. */
     bool (*takes_staged_rows)(const struct network_config *config);
-    /* About the most that sizes.inputs can be, before the rows are looked at; NULL if it is 0. */
-    size_t (*most_inputs)(const struct settings *settings, const struct schema *schema);
+    /* About the most that the sizes can be, before the rows are looked at; NULL if they are small. */
+    struct fitted_sizes (*most_sizes)(const struct network_config *config, const psbc_data *data);
+    const char *grid; /* in place of the kind's, or NULL */
+    bool takes_sparse_rows;
     /* Threads gain as much from sharing one minibatch as from taking a whole fit each. */
     bool has_heavy_batches;
     bool follows_effort; /* the defaults do */
@@ -139,8 +153,11 @@ psbc_status network_new(const struct network_config *config, size_t max_values,
 /* A network with all its sizes and no arrays, and the `bytes` that those would take. */
 psbc_status network_outline(const struct network_config *config, size_t *bytes,
                             struct network **network);
-/* A network that is ready to train on the subset. One that takes staged rows can copy its fixed
- * tensors from a `sibling` of the same layout and subset. */
+/* A network with only its fixed tensors filled, from the subset. */
+psbc_status network_fit_fixed(const struct network_config *config, struct subset subset,
+                              const psbc_options *options, struct network **network);
+/* A network that is ready to train on the subset. It copies its fixed tensors from a `sibling`, if
+ * there is one, which must have the same ones. */
 psbc_status network_start(const struct network_config *config, struct subset subset,
                           const psbc_options *options, const struct network *sibling,
                           struct random *random, struct network **network);

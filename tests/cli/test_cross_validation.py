@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from scipy.stats import binomtest
 
 QUICK = ["--epochs", 30, "--committee", 1]
 
@@ -54,12 +55,18 @@ def test_train_ends_with_a_held_out_figure_if_it_has_one(run_psbc, table, tmp_pa
     def last_line(*flags):
         return run_psbc("train", table, "-o", tmp_path / "m", *flags).stderr.splitlines()[-1]
 
-    assert "'psbc cv' measures one" in last_line(*QUICK)
+    assert "'psbc cv' measures one" in last_line(*QUICK, "--calibration", 0)
     searched = ["--grid", "lr=0.01,0.02", "--folds", 2]
-    for flags in (["--validation", 0.3], ["--calibration", 0.3], searched):
+    for flags in ([], ["--validation", 0.3], ["--calibration", 0.3], searched):
         line = last_line(*QUICK, *flags)
-        figure = re.fullmatch(r"Held-out accuracy: (.*?)%, .* has 33.3% of the rows.", line)
-        assert 85 < float(figure[1]) <= 100
+        figure = re.fullmatch(
+            r"Held-out accuracy: (.*?)%, .* With (\d+) .* is (.*)% to (.*?)%.* has 33.3% .*",
+            line,
+        )
+        accuracy, rows, *interval = map(float, figure.groups())
+        wilson = binomtest(round(accuracy * rows / 100), int(rows)).proportion_ci(method="wilson")
+        assert 85 < accuracy <= 100
+        assert interval == pytest.approx([100 * wilson.low, 100 * wilson.high], abs=0.15)
 
 
 def test_eval_tells_training_rows_from_new_ones(run_psbc, write_csv, tmp_path):

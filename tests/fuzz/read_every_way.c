@@ -37,6 +37,7 @@ static psbc_options *choose_options(const char *format, const char *path, size_t
 }
 
 static void check_data(const psbc_data *data) {
+    require(rows_check_form(data->values, data->type, data->rows, data->schema->features) == PSBC_OK, "sparse rows are in order");
     const float *floats = data->type == PSBC_FLOAT32 ? data->values : NULL;
     for (size_t i = 0; floats && i < data->rows * data->schema->features; i++) {
         require(!isinf(floats[i]), "no value is infinite");
@@ -67,6 +68,22 @@ static void stream(const char *path, struct read_request request) {
     ingest_clear(&ingest);
 }
 
+/* One may be sparse where the other is dense. */
+static bool have_same_rows(const psbc_data *a, const psbc_data *b) {
+    const size_t features = a->schema->features;
+    bool same = true;
+    for (size_t row = 0; same && row < a->rows; row++) {
+        struct entry_walk ours = entries_in(data_row(a, row), a->type, 0, features);
+        struct entry_walk theirs = entries_in(data_row(b, row), b->type, 0, features);
+        while (same && next_entry(&ours)) {
+            same = next_entry(&theirs) && ours.feature == theirs.feature &&
+                   (ours.value == theirs.value || (isnan(ours.value) && isnan(theirs.value)));
+        }
+        same = same && !next_entry(&theirs);
+    }
+    return same;
+}
+
 static void read_again(const char *path, const psbc_options *options, const psbc_data *first) {
     struct schema *schema = NULL;
     json_t *json = schema_to_json(first->schema);
@@ -85,9 +102,7 @@ static void read_again(const char *path, const psbc_options *options, const psbc
     if (read_file(path, &request, &second) == PSBC_OK && second->rows == first->rows &&
         strcmp(second->format.text, first->format.text) == 0) {
         check_data(second);
-        require(second->type == first->type &&
-                    memcmp(second->values, first->values,
-                           first->rows * schema->features * type_size(first->type)) == 0,
+        require(have_same_rows(first, second),
                 "a model reads its training data as it was read for training");
     }
     psbc_data_free(second);

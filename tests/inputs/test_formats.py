@@ -191,6 +191,8 @@ BAD_FILES = {
 def test_bad_files_are_refused_by_name(train, labels_flag, tmp_path, message):
     data = written(tmp_path / "bad", BAD_FILES[message])
     flags = [] if BAD_FILES[message].startswith(b"1 ") else labels_flag
+    if message == "MB of memory":
+        flags = ["--missing", 9]  # which has the rows made dense
     errors = train(data, tmp_path / "m", *flags, status=1).stderr
     assert message in errors
     assert str(data) in errors

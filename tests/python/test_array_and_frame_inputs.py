@@ -80,7 +80,7 @@ def test_sparse_rows_stay_within_the_limit():
 def test_a_sparse_matrix_beyond_the_machine_is_refused():
     X = sparse.eye(10**6, 10**7, format="csr")
     with pytest.raises(MemoryError, match="max_data_mb"):
-        PSBCClassifier().fit(X, np.arange(10**6) % 2)
+        PSBCClassifier("additive").fit(X, np.arange(10**6) % 2)
 
 
 def test_each_dtype_becomes_its_kind_of_column(orders):

@@ -1,6 +1,11 @@
 // Which features matter, and how.
 'use strict';
 
+function importanceMap(map, shape) {
+  const {values, high} = unpack(map), scale = colourScale(BLUES, 0, high);
+  return html('div', {}, planes(values, 0, shape, 252, scale), colourBar(scale));
+}
+
 function importanceSection({importance}) {
   if (!importance) {
     return null;
@@ -9,14 +14,12 @@ function importanceSection({importance}) {
   const bars = barList(
       leading.map(({feature, share}) => ({name: feature, value: share})), schema.shape ? 200 : 420,
       percent);
-  const {values, high} = unpack(importance.map), scale = colourScale(BLUES, 0, high);
   return section(
       'importance', 'Feature importance',
       note(
           'Each feature\'s share of how much the lead of the predicted class moves when that ' +
           'feature is missing, over a sample of the rows.'),
-      row(schema.shape &&
-              html('div', {}, planes(values, 0, schema.shape, 252, scale), colourBar(scale)),
+      row(schema.shape && importanceMap(importance.map, schema.shape),
           html('div', {class: 'scroll'}, bars)));
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "data/cells/durations.h"
+#include "data/row.h"
 
 #include <float.h>
 #include <math.h>
@@ -11,12 +12,15 @@
 psbc_status encoder_start(const struct row_source *rows, const struct schema *schema,
                           const size_t *sources, struct encoder *encoder) {
     encoder_clear(encoder);
+    const size_t inputs = schema_inputs(schema);
     struct column_state *states = NEW(struct column_state, schema->column_count);
     *encoder = (struct encoder){
         .rows = rows,
         .schema = schema,
         .sources = sources,
-        .features = NEW(float, schema->features),
+        .features = NEW(int32_t, inputs),
+        .values = NEW(float, inputs),
+        .expanded = NEW(float, inputs < schema->features ? schema->features : 0),
         .states = states,
         .date_order = (enum date_order)request_value(rows->request, OPTION_date_order),
         .is_raw = schema_is_raw(schema) && schema->missing.count == 0,
@@ -28,7 +32,13 @@ psbc_status encoder_start(const struct row_source *rows, const struct schema *sc
         states[i].bare_is_percent = *column->unit == '%' && rows->hints && sources[i] != NOWHERE &&
                                     rows->hints[sources[i]].largest > 2 * column->largest;
     }
-    return encoder->features && encoder->states ? PSBC_OK : OUT_OF_MEMORY();
+    if (!encoder->features || !encoder->values || !encoder->expanded || !states) {
+        return OUT_OF_MEMORY();
+    }
+    for (size_t input = 0; input < inputs; input++) {
+        encoder->features[input] = (int32_t)schema_column_run(schema, input).first;
+    }
+    return PSBC_OK;
 }
 
 /* Gives a column's first notice about the rows of a model, unless it learned nothing from it. */
@@ -160,28 +170,24 @@ static psbc_status encode_category(struct encoder *encoder, size_t input) {
                         rows_column(rows, encoder->sources[input]).text);
         }
     }
-    for (size_t i = 0; i < column->categories.count; i++) {
-        encoder->features[column->first + i] = category == NOWHERE ? NAN : (float)(i == category);
-    }
+    encoder->features[input] = (int32_t)(column->first + (category == NOWHERE ? 0 : category));
+    encoder->values[input] = category == NOWHERE ? NAN : 1;
     return PSBC_OK;
 }
 
 /* A column that the model learned nothing from may be absent, or hold anything. */
 static psbc_status encode_column(struct encoder *encoder, size_t input) {
     const struct column *column = &encoder->schema->columns[input];
-    float *feature = &encoder->features[column->first];
     psbc_status status = PSBC_BAD_DATA;
     if (encoder->sources[input] != NOWHERE) {
         status = column->kind == COLUMN_CATEGORICAL
                      ? encode_category(encoder, input)
-                     : encode_number(encoder, column, input, feature);
+                     : encode_number(encoder, column, input, &encoder->values[input]);
     }
     if (status != PSBC_BAD_DATA || !column->is_constant || !encoder->rows->request->model) {
         return status;
     }
-    for (size_t i = 0; i < column_width(column); i++) {
-        feature[i] = NAN;
-    }
+    encoder->values[input] = NAN;
     return PSBC_OK;
 }
 
@@ -192,7 +198,7 @@ static bool copy_numbers(const struct encoder *encoder) {
     bool plain = true;
     for (size_t i = 0; i < count; i++) {
         const float value = (float)numbers[encoder->sources[i]];
-        encoder->features[i] = value;
+        encoder->values[i] = value;
         plain &= fabsf(value) <= FLT_MAX;
     }
     return plain;
@@ -206,12 +212,27 @@ psbc_status encoder_run(struct encoder *encoder) {
     }
     for (size_t input = 0; input < schema_inputs(schema); input++) {
         TRY(schema->columns ? encode_column(encoder, input)
-                            : encode_number(encoder, &plain, input, &encoder->features[input]));
+                            : encode_number(encoder, &plain, input, &encoder->values[input]));
     }
     return PSBC_OK;
 }
 
+psbc_sparse_row encoder_sparse_row(const struct encoder *encoder) {
+    return (psbc_sparse_row){encoder->features, encoder->values, schema_inputs(encoder->schema)};
+}
+
+const float *encoder_dense_row(const struct encoder *encoder) {
+    const psbc_sparse_row row = encoder_sparse_row(encoder);
+    if (row.count == encoder->schema->features) {
+        return encoder->values;
+    }
+    row_expand(encoder->schema, &row, PSBC_SPARSE, encoder->expanded);
+    return encoder->expanded;
+}
+
 void encoder_clear(struct encoder *encoder) {
+    free(encoder->values);
+    free(encoder->expanded);
     free(encoder->features);
     free(encoder->states);
 }

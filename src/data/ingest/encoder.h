@@ -13,7 +13,10 @@ struct encoder {
     const struct row_source *rows;
     const struct schema *schema;
     const size_t *sources;       /* [schema_inputs()] columns of `rows`, or NOWHERE */
-    float *features;             /* [schema->features]: the latest row's */
+    /* The latest row, with an entry for each column: its number, or 1 at its category. */
+    int32_t *features;
+    float *values;
+    float *expanded; /* [schema->features], where some column has several */
     struct column_state *states; /* [schema->column_count] */
     enum date_order date_order;
     bool is_raw; /* each feature is a column's own number */
@@ -24,6 +27,9 @@ psbc_status encoder_start(const struct row_source *rows, const struct schema *sc
                           const size_t *sources, struct encoder *encoder);
 /* Encodes the current row of `rows`. */
 psbc_status encoder_run(struct encoder *encoder);
+/* That row in either form. */
+psbc_sparse_row encoder_sparse_row(const struct encoder *encoder);
+const float *encoder_dense_row(const struct encoder *encoder);
 void encoder_clear(struct encoder *encoder);
 
 #endif

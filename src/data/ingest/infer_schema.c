@@ -11,6 +11,8 @@ enum {
     STRAY_SHARE = 20,   /* and so are up to one cell in this many */
     FEW_MARKERS = 5,    /* so few different words among measurements stand for missing cells */
     MANY_VALUES = 20,   /* more different values than this are measurements or IDs */
+    USUAL_CATEGORIES = 100,
+    MOST_RECURRING_CATEGORIES = 100000,
     FEWEST_ID_ROWS = 8, /* fewer values than this may all differ by chance */
 };
 
@@ -126,6 +128,29 @@ static psbc_status keep_commonest(const struct word_counts *words, size_t kept,
     return status;
 }
 
+static size_t category_limit(const struct read_request *request) {
+    const size_t given = request_value(request, OPTION_max_categories);
+    return given == NOWHERE ? USUAL_CATEGORIES : given;
+}
+
+/* Other models pay for each category in every row. One that comes only once can teach nothing. */
+static size_t categories_to_keep(const struct read_request *request,
+                                 const struct word_counts *words) {
+    const char *model = options_given(request->options, OPTION_model);
+    const char *embedding = options_given(request->options, OPTION_embedding);
+    const bool looks_them_up =
+        (!model || strcmp(model, option_table[OPTION_model].default_text) == 0) &&
+        (!embedding || strcmp(embedding, "0") != 0);
+    if (!looks_them_up || request_value(request, OPTION_max_categories) != NOWHERE) {
+        return category_limit(request);
+    }
+    size_t recurring = 0;
+    for (size_t i = 0; i < words->seen.count; i++) {
+        recurring += words->counts[i] > 1;
+    }
+    return size_clamp(recurring, USUAL_CATEGORIES, MOST_RECURRING_CATEGORIES);
+}
+
 static psbc_status choose_categories(struct inference *inference) {
     const struct word_counts *words = inference->stats->words;
     const size_t distinct = words->seen.count;
@@ -135,7 +160,7 @@ static psbc_status choose_categories(struct inference *inference) {
                          rows_column(inference->rows, inference->source).text, MAX_DISTINCT_WORDS,
                          argument(inference).text);
     }
-    const size_t most = request_value(inference->rows->request, OPTION_max_categories);
+    const size_t most = categories_to_keep(inference->rows->request, words);
     if (distinct > most) {
         COLUMN_NOTICE(inference,
                       "has %zu categories; all but the %zu commonest count as missing "
@@ -294,7 +319,7 @@ static bool holds_codes(const struct inference *inference) {
         too_long = !strpbrk(stats->words->seen.words[i], ".eEiI");
     }
     return (as_text || too_long) && !*stats->sign &&
-           stats->words->seen.count <= request_value(rows->request, OPTION_max_categories);
+           stats->words->seen.count <= category_limit(rows->request);
 }
 
 static psbc_status choose_unaided(struct inference *inference) {

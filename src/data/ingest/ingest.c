@@ -59,9 +59,13 @@ static psbc_status store_row(struct ingest *ingest, int32_t code) {
     struct store *store = &ingest->store;
     if (rows->wants_bytes) {
         TRY(store_add_bytes(store, rows->bytes));
+    } else if (rows->is_sparse) {
+        TRY(store_add_sparse(store, rows->entries));
     } else {
         TRY(encoder_run(&ingest->encoder));
-        TRY(store_add_floats(store, ingest->encoder.features));
+        TRY(store->data->type == PSBC_SPARSE
+                ? store_add_sparse(store, encoder_sparse_row(&ingest->encoder))
+                : store_add_floats(store, encoder_dense_row(&ingest->encoder)));
     }
     const size_t row = store->data->rows - 1;
     if (store->labelled) {
@@ -278,9 +282,15 @@ static psbc_status resolve_shape(const struct ingest *ingest, struct shape given
     return PSBC_OK;
 }
 
-/* Image files and series have no columns to choose among: each value is a feature. */
+/* Image files, series and sparse rows have no columns to choose among: each value is a feature. */
 static bool has_columns(const struct row_source *rows) {
-    return rows->kind != ROWS_IMAGES && rows->kind != ROWS_SERIES;
+    return rows->kind != ROWS_IMAGES && rows->kind != ROWS_SERIES && !rows->is_sparse;
+}
+
+/* As bytes, a column's features would take about twice what its one entry does. */
+static bool has_very_many_categories(const struct schema *schema) {
+    return schema->features > size_max(MOST_ALWAYS_DENSE, 16 * schema_inputs(schema)) &&
+           !schema->shape.height;
 }
 
 static psbc_status assign_roles(struct ingest *ingest) {
@@ -308,7 +318,7 @@ psbc_status ingest_start(struct ingest *ingest) {
         shape_check_match(request->model->shape, rows->shape) != PSBC_OK) {
         return ROWS_FAIL(rows, "%s", psbc_last_error());
     }
-    if (!request->streaming && !request_text(request, OPTION_classes)) {
+    if (!request->streaming && !request_text(request, OPTION_classes) && !rows->is_sparse) {
         TRY(request_check_size(request, rows->name, rows->count, rows->width,
                                rows->has_fractions ? sizeof(float) : 1));
     }
@@ -329,6 +339,9 @@ psbc_status ingest_start(struct ingest *ingest) {
         TRY(status);
     }
     TRY(resolve_shape(ingest, shape));
+    if (rows->is_sparse || has_very_many_categories(schema)) {
+        ingest->store.data->type = PSBC_SPARSE;
+    }
     return encoder_start(rows, schema, ingest->roles.sources, &ingest->encoder);
 }
 
@@ -358,11 +371,13 @@ psbc_status ingest_read_all(struct ingest *ingest, psbc_data **data) {
 
 psbc_status ingest_read_chunk(struct ingest *ingest, const psbc_data **chunk) {
     struct store *store = &ingest->store;
-    const size_t row_bytes = store->data->schema->features * sizeof(float);
+    const psbc_type widest = store->data->type == PSBC_SPARSE ? PSBC_SPARSE : PSBC_FLOAT32;
+    const size_t row_bytes = row_stride(widest, store->data->schema->features);
     const size_t room = size_min(CHUNK_BYTES, store->request->memory / 2);
     const size_t most = size_min(divide_up(room, row_bytes), CHUNK_ROWS);
     store_empty(store);
-    while (!ingest->ended && store->data->rows < most && store->text_size < room) {
+    while (!ingest->ended && store->data->rows < most &&
+           store->text_size + store->entry_count * (sizeof(int32_t) + sizeof(float)) < room) {
         TRY(store_next_row(ingest));
     }
     *chunk = store->data->rows ? store->data : NULL;

@@ -9,14 +9,15 @@
 #include <string.h>
 
 /* About what a column costs while its rows are read, whatever their number. */
-enum { BYTES_PER_COLUMN = 256 };
+enum { BYTES_PER_COLUMN = 256, BYTES_PER_SPARSE_COLUMN = 40 };
 
 psbc_status rows_set_width(struct row_source *rows, size_t width, bool with_texts) {
     if (width == 0 || width > MAX_FEATURES) {
         return ROWS_FAIL(rows, "a row must have from 1 to %d columns, not %zu", MAX_FEATURES,
                          width);
     }
-    TRY(request_check_size(rows->request, rows->name, 1, width, BYTES_PER_COLUMN));
+    TRY(request_check_size(rows->request, rows->name, 1, width,
+ rows->is_sparse ? BYTES_PER_SPARSE_COLUMN : BYTES_PER_COLUMN));
     rows->width = width;
     rows->numbers = NEW(double, width);
     rows->texts = with_texts ? NEW(const char *, width) : NULL;

@@ -49,6 +49,7 @@ struct row_source {
     bool has_fractions; /* known not to fit in bytes */
     bool has_bytes;     /* every cell is a byte */
     bool wants_bytes;   /* set by the consumer, before any row: fill `bytes` alone */
+    bool is_sparse;     /* it fills `entries` alone, and they are features as they stand */
     bool has_row_weights;
     const struct column_type *types; /* [width], or NULL */
     struct column_hint *hints;       /* [width], or NULL */
@@ -68,6 +69,7 @@ struct row_source {
     bool has_signs;     /* some number may have a currency or a percent sign */
     float weight;
     const uint8_t *bytes;
+    psbc_sparse_row entries;
     struct cell label;
     const char *const *own_cells;
     bool is_unreadable; /* it only keeps the place of an image among the predictions */

@@ -1,6 +1,7 @@
 #include "data/ingest/store.h"
 
 #include "base/memory.h"
+#include "base/resources.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,10 +16,12 @@ static void *resized(void *block, size_t count, size_t size, bool *failed) {
 static psbc_status resize(struct store *store, size_t rows, psbc_type type) {
     psbc_data *data = store->data;
     const size_t features = data->schema->features;
-    TRY(request_check_size(store->request, store->name, rows, features, type_size(type)));
+    const bool dense = type != PSBC_SPARSE;
+    TRY(request_check_size(store->request, store->name, rows, dense ? features : 1,
+                           row_stride(type, 1)));
     bool failed = false;
     data->values = data->storage =
-        resized(data->storage, rows * features, type_size(type), &failed);
+        resized(data->storage, rows, row_stride(type, features), &failed);
     memory_expect_random_reads(data->storage);
     if (store->labelled) {
         data->labels = resized(data->labels, rows, sizeof *data->labels, &failed);
@@ -48,7 +51,7 @@ psbc_status store_reserve(struct store *store, size_t rows) {
 /* The wanted number of rows, or as many as fit, but at least one more than there are. */
 static size_t affordable(const struct store *store, size_t wanted, psbc_type type) {
     const size_t fitting =
-        store->request->memory / (store->data->schema->features * type_size(type));
+        store->request->memory / row_stride(type, store->data->schema->features);
     return size_max(size_min(wanted, size_min(fitting, MAX_ROWS)), store->data->rows + 1);
 }
 
@@ -61,7 +64,7 @@ static psbc_status make_room(struct store *store) {
 }
 
 static void *next_row(psbc_data *data) {
-    return (char *)data->storage + data->rows++ * data->schema->features * type_size(data->type);
+    return (char *)data->storage + data->rows++ * row_stride(data->type, data->schema->features);
 }
 
 psbc_status store_add_bytes(struct store *store, const uint8_t *values) {
@@ -110,6 +113,40 @@ psbc_status store_add_floats(struct store *store, const float *values) {
     return PSBC_OK;
 }
 
+static psbc_status add_block(struct store *store, size_t words) {
+    enum { BLOCK_WORDS = 1 << 16 };
+    const size_t capacity = size_max(words, BLOCK_WORDS);
+    struct entry_block *block = malloc(sizeof *block + capacity * sizeof *block->words);
+    if (!block) {
+        return OUT_OF_MEMORY();
+    }
+    *block = (struct entry_block){store->data->entries, 0, capacity};
+    store->data->entries = block;
+    return PSBC_OK;
+}
+
+psbc_status store_add_sparse(struct store *store, psbc_sparse_row row) {
+    psbc_data *data = store->data;
+    const size_t words = 2 * row.count;
+    store->entry_count += row.count;
+    if (2 * store->entry_count * sizeof(int32_t) > store->request->memory) {
+        return FAIL(PSBC_NO_MEMORY,
+                    "%s: the entries of its first %s pass the limit of %zu MB ({max_data_mb})",
+                    store->name, phrase_count(data->rows + 1, "row").text,
+                    store->request->memory / MEGABYTE);
+    }
+    TRY(make_room(store));
+    if (!data->entries || data->entries->used + words > data->entries->capacity) {
+        TRY(add_block(store, words));
+    }
+    int32_t *room = data->entries->words + data->entries->used;
+    data->entries->used += words;
+    *(psbc_sparse_row *)next_row(data) = (psbc_sparse_row){
+        memcpy(room, row.features, row.count * sizeof *row.features),
+        memcpy(room + row.count, row.values, row.count * sizeof *row.values), row.count};
+    return PSBC_OK;
+}
+
 psbc_status store_carry(struct store *store, size_t column, const char *text) {
     psbc_data *data = store->data;
     const size_t size = strlen(text) + 1;
@@ -142,7 +179,8 @@ void store_drop_equal_weights(struct store *store) {
 
 void store_empty(struct store *store) {
     store->data->rows = 0;
-    store->text_size = 0;
+    store->text_size = store->entry_count = 0;
+    data_free_entries(store->data);
 }
 
 void store_discard(struct store *store) {

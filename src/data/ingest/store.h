@@ -1,4 +1,4 @@
-/* Appends rows to data. Values are kept as bytes until one of them is not a byte. */
+/* Appends rows to data. Dense values are kept as bytes until one of them is not a byte. */
 #ifndef PSBC_DATA_INGEST_STORE_H
 #define PSBC_DATA_INGEST_STORE_H
 
@@ -12,6 +12,7 @@ struct store {
     bool labelled, weighted, may_be_unreadable;
     size_t capacity; /* rows */
     size_t text_size, text_capacity;
+    size_t entry_count; /* of sparse rows */
 };
 
 /* Makes room for exactly this many rows, which is no fewer than there are. */
@@ -19,6 +20,7 @@ psbc_status store_reserve(struct store *store, size_t rows);
 /* Each adds a row, whose label, weight and carried cells are then the caller's to set. */
 psbc_status store_add_bytes(struct store *store, const uint8_t *values);
 psbc_status store_add_floats(struct store *store, const float *values);
+psbc_status store_add_sparse(struct store *store, psbc_sparse_row row);
 /* Sets a carried cell of the latest row. */
 psbc_status store_carry(struct store *store, size_t column, const char *text);
 /* Forgets the weights if they are all 1. */

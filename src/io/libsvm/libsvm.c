@@ -1,6 +1,7 @@
 #include "io/libsvm/libsvm.h"
 
 #include "base/memory.h"
+#include "data/row.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -8,13 +9,16 @@
 
 #define BLANKS " \t\x1a"
 
-enum { SAMPLED_LINES = 50 };
+enum { SAMPLED_LINES = 50, SPARSE_FROM_ONE_IN = 8 };
 
 struct libsvm {
     struct row_source rows;
     struct text *text;
     size_t first_index;
-    bool *given; /* [width]: the current row has this feature */
+    bool *given;        /* [width]: the current row has this feature */
+    int32_t *features;  /* [width]: those features, `given_count` in all */
+    float *values;      /* [width], for sparse rows */
+    size_t given_count;
     bool warned_of_width;
 };
 
@@ -139,7 +143,32 @@ static psbc_status place_entry(struct libsvm *svm, struct entry entry) {
         return ROW_FAIL(rows, "index %zu comes twice", entry.index);
     }
     svm->given[column] = true;
+    svm->features[svm->given_count++] = (int32_t)column;
     rows->numbers[column] = entry.value;
+    return PSBC_OK;
+}
+
+static int compare_features(const void *a, const void *b) {
+    return *(const int32_t *)a - *(const int32_t *)b;
+}
+
+static psbc_status gather_entries(struct libsvm *svm) {
+    struct row_source *rows = &svm->rows;
+    bool in_order = true;
+    for (size_t i = 1; i < svm->given_count; i++) {
+        in_order &= svm->features[i - 1] < svm->features[i];
+    }
+    if (!in_order) {
+        qsort(svm->features, svm->given_count, sizeof *svm->features, compare_features);
+    }
+    for (size_t i = 0; i < svm->given_count; i++) {
+        svm->values[i] = (float)rows->numbers[svm->features[i]];
+        if (isinf(svm->values[i])) {
+            return ROW_FAIL(rows, "the value at index %zu is infinite, or too large for float32",
+                            (size_t)svm->features[i] + svm->first_index);
+        }
+    }
+    rows->entries = (psbc_sparse_row){svm->features, svm->values, svm->given_count};
     return PSBC_OK;
 }
 
@@ -148,8 +177,11 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
     const char *token = NULL;
     TRY(take_row(svm, &token));
     *found = token != NULL;
-    memset(rows->numbers, 0, rows->width * sizeof *rows->numbers);
-    memset(svm->given, 0, rows->width * sizeof *svm->given);
+    for (; svm->given_count > 0; svm->given_count--) {
+        const int32_t column = svm->features[svm->given_count - 1];
+        rows->numbers[column] = 0;
+        svm->given[column] = false;
+    }
     for (; token && token_length(token) > 0; token = next_token(token)) {
         struct entry entry;
         if (!is_query(token)) {
@@ -157,7 +189,7 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
             TRY(place_entry(svm, entry));
         }
     }
-    return PSBC_OK;
+    return rows->is_sparse ? gather_entries(svm) : PSBC_OK;
 }
 
 static psbc_status rewind_rows(struct row_source *rows) {
@@ -168,10 +200,12 @@ static void release(struct row_source *rows) {
     struct libsvm *svm = (struct libsvm *)rows;
     text_free(svm->text);
     free(svm->given);
+    free(svm->features);
+    free(svm->values);
 }
 
 struct extent {
-    size_t lowest, past_highest;
+    size_t lowest, past_highest, entries;
 };
 
 static psbc_status measure_row(struct row_source *rows, const char *token, struct extent *extent) {
@@ -185,6 +219,7 @@ static psbc_status measure_row(struct row_source *rows, const char *token, struc
             return ROW_FAIL(rows, "index %zu is past the limit of %d features", entry.index,
                             MAX_FEATURES);
         }
+        extent->entries++;
         extent->lowest = size_min(extent->lowest, entry.index);
         extent->past_highest = size_max(extent->past_highest, entry.index + 1);
         rows->has_fractions = rows->has_fractions || entry.value != floor(entry.value) ||
@@ -210,7 +245,7 @@ static psbc_status measure_file(struct libsvm *svm, struct extent *extent) {
 
 static psbc_status learn_width(struct libsvm *svm, size_t *width) {
     struct row_source *rows = &svm->rows;
-    struct extent extent = {SIZE_MAX, 0};
+    struct extent extent = {.lowest = SIZE_MAX};
     TRY(measure_file(svm, &extent));
     const bool guessed = rows->index_base == BASE_UNSTATED && extent.lowest > 0;
     if (rows->index_base == BASE_UNSTATED) {
@@ -221,6 +256,7 @@ static psbc_status learn_width(struct libsvm *svm, size_t *width) {
     TRY(request_shape(rows->request, &shape));
     const size_t stated = request_value(rows->request, OPTION_feature_count);
     *width = stated != NOWHERE ? stated : size_max(shape_features(shape), found);
+    rows->is_sparse = extent.entries < size_product(rows->count, *width) / SPARSE_FROM_ONE_IN;
     const bool has_width = stated != NOWHERE || shape.height > 0;
     rows->base_is_certain = !guessed || (has_width && found == *width);
     if (has_width && !rows->base_is_certain && found < *width) {
@@ -285,6 +321,20 @@ static enum index_base base_for_model(const struct row_source *rows, enum index_
     return stated != BASE_UNSTATED ? stated : model->index_base;
 }
 
+/* Whether the rows are wide, and nothing asks for their features to be treated as columns. */
+static bool may_stay_sparse(const struct read_request *request, size_t width) {
+    static const enum option_id for_columns[] = {OPTION_shape,       OPTION_carry,   OPTION_ignore,
+                                                 OPTION_numeric,     OPTION_missing, OPTION_categorical,
+                                                 OPTION_weight_column};
+    const struct schema *model = request->model;
+    bool plain = !model || (!model->columns && !model->shape.height && !model->missing.count &&
+                            model->features == width);
+    for (size_t i = 0; i < COUNT_OF(for_columns); i++) {
+        plain &= !request_text(request, for_columns[i]);
+    }
+    return plain && width > MOST_ALWAYS_DENSE;
+}
+
 static psbc_status resolve_width(struct libsvm *svm) {
     struct row_source *rows = &svm->rows;
     const struct schema *model = rows->request->model;
@@ -306,9 +356,12 @@ static psbc_status resolve_width(struct libsvm *svm) {
     }
     svm->first_index = rows->index_base == BASE_ONE;
     rows->format = phrase("LIBSVM (indices from %zu)", svm->first_index);
+    rows->is_sparse = (model || rows->is_sparse) && may_stay_sparse(rows->request, width);
     TRY(rows_set_width(rows, width, false));
     svm->given = NEW(bool, width);
-    return svm->given ? PSBC_OK : OUT_OF_MEMORY();
+    svm->features = NEW(int32_t, width);
+    svm->values = NEW(float, width);
+    return svm->given && svm->features && svm->values ? PSBC_OK : OUT_OF_MEMORY();
 }
 
 psbc_status libsvm_open(struct text *text, struct row_source **rows) {

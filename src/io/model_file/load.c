@@ -35,27 +35,40 @@ static psbc_status check_format(const struct loader *loader) {
     return version > 0 ? PSBC_OK : FAIL(PSBC_BAD_DATA, "the model has no format version");
 }
 
+/* One that an earlier format version lacks stays 0. */
+static bool read_count(const json_t *record, const char *key, size_t most, size_t *count) {
+    const json_t *value = json_object_get(record, key);
+    *count = (size_t)json_integer_value(value);
+    return !value || (json_is_integer(value) && *count <= most);
+}
+
+static bool read_sizes(const json_t *record, size_t features, struct fitted_sizes *sizes) {
+    return read_count(record, "inputs", INT32_MAX, &sizes->inputs) &&
+           read_count(record, "missing", features, &sizes->missing) &&
+           read_count(record, "tails", features, &sizes->tails) &&
+           read_count(record, "curves", features, &sizes->curves) &&
+           read_count(record, "points", INT32_MAX, &sizes->points) &&
+           read_count(record, "bags", features, &sizes->bags) &&
+           read_count(record, "slots", 2 * features, &sizes->slots);
+}
+
 static psbc_status load_member(struct loader *loader, json_t *record, struct network_config config,
                                size_t committee, size_t index) {
     struct member *member = &loader->model->committees[committee].members[index];
     json_int_t epochs = 0;
     json_int_t best = 0;
-    json_int_t inputs = 0;
-    json_int_t missing = 0; /* version 1 has neither of these two */
-    json_int_t tails = 0;
     member->temperature = 1; /* stored from version 3 on */
-    if (json_unpack(record, "{sF sI sI sI s?I s?I s?F}", "vote_weight", &member->vote_weight,
-                    "epochs", &epochs, "best_epoch", &best, "inputs", &inputs, "missing", &missing,
-                    "tails", &tails, "temperature", &member->temperature) != 0 ||
+    if (json_unpack(record, "{sF sI sI s?F}", "vote_weight", &member->vote_weight, "epochs",
+                    &epochs, "best_epoch", &best, "temperature", &member->temperature) != 0 ||
         !(member->temperature >= MIN_TEMPERATURE && member->temperature <= MAX_TEMPERATURE) ||
         !(member->vote_weight >= 1e-9 && member->vote_weight <= 1e9) || best < 0 || best > epochs ||
-        (size_t)epochs > loader->values_left / HISTORY_COLUMNS || (size_t)inputs > INT32_MAX ||
-        (size_t)missing > config.features || (size_t)tails > config.features) {
+        (size_t)epochs > loader->values_left / HISTORY_COLUMNS ||
+        !read_sizes(record, config.features, &config.sizes) ||
+        !read_count(record, "held_out_rows", MAX_ROWS, &member->held_out_rows)) {
         return FAIL(PSBC_BAD_DATA, "the record of member %zu is not valid", index);
     }
     member->epochs = (size_t)epochs;
     member->best_epoch = (size_t)best;
-    config.sizes = (struct fitted_sizes){(size_t)inputs, (size_t)missing, (size_t)tails};
     loader->values_left -= member->epochs * HISTORY_COLUMNS;
     TRY(network_new(&config, loader->values_left, &member->network));
     loader->values_left -= member->network->value_count;

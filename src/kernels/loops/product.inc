@@ -107,16 +107,16 @@ static void dots(size_t rows, size_t columns, size_t depth, const float *a, cons
     }
 }
 
-static void transpose(size_t side, const float *square, float *out) {
-    for (size_t row = 0; row < side; row += LANES) {
-        for (size_t column = 0; column < side; column += LANES) {
+static void transpose(size_t rows, size_t columns, const float *matrix, float *out) {
+    for (size_t row = 0; row < rows; row += LANES) {
+        for (size_t column = 0; column < columns; column += LANES) {
             vec block[LANES];
             UNROLL for (size_t i = 0; i < LANES; i++) {
-                block[i] = vec_load(square + (row + i) * side + column);
+                block[i] = vec_load(matrix + (row + i) * columns + column);
             }
             vec_transpose(block);
             UNROLL for (size_t i = 0; i < LANES; i++) {
-                vec_store(out + (column + i) * side + row, block[i]);
+                vec_store(out + (column + i) * rows + row, block[i]);
             }
         }
     }

@@ -18,6 +18,7 @@ INLINE mask count_above(mask counts, vec a, vec b) {
 
 #include "kernels/loops/adam.inc"
 #include "kernels/loops/bands.inc"
+#include "kernels/loops/curves.inc"
 #include "kernels/loops/dropout.inc"
 #include "kernels/loops/last_layers.inc"
 #include "kernels/loops/phases.inc"
@@ -55,6 +56,9 @@ const struct kernels SET_OBJECT(SET) = {
     .multiply = multiply,
     .dots = dots,
     .transpose = transpose,
+    .locate = locate,
+    .interpolate = interpolate,
+    .interpolate_back = interpolate_back,
     .stencil = stencil,
     .stencil_back = stencil_back,
     .stencil_back_adding = stencil_back_adding,

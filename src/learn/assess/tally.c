@@ -222,7 +222,7 @@ psbc_status tally_predictions(psbc_predictor *predictor, const struct truth *tru
     }
     const psbc_data *data = truth->subset.data;
     struct tally t = {predictor, truth,
-                      .row_bytes = data->schema->features * type_size(data->type)};
+                      .row_bytes = row_stride(data->type, data->schema->features)};
     t.chunk =
         truth->subset.rows ? size_clamp(CHUNK_BYTES / t.row_bytes, 1, CHUNK_ROWS) : CHUNK_ROWS;
     struct arena arena = {0};

@@ -18,14 +18,18 @@ static psbc_status trace(const psbc_model *model, size_t committee, size_t membe
                     network->stage_count - 1);
     }
     const size_t work_size = network->ops->work_size(network, PASS_TRACE);
-    float *work = NEW(float, work_size + network->tile * network->outputs);
+    const size_t outputs = network->tile * network->outputs;
+    float *work = NEW(float, work_size + outputs + model->schema->features);
     if (!work) {
         return OUT_OF_MEMORY();
     }
     const void *at[TILE + ROWS_AHEAD];
-    const uint32_t index = (uint32_t)row;
-    const struct batch batch = {subset_rows((struct subset){data, &index, 1}, 0, 1, at), PASS_TRACE,
-                                0, work};
+    float *values = work + work_size + outputs;
+    row_expand(model->schema, data_row(data, row), data->type, values);
+    for (size_t i = 0; i <= ROWS_AHEAD; i++) {
+        at[i] = values;
+    }
+    const struct batch batch = {{at, 1, PSBC_FLOAT32, ROWS_RAW}, PASS_TRACE, .work = work};
     const uint64_t mode = float_mode_enter();
     network->ops->forward(network, &batch, work + work_size);
     float_mode_leave(mode);

@@ -9,27 +9,42 @@
 
 enum { VARIANTS = 8 * TILE, MOST_VARIANT_VALUES = 1 << 24 };
 
+/* A sparse row stays so, and only its entries are hidden. */
 struct occlusion {
     psbc_predictor *predictor;
-    size_t capacity;
-    float *row, *variants; /* [features], and [capacity] copies that each lack a part */
-    double *scores;        /* [capacity][classes] */
-    double *effects;       /* [features] */
+    const psbc_data *data;
+    size_t capacity, most_values;
+    float *variants;         /* [capacity][count]: copies of the row that each lack a part */
+    float *row;              /* [count] */
+    size_t count;            /* the features, or a sparse row's entries */
+    const int32_t *features; /* of those entries */
+    psbc_sparse_row *sparse; /* [capacity] */
+    double *scores;          /* [capacity][classes] */
+    double *effects;         /* [features] */
 };
 
 static void take_arrays(struct occlusion *o, struct arena *arena) {
     const psbc_model *model = o->predictor->model;
-    o->row = TAKE(arena, float, model->schema->features);
-    o->variants = TAKE(arena, float, o->capacity * model->schema->features);
+    o->row = TAKE(arena, float, o->most_values);
+    o->variants = TAKE(arena, float, o->capacity * o->most_values);
+    o->sparse = TAKE(arena, psbc_sparse_row, o->capacity);
     o->scores = TAKE(arena, double, o->capacity * model->class_count);
     o->effects = TAKE(arena, double, model->schema->features);
 }
 
+static bool hides_entries(const struct occlusion *o) {
+    return o->data->type == PSBC_SPARSE && model_region_side(o->predictor->model) == 0;
+}
+
 /* The caller frees o->row, which begins the allocation. */
-static psbc_status occlusion_new(psbc_predictor *predictor, struct occlusion *o) {
-    *o = (struct occlusion){
-        predictor, .capacity = size_clamp(MOST_VARIANT_VALUES / predictor->model->schema->features,
-                                          1, VARIANTS)};
+static psbc_status occlusion_new(psbc_predictor *predictor, const psbc_data *data,
+                                 struct occlusion *o) {
+    *o = (struct occlusion){predictor, .data = data};
+    o->most_values = hides_entries(o) ? 1 : data->schema->features;
+    for (size_t row = 0; hides_entries(o) && row < data->rows; row++) {
+        o->most_values = size_max(o->most_values, psbc_data_sparse_rows(data)[row].count);
+    }
+    o->capacity = size_clamp(MOST_VARIANT_VALUES / o->most_values, 1, VARIANTS);
     struct arena arena = {0};
     take_arrays(o, &arena);
     if (!arena_commit(&arena)) {
@@ -39,20 +54,45 @@ static psbc_status occlusion_new(psbc_predictor *predictor, struct occlusion *o)
     return PSBC_OK;
 }
 
+static psbc_status load_row(struct occlusion *o, size_t row) {
+    if (!hides_entries(o)) {
+        o->count = o->data->schema->features;
+        return psbc_data_row(o->data, row, o->row);
+    }
+    const psbc_sparse_row *entries = data_row(o->data, row);
+    o->count = entries->count;
+    o->features = entries->features;
+    for (size_t i = 0; i < o->count; i++) {
+        o->row[i] = entries->values[i];
+    }
+    return PSBC_OK;
+}
+
+/* values[count][o->count] in the form that the predictor takes. */
+static const void *as_rows(struct occlusion *o, const float *values, size_t count, psbc_type *type) {
+    *type = hides_entries(o) ? PSBC_SPARSE : PSBC_FLOAT32;
+    for (size_t i = 0; i < count; i++) {
+        o->sparse[i] = (psbc_sparse_row){o->features, values + i * o->count, o->count};
+    }
+    return hides_entries(o) ? (const void *)o->sparse : values;
+}
+
 /* Counted votes jump, so a lead is taken from the two classes' own pair, where there is one, and
  * otherwise from their probabilities. It goes to scores[count]. */
-static psbc_status leads(struct occlusion *o, const float *rows, size_t count, size_t label,
+static psbc_status leads(struct occlusion *o, const float *values, size_t count, size_t label,
                          size_t rival) {
+    psbc_type type = PSBC_FLOAT32;
+    const void *rows = as_rows(o, values, count, &type);
     const psbc_model *model = o->predictor->model;
     if (model->kind->pairwise || model->class_count == 2) {
-        TRY(predict_margins(o->predictor, model_committee_of(model, label, rival), rows, count,
+        TRY(predict_margins(o->predictor, model_committee_of(model, label, rival), rows, type, count,
                             o->scores));
         for (size_t i = 0; i < count; i++) {
             o->scores[i] = label > rival ? o->scores[i] : -o->scores[i];
         }
         return PSBC_OK;
     }
-    TRY(psbc_predict_rows(o->predictor, rows, PSBC_FLOAT32, count, NULL, NULL, o->scores));
+    TRY(psbc_predict_rows(o->predictor, rows, type, count, NULL, NULL, o->scores));
     for (size_t i = 0; i < count; i++) {
         const double *own = o->scores + i * model->class_count;
         o->scores[i] = log(fmax(own[label], 1e-300) / fmax(own[rival], 1e-300));
@@ -74,7 +114,7 @@ static struct part part_at(const psbc_model *model, size_t first) {
     const struct schema *schema = model->schema;
     const size_t side = model_region_side(model);
     if (side == 0) {
-        const size_t count = schema_column_width(schema, first);
+        const size_t count = schema_column_around(schema, first).count;
         return (struct part){first, count, 1, first + count};
     }
     const size_t line = line_length(schema);
@@ -82,6 +122,15 @@ static struct part part_at(const psbc_model *model, size_t first) {
     const size_t lines = size_min(side, schema->shape.height - first / line);
     return (struct part){first, count, lines,
                          first + count + ((first + count) % line == 0 ? (lines - 1) * line : 0)};
+}
+
+/* The features that share the effect of hiding a part. */
+static struct part features_behind(const struct occlusion *o, struct part part) {
+    if (!hides_entries(o)) {
+        return part;
+    }
+    const struct feature_run column = schema_column_around(o->data->schema, (size_t)o->features[part.first]);
+    return (struct part){column.first, column.count, .lines = 1};
 }
 
 static size_t feature_of(const struct schema *schema, struct part part, size_t index) {
@@ -94,13 +143,14 @@ static psbc_status measure_effects(struct occlusion *o, size_t label, size_t riv
     const struct schema *schema = model->schema;
     TRY(leads(o, o->row, 1, label, rival));
     const double whole = o->scores[0];
-    for (size_t next = 0; next < schema->features;) {
+    memset(effects, 0, schema->features * sizeof *effects);
+    for (size_t next = 0; next < o->count;) {
         struct part parts[VARIANTS];
         size_t count = 0;
-        for (; count < o->capacity && next < schema->features; count++) {
-            const struct part part = parts[count] = part_at(model, next);
-            float *variant = memcpy(o->variants + count * schema->features, o->row,
-                                    schema->features * sizeof(float));
+        for (; count < o->capacity && next < o->count; count++) {
+            const struct part part = parts[count] =
+ hides_entries(o) ? (struct part){next, 1, 1, next + 1} : part_at(model, next);
+            float *variant = memcpy(o->variants + count * o->count, o->row, o->count * sizeof(float));
             for (size_t i = 0; i < part.lines * part.count; i++) {
                 variant[feature_of(schema, part, i)] = HIDDEN_VALUE;
             }
@@ -108,9 +158,10 @@ static psbc_status measure_effects(struct occlusion *o, size_t label, size_t riv
         }
         TRY(leads(o, o->variants, count, label, rival));
         for (size_t k = 0; k < count; k++) {
-            const size_t size = parts[k].lines * parts[k].count;
+            const struct part part = features_behind(o, parts[k]);
+            const size_t size = part.lines * part.count;
             for (size_t i = 0; i < size; i++) {
-                effects[feature_of(schema, parts[k], i)] = (whole - o->scores[k]) / (double)size;
+                effects[feature_of(schema, part, i)] = (whole - o->scores[k]) / (double)size;
             }
         }
     }
@@ -124,18 +175,19 @@ psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_
         return FAIL(PSBC_BAD_USAGE, "an explanation needs two different classes of the model");
     }
     struct occlusion o;
-    TRY(occlusion_new(predictor, &o));
-    psbc_status status = psbc_data_row(data, row, o.row);
+    TRY(occlusion_new(predictor, data, &o));
+    psbc_status status = load_row(&o, row);
     status = status ? status : measure_effects(&o, label, rival, effects);
     free(o.row);
     return status;
 }
 
-static psbc_status add_row_effects(struct occlusion *o, const psbc_data *data, size_t row,
-                                   double *importances) {
+static psbc_status add_row_effects(struct occlusion *o, size_t row, double *importances) {
     const psbc_model *model = o->predictor->model;
-    TRY(psbc_data_row(data, row, o->row));
-    TRY(psbc_predict_rows(o->predictor, o->row, PSBC_FLOAT32, 1, NULL, o->scores, NULL));
+    TRY(load_row(o, row));
+    psbc_type type = PSBC_FLOAT32;
+    const void *whole = as_rows(o, o->row, 1, &type);
+    TRY(psbc_predict_rows(o->predictor, whole, type, 1, NULL, o->scores, NULL));
     const size_t label = argmax(o->scores, model->class_count);
     o->scores[label] = -INFINITY;
     TRY(measure_effects(o, label, argmax(o->scores, model->class_count), o->effects));
@@ -151,11 +203,11 @@ psbc_status psbc_importances(psbc_predictor *predictor, const psbc_data *data, s
     const size_t rows = size_min(data->rows, size_max(max_rows, 1));
     TRY(model_check_row(predictor->model, data, 0));
     struct occlusion o;
-    TRY(occlusion_new(predictor, &o));
+    TRY(occlusion_new(predictor, data, &o));
     memset(importances, 0, features * sizeof *importances);
     psbc_status status = PSBC_OK;
     for (size_t i = 0; status == PSBC_OK && i < rows; i++) {
-        status = add_row_effects(&o, data, i * data->rows / rows, importances);
+        status = add_row_effects(&o, i * data->rows / rows, importances);
     }
     free(o.row);
     double total = 0;

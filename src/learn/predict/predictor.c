@@ -24,6 +24,7 @@ static void take_buffers(psbc_predictor *predictor, struct arena *arena) {
         struct thread_buffers measured;
         struct thread_buffers *buffers = predictor->buffers ? &predictor->buffers[i] : &measured;
         committee_output_build(&buffers->verdict, model->committees, model->committee_count, arena);
+        committee_output_allow_sparse(&buffers->verdict, model->committees, model->schema, arena);
         buffers->scores = TAKE(arena, double, TILE * model->class_count);
         buffers->probabilities = TAKE(arena, double, TILE * model->class_count);
         buffers->odds = TAKE(arena, double, TILE * model->class_count);
@@ -62,7 +63,7 @@ static void margins_to_scores(const psbc_model *model, struct thread_buffers *bu
 static struct row_pointers tile_at(const struct prediction *prediction, size_t first,
                                    const void *at[TILE + ROWS_AHEAD]) {
     const size_t stride =
-        prediction->predictor->model->schema->features * type_size(prediction->type);
+        row_stride(prediction->type, prediction->predictor->model->schema->features);
     const size_t count = size_min(prediction->tile, prediction->rows - first);
     for (size_t i = 0; i < count + ROWS_AHEAD; i++) {
         at[i] = prediction->values + size_min(first + i, prediction->rows - 1) * stride;
@@ -90,8 +91,8 @@ static psbc_status margins_of_tile(void *context, size_t tile, size_t worker) {
 }
 
 psbc_status predict_margins(psbc_predictor *predictor, const struct committee *committee,
-                            const float *values, size_t rows, double *margins) {
-    struct prediction prediction = {predictor, (const char *)values, PSBC_FLOAT32,
+                            const void *values, psbc_type type, size_t rows, double *margins) {
+    struct prediction prediction = {predictor, values, type,
                                     rows,      .scores = margins,    .committee = committee};
     return run_tiles(&prediction, margins_of_tile);
 }
@@ -134,9 +135,7 @@ psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values, psb
         return FAIL(PSBC_BAD_USAGE, "the paper's model gives scores, not probabilities; "
                                     "{model='additive'} and {model='mixture'} give both");
     }
-    if (type != PSBC_UINT8 && type != PSBC_FLOAT32) {
-        return FAIL(PSBC_BAD_USAGE, "%d is not a psbc_type", (int)type);
-    }
+    TRY(rows_check_form(values, type, rows, predictor->model->schema->features));
     struct prediction prediction = {
         predictor, values, type, rows, labels, scores, .probabilities = probabilities};
     return run_tiles(&prediction, predict_tile);

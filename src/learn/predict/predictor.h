@@ -13,6 +13,6 @@ struct psbc_predictor {
 
 /* margins[rows] of one of the model's two-class committees, which are 0 or more for its class 1. */
 psbc_status predict_margins(psbc_predictor *predictor, const struct committee *committee,
-                            const float *values, size_t rows, double *margins);
+                            const void *values, psbc_type type, size_t rows, double *margins);
 
 #endif

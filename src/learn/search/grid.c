@@ -56,10 +56,12 @@ static psbc_status parse_axis(char *text, const struct search_grid *grid, struct
     return PSBC_OK;
 }
 
-psbc_status grid_parse(const struct settings *settings, const psbc_options *options,
+psbc_status grid_parse(const struct network_config *config, const psbc_options *options,
                        struct search_grid *grid) {
+    const struct settings *settings = &config->settings;
+    const char *usual = network_ops_for(config)->grid;
     const bool own = *settings->grid != '\0';
-    *grid = (struct search_grid){strdup(own ? settings->grid : settings->kind->grid), .points = 1};
+    *grid = (struct search_grid){strdup(own ? settings->grid : usual ? usual : settings->kind->grid), .points = 1};
     if (!grid->text) {
         return OUT_OF_MEMORY();
     }

@@ -2,7 +2,7 @@
 #ifndef PSBC_LEARN_SEARCH_GRID_H
 #define PSBC_LEARN_SEARCH_GRID_H
 
-#include "model/settings.h"
+#include "model/network.h"
 
 struct grid_axis {
     enum option_id option;
@@ -17,7 +17,7 @@ struct search_grid {
 };
 
 /* From option `grid`, or else the model's own grid without the options that the user has fixed. */
-psbc_status grid_parse(const struct settings *settings, const psbc_options *options,
+psbc_status grid_parse(const struct network_config *config, const psbc_options *options,
                        struct search_grid *grid);
 psbc_status grid_apply(const struct search_grid *grid, size_t point, struct settings *settings);
 /* Which of the option's values a point has, counted from 0; 0 if the grid does not vary it. */

@@ -25,11 +25,10 @@ static int by_value_and_label(const void *first, const void *second) {
 }
 
 /* A number, or a category's place; a missing cell is one more value. */
-static float column_value(struct subset subset, size_t index, size_t first, size_t width) {
-    float value = subset_value(subset, index, first);
-    for (size_t i = 1; i < width; i++) {
-        value += (float)(i + 1) * subset_value(subset, index, first + i);
-    }
+static float column_value(struct subset subset, size_t index, struct feature_run column) {
+    struct entry_walk walk = entries_in(data_row(subset.data, subset.rows[index]),
+                                        subset.data->type, column.first, column.count);
+    const float value = next_entry(&walk) ? walk.value * (float)(walk.feature - column.first + 1) : 0;
     return isnan(value) ? INFINITY : value;
 }
 
@@ -52,14 +51,14 @@ struct verdict {
 
 /* A value that recurs guesses its commonest label, and a lone one that of the value below. Each
  * class but the first may begin with one such mistake. */
-static struct verdict judge(struct subset subset, size_t first, size_t width, size_t most) {
+static struct verdict judge(struct subset subset, struct feature_run column, size_t most) {
     struct labelled cells[JUDGED_ROWS];
     cells[0] = (struct labelled){0}; /* there is always a row, but the compiler cannot tell */
     const size_t count = size_min(subset.count, most);
     size_t changes = 0;
     for (size_t i = 0; i < count; i++) {
         const size_t index = i * subset.count / count;
-        cells[i] = (struct labelled){column_value(subset, index, first, width),
+        cells[i] = (struct labelled){column_value(subset, index, column),
                                      subset.data->labels[subset.rows[index]]};
         changes += i > 0 && cells[i].label != cells[i - 1].label;
     }
@@ -78,33 +77,57 @@ static struct verdict judge(struct subset subset, size_t first, size_t width, si
     return (struct verdict){baseline - changes, recurring + lone - size_min(lone, changes)};
 }
 
-static bool gives_away(struct subset subset, size_t first, size_t width) {
-    const struct verdict screened = judge(subset, first, width, SCREENED_ROWS);
+static bool gives_away(struct subset subset, struct feature_run column) {
+    const struct verdict screened = judge(subset, column, SCREENED_ROWS);
     if ((double)screened.mistakes > SCREENED_FRACTION * (double)screened.baseline) {
         return false;
     }
-    const struct verdict judged = judge(subset, first, width, JUDGED_ROWS);
+    const struct verdict judged = judge(subset, column, JUDGED_ROWS);
     return judged.baseline >= FEWEST_TO_EXPLAIN &&
            (double)judged.mistakes <= LEAK_FRACTION * (double)judged.baseline;
 }
 
-void notice_leaks(struct subset subset, const psbc_options *options) {
+/* Marks the columns that are not 0 in all the screened rows, which in sparse rows are few. */
+static void mark_varying(struct subset subset, bool *varies) {
+    const struct schema *schema = subset.data->schema;
+    const size_t count = size_min(subset.count, SCREENED_ROWS);
+    for (size_t i = 0; i < count; i++) {
+        const void *row = data_row(subset.data, subset.rows[i * subset.count / count]);
+        for (struct entry_walk walk = entries_in(row, subset.data->type, 0, schema->features);
+             next_entry(&walk);) {
+            varies[schema_column_around(schema, walk.feature).first] = true;
+        }
+    }
+}
+
+static struct phrase column_phrase(const struct schema *schema, size_t input) {
+    if (!schema->columns) {
+        return phrase("feature %zu", input + 1);
+    }
+    const char *name = schema->columns[input].name;
+    return schema->named ? phrase("column %s", phrase_quoted(name).text) : phrase("%s", name);
+}
+
+psbc_status notice_leaks(struct subset subset, const psbc_options *options) {
     const struct schema *schema = subset.data->schema;
     if (!options || !options->notice || schema->shape.height || schema_inputs(schema) < 2) {
-        return;
+        return PSBC_OK;
     }
+    bool *varies = NEW(bool, schema->features);
+    if (!varies) {
+        return OUT_OF_MEMORY();
+    }
+    mark_varying(subset, varies);
     for (size_t i = 0; i < schema_inputs(schema); i++) {
-        const struct column *column = schema->columns ? &schema->columns[i] : NULL;
-        if (gives_away(subset, column ? column->first : i, column ? column_width(column) : 1)) {
-            const struct phrase name = !column ? phrase("feature %zu", i + 1)
-                                       : schema->named
-                                           ? phrase("column %s", phrase_quoted(column->name).text)
-                                           : phrase("%s", column->name);
+        const struct feature_run column = schema_column_run(schema, i);
+        if ((varies[column.first] || subset.data->type != PSBC_SPARSE) && gives_away(subset, column)) {
             options_notice(options,
                            "%s by itself all but gives the label away; leave it out if it is not "
                            "known before the label is",
-                           name.text);
-            return;
+                           column_phrase(schema, i).text);
+            break;
         }
     }
+    free(varies);
+    return PSBC_OK;
 }

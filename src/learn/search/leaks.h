@@ -6,6 +6,6 @@
 #include "model/subset.h"
 
 /* Gives notice of the first such column of a table. The subset's rows come class after class. */
-void notice_leaks(struct subset subset, const psbc_options *options);
+psbc_status notice_leaks(struct subset subset, const psbc_options *options);
 
 #endif

@@ -20,8 +20,8 @@ static psbc_status estimate(const struct plan *plan, struct network_config confi
     const struct network_ops *ops = network_ops_for(&config);
     if (plan->start) {
         config.sizes = committee_config(plan->start->committees)->sizes;
-    } else if (ops->most_inputs) {
-        config.sizes.inputs = ops->most_inputs(&config.settings, data->schema);
+    } else if (ops->most_sizes) {
+        config.sizes = ops->most_sizes(&config, data);
     }
     struct network *network = NULL;
     size_t network_bytes = 0;
@@ -44,7 +44,7 @@ static psbc_status estimate(const struct plan *plan, struct network_config confi
     size->networks = (double)committees * (double)config.settings.committee;
     size->weights = (double)network->weight_count;
     const double stored = size->networks * (double)network->value_count * sizeof(float);
-    size->bytes = (double)data->rows * (double)(data->schema->features * type_size(data->type)) +
+    size->bytes = (double)data_bytes(data) +
                   size->networks * ((double)network_bytes * (plan->start ? 2 : 1) +
                                     (snapshots + history) * sizeof(float)) +
                   fmax(working, stored);

@@ -100,6 +100,9 @@ psbc_status plan_config(const struct plan *plan, size_t committee, size_t point,
     *config = model_config(plan->model, &plan->settings);
     TRY(plan->start ? inherit(plan, committee, &config->settings)
                     : grid_apply(&plan->grid, point, &config->settings));
+    if (plan->decay > 0) {
+        config->settings.weight_decay = plan->decay;
+    }
     return resolve_auto(config, rows_of(plan, &problem, NULL), plan->options);
 }
 
@@ -109,7 +112,8 @@ psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct f
     *fit = (struct fit){problem_of(plan, committee),
                         .options = plan->options,
                         .start = plan->start ? plan->start->committees[committee].members : NULL,
-                        .threads = plan->fit_threads,
+.sibling = plan->sibling,
+.threads = plan->fit_threads,
                         .progress = &plan->progress,
                         .progress_fraction = 1};
     TRY(plan_config(plan, committee, point, &fit->config));
@@ -142,6 +146,8 @@ psbc_status plan_run(struct plan *plan, const char *stage, size_t jobs, double t
 
 void plan_clear(struct plan *plan) {
     free(plan->grid.text);
+    network_free(plan->sibling);
+    free(plan->expanded.storage);
     free(plan->points);
     free(plan->labels);
     free(plan->rows);

@@ -9,6 +9,7 @@
 
 struct plan {
     const psbc_data *data;
+    psbc_data expanded; /* what `data` points to, where sparse rows had to be made dense */
     const psbc_options *options;
     const psbc_model *start; /* or NULL */
     psbc_model *model;
@@ -19,11 +20,13 @@ struct plan {
     uint32_t *rows;     /* those with any weight, class after class */
     size_t *class_ends; /* [classes + 1] places in `rows` */
     struct progress progress;
+    struct network *sibling; /* has the fixed tensors of every fit on all the rows, or is NULL */
+    double decay;            /* the weight decay that pilots chose, or 0 */
     size_t fit_threads; /* within one fit */
 };
 
 /* Every stream hangs from (seed, committee, purpose), so no result depends on the order of work. */
-enum purpose { FOR_FINAL_FIT, FOR_FOLDS, FOR_SEARCH_FITS, FOR_SEARCH_ROWS, FOR_PILOTS };
+enum purpose { FOR_FINAL_FIT, FOR_FOLDS, FOR_SEARCH_FITS, FOR_SEARCH_ROWS, FOR_PILOTS, FOR_LADDER };
 struct random plan_stream(size_t seed, size_t committee, enum purpose purpose);
 
 /* Groups the rows by class. */

@@ -51,7 +51,7 @@ static const char *why_unused(const struct plan *plan, const struct network_conf
     case OPTION_effort:
         return network_ops_for(config)->follows_effort
                    ? NULL
-                   : "except on a mixture with stages, which is for images, and on series";
+                   : "except on series, and on a mixture with stages or an embedding";
     case OPTION_vote:
         return settings->committee == 1 && plan->model->class_count == 2
                    ? "with one network; see {committee}"

@@ -187,6 +187,7 @@ static void record_and_calibrate(const struct solver *self) {
     member_record_epoch(member, fitted.loss / fitted.weight, fitted.correct / fitted.weight,
                         held.count > 0 ? left_out.correct / left_out.weight : NAN);
     member->best_epoch = member->epochs;
+    member->held_out_rows = held.count;
 }
 
 static psbc_status solve(struct solver *self) {

@@ -43,17 +43,22 @@ double best_temperature(const struct problem *problem, const double *class_facto
     return low;
 }
 
-static double accuracy_on(const struct trainer *trainer, struct subset held, const float *logits) {
-    const struct problem *problem = &trainer->fit.problem;
-    double correct = 0;
-    double total = 0;
+struct loss_totals score_logits(const struct problem *problem, const double *class_factors,
+                                struct subset held, const float *logits, double temperature) {
+    struct loss_totals totals = {0};
     for (size_t i = 0; i < held.count; i++, logits += problem->classes) {
         const size_t target = target_of(problem, held.rows[i]);
-        const double weight = loss_weight(problem, trainer->class_factors, held.rows[i]);
-        correct += predicted_class(logits, problem->classes) == target ? weight : 0;
-        total += weight;
+        const double weight = loss_weight(problem, class_factors, held.rows[i]);
+        const size_t predicted = predicted_class(logits, problem->classes);
+        double odds = 0;
+        for (size_t k = 0; k < problem->classes; k++) {
+            odds += exp((logits[k] - logits[predicted]) / temperature);
+        }
+        totals.loss += weight * (log(odds) - (logits[target] - logits[predicted]) / temperature);
+        totals.correct += predicted == target ? weight : 0;
+        totals.weight += weight;
     }
-    return correct / total;
+    return totals;
 }
 
 psbc_status calibrate(const struct trainer *trainer, struct subset held) {
@@ -68,7 +73,10 @@ psbc_status calibrate(const struct trainer *trainer, struct subset held) {
         float *recorded = member_held_out_accuracy(member);
         /* A continued network may have seen these rows. */
         if (recorded && isnan(*recorded) && !fit->start) {
-            *recorded = (float)accuracy_on(trainer, held, logits);
+            const struct loss_totals totals =
+                score_logits(&fit->problem, trainer->class_factors, held, logits, 1);
+            *recorded = (float)(totals.correct / totals.weight);
+            member->held_out_rows = held.count;
         }
     }
     free(logits);

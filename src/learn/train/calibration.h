@@ -11,6 +11,8 @@
 /* The one with the least log loss for logits[held rows][classes], under factors[classes]. */
 double best_temperature(const struct problem *problem, const double *class_factors,
                         struct subset held, const float *logits);
+struct loss_totals score_logits(const struct problem *problem, const double *class_factors,
+                                struct subset held, const float *logits, double temperature);
 /* Sets the temperature of a trainer's member, whose network has a logit for each class. The rows'
  * accuracy goes into the history, if that has none. */
 psbc_status calibrate(const struct trainer *trainer, struct subset held);

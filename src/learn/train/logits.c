@@ -12,12 +12,18 @@ struct logit_job {
     float *work, *logits;
 };
 
-static psbc_status logits_of_row(void *context, size_t row, size_t worker) {
+/* Images are moved one at a time. */
+static size_t rows_in_job(const struct logit_job *job) {
+    return job->move ? 1 : job->network->tile;
+}
+
+static psbc_status logits_of_tile(void *context, size_t tile, size_t worker) {
     const struct logit_job *job = context;
     const struct network *network = job->network;
     float *work = job->work + worker * job->work_size;
     const void *at[TILE + ROWS_AHEAD];
-    const struct row_pointers rows = subset_rows(job->subset, row, 1, at);
+    const size_t row = tile * rows_in_job(job);
+    const struct row_pointers rows = subset_rows(job->subset, row, rows_in_job(job), at);
     if (job->move) {
         float *moved = work + network->ops->work_size(network, PASS_PREDICT);
         apply_move(network->config.shape, *job->move, type_size(rows.type), at[0], moved);
@@ -35,7 +41,7 @@ psbc_status subset_logits(const struct network *network, struct subset subset,
     struct logit_job job = {
         network, subset, move, work_size, NEW(float, size_product(threads, work_size)), *logits};
     const psbc_status status = job.work && job.logits
-                                   ? run_jobs(subset.count, threads, logits_of_row, &job, NULL)
+                                   ? run_jobs(divide_up(subset.count, rows_in_job(&job)), threads, logits_of_tile, &job, NULL)
                                    : OUT_OF_MEMORY();
     free(job.work);
     return status;

@@ -4,8 +4,6 @@
 
 #define MOMENTUM 0.9F
 
-enum { ROUNDS = 3 };
-
 /* A Newton-Schulz round maps each singular value s to a s + b s^3 + c s^5. */
 static const struct { float a, b, c; } quintic = {3.4445F, -4.7750F, 2.0315F};
 
@@ -34,7 +32,7 @@ static void take_round(const struct kernels *kernels, size_t rows, size_t side, 
     kernels->rescale(rows * side, quintic.c, 0, gram, x);
 }
 
-void muon_direction(const struct kernels *kernels, size_t rows, size_t columns, float *gradient,
+void muon_direction(const struct kernels *kernels, size_t rows, size_t columns, size_t rounds, float *gradient,
                     float *momentum, float *room) {
     const size_t count = rows * columns;
     kernels->rescale(count, MOMENTUM, 0, momentum, momentum);
@@ -43,7 +41,7 @@ void muon_direction(const struct kernels *kernels, size_t rows, size_t columns, 
     /* No singular value exceeds the Frobenius norm. */
     const float norm = sqrtf(kernels->dot(count, gradient, gradient));
     kernels->rescale(count, 1 / (norm + 1e-12F), 0, gradient, gradient);
-    for (size_t round = 0; round < ROUNDS; round++) {
+    for (size_t round = 0; round < rounds; round++) {
         take_round(kernels, rows, columns, gradient, room, round == 0);
     }
 }

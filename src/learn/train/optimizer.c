@@ -2,6 +2,7 @@
 
 #include "learn/threads/jobs.h"
 #include "learn/train/muon.h"
+#include "model/bags.h"
 
 #include <math.h>
 
@@ -33,12 +34,12 @@ struct update {
 };
 
 static bool takes_muon(const struct network *network, const struct tensor *tensor) {
-    return tensor->uses_muon && network->config.settings.optimizer == OPTIMIZER_MUON;
+    return tensor->muon_rounds > 0 && network->config.settings.optimizer == OPTIMIZER_MUON;
 }
 
 /* A piece is one of Muon's matrices, or a whole tensor. */
 static size_t pieces_of(const struct network *network, const struct tensor *tensor) {
-    return tensor->rate == FIXED ? 0 : takes_muon(network, tensor) ? tensor->shape[0] : 1;
+    return tensor->rate == FIXED || tensor->is_looked_up ? 0 : takes_muon(network, tensor) ? tensor->shape[0] : 1;
 }
 
 void optimizer_build(struct optimizer *optimizer, const struct network *network, size_t threads,
@@ -52,10 +53,27 @@ void optimizer_build(struct optimizer *optimizer, const struct network *network,
                 size_max(optimizer->room_size, muon_room(tensor->shape[1], tensor->shape[2]));
         }
     }
-    optimizer->gradient = TAKE(arena, float, network->weight_count);
-    optimizer->m = TAKE(arena, float, network->weight_count);
-    optimizer->v = TAKE(arena, float, network->weight_count);
+    optimizer->gradient = TAKE(arena, float, network->gradient_count);
+    optimizer->m = TAKE(arena, float, network->gradient_count);
+    optimizer->v = TAKE(arena, float, network->gradient_count);
+    optimizer->squares = TAKE(arena, float, network->bags ? network->bags->slots : 0);
     optimizer->room = TAKE(arena, float, size_product(threads, optimizer->room_size));
+}
+
+/* The group lasso (Yuan and Lin, 2006), which takes whole rows to 0. */
+static void add_lasso(const struct tensor *tensor, float penalty, const float *weights,
+                      float *gradient) {
+    const size_t width = tensor->shape[1];
+    for (size_t first = 0; first < tensor->size; first += width) {
+        float squares = 1e-9F;
+        for (size_t i = first; i < first + width; i++) {
+            squares += weights[i] * weights[i];
+        }
+        const float factor = penalty / sqrtf(squares);
+        for (size_t i = first; i < first + width; i++) {
+            gradient[i] += factor * weights[i];
+        }
+    }
 }
 
 static void move_piece(const struct update *update, const struct tensor *tensor, size_t piece,
@@ -76,13 +94,16 @@ static void move_piece(const struct update *update, const struct tensor *tensor,
     struct adam_step adam = update->adam;
     adam.decay = tensor->decays ? (float)fmin(1, rate * settings->weight_decay) : 0;
     adam.decay_target = tensor->decay_target;
+    if (tensor->lasso > 0) {
+        add_lasso(tensor, tensor->lasso * (float)settings->weight_decay, weights, gradient);
+    }
     if (!muon && settings->optimizer != OPTIMIZER_SGD) {
         adam.rate = (float)(rate * tensor->lr_scale * update->correction);
         kernels->adam(&adam, count, gradient, optimizer->m + at, optimizer->v + at, weights);
         return;
     }
     if (muon) {
-        muon_direction(kernels, rows, columns, gradient, optimizer->m + at,
+        muon_direction(kernels, rows, columns, tensor->muon_rounds, gradient, optimizer->m + at,
                        optimizer->room + worker * optimizer->room_size);
     }
     const double size = muon ? MUON_SIZE * sqrt((double)size_max(rows, columns)) : 1;
@@ -99,6 +120,38 @@ static psbc_status run_piece(void *context, size_t piece, size_t worker) {
     }
     move_piece(update, tensor, piece, worker);
     return PSBC_OK;
+}
+
+/* The decay of all the bags' weights would take longer than a step, so each step does one slice,
+ * for all the steps since that slice's last turn. */
+static void decay_bags(const struct optimizer *optimizer, const struct network *network,
+                       const struct tensor *tensor, double rate) {
+    enum { SLICE = 1 << 17 };
+    const size_t slices = divide_up(tensor->size, SLICE);
+    const size_t first = optimizer->step % slices * SLICE;
+    const double kept = 1 - fmin(1, rate * network->config.settings.weight_decay);
+    float *weights = network->values + tensor->offset + first;
+    network->kernels->rescale(size_min(SLICE, tensor->size - first),
+                              (float)pow(kept, (double)slices), 0, weights, weights);
+}
+
+void optimizer_move_bags(struct optimizer *optimizer, struct network *network, struct subset rows,
+                         const float *gradients) {
+    const struct settings *settings = &network->config.settings;
+    const struct tensor *tensor = network_find(network, "bag_weights");
+    const size_t outputs = bags_outputs(network->bags);
+    const size_t count = rows.count * outputs;
+    const double rate =
+        settings->lr_u * schedule_factor(settings, optimizer->step, optimizer->epoch_steps);
+    const struct bag_step step = {
+        (float)rate * tensor->lr_scale,
+        sqrtf(network->kernels->dot(count, gradients, gradients) / (float)count) + 1e-12F,
+        optimizer->squares};
+    decay_bags(optimizer, network, tensor, rate);
+    for (size_t i = 0; i < rows.count; i++) {
+        bags_move(network->bags, &step, data_row(rows.data, rows.rows[i]), rows.data->type,
+                  gradients + i * outputs);
+    }
 }
 
 void optimizer_step(struct optimizer *optimizer, struct network *network) {

@@ -2,6 +2,7 @@
 
 #include "learn/threads/jobs.h"
 #include "learn/train/augment.h"
+#include "model/bags.h"
 #include "model/loss.h"
 
 #include <math.h>
@@ -24,6 +25,7 @@ void shards_build(struct shards *shards, size_t batch_size, size_t threads, psbc
     shards->equal = size_min(size_max(batch_size / network->shard_rows, 1), MAX_EQUAL_SHARDS);
     shards->count = shards->equal + (shards->equal > 1 && network->tile == 1 ? HALVINGS : 0);
     shards->threads = size_min(threads, shards->equal);
+    shards->bag_gradients = TAKE(arena, float, batch_size * bags_outputs(network->bags));
     for (size_t i = 0; i < shards->count; i++) {
         shards->parts[i].sums = TAKE(arena, float, network->sum_count);
     }
@@ -47,7 +49,10 @@ static struct batch batch_at(const struct shard_pass *job, const struct worker *
     struct random random = random_branch(job->random, first);
     struct batch batch = {range->staged ? *range->staged
                                         : subset_rows(range->subset, first, count, at),
-                          job->pass, (uint32_t)random_bits(&random), worker->work[job->pass]};
+                          job->pass, (uint32_t)random_bits(&random), .work = worker->work[job->pass]};
+    if (job->pass == PASS_TRAIN) {
+        batch.bag_gradients = job->shards->bag_gradients + (first - range->first) * bags_outputs(job->shards->network->bags);
+    }
     if (job->pass == PASS_TRAIN && augments(&config->settings)) {
         const size_t size = type_size(batch.rows.type);
         for (size_t i = 0; i < count; i++) {

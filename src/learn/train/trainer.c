@@ -20,6 +20,7 @@ psbc_status member_begin(const struct fit *fit, const struct network *sibling,
     const struct settings *settings = &fit->config.settings;
     const size_t earlier_epochs = fit->start ? fit->start->best_epoch : 0;
     member->vote_weight = member->temperature = 1;
+    member->held_out_rows = fit->validation.count;
     member->history = NEW(float, (earlier_epochs + settings->epochs) * HISTORY_COLUMNS);
     if (!member->history) {
         return OUT_OF_MEMORY();
@@ -100,12 +101,16 @@ psbc_status trainer_step(struct trainer *trainer, struct row_range batch, struct
         settle_statistics(trainer, batch, random);
     }
     float *sums = shards_train(&trainer->shards, batch, random, &trainer->batches);
-    memset(optimizer->gradient, 0, network->weight_count * sizeof(float));
+    memset(optimizer->gradient, 0, network->gradient_count * sizeof(float));
     network->ops->finish_gradient(network, sums, optimizer->gradient);
     if (network->ops->adapt) {
         const double factor =
             schedule_factor(&network->config.settings, optimizer->step, optimizer->epoch_steps);
         network->ops->adapt(network, sums, (float)(ADAPTATION_RATE * factor));
+    }
+    if (network->bags) {
+        const struct subset rows = {batch.subset.data, batch.subset.rows + batch.first, batch.count};
+        optimizer_move_bags(optimizer, network, rows, trainer->shards.bag_gradients);
     }
     optimizer_step(optimizer, network);
     network->ops->prepare(network, true);

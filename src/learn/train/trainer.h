@@ -16,6 +16,7 @@ struct fit {
     const struct member *start; /* or NULL */
     struct random random;       /* for the first weights */
     struct random row_random;   /* for which rows are held out, their order, and their noise */
+    const struct network *sibling; /* as for network_start(), or NULL */
     size_t threads;
     struct progress *progress;
     double progress_fraction; /* of the progress */

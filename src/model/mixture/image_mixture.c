@@ -2,7 +2,7 @@
  * blocks of sites. */
 #include "model/missing_sites.h"
 #include "model/mixture/lattice.h"
-#include "model/mixture/networks.h"
+#include "model/mixture/image_mixture.h"
 #include "model/mixture/parts/readout.h"
 #include "model/scaling.h"
 
@@ -49,7 +49,7 @@ static psbc_status build(struct network *network, struct arena *arena) {
     self->pool_wide = size_min(network->config.shape.height == 1 ? side * side : side, sites.width);
     const struct grid blocks = {divide_up(sites.height, self->pool_high),
                                 divide_up(sites.width, self->pool_wide), sites.species};
-    readout_build(&self->readout, network, arena, blocks, 40 / sqrt((double)grid_values(blocks)));
+    readout_build(&self->readout, network, arena, blocks, USUAL_READOUT);
     missing_sites_build(&self->missing, network, arena, network->outputs);
     scaling_build(&self->scaling, network, arena, network->config.features);
     missing_sites_declare_fixed(&self->missing, network);

@@ -1,14 +1,11 @@
 /* The kind `mixture`. docs/mixture.md tells how the rules for "auto" were chosen. */
 #include "model/defaults.h"
 #include "model/loss.h"
-#include "model/mixture/networks.h"
+#include "model/mixture/image_mixture.h"
 #include "model/mixture/staged/staged_defaults.h"
 #include "model/mixture/staged/staged_mixture.h"
-
-/* Falls with the square root of the rows, and is rounded so that it reads well. */
-static double decay_for(size_t rows, double scale, double most) {
-    return round(1000 * fmin(most, scale / sqrt((double)rows))) / 1000;
-}
+#include "model/mixture/table/networks.h"
+#include "model/mixture/table/table_defaults.h"
 
 static void resolve_image_mixture(struct network_config *config, size_t rows) {
     struct settings *settings = &config->settings;
@@ -24,27 +21,9 @@ static void resolve_image_mixture(struct network_config *config, size_t rows) {
     default_count(&settings->epochs, epochs_for(settings, rows, 9000, 3, 40));
     default_count(&settings->committee, 1);
     default_real(&settings->lr, 0.03);
-    default_real(&settings->weight_decay, decay_for(rows, 5, 0.3));
+    default_real(&settings->weight_decay, decay_by_rows(rows, 5, 0.3));
     default_real(&settings->label_smoothing, 0.03);
     default_real(&settings->dropout, 0);
-}
-
-static void resolve_table_mixture(struct network_config *config, size_t rows) {
-    struct settings *settings = &config->settings;
-    const size_t thresholds =
-        size_min(size_clamp((size_t)sqrt((double)rows) / 6, 4, 24), 2048 / config->features);
-    default_count(&settings->layers, 3);
-    default_count(&settings->species, rows < 5000 ? 64 : 128);
-    default_count(&settings->pool, 1);
-    default_count(&settings->thresholds, thresholds > 1 ? thresholds : 0);
-    default_count(&settings->batch_size, rows < 2000 ? 32 : rows < 200000 ? 128 : 512);
-    default_count(&settings->epochs, size_max(epochs_for(settings, rows, 4000, 5, 60),
-                                              epochs_for(settings, rows, 1000, 1, 200)));
-    default_count(&settings->committee, rows < 2000 ? 4 : rows < 5000 ? 2 : 1);
-    default_real(&settings->lr, 0.01);
-    default_real(&settings->weight_decay, decay_for(rows, 27, 1.2));
-    default_real(&settings->label_smoothing, 0.01);
-    default_real(&settings->dropout, rows < 5000 ? 0.2 : rows < 50000 ? 0.15 : 0.05);
 }
 
 static psbc_status resolve_mixture(struct network_config *config, size_t rows,
@@ -53,11 +32,12 @@ static psbc_status resolve_mixture(struct network_config *config, size_t rows,
     if (options && options->basis_count > 0) {
         return FAIL(PSBC_BAD_USAGE, "a basis does not apply to {model='mixture'}");
     }
-    /* On a table a batch is so cheap that Muon's products would take most of the time. */
-    if (config->settings.optimizer == OPTIMIZER_AUTO) {
-        config->settings.optimizer = images ? OPTIMIZER_MUON : OPTIMIZER_ADAM;
-    }
     struct settings *settings = &config->settings;
+    if (images) {
+        settings->optimizer =
+            settings->optimizer == OPTIMIZER_AUTO ? OPTIMIZER_MUON : settings->optimizer;
+        default_count(&settings->embedding, 0);
+    }
     if (has_stages(config)) {
         default_count(&settings->thresholds, 0);
         return resolve_staged_mixture(config, rows);
@@ -80,7 +60,7 @@ static const char *why_unused(const struct network_config *config, enum option_i
         return "except on a mixture with stages, which is for images";
     }
     if (config->shape.height > 0) {
-        return id == OPTION_thresholds ? "on images or signals" : NULL;
+        return id == OPTION_thresholds || id == OPTION_embedding ? "on images or signals" : NULL;
     }
     return id == OPTION_patch || id == OPTION_pool || id == OPTION_lr_diffusion
                ? "on a table; {shape} marks rows as images or signals"
@@ -88,9 +68,10 @@ static const char *why_unused(const struct network_config *config, enum option_i
 }
 
 static const struct network_ops *mixture_network(const struct network_config *config) {
-    return has_stages(config)         ? &staged_mixture_ops
-           : config->shape.height > 0 ? &image_mixture_ops
-                                      : &table_mixture_ops;
+    if (config->shape.height > 0) {
+        return has_stages(config) ? &staged_mixture_ops : &image_mixture_ops;
+    }
+    return has_embedding(config) ? &embedded_mixture_ops : &direct_mixture_ops;
 }
 
 const struct model_kind mixture_kind = {
@@ -100,6 +81,7 @@ const struct model_kind mixture_kind = {
                                             {OPTION_patch, NULL},
                                             {OPTION_pool, NULL},
                                             {OPTION_thresholds, NULL},
+{OPTION_embedding, NULL},
                                             {OPTION_warmup, "0.1"},
                                             {OPTION_label_smoothing, NULL},
                                             {OPTION_dropout, NULL},
@@ -115,5 +97,6 @@ const struct model_kind mixture_kind = {
     .network_for = mixture_network,
     .resolve_auto = resolve_mixture,
     .pilot_for = staged_pilot_for,
+    .ladder_for = table_ladder_for,
     .why_unused = why_unused,
 };

@@ -36,8 +36,8 @@ static void the_summary_says_what_was_understood(void **state) {
     assert_mentions(json, "3 rows of CSV (semicolons, decimal commas, a header); labels in column "
                           "'y': 2 classes (a, b); 1 numeric column, 1 categorical column (3 "
                           "features); 2 missing cells");
-    assert_int_equal(schema_column_width(data->schema, 0), 1);
-    assert_int_equal(schema_column_width(data->schema, 1), 2);
+    assert_int_equal(schema_column_around(data->schema, 0).count, 1);
+    assert_int_equal(schema_column_around(data->schema, 2).count, 2);
     psbc_free(json);
     psbc_data_free(data);
 }

@@ -1,14 +1,16 @@
 /* The loss and every gradient, on every kernel set, against central differences of the
  * double-precision reference, over random combinations of the options. */
 #include "learn/train/shards.h"
+#include "model/bags.h"
 #include "support/networks.h"
+#include "support/reading.h"
 #include "support/reference.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_ROWS = 40, MOST_CLASSES = 5, MOST_READ = 32 * 256, WEIGHTS_A_TENSOR = 12 };
+enum { MOST_FEATURES = 640, MOST_ROWS = 100, MOST_CLASSES = 5, MOST_READ = 32 * 256, WEIGHTS_A_TENSOR = 12 };
 
 static const double class_weights[MOST_CLASSES] = {0.5, 1.5, 1, 2, 0.25};
 static const struct random dropout_stream = {99};
@@ -45,7 +47,7 @@ static double reference_loss(struct reference r, const psbc_data *data) {
     for (size_t i = 0; i < data->rows; i++) {
         const size_t label = (size_t)data->labels[i];
         double logits[MOST_CLASSES] = {0};
-        float row[256];
+        float row[MOST_FEATURES];
         assert_ok(psbc_data_row(data, i, row));
         if (settings->kind == &mixture_kind) {
             reference_mixture(r, row, kept_by(r.network, i), logits);
@@ -66,6 +68,18 @@ static double reference_loss(struct reference r, const psbc_data *data) {
     return total;
 }
 
+/* Where the unit dwarfs the gradient, AdaGrad's step is the gradient times a known factor. */
+static void add_bag_gradient(const struct network *network, const psbc_data *data,
+                             const float *of_outputs, float *gradient) {
+    struct bags bags = *network->bags;
+    bags.weights = gradient_of(network, bags.weights, gradient);
+    const struct bag_step step = {-1e6F * sqrtf(BAG_PRIOR), 1e6F, NEW(float, bags.slots)};
+    for (size_t i = 0; i < data->rows; i++) {
+        bags_move(&bags, &step, data_row(data, i), data->type, of_outputs + i * bags_outputs(&bags));
+    }
+    free(step.squares);
+}
+
 static double library_gradient(struct network *network, const psbc_data *data, struct random stream,
                                float *gradient) {
     const struct problem problem = {data->labels, .classes = data->class_count, .pair = {0, 1}};
@@ -78,6 +92,9 @@ static double library_gradient(struct network *network, const psbc_data *data, s
     const struct row_range window = {all_rows(data), 0, data->rows, NULL, roll(2)};
     float *sums = shards_train(&shards, window, stream, &totals);
     network->ops->finish_gradient(network, sums, gradient);
+    if (network->bags) {
+        add_bag_gradient(network, data, shards.bag_gradients, gradient);
+    }
     free(arena.base);
     return totals.loss / (double)data->rows;
 }
@@ -203,13 +220,48 @@ static void mixtures(void **state) {
         const struct shape shape = shapes[trial % COUNT_OF(shapes)];
         char flags[512];
         sprintf(flags,
-                "stages=none layers=%zu species=%s patch=%zu pool=%zu thresholds=%zu dropout=%s "
+                "stages=none embedding=0 layers=%zu species=%s patch=%zu pool=%zu thresholds=%zu dropout=%s "
                 "label_smoothing=%s %s",
                 1 + roll(3), PICK("16", "32"), 1 + roll(2), 1 + roll(3), roll(4), PICK("0", "0.3"),
                 PICK("0", "0.1"), PICK("", "dt_u=0.5 dt_p=2"));
         const size_t many = shape.height ? 17 : 35; /* two shards, or two tiles */
         check(flags, shape, trial % 3 == 0 ? many : 5, 2 + roll(4), 0);
     }
+}
+
+static void check_embedded(psbc_data *data, const char *flags, size_t bags) {
+    struct network *network = started_network(data, options_of("%s", flags), &dice);
+    assert_int_equal(network->config.sizes.bags, bags);
+    perturb(network, &dice, 0.2);
+    compare(network, data, flags);
+    network_free(network);
+    psbc_data_free(data);
+}
+
+static void mixtures_with_an_embedding(void **state) {
+    (void)state;
+    for (size_t trial = 0; trial < 16; trial++) {
+        char flags[512];
+        sprintf(flags, "embedding=%zu layers=%zu species=%s thresholds=%zu dropout=%s %s",
+                1 + roll(8), 1 + roll(3), PICK("16", "32"), roll(9), PICK("0", "0.3"),
+                PICK("", "dt_u=0.5 dt_p=2"));
+        check(flags, (struct shape){0, 1 + roll(21), 0}, trial % 3 ? 35 : 5, 2 + roll(4), 0);
+    }
+}
+
+static void categories_and_sparse_features(void **state) {
+    (void)state;
+    char table[4096] = "few,two,many,number,constant,label\n";
+    char words[4096] = "0 600:1\n";
+    for (size_t i = 0; i < 90; i++) {
+        sprintf(table + strlen(table), "%s,%s,%s,%s,7,%zu\n", PICK("a", "b", "c", "d", "e", ""),
+                PICK("p", "q"), i % 30 ? phrase("k%zu", i).text : "", PICK("1", "2.5", "4", ""),
+                i % 3);
+        sprintf(words + strlen(words), "%zu 1:%zu %zu:%s %zu:-40\n", i % 2, roll(50), 2 + roll(9),
+                PICK("1", "0.25", "nan"), 20 + roll(580));
+    }
+    check_embedded(read_text(table, "categorical=many", NULL), "species=16 embedding=3", 1);
+    check_embedded(read_text(words, "", NULL), "species=16", 1);
 }
 
 static void mixtures_with_stages(void **state) {
@@ -264,6 +316,8 @@ static void images_of_several_strips(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(binary_networks),
                                        cmocka_unit_test(mixtures),
+cmocka_unit_test(mixtures_with_an_embedding),
+cmocka_unit_test(categories_and_sparse_features),
                                        cmocka_unit_test(mixtures_with_stages),
                                        cmocka_unit_test(skipping_easy_rows_is_unbiased),
                                        cmocka_unit_test(images_of_several_strips),

@@ -160,11 +160,12 @@ static void check_products(const struct kernels *k, size_t rows, size_t columns,
             expect_near("dots", dots[i * depth + d], sum);
         }
     }
-    const float *square = noise(columns * columns);
-    float *transposed = noise(columns * columns);
-    k->transpose(columns, square, transposed);
-    for (size_t i = 0; i < columns * columns; i++) {
-        expect_near("transpose", transposed[i], square[i % columns * columns + i / columns]);
+    const size_t height = 2 * PAD;
+    const float *matrix = noise(height * columns);
+    float *transposed = noise(height * columns);
+    k->transpose(height, columns, matrix, transposed);
+    for (size_t i = 0; i < height * columns; i++) {
+        expect_near("transpose", transposed[i], matrix[i % height * columns + i / height]);
     }
 }
 

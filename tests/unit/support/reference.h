@@ -46,6 +46,8 @@ static inline double missing_terms(struct reference r, const void *row, psbc_typ
 void reference_binary(struct reference r, struct subset subset, double *outputs);
 /* Fills the standardised values that are read out, and returns their number. */
 size_t reference_stages(struct reference r, const float *row, const float *kept, double *read);
+/* Fills the values of the curves and then of the bags, and returns their number. */
+size_t reference_embedding(struct reference r, const float *row, double *values);
 /* kept[values that are read out] are the dropout's factors. */
 void reference_mixture(struct reference r, const float *row, const float *kept, double *logits);
 

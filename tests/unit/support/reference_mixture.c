@@ -119,13 +119,36 @@ static size_t evolve_table(struct reference r, const float *row, const float *ke
     return inputs + s->species;
 }
 
+static size_t evolve_embedded(struct reference r, const float *row, const float *kept, double *read) {
+    const struct settings *s = &r.network->config.settings;
+    double values[MOST_READ] = {0};
+    double u[MOST_SPECIES];
+    const size_t count = reference_embedding(r, row, values);
+    for (size_t c = 0; c < s->species; c++) {
+        double drive = tensor_in(r, "feed_offset")[c];
+        for (size_t i = 0; i < count; i++) {
+            drive += values[i] * tensor_in(r, "feed")[i * s->species + c];
+        }
+        u[c] = patankar(0.5, drive);
+    }
+    for (size_t n = 1; n < s->layers; n++) {
+        double next[MOST_SPECIES];
+        react(r, n - 1, NULL, u, next);
+        memcpy(u, next, sizeof u);
+    }
+    for (size_t c = 0; c < s->species; c++) {
+        read[c] = kept[c] * (u[c] - 0.5);
+    }
+    return s->species;
+}
+
 void reference_mixture(struct reference r, const float *row, const float *kept, double *logits) {
     const struct network_config *b = &r.network->config;
     double read[MOST_READ] = {0};
     const size_t count = tensor_in(r, "nucleation") ? reference_stages(r, row, kept, read)
                          : b->shape.height          ? evolve_image(r, row, kept, read)
-                                                    : evolve_table(r, row, kept, read);
-    const double gain = 40 * exp(*tensor_in(r, "log_gain")) / sqrt((double)count);
+ : b->settings.embedding ? evolve_embedded(r, row, kept, read) : evolve_table(r, row, kept, read);
+    const double gain = (b->settings.embedding ? 128 : 40) * exp(*tensor_in(r, "log_gain")) / sqrt((double)count);
     const double *beta = tensor_in(r, "beta");
     for (size_t k = 0; k < b->classes; k++) {
         logits[k] = tensor_in(r, "bias")[k] + gain * missing_terms(r, row, PSBC_FLOAT32, k);

@@ -2,14 +2,18 @@
 
 #include <math.h>
 
+psbc_status check_species(size_t species) {
+    return species % PAD == 0
+               ? PSBC_OK
+               : FAIL(PSBC_BAD_USAGE, "{species} takes a multiple of %d, not %zu", PAD, species);
+}
+
 psbc_status coupling_build(struct coupling *coupling, struct network *network, struct arena *arena,
                            struct coupling_plan plan) {
     const size_t layers = plan.layers;
     const size_t species = plan.species;
     const struct settings *settings = &network->config.settings;
-    if (species % PAD != 0) {
-        return FAIL(PSBC_BAD_USAGE, "{species} takes a multiple of %d, not %zu", PAD, species);
-    }
+    TRY(check_species(species));
     *coupling =
         (struct coupling){.layers = layers, .species = species, .dt = (float)settings->dt_u};
     coupling->weights = network_declare(network, (struct tensor){plan.weights_name,
@@ -17,7 +21,7 @@ psbc_status coupling_build(struct coupling *coupling, struct network *network, s
                                                                  RATE_U,
                                                                  .lr_scale = plan.lr_scale,
                                                                  .decays = true,
-                                                                 .uses_muon = true});
+                                                                 .muon_rounds = plan.muon_rounds});
     coupling->offsets = network_declare(
         network, (struct tensor){plan.offsets_name, {layers, species}, .rate = RATE_U});
     coupling->matrix = TAKE(arena, float, layers *species *species);
@@ -48,7 +52,7 @@ void coupling_prepare(struct coupling *coupling, const struct kernels *kernels) 
         for (size_t c = 0; c < species; c++) {
             coupling->transposed[n * square + c * species + c] += coupling->dt;
         }
-        kernels->transpose(species, coupling->transposed + n * square,
+        kernels->transpose(species, species, coupling->transposed + n * square,
                            coupling->matrix + n * square);
     }
 }

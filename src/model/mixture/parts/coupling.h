@@ -24,14 +24,16 @@ struct coupling_plan {
     const char *weights_name, *offsets_name;
     float
         lr_scale; /* couplings of a few units are needed, so they move faster than other weights */
+    size_t muon_rounds;
 };
 
 /* For a network that has one coupling for all its layers. */
 static inline struct coupling_plan whole_coupling(const struct network *network) {
     const struct settings *settings = &network->config.settings;
-    return (struct coupling_plan){settings->layers, settings->species, "coupling", "offset", 4};
+    return (struct coupling_plan){settings->layers, settings->species, "coupling", "offset", 4, MUON_ROUNDS};
 }
 
+psbc_status check_species(size_t species);
 psbc_status coupling_build(struct coupling *coupling, struct network *network, struct arena *arena,
                            struct coupling_plan plan);
 void coupling_init_weights(struct coupling *coupling, struct random *random, double strength);

@@ -15,9 +15,16 @@ struct readout {
     size_t sum_count;              /* in the layout of beta and then bias */
 };
 
+struct readout_plan {
+    double reach; /* the base, times the root of the number of values that are read */
+    float gain_lr_scale;
+};
+
+#define USUAL_READOUT ((struct readout_plan){40, 1})
+
 /* The values that are read are [high][wide][depth]. */
 void readout_build(struct readout *readout, struct network *network, struct arena *arena,
-                   struct grid values, double base);
+                   struct grid values, struct readout_plan plan);
 void readout_init_weights(struct readout *readout, struct random *random);
 void readout_prepare(struct readout *readout, const struct kernels *kernels);
 /* values[rows][width] to logits[rows][classes] */

@@ -24,7 +24,7 @@ void nucleation_build(struct nucleation *self, struct network *network, struct a
                                                  RATE_U,
                                                  .lr_scale = LR_SCALE,
                                                  .decays = true,
-                                                 .uses_muon = true});
+                                                 .muon_rounds = MUON_ROUNDS});
     self->offsets = network_declare(
         network, (struct tensor){"nucleation_offset", {grid.species}, .rate = RATE_U});
     self->matrix = TAKE(arena, float, matrix_size(self));

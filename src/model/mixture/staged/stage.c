@@ -19,7 +19,7 @@ psbc_status stage_build(struct stage *self, struct network *network, struct aren
     self->layers = layers;
     TRY(coupling_build(&self->coupling, network, arena,
                        (struct coupling_plan){layers, grid.species, self->names[0], self->names[1],
-                                              COUPLING_LR_SCALE}));
+                                              COUPLING_LR_SCALE, MUON_ROUNDS}));
     self->coupling.standardiser = &self->standardiser;
     stencils_build(&self->stencils, network, arena, layers, grid, self->names[2]);
     self->sum_count = self->coupling.sum_count + self->stencils.count +

@@ -42,7 +42,7 @@ static psbc_status build(struct network *network, struct arena *arena) {
     const struct grid blocks = {divide_up(sites.height, self->pool_high),
                                 divide_up(sites.width, self->pool_wide), sites.species};
     self->block_count = blocks.height * blocks.width;
-    readout_build(&self->readout, network, arena, blocks, 40 / sqrt((double)grid_values(blocks)));
+    readout_build(&self->readout, network, arena, blocks, USUAL_READOUT);
     missing_sites_build(&self->missing, network, arena, network->outputs);
 
     nucleation_declare_fixed(&self->nucleation, network, arena);

@@ -1,9 +1,8 @@
-/* The mixture on tables. A row is one site. Its input species are held fixed and feed the drive s
- * of the reacting species, which start at 1/2; so the cost is linear in the number of features. The
- * read-out sees both kinds. */
+/* The mixture on tables without an embedding, as format versions 1 to 4 have it. Every input species
+ * feeds the drive s of every reacting species in every layer, and the read-out sees both kinds. */
 #include "model/missing_sites.h"
-#include "model/mixture/input_species.h"
-#include "model/mixture/networks.h"
+#include "model/mixture/table/input_species.h"
+#include "model/mixture/table/networks.h"
 #include "model/mixture/parts/coupling.h"
 #include "model/mixture/parts/readout.h"
 
@@ -11,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-struct table_mixture {
+struct direct_mixture {
     struct network network;
     float *feed; /* tensor [layers][inputs][species] */
     struct coupling coupling;
@@ -25,11 +24,11 @@ struct table_work {
     size_t stride, size;
 };
 
-static size_t feed_count(const struct table_mixture *self) {
+static size_t feed_count(const struct direct_mixture *self) {
     return self->network.config.sizes.inputs * self->coupling.species;
 }
 
-static struct table_work work_of(const struct table_mixture *self, enum pass pass, float *memory) {
+static struct table_work work_of(const struct direct_mixture *self, enum pass pass, float *memory) {
     struct arena arena = {(char *)memory, 0};
     struct table_work work = {.stride = TILE * self->coupling.species};
     const size_t slots = field_slots(pass, self->coupling.layers);
@@ -42,7 +41,7 @@ static struct table_work work_of(const struct table_mixture *self, enum pass pas
 }
 
 static psbc_status build(struct network *network, struct arena *arena) {
-    struct table_mixture *self = (struct table_mixture *)network;
+    struct direct_mixture *self = (struct direct_mixture *)network;
     const size_t inputs = network->config.sizes.inputs;
     TRY(coupling_build(&self->coupling, network, arena, whole_coupling(network)));
     const size_t species = self->coupling.species;
@@ -51,8 +50,7 @@ static psbc_status build(struct network *network, struct arena *arena) {
                                                           RATE_U,
                                                           .lr_scale = 4,
                                                           .decays = true});
-    readout_build(&self->readout, network, arena, (struct grid){1, 1, inputs + species},
-                  40 / sqrt((double)(inputs + species)));
+    readout_build(&self->readout, network, arena, (struct grid){1, 1, inputs + species}, USUAL_READOUT);
     TRY(input_species_build(&self->inputs, network, arena));
     network->tile = TILE;
     network->shard_rows = 64;
@@ -73,22 +71,23 @@ static psbc_status create(const struct network_config *config, struct subset sub
         config->features + ramps.extra_count + missing_count(moments, subset.data->schema), PAD);
     status = status ? status : network_new(&sized, SIZE_MAX, network);
     status = status ? status
-                    : input_species_fit(&((struct table_mixture *)*network)->inputs, moments,
+                    : input_species_fit(&((struct direct_mixture *)*network)->inputs, moments,
                                         subset.data->schema, &ramps);
     free(ramps.items);
     return status;
 }
 
-static size_t most_inputs(const struct settings *settings, const struct schema *schema) {
+static struct fitted_sizes most_sizes(const struct network_config *config, const psbc_data *data) {
+    const struct schema *schema = data->schema;
     size_t numeric = schema->columns ? 0 : schema->features;
     for (size_t i = 0; schema->columns && i < schema->column_count; i++) {
         numeric += schema->columns[i].kind != COLUMN_CATEGORICAL;
     }
-    return round_up(schema->features + numeric * settings->thresholds, PAD);
+    return (struct fitted_sizes){.inputs = round_up(schema->features + numeric * config->settings.thresholds, PAD)};
 }
 
 static void init_weights(struct network *network, struct random *random) {
-    struct table_mixture *self = (struct table_mixture *)network;
+    struct direct_mixture *self = (struct direct_mixture *)network;
     const size_t used = self->inputs.used;
     coupling_init_weights(&self->coupling, random, 4);
     for (size_t n = 0; n < self->coupling.layers; n++) {
@@ -101,22 +100,22 @@ static void init_weights(struct network *network, struct random *random) {
 }
 
 static psbc_status load_fixed(struct network *network) {
-    return input_species_load(&((struct table_mixture *)network)->inputs);
+    return input_species_load(&((struct direct_mixture *)network)->inputs);
 }
 
 static void prepare(struct network *network, bool training) {
     (void)training;
-    struct table_mixture *self = (struct table_mixture *)network;
+    struct direct_mixture *self = (struct direct_mixture *)network;
     coupling_prepare(&self->coupling, network->kernels);
     readout_prepare(&self->readout, network->kernels);
 }
 
 static size_t work_size(const struct network *network, enum pass pass) {
-    return work_of((const struct table_mixture *)network, pass, NULL).size;
+    return work_of((const struct direct_mixture *)network, pass, NULL).size;
 }
 
 static void forward(const struct network *network, const struct batch *batch, float *outputs) {
-    const struct table_mixture *self = (const struct table_mixture *)network;
+    const struct direct_mixture *self = (const struct direct_mixture *)network;
     const struct kernels *kernels = network->kernels;
     const struct table_work work = work_of(self, batch->pass, batch->work);
     const size_t rows = batch->rows.count;
@@ -150,7 +149,7 @@ static void forward(const struct network *network, const struct batch *batch, fl
 /* The sums are the coupling's, the read-out's and then the feed's. */
 static void backward(const struct network *network, const struct batch *batch,
                      const float *output_gradients, float *sums) {
-    const struct table_mixture *self = (const struct table_mixture *)network;
+    const struct direct_mixture *self = (const struct direct_mixture *)network;
     const struct kernels *kernels = network->kernels;
     const struct table_work work = work_of(self, batch->pass, batch->work);
     const size_t rows = batch->rows.count;
@@ -174,7 +173,7 @@ static void backward(const struct network *network, const struct batch *batch,
 }
 
 static void finish_gradient(struct network *network, float *sums, float *gradient) {
-    const struct table_mixture *self = (const struct table_mixture *)network;
+    const struct direct_mixture *self = (const struct direct_mixture *)network;
     coupling_finish_gradient(&self->coupling, network, sums, gradient);
     readout_finish_gradient(&self->readout, network, sums + self->coupling.sum_count, gradient);
     memcpy(gradient_of(network, self->feed, gradient),
@@ -183,25 +182,19 @@ static void finish_gradient(struct network *network, float *sums, float *gradien
 }
 
 static psbc_status fields(const struct network *network, const float *memory, psbc_array **array) {
-    const struct table_mixture *self = (const struct table_mixture *)network;
+    const struct direct_mixture *self = (const struct direct_mixture *)network;
     const struct table_work work = work_of(self, PASS_TRACE, (float *)memory);
-    const size_t species = self->coupling.species;
-    TRY(array_new(4, (size_t[]){self->coupling.layers + 1, 1, 1, species}, array));
-    for (size_t n = 0; n <= self->coupling.layers; n++) {
-        network->kernels->rescale(species, 1, 0.5F, work.fields + n * work.stride,
-                                  (*array)->values + n * species);
-    }
-    return PSBC_OK;
+    return site_fields(network, work.fields, array);
 }
 
 static psbc_status view_phase(const struct network *network, psbc_array **array) {
-    return readout_phases(&((const struct table_mixture *)network)->readout, network, array);
+    return readout_phases(&((const struct direct_mixture *)network)->readout, network, array);
 }
 
 static const struct view views[] = {{"phase", view_phase}, {NULL, NULL}};
 
-const struct network_ops table_mixture_ops = {
-    .struct_size = sizeof(struct table_mixture),
+const struct network_ops direct_mixture_ops = {
+    .struct_size = sizeof(struct direct_mixture),
     .build = build,
     .create = create,
     .init_weights = init_weights,
@@ -213,5 +206,5 @@ const struct network_ops table_mixture_ops = {
     .finish_gradient = finish_gradient,
     .fields = fields,
     .views = views,
-    .most_inputs = most_inputs,
+    .most_sizes = most_sizes,
 };

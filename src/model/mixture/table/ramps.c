@@ -1,4 +1,4 @@
-#include "model/mixture/ramps.h"
+#include "model/mixture/table/ramps.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "model/mixture/input_species.h"
+#include "model/mixture/table/input_species.h"
 
 #include "model/missing_sites.h"
 

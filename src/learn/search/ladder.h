@@ -1,0 +1,26 @@
+/* Lets the training rows choose the weight decay. Pilots are trained on most of them, and judged on
+ * the rest.
+ *
+ * The temperature that calibrates the pilots tells which way to go, with far less noise than their
+ * loss: below 1 they are too cautious and can take less decay, and well above 1 they have overfitted.
+ * Less decay takes longer, so a noisy table is also done soon. */
+#ifndef PSBC_LEARN_SEARCH_LADDER_H
+#define PSBC_LEARN_SEARCH_LADDER_H
+
+#include "learn/search/plan.h"
+
+/* What the pilots of one decay came to. */
+struct rung {
+    double decay, temperature, loss, accuracy;
+    size_t held_rows;        /* 0 if there is nothing to pass on */
+    struct committee pilots; /* empty unless they can serve as the model */
+};
+
+/* Sets the plan's decay, if that is "auto" at the winning point of any search. `best` starts as all
+ * zeros, and is to be cleared even after a failure. */
+psbc_status climb_ladder(struct plan *plan, struct rung *best);
+/* Gives the fitted members the pilots' temperature and held-out accuracy. */
+void pass_on_rung(const struct rung *best, const struct committee *committee);
+void rung_clear(struct rung *rung);
+
+#endif

@@ -1,0 +1,57 @@
+/* Sums over many rare features: the words of a text, or a column's thousands of categories.
+ *
+ * A bag is a run of features. Each has a slot of `width` weights, and one more slot stands for a
+ * missing value. The bag's output is the sum of the slots, each times
+ *
+ *     amount = gain clamp(value / limit, -1, 1).
+ *
+ * A row touches few slots, so only those are read, and only those move. */
+#ifndef PSBC_MODEL_BAGS_H
+#define PSBC_MODEL_BAGS_H
+
+#include "model/network.h"
+
+/* As it is stored: the counts are whole numbers. */
+struct bag {
+    float first, count, limit, gain;
+};
+
+struct bags {
+    size_t count, slots, width;
+    float *weights;    /* tensor [slots][width] */
+    struct bag *items; /* tensor [count] */
+};
+
+enum { NARROWEST_BAG = 8, WIDEST_BAG = 32 };
+
+/* A value for each class, so that the bag can be as good as a linear model. */
+static inline size_t bag_width(const struct network_config *config) {
+    return size_min(round_up(config->classes, NARROWEST_BAG), WIDEST_BAG);
+}
+
+static inline size_t bags_outputs(const struct bags *bags) {
+    return bags ? bags->count * bags->width : 0;
+}
+
+/* Declares the weights, which must follow all other trained tensors, and then the items. */
+void bags_build(struct bags *bags, struct network *network, float lr_scale);
+/* Checks the items, which may come from a file. */
+psbc_status bags_check(const struct bags *bags, size_t features);
+/* Fills outputs[count][width]. */
+void bags_sum(const struct bags *bags, const void *row, psbc_type type, float *outputs);
+
+/* One step of AdaGrad (Duchi and others, 2011), with one sum of squares for each slot. Every sum
+ * counts from a prior, so that a feature that is seen once moves little. */
+#define BAG_PRIOR 8 /* in rows of the usual gradient */
+
+struct bag_step {
+    float rate;
+    float unit;     /* the usual size of an entry of a row's gradient */
+    float *squares; /* [slots] */
+};
+
+/* Moves the slots of one row down gradient[count][width]. */
+void bags_move(const struct bags *bags, const struct bag_step *step, const void *row,
+               psbc_type type, const float *gradient);
+
+#endif

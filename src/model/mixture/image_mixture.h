@@ -1,0 +1,9 @@
+/* The mixture's network for images and signals on one grid. */
+#ifndef PSBC_MODEL_MIXTURE_IMAGE_MIXTURE_H
+#define PSBC_MODEL_MIXTURE_IMAGE_MIXTURE_H
+
+#include "model/network.h"
+
+extern const struct network_ops image_mixture_ops;
+
+#endif
