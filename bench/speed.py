@@ -35,8 +35,8 @@ def kernels(bench: Bench) -> None:
             rows.setdefault(name, {"kernel": name}).update(
                 {
                     f"{isa} GFLOP/s": f"{rate_of(rate, 'operations') / 1e9:.0f}",
-                    f"{isa} share of FLOP/s": f"{shares[0]:.0%}",
-                    f"{isa} share of instructions": f"{shares[1]:.0%}",
+                    f"{isa}, of the peak": f"{shares[0]:.0%}",
+                    f"{isa}, of the vector slots": f"{shares[1]:.0%}",
                 }
             )
     show(list(rows.values()))

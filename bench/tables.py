@@ -77,17 +77,22 @@ def high_effort(bench: Bench) -> None:
     measure(bench, ["psbc high", "psbc"])
 
 
+def accuracy_in(result: Result) -> float:
+    return float(re.findall(r"Accuracy = ([\d.]+)", result["output"])[0]) / 100
+
+
 def liblinear_row(bench: Bench, train: Path, test: Path, searches: bool) -> Result:
-    """Logistic regression. Its option -C chooses the penalty by cross-validation."""
-    model, cost, seconds = bench.output / "liblinear.model", "1", 0.0
+    """Logistic regression by the dual solver, which suits rows that are fewer than features."""
+    model, cost, seconds = bench.output / "liblinear.model", 1, 0.0
+    command = ["liblinear-train", "-q", "-s", "7"]
     if searches:
-        search = bench.run(["liblinear-train", "-s", "0", "-C", train], bench.threads)
-        cost, seconds = re.findall(r"Best C = (\S+)", search["output"])[0], search["seconds"]
-    words = ["liblinear-train", "-q", "-s", "0", "-c", cost, train, model]
+        trials = {c: bench.run([*command, "-c", c, "-v", 3, train], 1) for c in (1, 4, 16, 64)}
+        cost = max(trials, key=lambda c: accuracy_in(trials[c]))
+        seconds = sum(trial["seconds"] for trial in trials.values())
+    words = [*command, "-c", cost, train, model]
     result = bench.run(words, bench.threads)
     tested = bench.run(["liblinear-predict", test, model, bench.output / "labels"], 1)
-    accuracy = float(re.findall(r"Accuracy = ([\d.]+)", tested["output"])[0]) / 100
-    return result | {"accuracy": accuracy, "seconds": seconds + result["seconds"]}
+    return result | {"accuracy": accuracy_in(tested), "seconds": seconds + result["seconds"]}
 
 
 def psbc_row(bench: Bench, train: Path, test: Path, *flags: str) -> Result:
@@ -103,8 +108,8 @@ def beside_liblinear(bench: Bench) -> None:
     results = {
         "psbc": psbc_row(bench, train, test),
         "psbc --effort low": psbc_row(bench, train, test, "--effort", "low"),
-        "LIBLINEAR": liblinear_row(bench, train, test, searches=False),
-        "LIBLINEAR -C": liblinear_row(bench, train, test, searches=True),
+        "LIBLINEAR, C = 1": liblinear_row(bench, train, test, searches=False),
+        "LIBLINEAR, with C by cross-validation": liblinear_row(bench, train, test, searches=True),
     }
     show(
         [

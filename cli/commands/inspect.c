@@ -29,6 +29,8 @@ static void print_overview(const json_t *description) {
     table_print(&table);
 }
 
+enum { MOST_LISTED_CATEGORIES = 100 };
+
 static void print_columns(const json_t *columns) {
     struct table table = {.text_columns = 3};
     table_heading(&table, (const char *const[]){"column", "kind", "categories", NULL});
@@ -37,7 +39,14 @@ static void print_columns(const json_t *columns) {
     json_array_foreach (columns, index, column) {
         table_heading(
             &table, (const char *const[]){text_at(column, "name"), text_at(column, "kind"), NULL});
-        table_value(&table, json_object_get(column, "categories"));
+        const json_t *categories = json_object_get(column, "categories");
+        if (json_array_size(categories) <= MOST_LISTED_CATEGORIES) {
+            table_value(&table, categories);
+            continue;
+        }
+        json_t *count = json_sprintf("%zu, which --json lists", json_array_size(categories));
+        table_value(&table, count);
+        json_decref(count);
     }
     putchar('\n');
     table_print(&table);

@@ -124,6 +124,11 @@ def _rows_and_labels(
 def _values(data: Data, dtype: type[np.generic]) -> NDArray[Any]:
     """Copies the rows as `dtype`, or as float32 if that would change one."""
     features = lib.psbc_data_features(data)
+    if len(data) * features * np.dtype(dtype).itemsize > lib.psbc_memory_limit():
+        raise MemoryError(
+            f"{len(data)} rows of {features} features do not fit in memory as an array; "
+            "`as_sparse=True` keeps sparse ones so"
+        )
     values = np.empty((len(data), features), dtype)
     block = np.empty((max(1, _BLOCK_CELLS // features), features), np.float32)
     address, stride = block.ctypes.data, block.strides[0]

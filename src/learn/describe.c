@@ -31,7 +31,8 @@ static json_t *committee_entry(const psbc_model *model, const struct committee *
         const struct member *member = &committee->members[m];
         const float *held_out = member_held_out_accuracy(member);
         members =
-            json_push(members, json_pack("{so so sf sf so so sf sf}", "held_out_rows", json_count(member->held_out_rows), "validation_accuracy",
+            json_push(members, json_pack("{so so sf sf so so sf sf}", "held_out_rows",
+                                         json_count(member->held_out_rows), "validation_accuracy",
                                          json_measure(held_out ? *held_out : NAN), "vote_weight",
                                          member->vote_weight, "temperature", member->temperature,
                                          "epochs", json_count(member->epochs), "best_epoch",

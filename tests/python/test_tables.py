@@ -74,6 +74,12 @@ def test_no_pilots_run_if_there_is_nothing_left_to_choose():
     assert (member["temperature"], member["validation_accuracy"]) == (1, None)
 
 
+def test_a_continued_model_keeps_its_temperature():
+    fitted = PSBCClassifier(warm_start=True).fit(*noisy(200, 0))
+    before = members_of(fitted)[0]["temperature"]
+    assert members_of(fitted.fit(*noisy(200, 1)))[0]["temperature"] == before != 1
+
+
 def test_effort_buys_members_and_steps():
     X, y = noisy(200, 0)
     low, medium, high = (
@@ -103,6 +109,7 @@ def test_thousands_of_categories_are_learned_and_explained(tmp_path, run_psbc):
         probabilities = fitted.predict_proba(new)
     assert len(np.unique(probabilities[:10, 1])) == 1
     fitted.save(tmp_path / "model")
+    assert ", which --json lists" in run_psbc("inspect", tmp_path / "model").stdout
     new.to_csv(tmp_path / "new.csv", index=False)
     run_psbc("predict", tmp_path / "model", tmp_path / "new.csv", "--proba", "-o", tmp_path / "p")
     np.testing.assert_allclose(pd.read_csv(tmp_path / "p")["p_1"], probabilities[:, 1], atol=1e-5)
@@ -142,6 +149,8 @@ def test_a_matrix_that_could_never_be_dense_trains(tmp_path, run_psbc):
     run_psbc("train", path, "--effort", "low", "--max-data-mb", 100, "-o", model)
     assert json.loads(run_psbc("eval", model, path, "--json").stdout)["accuracy"] > 0.95
     read, labels = psbc.read(path, as_sparse=True, feature_count=X.shape[1], first_index=1)
+    with pytest.raises(MemoryError, match="as_sparse"):
+        psbc.read(path, feature_count=16_000_000)
     assert (read != X).nnz == 0 and list(labels) == list(y)
 
 

@@ -99,7 +99,8 @@ psbc_status model_keep_if_ok(psbc_status status, psbc_model **model) {
 
 struct network_config model_config(const psbc_model *model, const struct settings *settings) {
     return (struct network_config){*settings, model->schema->shape, model->schema->features,
-                                   .classes = model->kind->pairwise ? 2 : model->class_count, .columns = schema_inputs(model->schema)};
+                                   .classes = model->kind->pairwise ? 2 : model->class_count,
+                                   .columns = schema_inputs(model->schema)};
 }
 
 size_t model_region_side(const psbc_model *model) {

@@ -69,7 +69,8 @@ static psbc_status load_row(struct occlusion *o, size_t row) {
 }
 
 /* values[count][o->count] in the form that the predictor takes. */
-static const void *as_rows(struct occlusion *o, const float *values, size_t count, psbc_type *type) {
+static const void *as_rows(struct occlusion *o, const float *values, size_t count,
+                           psbc_type *type) {
     *type = hides_entries(o) ? PSBC_SPARSE : PSBC_FLOAT32;
     for (size_t i = 0; i < count; i++) {
         o->sparse[i] = (psbc_sparse_row){o->features, values + i * o->count, o->count};
@@ -85,8 +86,8 @@ static psbc_status leads(struct occlusion *o, const float *values, size_t count,
     const void *rows = as_rows(o, values, count, &type);
     const psbc_model *model = o->predictor->model;
     if (model->kind->pairwise || model->class_count == 2) {
-        TRY(predict_margins(o->predictor, model_committee_of(model, label, rival), rows, type, count,
-                            o->scores));
+        TRY(predict_margins(o->predictor, model_committee_of(model, label, rival), rows, type,
+                            count, o->scores));
         for (size_t i = 0; i < count; i++) {
             o->scores[i] = label > rival ? o->scores[i] : -o->scores[i];
         }
@@ -129,7 +130,8 @@ static struct part features_behind(const struct occlusion *o, struct part part) 
     if (!hides_entries(o)) {
         return part;
     }
-    const struct feature_run column = schema_column_around(o->data->schema, (size_t)o->features[part.first]);
+    const struct feature_run column =
+        schema_column_around(o->data->schema, (size_t)o->features[part.first]);
     return (struct part){column.first, column.count, .lines = 1};
 }
 
@@ -149,8 +151,9 @@ static psbc_status measure_effects(struct occlusion *o, size_t label, size_t riv
         size_t count = 0;
         for (; count < o->capacity && next < o->count; count++) {
             const struct part part = parts[count] =
- hides_entries(o) ? (struct part){next, 1, 1, next + 1} : part_at(model, next);
-            float *variant = memcpy(o->variants + count * o->count, o->row, o->count * sizeof(float));
+                hides_entries(o) ? (struct part){next, 1, 1, next + 1} : part_at(model, next);
+            float *variant =
+                memcpy(o->variants + count * o->count, o->row, o->count * sizeof(float));
             for (size_t i = 0; i < part.lines * part.count; i++) {
                 variant[feature_of(schema, part, i)] = HIDDEN_VALUE;
             }

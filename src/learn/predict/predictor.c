@@ -92,8 +92,8 @@ static psbc_status margins_of_tile(void *context, size_t tile, size_t worker) {
 
 psbc_status predict_margins(psbc_predictor *predictor, const struct committee *committee,
                             const void *values, psbc_type type, size_t rows, double *margins) {
-    struct prediction prediction = {predictor, values, type,
-                                    rows,      .scores = margins,    .committee = committee};
+    struct prediction prediction = {
+        predictor, values, type, rows, .scores = margins, .committee = committee};
     return run_tiles(&prediction, margins_of_tile);
 }
 

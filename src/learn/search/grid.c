@@ -61,7 +61,10 @@ psbc_status grid_parse(const struct network_config *config, const psbc_options *
     const struct settings *settings = &config->settings;
     const char *usual = network_ops_for(config)->grid;
     const bool own = *settings->grid != '\0';
-    *grid = (struct search_grid){strdup(own ? settings->grid : usual ? usual : settings->kind->grid), .points = 1};
+    *grid = (struct search_grid){strdup(own     ? settings->grid
+                                        : usual ? usual
+                                                : settings->kind->grid),
+                                 .points = 1};
     if (!grid->text) {
         return OUT_OF_MEMORY();
     }

@@ -118,8 +118,8 @@ static psbc_status split_rows(struct climb *climb) {
     climb->held = (struct subset){fit->subset.data, held, 0};
     for (size_t i = 0; held && i < climb->ladder.pilots; i++) {
         struct split *split = &climb->splits[i];
-        TRY(split_fold(&fit->problem, fit->subset, plan_stream(fit->config.settings.seed, 0, FOR_FOLDS),
-                       folds, i, split));
+        TRY(split_fold(&fit->problem, fit->subset,
+                       plan_stream(fit->config.settings.seed, 0, FOR_FOLDS), folds, i, split));
         memcpy(held + climb->held.count, split->held.rows, split->held.count * sizeof *held);
         climb->starts[i] = climb->held.count;
         climb->held.count += split->held.count;
@@ -138,7 +138,8 @@ static bool pilots_serve(const struct climb *climb, const struct settings *setti
            settings->vote != VOTE_BOOST && settings->patience == 0 && !settings->snapshots;
 }
 
-static psbc_status run_climb(struct climb *climb, bool chooses, bool calibrates, struct rung *best) {
+static psbc_status run_climb(struct climb *climb, bool chooses, bool calibrates,
+                             struct rung *best) {
     struct plan *plan = climb->plan;
     /* The fixed tensors depend on no label, so the pilots may share the final fit's. */
     TRY(network_fit_fixed(&climb->fit.config, climb->fit.subset, plan->options, &plan->sibling));

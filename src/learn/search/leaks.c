@@ -28,7 +28,8 @@ static int by_value_and_label(const void *first, const void *second) {
 static float column_value(struct subset subset, size_t index, struct feature_run column) {
     struct entry_walk walk = entries_in(data_row(subset.data, subset.rows[index]),
                                         subset.data->type, column.first, column.count);
-    const float value = next_entry(&walk) ? walk.value * (float)(walk.feature - column.first + 1) : 0;
+    const float value =
+        next_entry(&walk) ? walk.value * (float)(walk.feature - column.first + 1) : 0;
     return isnan(value) ? INFINITY : value;
 }
 
@@ -120,7 +121,8 @@ psbc_status notice_leaks(struct subset subset, const psbc_options *options) {
     mark_varying(subset, varies);
     for (size_t i = 0; i < schema_inputs(schema); i++) {
         const struct feature_run column = schema_column_run(schema, i);
-        if ((varies[column.first] || subset.data->type != PSBC_SPARSE) && gives_away(subset, column)) {
+        if ((varies[column.first] || subset.data->type != PSBC_SPARSE) &&
+            gives_away(subset, column)) {
             options_notice(options,
                            "%s by itself all but gives the label away; leave it out if it is not "
                            "known before the label is",

@@ -12,6 +12,16 @@ struct job_size {
     double bytes;
 };
 
+/* The best pilots so far are kept while the next ones train, beside the plan's sibling. */
+static double pilot_networks(const struct plan *plan) {
+    const struct network_config given = model_config(plan->model, &plan->settings);
+    const struct model_kind *kind = plan->model->kind;
+    struct decay_ladder ladder;
+    return !plan->start && kind->ladder_for && kind->ladder_for(&given, plan->model->rows, &ladder)
+               ? (double)ladder.pilots + 1
+               : 0;
+}
+
 /* At its peak a job holds the rows and every network, and either the working memory of the fits
  * that run at once or the bytes of the model file. */
 static psbc_status estimate(const struct plan *plan, struct network_config config,
@@ -44,7 +54,7 @@ static psbc_status estimate(const struct plan *plan, struct network_config confi
     size->networks = (double)committees * (double)config.settings.committee;
     size->weights = (double)network->weight_count;
     const double stored = size->networks * (double)network->value_count * sizeof(float);
-    size->bytes = (double)data_bytes(data) +
+    size->bytes = (double)data_bytes(data) + pilot_networks(plan) * (double)network_bytes +
                   size->networks * ((double)network_bytes * (plan->start ? 2 : 1) +
                                     (snapshots + history) * sizeof(float)) +
                   fmax(working, stored);

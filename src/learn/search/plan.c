@@ -112,8 +112,8 @@ psbc_status plan_fit(struct plan *plan, size_t committee, size_t point, struct f
     *fit = (struct fit){problem_of(plan, committee),
                         .options = plan->options,
                         .start = plan->start ? plan->start->committees[committee].members : NULL,
-.sibling = plan->sibling,
-.threads = plan->fit_threads,
+                        .sibling = plan->sibling,
+                        .threads = plan->fit_threads,
                         .progress = &plan->progress,
                         .progress_fraction = 1};
     TRY(plan_config(plan, committee, point, &fit->config));

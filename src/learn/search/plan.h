@@ -22,7 +22,7 @@ struct plan {
     struct progress progress;
     struct network *sibling; /* has the fixed tensors of every fit on all the rows, or is NULL */
     double decay;            /* the weight decay that pilots chose, or 0 */
-    size_t fit_threads; /* within one fit */
+    size_t fit_threads;      /* within one fit */
 };
 
 /* Every stream hangs from (seed, committee, purpose), so no result depends on the order of work. */

@@ -41,7 +41,8 @@ psbc_status subset_logits(const struct network *network, struct subset subset,
     struct logit_job job = {
         network, subset, move, work_size, NEW(float, size_product(threads, work_size)), *logits};
     const psbc_status status = job.work && job.logits
-                                   ? run_jobs(divide_up(subset.count, rows_in_job(&job)), threads, logits_of_tile, &job, NULL)
+                                   ? run_jobs(divide_up(subset.count, rows_in_job(&job)), threads,
+                                              logits_of_tile, &job, NULL)
                                    : OUT_OF_MEMORY();
     free(job.work);
     return status;

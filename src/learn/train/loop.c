@@ -90,7 +90,8 @@ static psbc_status begin(struct training_loop *loop) {
     for (size_t i = 0; i < loop->count; i++) {
         loop->trainers[i].fit.subset = loop->subset;
         loop->trainers[i].fit.validation = loop->validation;
-        TRY(trainer_begin(&loop->trainers[i], i > 0 ? first->network : loop->trainers->fit.sibling));
+        TRY(trainer_begin(&loop->trainers[i],
+                          i > 0 ? first->network : loop->trainers->fit.sibling));
     }
     const struct network_config *config = &first->network->config;
     const bool stages = loop->count > 1 && can_share_batches(config);

@@ -23,7 +23,7 @@ struct member {
     double vote_weight;
     double temperature;        /* divides the outputs, to calibrate the probabilities */
     size_t epochs, best_epoch; /* the network is that of best_epoch, counted from 1 */
-    size_t held_out_rows; /* that gave its held-out accuracy; 0 if that is not known */
+    size_t held_out_rows;      /* that gave its held-out accuracy; 0 if that is not known */
     float *history;            /* [epochs][HISTORY_COLUMNS] */
     float *snapshots;          /* [epochs - first_snapshot][weight_count], or NULL */
     size_t first_snapshot;

@@ -32,8 +32,8 @@ static void take_round(const struct kernels *kernels, size_t rows, size_t side, 
     kernels->rescale(rows * side, quintic.c, 0, gram, x);
 }
 
-void muon_direction(const struct kernels *kernels, size_t rows, size_t columns, size_t rounds, float *gradient,
-                    float *momentum, float *room) {
+void muon_direction(const struct kernels *kernels, size_t rows, size_t columns, size_t rounds,
+                    float *gradient, float *momentum, float *room) {
     const size_t count = rows * columns;
     kernels->rescale(count, MOMENTUM, 0, momentum, momentum);
     kernels->add_scaled(count, 1, gradient, momentum);

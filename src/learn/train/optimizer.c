@@ -39,7 +39,9 @@ static bool takes_muon(const struct network *network, const struct tensor *tenso
 
 /* A piece is one of Muon's matrices, or a whole tensor. */
 static size_t pieces_of(const struct network *network, const struct tensor *tensor) {
-    return tensor->rate == FIXED || tensor->is_looked_up ? 0 : takes_muon(network, tensor) ? tensor->shape[0] : 1;
+    return tensor->rate == FIXED || tensor->is_looked_up ? 0
+           : takes_muon(network, tensor)                 ? tensor->shape[0]
+                                                         : 1;
 }
 
 void optimizer_build(struct optimizer *optimizer, const struct network *network, size_t threads,

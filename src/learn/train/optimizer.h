@@ -8,7 +8,7 @@ struct optimizer {
     size_t step, epoch_steps;
     double bias_correction[2]; /* 1 - beta^step, for m and for v */
     float *gradient, *m, *v;   /* [gradient_count] each */
-    float *squares; /* for the slots of bags */
+    float *squares;            /* for the slots of bags */
     float *room;               /* for Muon, `room_size` floats for each thread */
     size_t room_size, threads;
 };

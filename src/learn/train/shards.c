@@ -25,7 +25,7 @@ void shards_build(struct shards *shards, size_t batch_size, size_t threads, psbc
     shards->equal = size_min(size_max(batch_size / network->shard_rows, 1), MAX_EQUAL_SHARDS);
     shards->count = shards->equal + (shards->equal > 1 && network->tile == 1 ? HALVINGS : 0);
     shards->threads = size_min(threads, shards->equal);
-    shards->bag_gradients = TAKE(arena, float, batch_size * bags_outputs(network->bags));
+    shards->bag_gradients = TAKE(arena, float, batch_size *bags_outputs(network->bags));
     for (size_t i = 0; i < shards->count; i++) {
         shards->parts[i].sums = TAKE(arena, float, network->sum_count);
     }
@@ -47,11 +47,12 @@ static struct batch batch_at(const struct shard_pass *job, const struct worker *
     const struct network_config *config = &job->shards->network->config;
     const struct row_range *range = &job->range;
     struct random random = random_branch(job->random, first);
-    struct batch batch = {range->staged ? *range->staged
-                                        : subset_rows(range->subset, first, count, at),
-                          job->pass, (uint32_t)random_bits(&random), .work = worker->work[job->pass]};
+    struct batch batch = {
+        range->staged ? *range->staged : subset_rows(range->subset, first, count, at), job->pass,
+        (uint32_t)random_bits(&random), .work = worker->work[job->pass]};
     if (job->pass == PASS_TRAIN) {
-        batch.bag_gradients = job->shards->bag_gradients + (first - range->first) * bags_outputs(job->shards->network->bags);
+        batch.bag_gradients = job->shards->bag_gradients +
+                              (first - range->first) * bags_outputs(job->shards->network->bags);
     }
     if (job->pass == PASS_TRAIN && augments(&config->settings)) {
         const size_t size = type_size(batch.rows.type);

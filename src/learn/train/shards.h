@@ -40,7 +40,7 @@ struct shards {
     const struct problem *problem;
     const double *class_factors;
     size_t equal, count, threads; /* the shards before and after the halving */
-    float *bag_gradients; /* of the latest batch, as struct batch has them */
+    float *bag_gradients;         /* of the latest batch, as struct batch has them */
     struct shard parts[MAX_SHARDS];
     struct worker workers[MAX_SHARDS];
 };

@@ -19,7 +19,8 @@ psbc_status member_begin(const struct fit *fit, const struct network *sibling,
                          struct member *member) {
     const struct settings *settings = &fit->config.settings;
     const size_t earlier_epochs = fit->start ? fit->start->best_epoch : 0;
-    member->vote_weight = member->temperature = 1;
+    member->vote_weight = 1;
+    member->temperature = fit->start ? fit->start->temperature : 1;
     member->held_out_rows = fit->validation.count;
     member->history = NEW(float, (earlier_epochs + settings->epochs) * HISTORY_COLUMNS);
     if (!member->history) {
@@ -109,7 +110,8 @@ psbc_status trainer_step(struct trainer *trainer, struct row_range batch, struct
         network->ops->adapt(network, sums, (float)(ADAPTATION_RATE * factor));
     }
     if (network->bags) {
-        const struct subset rows = {batch.subset.data, batch.subset.rows + batch.first, batch.count};
+        const struct subset rows = {batch.subset.data, batch.subset.rows + batch.first,
+                                    batch.count};
         optimizer_move_bags(optimizer, network, rows, trainer->shards.bag_gradients);
     }
     optimizer_step(optimizer, network);

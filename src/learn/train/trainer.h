@@ -13,9 +13,9 @@ struct fit {
     struct subset validation; /* for early stopping; if empty, option `validation` decides */
     struct network_config config;
     const psbc_options *options;
-    const struct member *start; /* or NULL */
-    struct random random;       /* for the first weights */
-    struct random row_random;   /* for which rows are held out, their order, and their noise */
+    const struct member *start;    /* or NULL */
+    struct random random;          /* for the first weights */
+    struct random row_random;      /* for which rows are held out, their order, and their noise */
     const struct network *sibling; /* as for network_start(), or NULL */
     size_t threads;
     struct progress *progress;
