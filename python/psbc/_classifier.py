@@ -1,9 +1,11 @@
 """The scikit-learn estimator."""
 
+import importlib.util
 import inspect
+import math
 import warnings
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -30,6 +32,9 @@ from ._parameters import (
 )
 
 # Importances cost a prediction for each cell, so fit() only sets this much aside for them.
+if TYPE_CHECKING:
+    from onnx import ModelProto
+
 _KEPT_ROWS = 200
 _KEPT_CELLS = 50_000
 
@@ -97,6 +102,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
             rows = replace(rows, is_for_embedding=asks_for_embedding(self))
             self._check_columns(X, rows, reset=True)
             self._is_from_file = False
+            self._row_shape = getattr(X, "shape", (0,))[1:] or None
         else:
             rows = self._rows(X)
             if rows.model is not start:
@@ -135,7 +141,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         """A score for each row and class, of which the predicted class has the highest.
 
         With two classes it is one number a row, positive for `classes_[1]`: the log-odds, or for
-        `paper` Mean(S(U)) − ½.
+        `paper` the paper's score less ½.
         """
         scores = self._predict(X, "scores")
         return (scores[:, 1] - scores[:, 0]) / 2 if len(self.classes_) == 2 else scores
@@ -224,6 +230,21 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         with options.watched():
             check(lib.psbc_model_notices(self._fitted(), options))
         check(lib.psbc_model_save(self._fitted(), c_text(path)))
+
+    def to_onnx(self) -> "ModelProto":
+        """The model as an ONNX graph, with the outputs `label` and any `probabilities`.
+
+        After a fit on an array the input is `X`, in that array's shape. After one on a frame there
+        is an input for each column. It needs the `onnx` package.
+        """
+        model = self._fitted()
+        if importlib.util.find_spec("onnx") is None:
+            raise ImportError("exporting needs the onnx package: pip install 'psbc[onnx]'")
+        from ._onnx import export
+
+        shape = getattr(self, "_row_shape", None)
+        fits = shape is not None and math.prod(shape) == model.schema["features"]
+        return export(model, self.classes_, shape if fits else None)
 
     @classmethod
     def load(cls, path: FilePath) -> "PSBCClassifier":

@@ -1,0 +1,93 @@
+"""A trained model as an ONNX graph. docs/onnx.md says what its inputs and outputs are."""
+
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from onnx import ModelProto, TensorProto, helper
+
+from .._library import version
+from .._model import Model
+from . import images, paper, series, tables, votes
+from .graph import OPERATOR_SETS, Graph, Value
+from .inputs import Inputs, usual_shape
+from .network import Network
+
+# The oldest that has those operator sets, so that older runtimes open the file.
+_FILE_FORMAT = 8
+
+
+def _writer_for(network: Network) -> Callable[[Inputs, Network], Value]:
+    model, settings = network.model, network.settings
+    if model.kind in ("paper", "additive"):
+        return paper.outputs
+    if model.kind == "series":
+        return series.outputs
+    if model.kind != "mixture":
+        raise ValueError(f"cannot export model={model.kind!r} to ONNX")
+    if model.schema["shape"]:
+        return images.one_grid_outputs if settings["stages"] == "none" else images.staged_outputs
+    return tables.embedded_outputs if settings["embedding"] else tables.direct_outputs
+
+
+def _verdict(inputs: Inputs, model: Model, description: Mapping[str, Any]) -> tuple[Value, Value]:
+    classes, margins = len(model.classes), []
+    for index, committee in enumerate(description["committees"]):
+        is_soft = committee["settings"]["vote"] == "soft"
+        weights = np.array([member["vote_weight"] for member in committee["members"]])
+        outputs = []
+        for place, member in enumerate(committee["members"]):
+            network = Network(model, index, place, committee["settings"])
+            outputs.append(_writer_for(network)(inputs, network) / member["temperature"])
+        if len(committee["classes"]) > 2:
+            return votes.of_members(outputs, weights, is_soft, classes)
+        if _writer_for(network) is not paper.outputs:
+            outputs = [logits @ [[-1], [1]] for logits in outputs]
+        margins.append(votes.joint_margin(outputs, weights, is_soft))
+    if classes == 2:
+        return votes.of_two_classes(margins[0])
+    return votes.of_pairs(margins, is_soft, classes, description["has_probabilities"])
+
+
+def _metadata(model: Model) -> dict[str, str]:
+    schema = model.schema
+    metadata = {"model": model.kind, "classes": json.dumps(model.classes, ensure_ascii=False)}
+    if schema["shape"]:
+        metadata["shape"] = json.dumps(schema["shape"])
+    if "resize" in schema:
+        metadata["resize"] = schema["resize"]
+    if schema["columns"]:
+        kept = ("name", "kind", "unit")
+        columns = [{key: c[key] for key in kept if key in c} for c in schema["columns"]]
+        metadata["columns"] = json.dumps(columns, ensure_ascii=False)
+    return metadata
+
+
+def export(model: Model, labels: NDArray[Any], row_shape: tuple[int, ...] | None) -> ModelProto:
+    """`labels` stand for the model's classes. `row_shape` is that of any training array."""
+    description, graph = model.describe(), Graph()
+    is_series = model.kind == "series"
+    row_shape = row_shape or usual_shape(model.schema, is_series)
+    inputs = Inputs(graph, model.schema, row_shape, is_series)
+    choice, probabilities = _verdict(inputs, model, description)
+    dtype = {"i": np.int64, "u": np.int64, "f": np.float64, "b": bool}.get(
+        labels.dtype.kind, object
+    )
+    names = graph.constant(model.classes if dtype is object else labels, dtype)
+    element = helper.np_dtype_to_tensor_dtype(np.dtype(dtype))
+    graph.add_output("label", names.take(choice, 0), element, [])
+    if description["has_probabilities"]:
+        graph.add_output("probabilities", probabilities, TensorProto.FLOAT, [len(labels)])
+    nodes, constants = graph.needed_parts()
+    domains = {node.domain for node in nodes}
+    exported = helper.make_model(
+        helper.make_graph(nodes, "psbc", graph.inputs, graph.outputs, constants),
+        opset_imports=[helper.make_opsetid(d, v) for d, v in OPERATOR_SETS.items() if d in domains],
+        ir_version=_FILE_FORMAT,
+        producer_name="psbc",
+        producer_version=version(),
+    )
+    helper.set_model_props(exported, _metadata(model))
+    return exported

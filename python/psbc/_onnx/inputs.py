@@ -1,0 +1,107 @@
+"""The graph's inputs, and the features that they encode."""
+
+import math
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from onnx import TensorProto
+
+from .graph import Graph, Value, concatenate
+
+
+def usual_shape(schema: Mapping[str, Any], is_series: bool) -> tuple[int, ...]:
+    """Of a row, where no array has shown what it is."""
+    if not schema["shape"]:
+        return (schema["features"],)
+    height, width, channels = schema["shape"]
+    if is_series:
+        return (width,) if channels == 1 else (channels, width)
+    return (height, width) if channels == 1 else (height, width, channels)
+
+
+def _marker_numbers(schema: Mapping[str, Any]) -> list[float]:
+    numbers = []
+    for marker in schema["missing"] or []:
+        with suppress(ValueError):
+            numbers.append(float(marker))
+    return numbers
+
+
+class Inputs:
+    """`numbers` is [N][numeric features]. `codes` has [N] for each categorical column, by its first
+    feature, with the number of categories for a missing or unseen one."""
+
+    def __init__(
+        self, graph: Graph, schema: Mapping[str, Any], row_shape: tuple[int, ...], is_series: bool
+    ) -> None:
+        self.graph, self.schema = graph, schema
+        self.codes: dict[int, Value] = {}
+        columns = schema["columns"] or []
+        numeric = [column for column in columns if column["kind"] != "categorical"]
+        self._numeric_features = (
+            np.array([c["first"] for c in numeric]) if columns else np.arange(schema["features"])
+        )
+        if schema["named"] or len(numeric) < len(columns):
+            self._add_columns(columns)
+        else:
+            self._add_array(row_shape, is_series, [c.get("offset", 0) for c in columns])
+
+    def _add_numbers(self, name: str, shape: tuple[int, ...], offset: Any, is_date: bool) -> Value:
+        """Doubles, where float32 would lose the detail."""
+        dtype = np.float64 if is_date or np.any(offset) else np.float32
+        element = TensorProto.DOUBLE if dtype is np.float64 else TensorProto.FLOAT
+        values = self.graph.add_input(name, element, shape)
+        for marker in _marker_numbers(self.schema):
+            is_marker = values.apply("Equal", self.graph.constant(marker, dtype))
+            values = is_marker.choose(self.graph.constant(np.nan, dtype), values)
+        if dtype is np.float32:
+            return values
+        return (values - self.graph.constant(np.reshape(offset, shape), dtype)).cast()
+
+    def _add_array(self, shape: tuple[int, ...], is_series: bool, offsets: list[float]) -> None:
+        values = self._add_numbers("X", shape, offsets, is_date=False)
+        if is_series and len(shape) == 2:
+            values = values.transpose(0, 2, 1)
+        elif len(shape) == 3 and list(shape) != self.schema["shape"]:
+            values = values.transpose(0, 2, 3, 1)
+        self.numbers = values.reshape(0, math.prod(shape))
+
+    def _add_columns(self, columns: list[dict[str, Any]]) -> None:
+        numbers = []
+        for column in columns:
+            name, categories = column["name"], column["categories"]
+            if not categories:
+                is_date = column["kind"] == "date"
+                cells = self._add_numbers(name, (), column.get("offset", 0), is_date)
+                numbers.append(cells.reshape(-1, 1))
+                continue
+            self.codes[column["first"]] = self.graph.add_input(name, TensorProto.STRING, ()).apply(
+                "LabelEncoder",
+                domain="ai.onnx.ml",
+                keys_strings=categories,
+                values_int64s=list(range(len(categories))),
+                default_int64=len(categories),
+            )
+        if numbers:
+            self.numbers = concatenate(numbers, 1)
+
+    def of_features(self, features: Any) -> Value:
+        """[N][features], for some numeric ones."""
+        return self.numbers.take(np.searchsorted(self._numeric_features, features), 1)
+
+    def dense(self) -> Value:
+        """[N][all features], with NaN in all of a missing column's."""
+        if not self.codes:
+            return self.numbers
+        parts = []
+        for column in self.schema["columns"]:
+            if column["first"] not in self.codes:
+                parts.append(self.of_features([column["first"]]))
+                continue
+            codes = self.codes[column["first"]].reshape(-1, 1)
+            one_hot = codes.apply("Equal", self.graph.integers(range(column["count"]))).cast()
+            is_missing = codes.apply("Equal", self.graph.integers(column["count"]))
+            parts.append(is_missing.choose(np.nan, one_hot))
+        return concatenate(parts, 1)
