@@ -37,7 +37,9 @@ static psbc_options *choose_options(const char *format, const char *path, size_t
 }
 
 static void check_data(const psbc_data *data) {
-    require(rows_check_form(data->values, data->type, data->rows, data->schema->features) == PSBC_OK, "sparse rows are in order");
+    require(rows_check_form(data->values, data->type, data->rows, data->schema->features) ==
+                PSBC_OK,
+            "sparse rows are in order");
     const float *floats = data->type == PSBC_FLOAT32 ? data->values : NULL;
     for (size_t i = 0; floats && i < data->rows * data->schema->features; i++) {
         require(!isinf(floats[i]), "no value is infinite");

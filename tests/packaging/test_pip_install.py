@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import sys
-import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -66,21 +65,30 @@ def install_and_train(run, compile_once, table, tmp_path, assert_command_trains)
     shutil.rmtree(tmp_path / "venv", ignore_errors=True)
 
 
-def test_wheel(run, sdist, compile_once, install_and_train, tmp_path):
+def test_wheel(run, repository, sdist, compile_once, install_and_train, tmp_path):
     run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, sdist, **compile_once)
     (plain,) = tmp_path.glob("*.whl")
-    # auditwheel looks for patchelf on the path, and pip put it beside Python.
-    path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
-    run(sys.executable, "-m", "auditwheel", "repair", "-w", tmp_path / "out", plain, PATH=path)
+    run(sys.executable, repository / "scripts" / "repair-wheel", plain, tmp_path / "out")
     (wheel,) = (tmp_path / "out").iterdir()
     assert "-py3-none-manylinux" in wheel.name
 
     (packages,) = install_and_train(wheel).glob("lib/*/site-packages")
-    for binary in (packages / "psbc" / "libpsbc.so", packages / "psbc.scripts" / "psbc"):
+    for binary in (packages / "psbc" / "libpsbc.so", packages / "psbc" / "bin" / "psbc"):
         loaded = dict(re.findall(r"(\S+) => (\S+)", run("ldd", binary)))
         assert any("jansson" in name for name in loaded)
         for name, place in loaded.items():
             assert Path(place).is_relative_to(packages) or name.split(".")[0] in SYSTEM_LIBRARIES
+    licences = {path.stem for path in packages.glob("psbc-*.dist-info/licenses/bundled/lib*.txt")}
+    bundled = {re.match(r"lib[a-z]+", path.name)[0] for path in packages.glob("psbc.libs/*")}
+    assert "libjansson" in bundled and not bundled & {"liblapack", "libgfortran", "libopenblas"}
+    for library in bundled | {"liblapack", "libblas"}:
+        assert any(name.startswith(library) for name in licences), library
+
+    # The system's Python, since a virtual environment has no place for a user's packages.
+    python, home = Path(sys.base_prefix, "bin", "python3"), tmp_path / "home"
+    pip = [sys.executable, "-m", "pip", "--python", python, "install", "--user", "--no-deps"]
+    run(*pip, "--break-system-packages", wheel, PYTHONUSERBASE=home)
+    assert run(home / "bin" / "psbc", "--version", PYTHONUSERBASE=home).startswith("psbc ")
 
 
 def test_sdist(sdist, install_and_train):

@@ -15,9 +15,9 @@ struct libsvm {
     struct row_source rows;
     struct text *text;
     size_t first_index;
-    bool *given;        /* [width]: the current row has this feature */
-    int32_t *features;  /* [width]: those features, `given_count` in all */
-    float *values;      /* [width], for sparse rows */
+    bool *given;       /* [width]: the current row has this feature */
+    int32_t *features; /* [width]: those features, `given_count` in all */
+    float *values;     /* [width], for sparse rows */
     size_t given_count;
     bool warned_of_width;
 };
@@ -323,9 +323,9 @@ static enum index_base base_for_model(const struct row_source *rows, enum index_
 
 /* Whether the rows are wide, and nothing asks for their features to be treated as columns. */
 static bool may_stay_sparse(const struct read_request *request, size_t width) {
-    static const enum option_id for_columns[] = {OPTION_shape,       OPTION_carry,   OPTION_ignore,
-                                                 OPTION_numeric,     OPTION_missing, OPTION_categorical,
-                                                 OPTION_weight_column};
+    static const enum option_id for_columns[] = {
+        OPTION_shape,   OPTION_carry,       OPTION_ignore,       OPTION_numeric,
+        OPTION_missing, OPTION_categorical, OPTION_weight_column};
     const struct schema *model = request->model;
     bool plain = !model || (!model->columns && !model->shape.height && !model->missing.count &&
                             model->features == width);

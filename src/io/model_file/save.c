@@ -22,10 +22,13 @@ static json_t *committee_record(const struct committee *committee) {
         const struct fitted_sizes sizes = member->network->config.sizes;
         members = json_push(
             members,
-            json_pack("{sf sf so so so so so so so so so so}", "vote_weight", member->vote_weight, "temperature",
-                      member->temperature, "epochs", json_count(member->epochs), "best_epoch",
-                      json_count(member->best_epoch), "inputs", json_count(sizes.inputs), "missing",
-                      json_count(sizes.missing), "tails", json_count(sizes.tails), "curves", json_count(sizes.curves), "points", json_count(sizes.points), "bags", json_count(sizes.bags), "slots", json_count(sizes.slots), "held_out_rows", json_count(member->held_out_rows)));
+            json_pack("{sf sf so so so so so so so so so so}", "vote_weight", member->vote_weight,
+                      "temperature", member->temperature, "epochs", json_count(member->epochs),
+                      "best_epoch", json_count(member->best_epoch), "inputs",
+                      json_count(sizes.inputs), "missing", json_count(sizes.missing), "tails",
+                      json_count(sizes.tails), "curves", json_count(sizes.curves), "points",
+                      json_count(sizes.points), "bags", json_count(sizes.bags), "slots",
+                      json_count(sizes.slots), "held_out_rows", json_count(member->held_out_rows)));
     }
     return json_pack("{so so so ss*}", "settings",
                      settings_to_json(&committee_config(committee)->settings), "members", members,

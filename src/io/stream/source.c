@@ -76,7 +76,10 @@ static psbc_status read_some(struct source *source, uint8_t *bytes, size_t size,
     *count = 0;
     if (source->regular) {
         const off_t place = (off_t)(source->origin + source->offset);
-        const ssize_t result = TEMP_FAILURE_RETRY(pread(source->descriptor, bytes, size, place));
+        ssize_t result = 0;
+        do {
+            result = pread(source->descriptor, bytes, size, place);
+        } while (result < 0 && errno == EINTR);
         if (result < 0) {
             return system_failure(source);
         }

@@ -10,7 +10,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_FEATURES = 640, MOST_ROWS = 100, MOST_CLASSES = 5, MOST_READ = 32 * 256, WEIGHTS_A_TENSOR = 12 };
+enum {
+    MOST_FEATURES = 640,
+    MOST_ROWS = 100,
+    MOST_CLASSES = 5,
+    MOST_READ = 32 * 256,
+    WEIGHTS_A_TENSOR = 12
+};
 
 static const double class_weights[MOST_CLASSES] = {0.5, 1.5, 1, 2, 0.25};
 static const struct random dropout_stream = {99};
@@ -75,7 +81,8 @@ static void add_bag_gradient(const struct network *network, const psbc_data *dat
     bags.weights = gradient_of(network, bags.weights, gradient);
     const struct bag_step step = {-1e6F * sqrtf(BAG_PRIOR), 1e6F, NEW(float, bags.slots)};
     for (size_t i = 0; i < data->rows; i++) {
-        bags_move(&bags, &step, data_row(data, i), data->type, of_outputs + i * bags_outputs(&bags));
+        bags_move(&bags, &step, data_row(data, i), data->type,
+                  of_outputs + i * bags_outputs(&bags));
     }
     free(step.squares);
 }
@@ -220,7 +227,8 @@ static void mixtures(void **state) {
         const struct shape shape = shapes[trial % COUNT_OF(shapes)];
         char flags[512];
         sprintf(flags,
-                "stages=none embedding=0 layers=%zu species=%s patch=%zu pool=%zu thresholds=%zu dropout=%s "
+                "stages=none embedding=0 layers=%zu species=%s patch=%zu pool=%zu thresholds=%zu "
+                "dropout=%s "
                 "label_smoothing=%s %s",
                 1 + roll(3), PICK("16", "32"), 1 + roll(2), 1 + roll(3), roll(4), PICK("0", "0.3"),
                 PICK("0", "0.1"), PICK("", "dt_u=0.5 dt_p=2"));
@@ -316,8 +324,8 @@ static void images_of_several_strips(void **state) {
 int main(void) {
     const struct CMUnitTest tests[] = {cmocka_unit_test(binary_networks),
                                        cmocka_unit_test(mixtures),
-cmocka_unit_test(mixtures_with_an_embedding),
-cmocka_unit_test(categories_and_sparse_features),
+                                       cmocka_unit_test(mixtures_with_an_embedding),
+                                       cmocka_unit_test(categories_and_sparse_features),
                                        cmocka_unit_test(mixtures_with_stages),
                                        cmocka_unit_test(skipping_easy_rows_is_unbiased),
                                        cmocka_unit_test(images_of_several_strips),

@@ -73,7 +73,8 @@ struct network *started_network(const psbc_data *data, psbc_options *options,
                                 struct random *random) {
     struct network_config config = {.shape = data->schema->shape,
                                     .features = data->schema->features,
-                                    .classes = data->class_count, .columns = schema_inputs(data->schema)};
+                                    .classes = data->class_count,
+                                    .columns = schema_inputs(data->schema)};
     struct network *network = NULL;
     assert_ok(settings_from_options(options, (struct shape){0}, &config.settings));
     assert_ok(resolve_auto(&config, data->rows, options));

@@ -119,7 +119,8 @@ static size_t evolve_table(struct reference r, const float *row, const float *ke
     return inputs + s->species;
 }
 
-static size_t evolve_embedded(struct reference r, const float *row, const float *kept, double *read) {
+static size_t evolve_embedded(struct reference r, const float *row, const float *kept,
+                              double *read) {
     const struct settings *s = &r.network->config.settings;
     double values[MOST_READ] = {0};
     double u[MOST_SPECIES];
@@ -147,8 +148,10 @@ void reference_mixture(struct reference r, const float *row, const float *kept, 
     double read[MOST_READ] = {0};
     const size_t count = tensor_in(r, "nucleation") ? reference_stages(r, row, kept, read)
                          : b->shape.height          ? evolve_image(r, row, kept, read)
- : b->settings.embedding ? evolve_embedded(r, row, kept, read) : evolve_table(r, row, kept, read);
-    const double gain = (b->settings.embedding ? 128 : 40) * exp(*tensor_in(r, "log_gain")) / sqrt((double)count);
+                         : b->settings.embedding    ? evolve_embedded(r, row, kept, read)
+                                                    : evolve_table(r, row, kept, read);
+    const double gain =
+        (b->settings.embedding ? 128 : 40) * exp(*tensor_in(r, "log_gain")) / sqrt((double)count);
     const double *beta = tensor_in(r, "beta");
     for (size_t k = 0; k < b->classes; k++) {
         logits[k] = tensor_in(r, "bias")[k] + gain * missing_terms(r, row, PSBC_FLOAT32, k);
