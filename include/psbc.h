@@ -21,7 +21,7 @@
 extern "C" {
 #endif
 
-#define PSBC_VERSION "0.1.0"
+#define PSBC_VERSION "0.2.0"
 
 #if defined(__GNUC__)
 #define PSBC_API __attribute__((visibility("default")))
@@ -133,8 +133,9 @@ PSBC_API size_t psbc_data_rows(const psbc_data *data);
 PSBC_API size_t psbc_data_features(const psbc_data *data);
 /* Copies one row into values[features]. */
 PSBC_API psbc_status psbc_data_row(const psbc_data *data, size_t row, float *values);
-/* The rows, if they are held sparse; otherwise NULL. Readers do that with wide LIBSVM files, and with
- * tables of very many categories. There each column has one entry, which is NaN if it is missing. */
+/* The rows, if they are held sparse; otherwise NULL. Readers do that with wide LIBSVM files, and
+ * with tables of very many categories. There each column has one entry, which is NaN if it is
+ * missing. */
 PSBC_API const psbc_sparse_row *psbc_data_sparse_rows(const psbc_data *data);
 /* labels[rows], each an index of a class; NULL if the data has none. */
 PSBC_API const int32_t *psbc_data_labels(const psbc_data *data);
@@ -281,9 +282,9 @@ PSBC_API void psbc_model_free(psbc_model *model);
 PSBC_API psbc_status psbc_predictor_new(const psbc_model *model, size_t threads,
                                         psbc_predictor **predictor);
 /* Fills labels[rows], scores[rows][classes] and probabilities[rows][classes]; any may be NULL.
- * The label has the highest score. With two classes scores[1] is Mean(S(U)) for `paper` and the
- * log-odds otherwise. `paper` has no probabilities. A reader's row for an image that could not be
- * read gets the label -1, and NaN. */
+ * The label has the highest score. With two classes scores[1] is the paper's score for `paper` and
+ * the log-odds otherwise. `paper` has no probabilities. A reader's row for an image that could not
+ * be read gets the label -1, and NaN. */
 PSBC_API psbc_status psbc_predict(psbc_predictor *predictor, const psbc_data *data, int32_t *labels,
                                   double *scores, double *probabilities);
 /* The same for values[rows][psbc_model_features()], or for sparse rows of that width. */

@@ -52,8 +52,8 @@ static const char *members_method(const json_t *committee) {
 static char *interval_text(double accuracy, double rows) {
     const double z = 1.96, centre = accuracy * rows + z * z / 2;
     const double reach = z * sqrt(accuracy * (1 - accuracy) * rows + z * z / 4);
-    return rows > 0 ? formatted(" With %.0f such rows, the 95%% interval is %.1f%% to %.1f%%.", rows,
-                                100 * (centre - reach) / (rows + z * z),
+    return rows > 0 ? formatted(" With %.0f such rows, the 95%% interval is %.1f%% to %.1f%%.",
+                                rows, 100 * (centre - reach) / (rows + z * z),
                                 100 * (centre + reach) / (rows + z * z))
                     : formatted("%s", "");
 }
@@ -75,13 +75,14 @@ void tell_estimate(const struct invocation *call, const json_t *description, dou
     const bool weighted =
         flag_given(call, "weight-column") || (!best && *text_at(committee, "class_weight"));
     const json_t *member = json_array_get(json_object_get(committee, "members"), 0);
-    char *interval =
-        interval_text(accuracy, weighted ? 0 : best ? number_at(description, "rows") : number_at(member, "held_out_rows"));
+    char *interval = interval_text(accuracy, weighted ? 0
+                                             : best   ? number_at(description, "rows")
+                                                      : number_at(member, "held_out_rows"));
     char *line =
         formatted("%.1f%%%s, %s.%s The commonest class has %.1f%% of the rows.", 100 * accuracy,
                   weighted ? " by weight" : "",
                   best ? "in the search that also chose the settings" : members_method(committee),
-interval, 100 * commonest);
+                  interval, 100 * commonest);
     terminal_message("Held-out accuracy: ", line);
     free(line);
     free(interval);

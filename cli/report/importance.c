@@ -33,7 +33,10 @@ struct column *report_add_importance(json_t *content, const struct classifier *c
     const size_t columns = columns_count(classifier->schema);
     /* Only a sparse row's entries are hidden, so it costs little however wide it is. */
     const psbc_sparse_row *sparse = psbc_data_sparse_rows(data);
-    const size_t parts = sparse && count_at(json_object_get(classifier->description, "settings"), "embedding") > 0 ? sparse->count + 1 : columns;
+    const size_t parts =
+        sparse && count_at(json_object_get(classifier->description, "settings"), "embedding") > 0
+            ? sparse->count + 1
+            : columns;
     const size_t rows = classifier_is(classifier, "series")
                             ? SERIES_VALUE_BUDGET / classifier->features / columns
                             : PREDICTION_BUDGET / parts;

@@ -178,16 +178,17 @@ const psbc_sparse_row *psbc_data_sparse_rows(const psbc_data *data) {
 psbc_status data_expand(const psbc_data *data, psbc_data *dense) {
     const size_t features = data->schema->features;
     const size_t bytes = size_product(data->rows, features * sizeof(float));
-    float *values = bytes <= memory_limit() ? NEW(float, data->rows * features) : NULL;
+    float *values = bytes <= memory_limit() ? NEW(float, data->rows *features) : NULL;
     *dense = *data;
     dense->type = PSBC_FLOAT32;
     dense->values = dense->storage = values;
     if (!values) {
-        return FAIL(PSBC_NO_MEMORY,
-                    "this model takes no sparse rows, and %s of %s would take %zu MB of memory once dense; "
-                    "the default model takes them as they are",
-                    phrase_count(data->rows, "row").text, phrase_count(features, "feature").text,
-                    divide_up(bytes, MEGABYTE));
+        return FAIL(
+            PSBC_NO_MEMORY,
+            "this model takes no sparse rows, and %s of %s would take %zu MB of memory once dense; "
+            "the default model takes them as they are",
+            phrase_count(data->rows, "row").text, phrase_count(features, "feature").text,
+            divide_up(bytes, MEGABYTE));
     }
     for (size_t row = 0; row < data->rows; row++) {
         row_expand(data->schema, data_row(data, row), data->type, values + row * features);

@@ -22,7 +22,7 @@ struct psbc_data {
     float *weights;   /* [rows], or NULL */
     bool *unreadable; /* [rows], or NULL: a reader's rows that stand for broken image files */
 
-    void *storage; /* `values`, unless they are borrowed */
+    void *storage;               /* `values`, unless they are borrowed */
     struct entry_block *entries; /* the latest */
     struct dictionary carried_names;
     char *carried_text;    /* the carried cells, one after another */

@@ -32,8 +32,9 @@ void row_expand(const struct schema *schema, const void *row, psbc_type type, fl
     }
     memset(values, 0, schema->features * sizeof *values);
     for (struct entry_walk walk = entries_in(row, type, 0, schema->features); next_entry(&walk);) {
-        const struct feature_run run = isnan(walk.value) ? schema_column_around(schema, walk.feature)
-                                                   : (struct feature_run){walk.feature, 1};
+        const struct feature_run run = isnan(walk.value)
+                                           ? schema_column_around(schema, walk.feature)
+                                           : (struct feature_run){walk.feature, 1};
         for (size_t i = 0; i < run.count; i++) {
             values[run.first + i] = walk.value;
         }

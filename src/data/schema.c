@@ -111,7 +111,8 @@ psbc_status shape_check_match(struct shape of_model, struct shape of_data) {
 
 struct feature_run schema_column_run(const struct schema *schema, size_t input) {
     const struct column *column = schema->columns ? &schema->columns[input] : NULL;
-    return column ? (struct feature_run){column->first, column_width(column)} : (struct feature_run){input, 1};
+    return column ? (struct feature_run){column->first, column_width(column)}
+                  : (struct feature_run){input, 1};
 }
 
 static int compare_to_column(const void *key, const void *element) {

@@ -192,7 +192,8 @@ struct kernels {
      * from knot k. What lies beyond an end, or is NaN, gets an end. */
     void (*locate)(size_t count, const float *knots, const float *slopes, const float *values,
                    struct places *places);
-    /* From curve[points][CURVE_WIDTH] to that many values in each row, and the transpose of that. */
+    /* From curve[points][CURVE_WIDTH] to that many values in each row, and the transpose of that.
+     */
     void (*interpolate)(size_t rows, const struct places *places, const float *curve, float *out,
                         size_t out_row);
     void (*interpolate_back)(size_t rows, const struct places *places, const float *adjoint,

@@ -34,9 +34,9 @@ psbc_status settings_from_json(json_t *object, struct settings *settings) {
     TRY(defaults_of(json_string_value(json_object_get(object, "model")), settings));
     /* What files of earlier format versions do not state. */
     static const struct kind_option added[] = {
-        {OPTION_stages, "none"},         {OPTION_calibration, "0"},
-        {OPTION_skip_below, "0"},        {OPTION_rotate, "false"},
-        {OPTION_average_flips, "false"}, {OPTION_average_shifts, "false"}, {OPTION_embedding, "0"}};
+        {OPTION_stages, "none"},  {OPTION_calibration, "0"},       {OPTION_skip_below, "0"},
+        {OPTION_rotate, "false"}, {OPTION_average_flips, "false"}, {OPTION_average_shifts, "false"},
+        {OPTION_embedding, "0"}};
     for (size_t i = 0; i < COUNT_OF(added); i++) {
         TRY(setting_default(settings->kind, added[i].id)
                 ? settings_set(settings, added[i].id, added[i].default_text)

@@ -5,7 +5,8 @@
 
 float missing_rate(const struct moments *moments, const struct schema *schema, size_t feature) {
     const size_t present = moments->present[feature];
-    return present > 0 && present < moments->rows && schema_column_around(schema, feature).first == feature
+    return present > 0 && present < moments->rows &&
+                   schema_column_around(schema, feature).first == feature
                ? (float)((double)(moments->rows - present) / (double)moments->rows)
                : 0;
 }

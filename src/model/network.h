@@ -18,10 +18,10 @@ struct tensor {
     const char *name;
     size_t shape[MAX_RANK]; /* ends at the first 0 */
     enum rate rate;
-    float lr_scale; /* a factor on the rate; 0 stands for 1 */
-    bool decays;    /* weight decay pulls it to `decay_target` */
+    float lr_scale;     /* a factor on the rate; 0 stands for 1 */
+    bool decays;        /* weight decay pulls it to `decay_target` */
     size_t muon_rounds; /* above 0 for a stack of matrices, which Muon moves */
-    bool is_looked_up; /* the weights of bags, which are the last that are trained */
+    bool is_looked_up;  /* the weights of bags, which are the last that are trained */
     float decay_target;
     float lasso; /* times the weight decay, a penalty on the length of each of its rows */
     size_t rank, size, offset; /* set by network_declare() */
@@ -29,9 +29,9 @@ struct tensor {
 
 /* The sizes that depend on the training rows, and which a model file therefore states. */
 struct fitted_sizes {
-    size_t inputs;  /* the values that drive a table mixture */
-    size_t missing; /* the sites of missing_sites.h */
-    size_t tails;   /* the features whose tails are compressed */
+    size_t inputs;         /* the values that drive a table mixture */
+    size_t missing;        /* the sites of missing_sites.h */
+    size_t tails;          /* the features whose tails are compressed */
     size_t curves, points; /* of an embedding */
     size_t bags, slots;    /* of bags.h */
 };
@@ -52,7 +52,7 @@ struct batch {
     struct row_pointers rows; /* at most the network's `tile` */
     enum pass pass;
     uint32_t dropout_seed;
-    float *work; /* work_size() floats, zeroed before their first use */
+    float *work;          /* work_size() floats, zeroed before their first use */
     float *bag_gradients; /* [rows][the bags' outputs], which backward() fills */
 };
 
@@ -66,7 +66,7 @@ struct network {
     size_t tensor_count;
     float *values; /* every tensor, the trained ones first */
     size_t value_count, weight_count;
-    size_t gradient_count; /* the weights, without those of bags */
+    size_t gradient_count;  /* the weights, without those of bags */
     size_t outputs;         /* a row's: Mean(S(U)) - 1/2, one log-odds, or a logit for each class */
     size_t tile;            /* rows in one pass */
     size_t shard_rows;      /* the fewest rows that are worth a thread */
@@ -76,7 +76,7 @@ struct network {
     size_t region_side; /* explanations hide squares of this many pixels a side; 0 for columns */
     float time_steps[2], diameters[2];   /* of U and of P, as of prepare() */
     const struct linear_readout *linear; /* the read-out of a network that is solved */
-    const struct bags *bags; /* or NULL */
+    const struct bags *bags;             /* or NULL */
     const struct affine *affine;         /* what stages rows, if it takes staged ones */
     void *memory;
 };
@@ -125,7 +125,8 @@ struct network_ops {
     const struct view *views;
     /* Whether forward() and backward() take ROWS_STAGED under it; NULL if never. */
     bool (*takes_staged_rows)(const struct network_config *config);
-    /* About the most that the sizes can be, before the rows are looked at; NULL if they are small. */
+    /* About the most that the sizes can be, before the rows are looked at; NULL if they are small.
+     */
     struct fitted_sizes (*most_sizes)(const struct network_config *config, const psbc_data *data);
     const char *grid; /* in place of the kind's, or NULL */
     bool takes_sparse_rows;

@@ -114,7 +114,7 @@ function stencilView(tensor) {
   const scale = colourScale(BLUES, 0, 1);
   return topic(
       'Diffusion stencils',
-      'The five shares that a site takes from itself and its neighbours, species across.', scale,
+      'The five fractions that a site takes from itself and its neighbours, species across.', scale,
       layerMaps(tensor, 250, 50, scale));
 }
 

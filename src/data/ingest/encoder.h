@@ -12,11 +12,11 @@ struct column_state {
 struct encoder {
     const struct row_source *rows;
     const struct schema *schema;
-    const size_t *sources;       /* [schema_inputs()] columns of `rows`, or NOWHERE */
+    const size_t *sources; /* [schema_inputs()] columns of `rows`, or NOWHERE */
     /* The latest row, with an entry for each column: its number, or 1 at its category. */
     int32_t *features;
     float *values;
-    float *expanded; /* [schema->features], where some column has several */
+    float *expanded;             /* [schema->features], where some column has several */
     struct column_state *states; /* [schema->column_count] */
     enum date_order date_order;
     bool is_raw; /* each feature is a column's own number */

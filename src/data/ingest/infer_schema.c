@@ -7,10 +7,10 @@
 #include <string.h>
 
 enum {
-    FEW_STRAYS = 2,     /* so few words among numbers are mistakes, in any table */
-    STRAY_SHARE = 20,   /* and so are up to one cell in this many */
-    FEW_MARKERS = 5,    /* so few different words among measurements stand for missing cells */
-    MANY_VALUES = 20,   /* more different values than this are measurements or IDs */
+    FEW_STRAYS = 2,   /* so few words among numbers are mistakes, in any table */
+    STRAY_SHARE = 20, /* and so are up to one cell in this many */
+    FEW_MARKERS = 5,  /* so few different words among measurements stand for missing cells */
+    MANY_VALUES = 20, /* more different values than this are measurements or IDs */
     USUAL_CATEGORIES = 100,
     MOST_RECURRING_CATEGORIES = 100000,
     FEWEST_ID_ROWS = 8, /* fewer values than this may all differ by chance */

@@ -17,7 +17,7 @@ psbc_status rows_set_width(struct row_source *rows, size_t width, bool with_text
                          width);
     }
     TRY(request_check_size(rows->request, rows->name, 1, width,
- rows->is_sparse ? BYTES_PER_SPARSE_COLUMN : BYTES_PER_COLUMN));
+                           rows->is_sparse ? BYTES_PER_SPARSE_COLUMN : BYTES_PER_COLUMN));
     rows->width = width;
     rows->numbers = NEW(double, width);
     rows->texts = with_texts ? NEW(const char *, width) : NULL;

@@ -1,8 +1,8 @@
 /* The mixture on images and signals: patches, a lattice of layers, and a read-out of the means over
  * blocks of sites. */
+#include "model/mixture/image_mixture.h"
 #include "model/missing_sites.h"
 #include "model/mixture/lattice.h"
-#include "model/mixture/image_mixture.h"
 #include "model/mixture/parts/readout.h"
 #include "model/scaling.h"
 

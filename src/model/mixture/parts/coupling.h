@@ -30,7 +30,8 @@ struct coupling_plan {
 /* For a network that has one coupling for all its layers. */
 static inline struct coupling_plan whole_coupling(const struct network *network) {
     const struct settings *settings = &network->config.settings;
-    return (struct coupling_plan){settings->layers, settings->species, "coupling", "offset", 4, MUON_ROUNDS};
+    return (struct coupling_plan){settings->layers, settings->species, "coupling", "offset", 4,
+                                  MUON_ROUNDS};
 }
 
 psbc_status check_species(size_t species);

@@ -7,8 +7,8 @@ void readout_build(struct readout *readout, struct network *network, struct aren
                    struct grid values, struct readout_plan plan) {
     const size_t classes = network->config.classes;
     const size_t width = values.height * values.width * values.species;
-    *readout =
-        (struct readout){classes, width, (float)network->config.settings.dt_p, .base = (float)(plan.reach / sqrt((double)width))};
+    *readout = (struct readout){classes, width, (float)network->config.settings.dt_p,
+                                .base = (float)(plan.reach / sqrt((double)width))};
     readout->beta = network_declare(
         network, (struct tensor){"beta",
                                  {classes, values.height, values.width, values.species},
@@ -16,7 +16,8 @@ void readout_build(struct readout *readout, struct network *network, struct aren
                                  .decays = true,
                                  .decay_target = 0.5F});
     readout->bias = network_declare(network, (struct tensor){"bias", {classes}, .rate = RATE_P});
-    readout->log_gain = network_declare(network, (struct tensor){"log_gain", {1}, RATE_P, .lr_scale = plan.gain_lr_scale});
+    readout->log_gain = network_declare(
+        network, (struct tensor){"log_gain", {1}, RATE_P, .lr_scale = plan.gain_lr_scale});
     readout->signs = TAKE(arena, float, size_product(classes, width));
     readout->sum_count = round_up(classes * width + classes, PAD);
     network->outputs = classes;

@@ -7,8 +7,8 @@
 
 enum {
     MOST_CURVE_CATEGORIES = 64, /* a column with more gets a bag */
-    SPARSE_FROM_ONE_IN = 8, /* a wide table with fewer entries goes into one bag */
-    COMMON_FROM_ONE_IN = 4, /* a feature that so many of its rows have gets a curve too */
+    SPARSE_FROM_ONE_IN = 8,     /* a wide table with fewer entries goes into one bag */
+    COMMON_FROM_ONE_IN = 4,     /* a feature that so many of its rows have gets a curve too */
 };
 
 /* A bag's amounts are clamped at this many times the mean size of its values. */
@@ -58,7 +58,8 @@ static size_t most_points(const struct network_config *config, const struct sche
     return size_max(config->settings.thresholds, 1) + 2;
 }
 
-static void add_bag(struct column_plan *plan, struct feature_run features, double limit, double gain) {
+static void add_bag(struct column_plan *plan, struct feature_run features, double limit,
+                    double gain) {
     plan->bags[plan->sizes.bags++] =
         (struct bag){(float)features.first, (float)features.count, (float)limit, (float)gain};
     plan->sizes.slots += features.count + 1;
@@ -82,7 +83,8 @@ static void add_bag_of_all(const struct planner *self) {
 }
 
 /* Returns how many categories the rows have. */
-static size_t weigh_categories(const struct planner *self, struct feature_run column, float *masses) {
+static size_t weigh_categories(const struct planner *self, struct feature_run column,
+                               float *masses) {
     size_t present = 0;
     size_t seen = 0;
     for (size_t k = 0; k < column.count; k++) {
@@ -105,11 +107,10 @@ static void add_curve(const struct planner *self, size_t input, struct knot_room
     const struct feature_run column = schema_column_run(schema, input);
     const bool categorical = is_categorical(schema, input);
     float *masses = plan->masses + plan->sizes.points;
-    const size_t seen =
-        categorical ? weigh_categories(self, column, masses)
-                    : choose_knots(self->subset, column.first,
-                                   most_points(self->config, schema, input) - 1, room,
-                                   plan->knots + plan->sizes.points, masses);
+    const size_t seen = categorical ? weigh_categories(self, column, masses)
+                                    : choose_knots(self->subset, column.first,
+                                                   most_points(self->config, schema, input) - 1,
+                                                   room, plan->knots + plan->sizes.points, masses);
     const size_t levels = categorical ? column.count : seen;
     const bool has_missing = masses[levels] > 0;
     if (seen + has_missing < 2) {
@@ -138,7 +139,8 @@ static void take_arrays(const struct planner *self, struct knot_room *room, stru
     self->plan->curves = TAKE(arena, struct curve, curves);
     self->plan->knots = TAKE(arena, float, points);
     self->plan->masses = TAKE(arena, float, points);
-    self->plan->bags = TAKE(arena, struct bag, self->is_sparse ? 1 : schema_inputs(schema) - curves);
+    self->plan->bags =
+        TAKE(arena, struct bag, self->is_sparse ? 1 : schema_inputs(schema) - curves);
     *room = knot_room_take(arena, self->subset.count);
 }
 

@@ -18,9 +18,12 @@ void curves_build(struct curves *curves, struct network *network, struct arena *
     curves->slopes = TAKE(arena, float, curves->points);
     curves->table = TAKE(arena, float, curves->sum_count);
     if (curves->count > 0) {
-        curves->steps = network_declare(
-            network, (struct tensor){"embedding", {curves->points, curves->width}, RATE_U,
-                                     .lr_scale = lr_scale, .decays = true, .lasso = LASSO});
+        curves->steps = network_declare(network, (struct tensor){"embedding",
+                                                                 {curves->points, curves->width},
+                                                                 RATE_U,
+                                                                 .lr_scale = lr_scale,
+                                                                 .decays = true,
+                                                                 .lasso = LASSO});
     }
 }
 
@@ -214,7 +217,8 @@ void curves_finish_gradient(const struct curves *curves, const struct network *n
         }
         for (size_t j = 0; j < width; j++) {
             const float rate = curves->masses[missing];
-            of_steps[missing * curves->width + j] = (1 - rate) * of_table[missing][j] - rate * total[j];
+            of_steps[missing * curves->width + j] =
+                (1 - rate) * of_table[missing][j] - rate * total[j];
         }
         /* A numeric curve's first step moves all of it, which the centring undoes. */
         for (size_t k = missing; k-- > first + (curve.categories == 0);) {
@@ -232,7 +236,8 @@ static void describe_input(const struct curves *curves, struct curve curve, size
                            float facts[INPUT_FACTS]) {
     const size_t missing = (size_t)curve.points - 1;
     const bool is_ramp = curve.categories == 0 && k < missing;
-    facts[INPUT_SOURCE] = k == missing ? -1 - curve.feature : curve.feature + (is_ramp ? 0 : (float)k);
+    facts[INPUT_SOURCE] =
+        k == missing ? -1 - curve.feature : curve.feature + (is_ramp ? 0 : (float)k);
     facts[INPUT_MIN] = is_ramp ? curves->knots[first + k - (k > 0)] : 0;
     facts[INPUT_MAX] = is_ramp ? curves->knots[first + k] : 1;
     facts[INPUT_MEAN] = 0;

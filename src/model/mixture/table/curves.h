@@ -24,10 +24,11 @@ struct curves {
     float *steps;        /* tensor [points][width] */
     struct curve *items; /* tensor [count] */
     float *knots;        /* tensor [points] */
-    float *masses;       /* tensor [points]: the part of the values at each point, or of the rows that have none */
-    float *slopes;       /* [points] */
-    float *table;        /* [points + 1][CURVE_WIDTH]: the values; a hidden cell has the last */
-    size_t sum_count;    /* in the table's layout */
+    float *masses;    /* tensor [points]: the part of the values at each point, or of the rows that
+                         have none */
+    float *slopes;    /* [points] */
+    float *table;     /* [points + 1][CURVE_WIDTH]: the values; a hidden cell has the last */
+    size_t sum_count; /* in the table's layout */
 };
 
 /* A network declares its trained tensors before its fixed ones, so there are two steps. */

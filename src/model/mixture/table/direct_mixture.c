@@ -1,10 +1,11 @@
-/* The mixture on tables without an embedding, as format versions 1 to 4 have it. Every input species
- * feeds the drive s of every reacting species in every layer, and the read-out sees both kinds. */
+/* The mixture on tables without an embedding, as format versions 1 to 4 have it. Every input
+ * species feeds the drive s of every reacting species in every layer, and the read-out sees both
+ * kinds. */
 #include "model/missing_sites.h"
-#include "model/mixture/table/input_species.h"
-#include "model/mixture/table/networks.h"
 #include "model/mixture/parts/coupling.h"
 #include "model/mixture/parts/readout.h"
+#include "model/mixture/table/input_species.h"
+#include "model/mixture/table/networks.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -50,7 +51,8 @@ static psbc_status build(struct network *network, struct arena *arena) {
                                                           RATE_U,
                                                           .lr_scale = 4,
                                                           .decays = true});
-    readout_build(&self->readout, network, arena, (struct grid){1, 1, inputs + species}, USUAL_READOUT);
+    readout_build(&self->readout, network, arena, (struct grid){1, 1, inputs + species},
+                  USUAL_READOUT);
     TRY(input_species_build(&self->inputs, network, arena));
     network->tile = TILE;
     network->shard_rows = 64;
@@ -83,7 +85,8 @@ static struct fitted_sizes most_sizes(const struct network_config *config, const
     for (size_t i = 0; schema->columns && i < schema->column_count; i++) {
         numeric += schema->columns[i].kind != COLUMN_CATEGORICAL;
     }
-    return (struct fitted_sizes){.inputs = round_up(schema->features + numeric * config->settings.thresholds, PAD)};
+    return (struct fitted_sizes){
+        .inputs = round_up(schema->features + numeric * config->settings.thresholds, PAD)};
 }
 
 static void init_weights(struct network *network, struct random *random) {

@@ -27,8 +27,8 @@ struct embedded_mixture {
 };
 
 struct embedded_work {
-    struct places *places;         /* [curves] */
-    float *values, *value_adjoint; /* [TILE][value_row]: the curves' and then the bags' */
+    struct places *places;            /* [curves] */
+    float *values, *value_adjoint;    /* [TILE][value_row]: the curves' and then the bags' */
     float *fields, *drives, *adjoint; /* each is [TILE][species] */
     size_t value_row, stride, size;
 };
@@ -53,10 +53,10 @@ static struct embedded_work work_of(const struct embedded_mixture *self, enum pa
     struct embedded_work work = {.value_row = self->inputs + PAD, .stride = TILE * self->species};
     const size_t slots = field_slots(pass, self->layers);
     work.places = TAKE(&arena, struct places, self->curves.count);
-    work.values = TAKE(&arena, float, TILE * work.value_row);
+    work.values = TAKE(&arena, float, TILE *work.value_row);
     work.value_adjoint = TAKE(&arena, float, pass == PASS_TRAIN ? TILE * work.value_row : 0);
-    work.fields = TAKE(&arena, float, slots * work.stride);
-    work.drives = TAKE(&arena, float, slots * work.stride);
+    work.fields = TAKE(&arena, float, slots *work.stride);
+    work.drives = TAKE(&arena, float, slots *work.stride);
     work.adjoint = TAKE(&arena, float, work.stride);
     work.size = arena.used / sizeof(float);
     return work;
@@ -82,20 +82,23 @@ static psbc_status build(struct network *network, struct arena *arena) {
     if (self->layers > 1) {
         TRY(coupling_build(&self->coupling, network, arena,
                            (struct coupling_plan){self->layers - 1, species, "coupling", "offset",
-                                                  rate_over(COUPLING_RATE, species), CHEAP_ROUNDS}));
+                                                  rate_over(COUPLING_RATE, species),
+                                                  CHEAP_ROUNDS}));
     }
     self->feed = network_declare(
-        network, (struct tensor){"feed",
-                                 {1, inputs, species},
-                                 RATE_U,
-                                 .lr_scale = rate_over(FEED_RATE, config->sizes.curves + config->sizes.bags),
-                                 .decays = true,
-                                 .muon_rounds = CHEAP_ROUNDS});
-    self->feed_offset =
-        network_declare(network, (struct tensor){"feed_offset", {species}, RATE_U, .lr_scale = OFFSET_RATE});
+        network,
+        (struct tensor){"feed",
+                        {1, inputs, species},
+                        RATE_U,
+                        .lr_scale = rate_over(FEED_RATE, config->sizes.curves + config->sizes.bags),
+                        .decays = true,
+                        .muon_rounds = CHEAP_ROUNDS});
+    self->feed_offset = network_declare(
+        network, (struct tensor){"feed_offset", {species}, RATE_U, .lr_scale = OFFSET_RATE});
     self->feed_transposed = TAKE(arena, float, size_product(inputs, species));
     /* A quick gain would undo the decay, and hide from the pilots whether that is too strong. */
-    readout_build(&self->readout, network, arena, (struct grid){1, 1, species}, (struct readout_plan){128, 0.01F});
+    readout_build(&self->readout, network, arena, (struct grid){1, 1, species},
+                  (struct readout_plan){128, 0.01F});
     curves_build(&self->curves, network, arena, CURVE_RATE);
     bags_build(&self->bags, network, BAG_RATE);
     curves_declare_fixed(&self->curves, network);
@@ -151,7 +154,8 @@ static void init_weights(struct network *network, struct random *random) {
     random_normals(random, self->feed_offset, self->species, -1, 0.5);
     if (self->layers > 1) {
         coupling_init_weights(&self->coupling, random, 3);
-        random_normals(random, self->coupling.offsets, self->coupling.layers * self->species, 0, 0.5);
+        random_normals(random, self->coupling.offsets, self->coupling.layers * self->species, 0,
+                       0.5);
     }
     readout_init_weights(&self->readout, random);
 }
@@ -215,10 +219,10 @@ static void feed_backward(const struct embedded_mixture *self, const struct batc
         self->curves.outputs + of_bags, species, rows, .a = work->values, .a_row = 1,
         .a_step = work->value_row, .b = work->drives, .b_row = species, .start = sums + at.feed,
         .start_row = species, .c = sums + at.feed, .c_row = species});
-    kernels->multiply(&(struct product){
-        rows, self->inputs, species, .a = work->drives, .a_row = species, .a_step = 1,
-        .b = self->feed_transposed, .b_row = self->inputs, .c = work->value_adjoint,
-        .c_row = work->value_row});
+    kernels->multiply(&(struct product){rows, self->inputs, species, .a = work->drives,
+                                        .a_row = species, .a_step = 1, .b = self->feed_transposed,
+                                        .b_row = self->inputs, .c = work->value_adjoint,
+                                        .c_row = work->value_row});
     curves_backward(&self->curves, kernels, rows, work->places, work->value_adjoint,
                     work->value_row, sums + at.curves);
     for (size_t i = 0; of_bags > 0 && i < rows; i++) {
@@ -241,9 +245,10 @@ static void backward(const struct network *network, const struct batch *batch,
     for (size_t n = self->layers; n-- > 0;) {
         float *drive = work.drives + n * work.stride;
         const float *field = work.fields + n * work.stride;
-        kernels->patankar_back(rows, self->species, field, drive, work.adjoint, work.adjoint, drive,
-                               n > 0 ? coupling_offset_sums(&self->coupling, n - 1, sums + at.coupling)
-                                     : sums + at.feed_offset);
+        kernels->patankar_back(
+            rows, self->species, field, drive, work.adjoint, work.adjoint, drive,
+            n > 0 ? coupling_offset_sums(&self->coupling, n - 1, sums + at.coupling)
+                  : sums + at.feed_offset);
         if (n > 0) {
             coupling_drive_back(&self->coupling, kernels, n - 1, rows, field, drive, true,
                                 work.adjoint, sums + at.coupling);
@@ -273,9 +278,9 @@ static psbc_status view_phase(const struct network *network, psbc_array **array)
     return readout_phases(&((const struct embedded_mixture *)network)->readout, network, array);
 }
 
-#define INPUT_VIEW(name, fact) \
-    static psbc_status name(const struct network *network, psbc_array **array) { \
-        return curves_view(&((const struct embedded_mixture *)network)->curves, fact, array); \
+#define INPUT_VIEW(name, fact)                                                                     \
+    static psbc_status name(const struct network *network, psbc_array **array) {                   \
+        return curves_view(&((const struct embedded_mixture *)network)->curves, fact, array);      \
     }
 
 INPUT_VIEW(view_source, INPUT_SOURCE)
@@ -283,7 +288,9 @@ INPUT_VIEW(view_min, INPUT_MIN)
 INPUT_VIEW(view_max, INPUT_MAX)
 INPUT_VIEW(view_mean, INPUT_MEAN)
 
-static const struct view views[] = {{"phase", view_phase}, {"source", view_source}, {"min", view_min}, {"max", view_max}, {"mean", view_mean}, {NULL, NULL}};
+static const struct view views[] = {{"phase", view_phase}, {"source", view_source},
+                                    {"min", view_min},     {"max", view_max},
+                                    {"mean", view_mean},   {NULL, NULL}};
 
 const struct network_ops embedded_mixture_ops = {
     .struct_size = sizeof(struct embedded_mixture),

@@ -60,7 +60,8 @@ static size_t count_runs(const struct knot_room *room, size_t count) {
 
 /* A value counts by the root of its rows, so that a very common one does not use the knots up.
  * They lie closer towards the ends, where rare classes tend to be. */
-static size_t place_knots(const struct knot_room *room, size_t distinct, size_t most, float *knots) {
+static size_t place_knots(const struct knot_room *room, size_t distinct, size_t most,
+                          float *knots) {
     double total = 0;
     for (size_t i = 0; i < distinct; i++) {
         total += sqrtf((float)room->spare[i]);

@@ -62,7 +62,8 @@ static void resolve_embedded(struct network_config *config, size_t rows) {
     const size_t batch = size_clamp(rows / 4, 32, rows < 200000 ? 256 : 512);
     default_count(&settings->layers, 3);
     default_count(&settings->species, is_long ? 96 : rows < 1000 ? 32 : 64);
-    default_count(&settings->embedding, size_clamp(EMBEDDED_VALUES / config->columns, 2, CURVE_WIDTH));
+    default_count(&settings->embedding,
+                  size_clamp(EMBEDDED_VALUES / config->columns, 2, CURVE_WIDTH));
     default_count(&settings->thresholds, size_clamp((size_t)sqrt((double)rows) / 3, 4, 32));
     /* Of equal sizes, since Muon would give a last few rows as long a step as the others. */
     default_count(&settings->batch_size, divide_up(rows, divide_up(rows, batch)));
@@ -83,7 +84,8 @@ void resolve_table_mixture(struct network_config *config, size_t rows) {
     (has_embedding(config) ? resolve_embedded : resolve_direct)(config, rows);
 }
 
-bool table_ladder_for(const struct network_config *config, size_t rows, struct decay_ladder *ladder) {
+bool table_ladder_for(const struct network_config *config, size_t rows,
+                      struct decay_ladder *ladder) {
     const int effort = config->settings.effort;
     const struct effort_rule *rule = &effort_rules[effort];
     const double least = pow(rule->settling_steps / most_steps(rule, rows), 1 / SETTLING_POWER);

@@ -10,6 +10,7 @@ static inline bool has_embedding(const struct network_config *config) {
 
 void resolve_table_mixture(struct network_config *config, size_t rows);
 /* As model_kind.ladder_for. */
-bool table_ladder_for(const struct network_config *config, size_t rows, struct decay_ladder *ladder);
+bool table_ladder_for(const struct network_config *config, size_t rows,
+                      struct decay_ladder *ladder);
 
 #endif
