@@ -7,7 +7,10 @@ from .graph import Value
 from .inputs import Inputs
 from .network import Array, Network, add_missing_sites, normalised
 
-_STENCILS = {2: [0, 1, -2, 1, 0], 4: [-1 / 12, 16 / 12, -30 / 12, 16 / 12, -1 / 12]}
+_STENCILS: dict[int, list[float]] = {
+    2: [0, 1, -2, 1, 0],
+    4: [-1 / 12, 16 / 12, -30 / 12, 16 / 12, -1 / 12],
+}
 _ADDITIVE_GAIN = 5
 # ONNX has no banded solver, so diffusion along a line takes a dense matrix.
 _LONGEST_LINE = 8192

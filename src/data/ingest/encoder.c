@@ -13,12 +13,13 @@ psbc_status encoder_start(const struct row_source *rows, const struct schema *sc
                           const size_t *sources, struct encoder *encoder) {
     encoder_clear(encoder);
     const size_t inputs = schema_inputs(schema);
+    int32_t *features = NEW(int32_t, inputs);
     struct column_state *states = NEW(struct column_state, schema->column_count);
     *encoder = (struct encoder){
         .rows = rows,
         .schema = schema,
         .sources = sources,
-        .features = NEW(int32_t, inputs),
+        .features = features,
         .values = NEW(float, inputs),
         .expanded = NEW(float, inputs < schema->features ? schema->features : 0),
         .states = states,
@@ -32,11 +33,11 @@ psbc_status encoder_start(const struct row_source *rows, const struct schema *sc
         states[i].bare_is_percent = *column->unit == '%' && rows->hints && sources[i] != NOWHERE &&
                                     rows->hints[sources[i]].largest > 2 * column->largest;
     }
-    if (!encoder->features || !encoder->values || !encoder->expanded || !states) {
+    if (!features || !encoder->values || !encoder->expanded || !states) {
         return OUT_OF_MEMORY();
     }
     for (size_t input = 0; input < inputs; input++) {
-        encoder->features[input] = (int32_t)schema_column_run(schema, input).first;
+        features[input] = (int32_t)schema_column_run(schema, input).first;
     }
     return PSBC_OK;
 }

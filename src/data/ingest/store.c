@@ -50,7 +50,8 @@ psbc_status store_reserve(struct store *store, size_t rows) {
 
 /* The wanted number of rows, or as many as fit, but at least one more than there are. */
 static size_t affordable(const struct store *store, size_t wanted, psbc_type type) {
-    const size_t fitting = store->request->memory / row_stride(type, store->data->schema->features);
+    const size_t fitting =
+        store->request->memory / size_max(row_stride(type, store->data->schema->features), 1);
     return size_max(size_min(wanted, size_min(fitting, MAX_ROWS)), store->data->rows + 1);
 }
 

@@ -13,6 +13,7 @@ enum { VARIANTS = 8 * TILE, MOST_VARIANT_VALUES = 1 << 24 };
 struct occlusion {
     psbc_predictor *predictor;
     const psbc_data *data;
+    bool hides_entries;
     size_t capacity, most_values;
     float *variants;         /* [capacity][count]: copies of the row that each lack a part */
     float *row;              /* [count] */
@@ -32,16 +33,14 @@ static void take_arrays(struct occlusion *o, struct arena *arena) {
     o->effects = TAKE(arena, double, model->schema->features);
 }
 
-static bool hides_entries(const struct occlusion *o) {
-    return o->data->type == PSBC_SPARSE && model_region_side(o->predictor->model) == 0;
-}
-
 /* The caller frees o->row, which begins the allocation. */
 static psbc_status occlusion_new(psbc_predictor *predictor, const psbc_data *data,
                                  struct occlusion *o) {
-    *o = (struct occlusion){predictor, .data = data};
-    o->most_values = hides_entries(o) ? 1 : data->schema->features;
-    for (size_t row = 0; hides_entries(o) && row < data->rows; row++) {
+    *o = (struct occlusion){predictor, data,
+                            .hides_entries = data->type == PSBC_SPARSE &&
+                                             model_region_side(predictor->model) == 0};
+    o->most_values = o->hides_entries ? 1 : data->schema->features;
+    for (size_t row = 0; o->hides_entries && row < data->rows; row++) {
         o->most_values = size_max(o->most_values, psbc_data_sparse_rows(data)[row].count);
     }
     o->capacity = size_clamp(MOST_VARIANT_VALUES / o->most_values, 1, VARIANTS);
@@ -55,7 +54,7 @@ static psbc_status occlusion_new(psbc_predictor *predictor, const psbc_data *dat
 }
 
 static psbc_status load_row(struct occlusion *o, size_t row) {
-    if (!hides_entries(o)) {
+    if (!o->hides_entries) {
         o->count = o->data->schema->features;
         return psbc_data_row(o->data, row, o->row);
     }
@@ -71,11 +70,11 @@ static psbc_status load_row(struct occlusion *o, size_t row) {
 /* values[count][o->count] in the form that the predictor takes. */
 static const void *as_rows(struct occlusion *o, const float *values, size_t count,
                            psbc_type *type) {
-    *type = hides_entries(o) ? PSBC_SPARSE : PSBC_FLOAT32;
+    *type = o->hides_entries ? PSBC_SPARSE : PSBC_FLOAT32;
     for (size_t i = 0; i < count; i++) {
         o->sparse[i] = (psbc_sparse_row){o->features, values + i * o->count, o->count};
     }
-    return hides_entries(o) ? (const void *)o->sparse : values;
+    return o->hides_entries ? (const void *)o->sparse : values;
 }
 
 /* Counted votes jump, so a lead is taken from the two classes' own pair, where there is one, and
@@ -127,7 +126,7 @@ static struct part part_at(const psbc_model *model, size_t first) {
 
 /* The features that share the effect of hiding a part. */
 static struct part features_behind(const struct occlusion *o, struct part part) {
-    if (!hides_entries(o)) {
+    if (!o->hides_entries) {
         return part;
     }
     const struct feature_run column =
@@ -151,7 +150,7 @@ static psbc_status measure_effects(struct occlusion *o, size_t label, size_t riv
         size_t count = 0;
         for (; count < o->capacity && next < o->count; count++) {
             const struct part part = parts[count] =
-                hides_entries(o) ? (struct part){next, 1, 1, next + 1} : part_at(model, next);
+                o->hides_entries ? (struct part){next, 1, 1, next + 1} : part_at(model, next);
             float *variant =
                 memcpy(o->variants + count * o->count, o->row, o->count * sizeof(float));
             for (size_t i = 0; i < part.lines * part.count; i++) {

@@ -42,7 +42,7 @@ static size_t add_curves(struct reference r, const float *row, double *values) {
 size_t reference_embedding(struct reference r, const float *row, double *values) {
     size_t count = add_curves(r, row, values);
     const double *slots = tensor_in(r, "bag_weights");
-    for (size_t b = 0; b < r.network->config.sizes.bags; b++) {
+    for (size_t b = 0; slots && b < r.network->config.sizes.bags; b++) {
         const size_t width = network_find(r.network, "bag_weights")->shape[1];
         const double *bag = tensor_in(r, "bags") + 4 * b;
         bool any_missing = false;

@@ -67,11 +67,12 @@ psbc_status curves_load(struct curves *curves, size_t features) {
 static void init_numeric(const float *masses, size_t knots, size_t stride, float *steps) {
     double below = 0;
     double before = 0;
-    for (size_t k = 0; k < knots; below += masses[k++]) {
+    for (size_t k = 0; k < knots; k++) {
         const double rank = fmin(fmax(below + masses[k] / 2, 0.003), 0.997);
         const double level = log(rank / (1 - rank)) / 1.7;
         steps[k * stride] = k == 0 ? 0 : knots == 2 ? 2 : (float)(level - before);
         before = level;
+        below += masses[k];
     }
 }
 
