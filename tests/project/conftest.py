@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 
@@ -7,7 +8,9 @@ import pytest
 def user_environment(repository, psbc_binary):
     """As if the command and the package were installed."""
     return os.environ | {
-        "PATH": f"{psbc_binary.parent}{os.pathsep}{os.environ['PATH']}",
+        "PATH": os.pathsep.join(
+            [str(psbc_binary.parent), os.path.dirname(sys.executable), os.environ["PATH"]]
+        ),
         "PYTHONPATH": os.pathsep.join([str(repository / "python"), str(repository)]),
         "PSBC_LIBRARY": str(psbc_binary.parent / "libpsbc.so"),
     }

@@ -35,6 +35,7 @@ def test_prototypes_are_the_headers(repository):
     by_value = {
         "void": None,
         "size_t": _binding.SIZE,
+        "int": ctypes.c_int,
         "double": ctypes.c_double,
         "psbc_status": _binding.STATUS,
         "psbc_type": _binding.ENUM,
