@@ -98,10 +98,13 @@ void *allocate(size_t count, size_t size) {
 }
 
 char *formatted(const char *format, ...) {
-    char *text = NULL;
     va_list arguments;
     va_start(arguments, format);
-    const int length = vasprintf(&text, format, arguments);
+    const int length = vsnprintf(NULL, 0, format, arguments);
     va_end(arguments);
-    return allocated(length < 0 ? NULL : text);
+    char *text = allocated(length < 0 ? NULL : malloc((size_t)length + 1));
+    va_start(arguments, format);
+    (void)vsnprintf(text, (size_t)length + 1, format, arguments);
+    va_end(arguments);
+    return text;
 }

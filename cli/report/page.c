@@ -29,8 +29,10 @@ json_t *report_file_name(const char *path) {
     while (end > path + 1 && end[-1] == '/') {
         end--;
     }
-    const char *slash = memrchr(path, '/', (size_t)(end - path));
-    const char *start = slash ? slash + 1 : path;
+    const char *start = end;
+    while (start > path && start[-1] != '/') {
+        start--;
+    }
     json_t *name = json_stringn(start, (size_t)(end - start));
     return name ? name : json_string("unnamed"); /* the name is not UTF-8 */
 }

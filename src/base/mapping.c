@@ -1,6 +1,7 @@
 #include "base/mapping.h"
 
 #include "base/memory.h"
+#include "base/platform/platform.h"
 #include "base/resources.h"
 
 #include <fcntl.h>

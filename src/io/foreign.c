@@ -1,5 +1,6 @@
 #include "io/foreign.h"
 
+#include "base/bytes.h"
 #include "base/memory.h"
 
 #include <string.h>
@@ -26,7 +27,7 @@ static const char *zip_advice(struct source *source) {
     const char *ending = strrchr(source_name(source), '.');
     (void)source_read(source, start, sizeof start, &size);
     for (size_t i = 0; i < COUNT_OF(members); i++) {
-        if (memmem(start, size, members[i].mark, strlen(members[i].mark))) {
+        if (find_bytes(start, size, members[i].mark, strlen(members[i].mark))) {
             return members[i].advice;
         }
     }

@@ -4,7 +4,6 @@
 #include "base/memory.h"
 #include "base/number.h"
 
-#include <endian.h>
 #include <float.h>
 #include <math.h>
 #include <string.h>
@@ -91,13 +90,15 @@ static inline uint64_t value_of_block(uint64_t block) {
     return (uint32_t)(block * 10000 + (block >> 32));
 }
 
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "the first digit is the lowest byte");
+
 /* Takes digits a word at a time, wherever a word can be read before `limit`. */
 static inline const char *scan_blocks(const char *at, const char *limit, uint64_t *digits) {
     static const uint32_t powers[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000};
     const uint64_t ones = 0x0101010101010101U;
     for (uint64_t block = 0; limit - at >= (ptrdiff_t)sizeof block; at += sizeof block) {
         memcpy(&block, at, sizeof block);
-        block = le64toh(block) ^ '0' * ones;
+        block ^= '0' * ones;
         const uint64_t others = (block | (block + 6 * ones)) & 0xf0 * ones;
         if (others) {
             const unsigned count = (unsigned)__builtin_ctzll(others) / 8;

@@ -1,5 +1,6 @@
 #include "data/cells/quantities.h"
 
+#include "base/bytes.h"
 #include "base/memory.h"
 #include "base/unicode.h"
 
@@ -46,7 +47,7 @@ static size_t currency_length(const char *text) {
     }
     const size_t length = strcspn(text, " )\xc2\xe2"); /* the last two begin the wide spaces */
     const char *word =
-        length >= 2 && length <= 3 ? memmem(words, sizeof words, text, length) : NULL;
+        length >= 2 && length <= 3 ? find_bytes(words, sizeof words, text, length) : NULL;
     return word && word[-1] == ' ' && word[length] == ' ' ? length : 0;
 }
 

@@ -18,7 +18,8 @@ static char *as_utf8(const char *name) {
     char *end = text;
     while (text && *name) {
         const size_t valid = utf8_valid_prefix(name, strlen(name));
-        end = valid ? mempcpy(end, name, valid) : end + snprintf(end, 5, "\\x%02X", (uint8_t)*name);
+        memcpy(end, name, valid);
+        end += valid ? valid : (size_t)snprintf(end, 5, "\\x%02X", (uint8_t)*name);
         name += size_max(valid, 1);
     }
     if (text) {
@@ -51,11 +52,14 @@ psbc_status image_list_add(struct image_list *list, const char *path, const char
 }
 
 char *path_within(const char *folder, size_t folder_length, const char *name) {
-    char *path = NULL;
     const bool needs_slash = folder_length > 0 && folder[folder_length - 1] != '/';
-    return asprintf(&path, "%.*s%s%s", (int)folder_length, folder, needs_slash ? "/" : "", name) < 0
-               ? NULL
-               : path;
+    const size_t size = folder_length + needs_slash + strlen(name) + 1;
+    char *path = malloc(size);
+    if (path) {
+        (void)snprintf(path, size, "%.*s%s%s", (int)folder_length, folder, needs_slash ? "/" : "",
+                       name);
+    }
+    return path;
 }
 
 void image_list_clear(struct image_list *list) {

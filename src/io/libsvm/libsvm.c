@@ -1,5 +1,6 @@
 #include "io/libsvm/libsvm.h"
 
+#include "base/bytes.h"
 #include "base/memory.h"
 #include "data/row.h"
 
@@ -277,10 +278,10 @@ static enum index_base stated_base(const char *start, const char *end) {
     for (const char *line = start; line < end && strchr("#\n", *line);
          line = strchr(line, '\n') + 1) {
         const size_t length = strcspn(line, "\n");
-        if (memmem(line, length, "indices are zero-based", strlen("indices are zero-based"))) {
+        if (find_bytes(line, length, "indices are zero-based", strlen("indices are zero-based"))) {
             return BASE_ZERO;
         }
-        if (memmem(line, length, "indices are one-based", strlen("indices are one-based"))) {
+        if (find_bytes(line, length, "indices are one-based", strlen("indices are one-based"))) {
             return BASE_ONE;
         }
     }

@@ -1,6 +1,7 @@
 #include "io/model_file/safetensors.h"
 
 #include "base/array.h"
+#include "base/bytes.h"
 #include "base/error.h"
 #include "base/json.h"
 #include "base/memory.h"
@@ -18,8 +19,8 @@ enum { LENGTH_BYTES = 8, DIGITS = 8 };
 
 /* Returns the place of the checksum's digits, or 0, and works out what they should be. */
 static size_t compute_checksum(const unsigned char *bytes, size_t size, char digits[DIGITS + 1]) {
-    const unsigned char *key = memmem(bytes, size, CHECKSUM_KEY, strlen(CHECKSUM_KEY));
-    const size_t at = key ? (size_t)(key - bytes) + strlen(CHECKSUM_KEY) : size;
+    const char *key = find_bytes(bytes, size, CHECKSUM_KEY, strlen(CHECKSUM_KEY));
+    const size_t at = key ? (size_t)(key - (const char *)bytes) + strlen(CHECKSUM_KEY) : size;
     if (size - at < DIGITS) {
         return 0;
     }
@@ -79,11 +80,13 @@ psbc_status safetensors_write(json_t *metadata, const struct named_tensor *tenso
     *size = LENGTH_BYTES + length + data_size;
     unsigned char *at = *bytes = malloc(*size);
     if (at) {
-        at = mempcpy(at, &length, LENGTH_BYTES);
-        memset(mempcpy(at, text, text_length), ' ', length - text_length);
+        memcpy(at, &length, LENGTH_BYTES);
+        at += LENGTH_BYTES;
+        memcpy(memset(at, ' ', length), text, text_length);
         at += length;
         for (size_t i = 0; i < count; i++) {
-            at = mempcpy(at, tensors[i].values, bytes_of(&tensors[i]));
+            memcpy(at, tensors[i].values, bytes_of(&tensors[i]));
+            at += bytes_of(&tensors[i]);
         }
         (void)safetensors_seal(*bytes, *size);
     }

@@ -1,5 +1,6 @@
 #include "io/series/ts.h"
 
+#include "base/bytes.h"
 #include "base/memory.h"
 #include "io/series/ts_header.h"
 
@@ -33,7 +34,7 @@ static psbc_status find_value(const struct ts *ts, struct cursor *cursor, char *
         return PSBC_OK;
     }
     *end = **start == '(' ? strchr(*start, ')') : NULL;
-    char *comma = *end ? memrchr(*start, ',', (size_t)(*end - *start)) : NULL;
+    char *comma = *end ? find_last_byte(*start, *end, ',') : NULL;
     cursor->at = comma ? *end + 1 + strspn(*end + 1, " \t") : cursor->at;
     if (!comma || !strchr(",:", *cursor->at)) {
         return VALUE_FAIL(ts, cursor, "is not (time,value), as @timeStamps promises");

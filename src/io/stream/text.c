@@ -1,5 +1,6 @@
 #include "io/stream/text.h"
 
+#include "base/bytes.h"
 #include "base/memory.h"
 #include "base/utf8.h"
 
@@ -116,7 +117,8 @@ static psbc_status decode(struct text *text, bool last, char **out) {
     }
     const char *zero = memchr(text->raw, 0, text->raw_size);
     if (zero) {
-        *out = mempcpy(*out, text->raw, (size_t)(zero + 1 - text->raw));
+        memcpy(*out, text->raw, (size_t)(zero + 1 - text->raw));
+        *out += zero + 1 - text->raw;
         return PSBC_OK;
     }
     memcpy(*out, text->raw, valid);
@@ -221,7 +223,7 @@ psbc_status text_sample(struct text *text, const char **end) {
         }
         TRY(text_extend(text));
     }
-    const char *last = memrchr(text->start, '\n', (size_t)(text->end - text->start));
+    const char *last = find_last_byte(text->start, text->end, '\n');
     *end = last ? last + 1 : text->start;
     return PSBC_OK;
 }
