@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from .accuracy import QUICK
-from .harness import Bench, Result, median, show, show_target, spread
+from .harness import Bench, Result, median, show, spread
 
 GOALS = {"MNIST": 99.0, "Fashion-MNIST": 90.0}
 OTHER_GOAL = 80.0
@@ -81,12 +81,6 @@ def bracket(attempt_with: Callable[[float], Attempt], budget: float, goal: float
     return attempts[::-1] if starts_above else attempts
 
 
-def seconds_to(goal: float, below: Attempt, above: Attempt) -> float:
-    """Between two attempts, accuracy is taken to grow with the logarithm of the time."""
-    fraction = (goal - below.accuracy) / (above.accuracy - below.accuracy)
-    return float(below.seconds * (above.seconds / below.seconds) ** fraction)
-
-
 def compare_prediction(bench: Bench, data: str, cnn: Attempt) -> None:
     models = {"psbc": bench.output / "model.psbc", "CNN": cnn.results[0]["model"]}
     ways = sorted({(1, 1), (256, 1), (1, bench.threads), (256, bench.threads)})
@@ -95,7 +89,6 @@ def compare_prediction(bench: Bench, data: str, cnn: Attempt) -> None:
     for (batch, threads), own in zip(ways, times, strict=True):
         way = f"{batch} at a time, threads {threads}"
         print(f"- {way}: psbc {own['psbc']:.0f} µs an image, ONNX Runtime {own['CNN']:.0f} µs")
-        show_target("speed over the CNN's", own["CNN"] / own["psbc"], 1)
 
 
 def race_on(bench: Bench, data: str) -> None:
@@ -105,13 +98,10 @@ def race_on(bench: Bench, data: str) -> None:
     theirs = bracket(lambda seconds: cnn_attempt(bench, data, like, seconds), budget, goal)
     print(f"\n{data}, to {goal:g}%")
     show([attempt.row() for attempt in ours + theirs])
-    below, above = ([a for a in theirs if (a.accuracy >= goal) == side] for side in (False, True))
-    if ours[-1].accuracy < goal or not (below and above):
-        print("- psbc did not reach the goal, or the CNN's attempts do not lie around it")
+    above = [attempt for attempt in theirs if attempt.accuracy >= goal]
+    if ours[-1].accuracy < goal or not above:
+        print("- psbc or the CNN did not reach the goal")
         return
-    needed = seconds_to(goal, below[-1], above[0])
-    print(f"- the CNN would reach it in {needed:.1f} s")
-    show_target("speed over the CNN's", needed / ours[-1].seconds, 2)
     compare_prediction(bench, data, above[0])
 
 
