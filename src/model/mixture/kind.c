@@ -1,7 +1,7 @@
 /* The kind `mixture`. docs/mixture.md tells how the rules for "auto" were chosen. */
 #include "model/defaults.h"
 #include "model/loss.h"
-#include "model/mixture/image_mixture.h"
+#include "model/mixture/release_0_1/image_mixture.h"
 #include "model/mixture/staged/staged_defaults.h"
 #include "model/mixture/staged/staged_mixture.h"
 #include "model/mixture/table/networks.h"

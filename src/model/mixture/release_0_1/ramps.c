@@ -1,4 +1,4 @@
-#include "model/mixture/table/ramps.h"
+#include "model/mixture/release_0_1/ramps.h"
 
 #include <math.h>
 #include <stdlib.h>

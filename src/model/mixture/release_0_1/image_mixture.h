@@ -1,6 +1,6 @@
 /* The mixture's network for images and signals on one grid. */
-#ifndef PSBC_MODEL_MIXTURE_IMAGE_MIXTURE_H
-#define PSBC_MODEL_MIXTURE_IMAGE_MIXTURE_H
+#ifndef PSBC_MODEL_MIXTURE_RELEASE_0_1_IMAGE_MIXTURE_H
+#define PSBC_MODEL_MIXTURE_RELEASE_0_1_IMAGE_MIXTURE_H
 
 #include "model/network.h"
 

@@ -2,10 +2,10 @@
  * max: first every feature over its bulk, then, for those with more than two values, ramps between
  * neighbouring quantiles. Then come indicators, which are 1 where a feature is missing. Spare ones
  * pad the count and stay at 1/2. */
-#ifndef PSBC_MODEL_MIXTURE_TABLE_INPUT_SPECIES_H
-#define PSBC_MODEL_MIXTURE_TABLE_INPUT_SPECIES_H
+#ifndef PSBC_MODEL_MIXTURE_RELEASE_0_1_INPUT_SPECIES_H
+#define PSBC_MODEL_MIXTURE_RELEASE_0_1_INPUT_SPECIES_H
 
-#include "model/mixture/table/ramps.h"
+#include "model/mixture/release_0_1/ramps.h"
 #include "model/scaling.h"
 
 struct input_species {

@@ -1,4 +1,4 @@
-#include "model/mixture/patches.h"
+#include "model/mixture/release_0_1/patches.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
 #include "model/missing_sites.h"
 #include "model/mixture/parts/coupling.h"
 #include "model/mixture/parts/readout.h"
-#include "model/mixture/table/input_species.h"
+#include "model/mixture/release_0_1/input_species.h"
 #include "model/mixture/table/networks.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* Chooses the ranges of a table's input species from the training rows. A feature with more than
  * two values gets one ramp over its bulk, and extra ones between neighbouring quantiles. */
-#ifndef PSBC_MODEL_MIXTURE_TABLE_RAMPS_H
-#define PSBC_MODEL_MIXTURE_TABLE_RAMPS_H
+#ifndef PSBC_MODEL_MIXTURE_RELEASE_0_1_RAMPS_H
+#define PSBC_MODEL_MIXTURE_RELEASE_0_1_RAMPS_H
 
 #include "model/subset.h"
 

@@ -1,4 +1,4 @@
-#include "model/mixture/lattice.h"
+#include "model/mixture/release_0_1/lattice.h"
 
 enum { STRIP_VALUES = 640 };
 

@@ -1,9 +1,9 @@
 /* The image mixture's layers. Each diffuses every species and then lets them react, a strip of grid
  * rows at a time, while the strip is in the first cache. */
-#ifndef PSBC_MODEL_MIXTURE_LATTICE_H
-#define PSBC_MODEL_MIXTURE_LATTICE_H
+#ifndef PSBC_MODEL_MIXTURE_RELEASE_0_1_LATTICE_H
+#define PSBC_MODEL_MIXTURE_RELEASE_0_1_LATTICE_H
 
-#include "model/mixture/patches.h"
+#include "model/mixture/release_0_1/patches.h"
 
 struct lattice {
     struct grid grid;

@@ -4,8 +4,8 @@
  * So a site's first drive depends on only 5 n numbers, the values at the stencil's points. Where
  * those are few it is taken straight from them: s = near E + b, with E made from the stencils and M
  * once a batch. */
-#ifndef PSBC_MODEL_MIXTURE_PATCHES_H
-#define PSBC_MODEL_MIXTURE_PATCHES_H
+#ifndef PSBC_MODEL_MIXTURE_RELEASE_0_1_PATCHES_H
+#define PSBC_MODEL_MIXTURE_RELEASE_0_1_PATCHES_H
 
 #include "model/mixture/parts/coupling.h"
 #include "model/mixture/parts/stencils.h"

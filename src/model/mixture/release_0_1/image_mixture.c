@@ -1,9 +1,9 @@
 /* The mixture on images and signals: patches, a lattice of layers, and a read-out of the means over
  * blocks of sites. */
-#include "model/mixture/image_mixture.h"
+#include "model/mixture/release_0_1/image_mixture.h"
 #include "model/missing_sites.h"
-#include "model/mixture/lattice.h"
 #include "model/mixture/parts/readout.h"
+#include "model/mixture/release_0_1/lattice.h"
 #include "model/scaling.h"
 
 #include <math.h>

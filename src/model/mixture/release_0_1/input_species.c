@@ -1,4 +1,4 @@
-#include "model/mixture/table/input_species.h"
+#include "model/mixture/release_0_1/input_species.h"
 
 #include "model/missing_sites.h"
 
