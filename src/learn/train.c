@@ -1,9 +1,9 @@
 /* psbc_train(): the search, if one is asked for, and then every committee's final fit. */
 #include "learn/ensemble/committee_fit.h"
-#include "learn/search/ladder.h"
+#include "learn/search/augmentation.h"
+#include "learn/search/decay.h"
 #include "learn/search/leaks.h"
 #include "learn/search/memory_estimate.h"
-#include "learn/search/pilot.h"
 #include "learn/search/search.h"
 #include "learn/search/unused_options.h"
 #include "model/kinds.h"

@@ -1,4 +1,4 @@
-#include "learn/search/pilot.h"
+#include "learn/search/augmentation.h"
 
 #include "learn/train/calibration.h"
 #include "learn/train/logits.h"

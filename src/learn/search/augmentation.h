@@ -3,8 +3,8 @@
  * The first sees the rows as they are. If it is as good on their mirror images, or on turned ones,
  * which it has never seen, then those moves do not change the class. The second sees shifted rows.
  * If it is not much worse than the first, then neither do shifts. */
-#ifndef PSBC_LEARN_SEARCH_PILOT_H
-#define PSBC_LEARN_SEARCH_PILOT_H
+#ifndef PSBC_LEARN_SEARCH_AUGMENTATION_H
+#define PSBC_LEARN_SEARCH_AUGMENTATION_H
 
 #include "learn/search/plan.h"
 

@@ -4,8 +4,8 @@
  * The temperature that calibrates the pilots tells which way to go, with far less noise than their
  * loss: below 1 they are too cautious and can take less decay, and well above 1 they have
  * overfitted. Less decay takes longer, so a noisy table is also done soon. */
-#ifndef PSBC_LEARN_SEARCH_LADDER_H
-#define PSBC_LEARN_SEARCH_LADDER_H
+#ifndef PSBC_LEARN_SEARCH_DECAY_H
+#define PSBC_LEARN_SEARCH_DECAY_H
 
 #include "learn/search/plan.h"
 

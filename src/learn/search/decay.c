@@ -1,4 +1,4 @@
-#include "learn/search/ladder.h"
+#include "learn/search/decay.h"
 
 #include "learn/train/calibration.h"
 #include "learn/train/logits.h"
