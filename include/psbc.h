@@ -118,7 +118,7 @@ PSBC_API void psbc_options_free(psbc_options *options);
  * psbc_sparse_row for each row. */
 PSBC_API psbc_status psbc_data_wrap(const void *values, psbc_type type, size_t rows,
                                     size_t features, psbc_data **data);
-/* Marks each row as a [height][width][channels] image. A signal has height 1. */
+/* Marks each row as a [height][width][channels] image. A series has height 1. */
 PSBC_API psbc_status psbc_data_set_shape(psbc_data *data, size_t height, size_t width,
                                          size_t channels);
 /* Copies labels[rows], each an index into `classes`. NULL names the classes "0", "1", ... */

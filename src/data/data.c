@@ -57,13 +57,13 @@ psbc_status psbc_data_wrap(const void *values, psbc_type type, size_t rows, size
 }
 
 psbc_status psbc_data_set_shape(psbc_data *data, size_t height, size_t width, size_t channels) {
-    return schema_set_shape(data->schema, (struct shape){height, width, channels});
+    return schema_set_shape(data->schema, shape_of(height, width, channels));
 }
 
 void data_notice_counters(const psbc_data *data, const psbc_options *options) {
     const struct schema *schema = data->schema;
-    const bool unread =
-        !data->storage && !data->mapping && !schema->shape.height && schema->features > 1;
+    const bool unread = !data->storage && !data->mapping && schema->shape.type == DATA_TABLE &&
+                        schema->features > 1;
     for (size_t f = 0; unread && f < schema->features; f++) {
         struct counter counter = {0};
         for (size_t row = 0; row < data->rows && !counter.ruled_out; row++) {

@@ -28,7 +28,7 @@ static size_t missing_cells(const psbc_data *data) {
 static size_t padding_cells(const psbc_data *data) {
     const struct schema *schema = data->schema;
     const bool may_be_padded =
-        schema->shape.height == 1 && schema_inputs(schema) == schema->features;
+        schema->shape.type == DATA_SERIES && schema_inputs(schema) == schema->features;
     size_t padding = 0;
     for (size_t row = 0; may_be_padded && row < data->rows; row++) {
         size_t end = schema->features;
@@ -41,12 +41,12 @@ static size_t padding_cells(const psbc_data *data) {
 }
 
 static struct phrase features_phrase(const struct schema *schema, bool is_padded) {
-    if (schema->shape.height == 1) {
+    if (schema->shape.type == DATA_SERIES) {
         return phrase("series of %s%s in %s", is_padded ? "up to " : "",
                       phrase_count(schema->shape.width, "step").text,
                       phrase_count(schema->shape.channels, "channel").text);
     }
-    if (schema->shape.height) {
+    if (schema->shape.type == DATA_IMAGE) {
         return phrase("images of %s", shape_phrase(schema->shape).text);
     }
     size_t counts[COLUMN_KINDS] = {schema->columns ? 0 : schema->features};
@@ -84,6 +84,7 @@ psbc_status psbc_data_describe(const psbc_data *data, char **json) {
                      labels_phrase(data).text, features_phrase(data->schema, gaps < missing).text,
                      gaps ? phrase_count(gaps, "missing cell").text : "no missing cells");
     json_t *object = json_put(schema_to_json(data->schema), "summary", summary);
+    object = json_put(object, "type", json_string(data_type_name(data->schema->shape.type)));
     object = json_put(object, "rows", json_count(data->rows));
     object = json_put(object, "classes", json_strings(data->classes, data->class_count));
     object = json_put(object, "missing_cells", json_count(missing));

@@ -86,6 +86,10 @@ size_t shape_features(struct shape shape) {
     return size_product(size_product(shape.height, shape.width), shape.channels);
 }
 
+const char *data_type_name(enum data_type type) {
+    return (const char *[]){"table", "image", "series"}[type];
+}
+
 struct phrase shape_phrase(struct shape shape) {
     return shape.channels == 1 ? phrase("%zux%zu", shape.height, shape.width)
                                : phrase("%zux%zux%zu", shape.height, shape.width, shape.channels);
@@ -102,7 +106,8 @@ psbc_status schema_set_shape(struct schema *schema, struct shape shape) {
 }
 
 psbc_status shape_check_match(struct shape of_model, struct shape of_data) {
-    if (of_model.height && of_data.height && memcmp(&of_model, &of_data, sizeof of_data) != 0) {
+    if (of_model.type != DATA_TABLE && of_data.type != DATA_TABLE &&
+        !shapes_equal(of_model, of_data)) {
         return FAIL(PSBC_BAD_DATA, "the rows have the shape %s, but the model takes %s",
                     shape_phrase(of_data).text, shape_phrase(of_model).text);
     }

@@ -9,10 +9,26 @@
 
 enum { MAX_FEATURES = 1 << 24, MAX_CLASSES = 1 << 16, UNIT_CAPACITY = 12 };
 
-/* All 0 for a table; height 1 for a signal; otherwise their product is the number of features. */
+enum data_type { DATA_TABLE, DATA_IMAGE, DATA_SERIES };
+
+/* What a row is. A table's shape is all 0. A series is one line, with its steps for the width. */
 struct shape {
     size_t height, width, channels;
+    enum data_type type;
 };
+
+static inline struct shape series_shape(size_t steps, size_t channels) {
+    return (struct shape){1, steps, channels, DATA_SERIES};
+}
+
+/* The type that three sizes state, in option shape, the C API and the model file. */
+static inline struct shape shape_of(size_t height, size_t width, size_t channels) {
+    return (struct shape){height, width, channels, height == 1 ? DATA_SERIES : DATA_IMAGE};
+}
+
+static inline bool shapes_equal(struct shape a, struct shape b) {
+    return a.height == b.height && a.width == b.width && a.channels == b.channels;
+}
 
 enum column_kind { COLUMN_NUMERIC, COLUMN_CATEGORICAL, COLUMN_DATE, COLUMN_KINDS };
 /* Each in the order of its option's choices. */
@@ -68,7 +84,9 @@ psbc_status schema_set_shape(struct schema *schema, struct shape shape);
 /* "28x28" or "32x32x3". */
 struct phrase shape_phrase(struct shape shape);
 size_t shape_features(struct shape shape);
-/* Refuses two shapes that are both known and differ. */
+/* "table", "image" or "series". */
+const char *data_type_name(enum data_type type);
+/* Refuses two shapes that differ, unless one is a table's, whose rows may be laid out anyhow. */
 psbc_status shape_check_match(struct shape of_model, struct shape of_data);
 
 /* Unnamed numeric features, as in an array. */

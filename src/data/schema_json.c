@@ -48,7 +48,7 @@ static json_t *column_to_json(const struct column *column) {
 }
 
 static json_t *shape_to_json(struct shape shape) {
-    if (!shape.height) {
+    if (shape.type == DATA_TABLE) {
         return json_null();
     }
     json_t *list = json_push(json_array(), json_count(shape.height));
@@ -208,7 +208,7 @@ static psbc_status read_shape(json_t *list, struct schema *schema) {
         !take_count(json_array_get(list, 2), 1, MAX_FEATURES, &shape.channels)) {
         return INVALID("shape");
     }
-    return schema_set_shape(schema, shape);
+    return schema_set_shape(schema, shape_of(shape.height, shape.width, shape.channels));
 }
 
 static psbc_status read_table(json_t *object, struct schema *schema) {

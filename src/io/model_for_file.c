@@ -34,8 +34,8 @@ psbc_status psbc_model_for_file(const psbc_model *model, const char *path,
     }
     struct shape shape;
     TRY(request_shape(&(struct read_request){.options = options}, &shape));
-    TRY(shape.height ? PSBC_OK : shape_in_file(model, path, options, &shape));
-    return shape.height == 1 && shape.width != model->schema->shape.width
+    TRY(shape.type == DATA_TABLE ? shape_in_file(model, path, options, &shape) : PSBC_OK);
+    return shape.type == DATA_SERIES && shape.width != model->schema->shape.width
                ? psbc_model_for_length(model, shape.width, resized)
                : PSBC_OK;
 }

@@ -74,8 +74,9 @@ psbc_status psbc_model_describe(const psbc_model *model, char **json) {
         }
     }
     return json_to_text(
-        json_pack("{si ss sb so so so so so so so}", "format_version", FORMAT_VERSION, "model",
-                  model->kind->name, "has_probabilities", model->kind->has_probabilities, "classes",
+        json_pack("{si ss ss sb so so so so so so so}", "format_version", FORMAT_VERSION, "model",
+                  model->kind->name, "type", data_type_name(model->schema->shape.type),
+                  "has_probabilities", model->kind->has_probabilities, "classes",
                   json_strings(model->classes, model->class_count), "schema",
                   schema_to_json(model->schema), "settings", shared_settings(model), "weights",
                   json_count(weights), "rows", json_count(model->rows), "committees", committees,

@@ -2,7 +2,7 @@
 
 psbc_status resolve_auto(struct network_config *config, size_t rows, const psbc_options *options) {
     struct settings *settings = &config->settings;
-    if (augments(settings) && config->shape.height == 0) {
+    if (augments(settings) && config->shape.type == DATA_TABLE) {
         return FAIL(
             PSBC_BAD_USAGE, "%s images; give their size with {shape}",
             phrase_spelled(settings->rotate > 0 ? "{rotate} needs" : "{shift} and {flip} need")

@@ -24,12 +24,13 @@ struct kind_option {
 typedef double (*loss_fn)(size_t rows, size_t outputs, const float *values,
                           const struct targets *targets, double factor, float *gradients);
 
+/* A pilot is one network that is trained on some of the rows and scored on the rest. */
 enum { MOST_PILOTS = 8 };
 /* The weight decays among which pilots choose, and how well they are to be judged. */
-struct decay_ladder {
+struct decay_pilots {
     double first, least, most;
-    size_t folds, pilots; /* each pilot holds out one fold */
-    bool keeps_pilots;    /* the best may serve as the model, in place of a fit on all the rows */
+    size_t folds, count; /* each pilot holds out one fold */
+    bool may_serve;      /* the best may serve as the model, in place of a fit on all the rows */
 };
 
 struct adam_constants {
@@ -58,11 +59,11 @@ struct model_kind {
     /* For a config that may still have "auto": the small one that tries which augmentations suit
      * the rows, with the shift to try. Returns the most rows that it trains on, or 0 if there is to
      * be no trial. The hook may be NULL. */
-    size_t (*pilot_for)(const struct network_config *config, size_t rows,
-                        struct network_config *pilot);
+    size_t (*augmentation_pilot)(const struct network_config *config, size_t rows,
+                                 struct network_config *pilot);
     /* Likewise for pilots that choose the weight decay and the temperature. */
-    bool (*ladder_for)(const struct network_config *config, size_t rows,
-                       struct decay_ladder *ladder);
+    bool (*decay_pilots)(const struct network_config *config, size_t rows,
+                         struct decay_pilots *pilots);
     /* Why one of its options does nothing under a resolved configuration, as in "on a table"; NULL
      * if it has an effect. The hook itself may be NULL too. */
     const char *(*why_unused)(const struct network_config *config, enum option_id id);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-    const struct shape shape = {1 + size % 7, 1 + size % 11, size % 2 ? 1 : 3};
+    const struct shape shape = shape_of(1 + size % 7, 1 + size % 11, size % 2 ? 1 : 3);
     const char *path = as_file(bytes, size);
     struct picture header;
     struct picture picture;

@@ -359,11 +359,11 @@ static psbc_status choose_unaided(struct inference *inference) {
 }
 
 static bool has_shape(const struct row_source *rows) {
-    return request_text(rows->request, OPTION_shape) || rows->shape.height;
+    return request_text(rows->request, OPTION_shape) || rows->shape.type != DATA_TABLE;
 }
 
 /* A later column that is shuffled may well be a rank. The only column is kept, and so are the
- * values of an image or a signal. */
+ * values of an image or a series. */
 static bool numbers_the_rows(const struct inference *inference) {
     const struct row_source *rows = inference->rows;
     const struct counter *counter = &inference->stats->counter;

@@ -265,7 +265,7 @@ static psbc_status start_labels(struct ingest *ingest, struct shape given) {
     }
     TRY(labels_start(request, &ingest->labels));
     /* The archives of series have such sets, and leave no doubt where their labels are. */
-    const bool are_series = (given.height ? given : rows->shape).height == 1;
+    const bool are_series = (given.type == DATA_TABLE ? rows->shape : given).type == DATA_SERIES;
     ingest->labels.may_be_many = are_series && (target == 0 || rows->kind == ROWS_SERIES);
     return PSBC_OK;
 }
@@ -274,10 +274,11 @@ static psbc_status resolve_shape(const struct ingest *ingest, struct shape given
     const struct row_source *rows = ingest->rows;
     struct schema *schema = ingest->store.data->schema;
     const bool own_fits = shape_features(rows->shape) == schema->features;
-    const struct shape shape = given.height || !own_fits ? given : rows->shape;
-    if (shape.height && (shape_check_match(schema->shape, shape) != PSBC_OK ||
-                         schema_set_shape(schema, shape) != PSBC_OK)) {
-        return ROWS_FAIL(rows, "%s%s", psbc_last_error(), given.height ? "; check {shape}" : "");
+    const bool is_given = given.type != DATA_TABLE;
+    const struct shape shape = is_given || !own_fits ? given : rows->shape;
+    if (shape.type != DATA_TABLE && (shape_check_match(schema->shape, shape) != PSBC_OK ||
+                                     schema_set_shape(schema, shape) != PSBC_OK)) {
+        return ROWS_FAIL(rows, "%s%s", psbc_last_error(), is_given ? "; check {shape}" : "");
     }
     return PSBC_OK;
 }
@@ -290,7 +291,7 @@ static bool has_columns(const struct row_source *rows) {
 /* As bytes, a column's features would take about twice what its one entry does. */
 static bool has_very_many_categories(const struct schema *schema) {
     return schema->features > size_max(MOST_ALWAYS_DENSE, 16 * schema_inputs(schema)) &&
-           !schema->shape.height;
+           schema->shape.type == DATA_TABLE;
 }
 
 static psbc_status assign_roles(struct ingest *ingest) {
@@ -330,7 +331,7 @@ psbc_status ingest_start(struct ingest *ingest) {
     const struct read_request *request = rows->request;
     struct shape shape = {0};
     TRY(has_columns(rows) ? request_shape(request, &shape) : PSBC_OK);
-    if (request->model && !shape.height &&
+    if (request->model && shape.type == DATA_TABLE &&
         shape_check_match(request->model->shape, rows->shape) != PSBC_OK) {
         return ROWS_FAIL(rows, "%s", psbc_last_error());
     }

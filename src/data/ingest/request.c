@@ -73,7 +73,7 @@ psbc_status request_shape(const struct read_request *request, struct shape *shap
     *shape = (struct shape){0};
     const char *text = request_text(request, OPTION_shape);
     /* Not an array indexed by rank: GCC 12.2 at -O2 loses the store of the channels. */
-    struct shape found = {1, 1, 1};
+    struct shape found = series_shape(1, 1);
     const char *at = text;
     for (size_t rank = 1; text; rank++) {
         char *end = NULL;
@@ -84,7 +84,8 @@ psbc_status request_shape(const struct read_request *request, struct shape *shap
         }
         *(rank == 1 ? &found.height : rank == 2 ? &found.width : &found.channels) = size;
         if (!*end) {
-            *shape = rank == 1 ? (struct shape){1, size, 1} : found;
+            *shape = rank == 1 ? series_shape(size, 1)
+                               : shape_of(found.height, found.width, found.channels);
             break;
         }
         at = end + 1;

@@ -28,7 +28,7 @@ size_t request_value(const struct read_request *request, enum option_id id);
 /* Adds the items of A,B,"C, D" to `items`. */
 psbc_status request_list(const struct read_request *request, enum option_id id,
                          struct dictionary *items);
-/* All 0 if the option is not given. */
+/* A table's if the option is not given. */
 psbc_status request_shape(const struct read_request *request, struct shape *shape);
 /* Refuses a block of rows that would not fit. `name` is the file's. */
 psbc_status request_check_size(const struct read_request *request, const char *name, size_t rows,

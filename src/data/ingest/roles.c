@@ -42,7 +42,8 @@ static psbc_status default_target(const struct row_source *rows, struct roles *r
     if (rows->kind != ROWS_TEXT) {
         return ROWS_FAIL(
             rows, "found no labels for this array; name their file with {labels}%s",
-            phrase_spelled(rows->shape.height ? "" : ", or their column with {target}").text);
+            phrase_spelled(rows->shape.type == DATA_TABLE ? ", or their column with {target}" : "")
+                .text);
     }
     for (size_t column = 0; column < rows->width; column++) {
         roles->target = roles->uses[column] < USE_CARRIED ? column : roles->target;

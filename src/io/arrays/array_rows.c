@@ -159,13 +159,12 @@ static void release(struct row_source *rows) {
 /* A model's shape decides. For training, only sizes that no image with its channels last is likely
  * to have count: three lines of many channels, or one line with as many channels as pixels. */
 static bool has_channels_first(const struct read_request *request, struct shape stored) {
-    const struct shape moved = {stored.width, stored.channels, stored.height};
+    const struct shape moved = shape_of(stored.width, stored.channels, stored.height);
     if (request_text(request, OPTION_shape)) {
         return false;
     }
     if (request->model) {
-        return memcmp(&request->model->shape, &moved, sizeof moved) == 0 &&
-               memcmp(&stored, &moved, sizeof moved) != 0;
+        return shapes_equal(request->model->shape, moved) && !shapes_equal(stored, moved);
     }
     return size_min(moved.height, moved.width) >= 8 &&
            (moved.channels == 3 || (moved.channels == 1 && moved.height == moved.width));
@@ -177,7 +176,7 @@ static bool holds_series(const struct read_request *request, const struct array_
         return false;
     }
     if (request->model) {
-        return request->model->shape.height == 1 &&
+        return request->model->shape.type == DATA_SERIES &&
                request->model->shape.channels == header->sizes[1];
     }
     return model_kind_at(request_value(request, OPTION_model))->takes_any_length;
@@ -198,7 +197,7 @@ static psbc_status take_shape(struct array_rows *array) {
         header->sizes[3] = header->sizes[2];
         header->sizes[2] = 1;
     }
-    const struct shape shape = {header->sizes[1], header->sizes[2], header->sizes[3]};
+    const struct shape shape = shape_of(header->sizes[1], header->sizes[2], header->sizes[3]);
     rows->shape = header->rank > 2 ? shape : (struct shape){0};
     rows->count = header->sizes[0];
     array->row_bytes = size_product(shape_features(shape), header->type.size);
@@ -212,7 +211,7 @@ static psbc_status take_shape(struct array_rows *array) {
     array->channels_first =
         is_series || (header->rank == MAX_AXES && has_channels_first(rows->request, shape));
     if (array->channels_first) {
-        rows->shape = (struct shape){shape.width, shape.channels, shape.height};
+        rows->shape = shape_of(shape.width, shape.channels, shape.height);
     }
     if (shape.height <= 4 && shape.channels > 4 && !request_text(rows->request, OPTION_shape) &&
         !(array->channels_first && rows->request->model) && !is_series) {

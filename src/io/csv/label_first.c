@@ -50,7 +50,7 @@ static bool suits_model(const struct row_source *rows) {
     const struct schema *model = rows->request->model;
     const bool was_first =
         model->columns && model->target_position == 0 && model->table_width == model->features + 1;
-    return model->shape.height == 1 && model->shape.channels == 1 &&
+    return model->shape.type == DATA_SERIES && model->shape.channels == 1 &&
            (was_first || !model->columns) && rows->width != model->features &&
            !rows->hints[0].has_non_class &&
            (was_first || rows->hints[rows->width - 1].has_non_class ||

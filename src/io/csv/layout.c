@@ -201,7 +201,7 @@ static psbc_status place_table(const struct evidence *evidence, const struct csv
     TRY(take_hints(evidence->rows, sample, body, layout->dialect.decimal_mark));
     if (is_label_then_series(evidence, sample, layout)) {
         evidence->rows->labels_come_first = true;
-        evidence->rows->shape = (struct shape){1, layout->width - 1, 1};
+        evidence->rows->shape = series_shape(layout->width - 1, 1);
     }
     return PSBC_OK;
 }

@@ -8,7 +8,7 @@ struct line_shape {
 };
 
 /* With its quotes taken as letters. */
-static struct line_shape shape_of(const char *at, const char *end, struct dialect dialect) {
+static struct line_shape line_shape_of(const char *at, const char *end, struct dialect dialect) {
     const char stops[] = {dialect.delimiter, '\n', (char)(dialect.delimiter == ' ' ? '\t' : '\0'),
                           '\0'};
     struct line_shape shape = {0};
@@ -34,7 +34,7 @@ enum quoted_lines judge_quoted_lines(const char *start, const char *end, struct 
         if (*at == '\n') {
             continue;
         }
-        const struct line_shape shape = shape_of(at, strchr(at, '\n'), dialect);
+        const struct line_shape shape = line_shape_of(at, strchr(at, '\n'), dialect);
         if (shape.cells != width) {
             return ONE_CELL;
         }

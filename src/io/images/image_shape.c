@@ -24,9 +24,9 @@ static psbc_status read_header(void *context, size_t index, size_t worker) {
     const psbc_status status = picture_read(survey->list->entries[index].path,
                                             (struct decoding){.memory = SIZE_MAX}, &picture);
     if (status == PSBC_OK) {
-        survey->shapes[index] = (struct shape){
-            is_sideways(&picture) ? picture.width : picture.height,
-            is_sideways(&picture) ? picture.height : picture.width, picture.channels};
+        survey->shapes[index] =
+            shape_of(is_sideways(&picture) ? picture.width : picture.height,
+                     is_sideways(&picture) ? picture.height : picture.width, picture.channels);
     }
     return status == PSBC_NO_MEMORY ? status : progress_add(&survey->progress, 1);
 }
@@ -46,8 +46,8 @@ static int by_aspect(const void *first, const void *second) {
 }
 
 static struct shape with_area_and_aspect(double area, double aspect, size_t channels) {
-    return (struct shape){size_max((size_t)lround(sqrt(area / aspect)), 1),
-                          size_max((size_t)lround(sqrt(area * aspect)), 1), channels};
+    return shape_of(size_max((size_t)lround(sqrt(area / aspect)), 1),
+                    size_max((size_t)lround(sqrt(area * aspect)), 1), channels);
 }
 
 /* Images of one size keep it, or at least its aspect ratio. Mixed ones get a round size near the
@@ -91,7 +91,7 @@ static psbc_status survey_shapes(const struct image_list *list, const struct rea
         readable += survey.shapes[i].height > 0;
     }
     /* With no readable file any shape will do: reading them tells what is wrong. */
-    *shape = readable ? typical_shape(survey.shapes, readable) : (struct shape){1, 1, 1};
+    *shape = readable ? typical_shape(survey.shapes, readable) : shape_of(1, 1, 1);
     free(survey.shapes);
     return status;
 }
@@ -99,7 +99,7 @@ static psbc_status survey_shapes(const struct image_list *list, const struct rea
 static psbc_status shape_of_model(const struct image_list *list, const struct schema *model,
                                   struct shape given, struct shape *shape) {
     *shape = model->shape;
-    if (shape->height == 0 || !schema_is_raw(model)) {
+    if (shape->type == DATA_TABLE || !schema_is_raw(model)) {
         return FAIL(PSBC_BAD_DATA, "%s holds images, but the model was trained on a table",
                     list->name);
     }
@@ -122,7 +122,7 @@ psbc_status choose_image_shape(const struct image_list *list, const struct read_
         TRY(shape_of_model(list, request->model, given, shape));
     } else if (!cross || !strpbrk(cross + 1, "xX")) {
         TRY(survey_shapes(list, request, shape));
-        *shape = cross ? (struct shape){given.height, given.width, shape->channels} : *shape;
+        *shape = cross ? shape_of(given.height, given.width, shape->channels) : *shape;
     }
     if (shape->channels != 1 && shape->channels != 3) {
         return FAIL(PSBC_BAD_DATA, "%s: image files give 1 or 3 channels, and the shape is %s",

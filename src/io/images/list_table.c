@@ -166,7 +166,7 @@ static psbc_status read_list(struct listing *listing) {
 psbc_status list_table(struct row_source *table, struct image_list *list) {
     const struct schema *model = table->request->model;
     if (model && !request_text(table->request, OPTION_image_column) &&
-        (model->shape.height <= 1 || table->width >= model->features)) {
+        (model->shape.type != DATA_IMAGE || table->width >= model->features)) {
         return PSBC_OK;
     }
     struct listing listing = {table, .list = list};

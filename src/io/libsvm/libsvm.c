@@ -258,7 +258,7 @@ static psbc_status learn_width(struct libsvm *svm, size_t *width) {
     const size_t stated = request_value(rows->request, OPTION_feature_count);
     *width = stated != NOWHERE ? stated : size_max(shape_features(shape), found);
     rows->is_sparse = extent.entries < size_product(rows->count, *width) / SPARSE_FROM_ONE_IN;
-    const bool has_width = stated != NOWHERE || shape.height > 0;
+    const bool has_width = stated != NOWHERE || shape.type != DATA_TABLE;
     rows->base_is_certain = !guessed || (has_width && found == *width);
     if (has_width && !rows->base_is_certain && found < *width) {
         options_notice(rows->request->options,
@@ -328,8 +328,8 @@ static bool may_stay_sparse(const struct read_request *request, size_t width) {
         OPTION_shape,   OPTION_carry,       OPTION_ignore,       OPTION_numeric,
         OPTION_missing, OPTION_categorical, OPTION_weight_column};
     const struct schema *model = request->model;
-    bool plain = !model || (!model->columns && !model->shape.height && !model->missing.count &&
-                            model->features == width);
+    bool plain = !model || (!model->columns && model->shape.type == DATA_TABLE &&
+                            !model->missing.count && model->features == width);
     for (size_t i = 0; i < COUNT_OF(for_columns); i++) {
         plain &= !request_text(request, for_columns[i]);
     }

@@ -59,7 +59,7 @@ static psbc_status parse_value(const struct ts *ts, const struct cursor *cursor,
 /* Measures a line without its label. Once the rows have a shape, it reads the values that fit. */
 static psbc_status walk_line(const struct ts *ts, char *line, struct shape *found) {
     const struct shape room = ts->rows.shape;
-    *found = (struct shape){1, 0, 0};
+    *found = series_shape(0, 0);
     for (struct cursor cursor = {line, 0, 0};; cursor.at++) {
         char *start = NULL;
         char *end = NULL;
@@ -116,7 +116,7 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
     struct shape shape;
     TRY(take_series(ts, &shape));
     rows->done = source_done(ts->text->source);
-    *found = shape.height > 0;
+    *found = shape.width > 0;
     if (*found && shape.channels != rows->shape.channels) {
         return ROW_FAIL(rows, "the series has %s, but the model takes %zu",
                         phrase_count(shape.channels, "channel").text, rows->shape.channels);
@@ -141,7 +141,7 @@ static psbc_status measure_file(struct ts *ts, struct shape *longest) {
     for (;; ts->rows.count++) {
         struct shape shape;
         TRY(take_series(ts, &shape));
-        if (!shape.height) {
+        if (shape.width == 0) {
             break;
         }
         *longest = shape.width > longest->width ? shape : *longest;
@@ -160,15 +160,15 @@ static psbc_status choose_shape(struct ts *ts) {
     struct shape shape = model ? model->shape : (struct shape){0};
     TRY(request_shape(rows->request, &given));
     TRY(!model || rows->request->measures_length ? measure_file(ts, &shape) : PSBC_OK);
-    if (shape.height != 1) {
+    if (shape.type != DATA_SERIES) {
         return ROWS_FAIL(rows, "these are series, but the model takes %s",
-                         shape.height ? "images" : "a table");
+                         shape.type == DATA_IMAGE ? "images" : "a table");
     }
-    if (given.height > 1 || (given.channels > 1 && given.channels != shape.channels)) {
+    if (given.type == DATA_IMAGE || (given.channels > 1 && given.channels != shape.channels)) {
         return ROWS_FAIL(rows, "these are series in %s, so {shape} cannot be %s",
                          phrase_count(shape.channels, "channel").text, shape_phrase(given).text);
     }
-    shape.width = given.height && !model ? given.width : shape.width;
+    shape.width = given.type == DATA_SERIES && !model ? given.width : shape.width;
     TRY(rows_set_width(rows, shape_features(shape), false));
     rows->shape = shape;
     return PSBC_OK;

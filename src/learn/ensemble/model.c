@@ -18,8 +18,8 @@ static psbc_status fill(psbc_model *model, const struct schema *schema, const ch
             class_count, MAX_PAIRWISE_CLASSES);
     }
     TRY(schema_copy(schema, &model->schema));
-    if (model->kind->takes_any_length && !schema->shape.height) {
-        model->schema->shape = (struct shape){1, schema->features, 1};
+    if (model->kind->takes_any_length && schema->shape.type == DATA_TABLE) {
+        model->schema->shape = series_shape(schema->features, 1);
     }
     const size_t committees = pairwise ? class_count * (class_count - 1) / 2 : 1;
     model->classes = NEW(char *, class_count);

@@ -37,7 +37,7 @@ psbc_status psbc_model_for_length(const psbc_model *model, size_t length, psbc_m
                     "other lengths, such as %zu",
                     phrase_count(model->schema->features, "feature").text, length);
     }
-    TRY(begin_model(model, (struct shape){1, length, model->schema->shape.channels}, resized));
+    TRY(begin_model(model, series_shape(length, model->schema->shape.channels), resized));
     (*resized)->rows = model->rows;
     (*resized)->sketch = model->sketch;
     (*resized)->weighted_rows = model->weighted_rows;

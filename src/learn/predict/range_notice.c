@@ -16,7 +16,7 @@ static void widen_by_tensor(const struct network *network, const char *name, flo
 
 void psbc_data_notices(const psbc_data *data, const psbc_model *model,
                        const psbc_options *options) {
-    if (model->schema->shape.height <= 1) {
+    if (model->schema->shape.type != DATA_IMAGE) {
         return;
     }
     float trained[2] = {INFINITY, -INFINITY};

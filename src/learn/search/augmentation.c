@@ -178,11 +178,11 @@ psbc_status choose_augmentation(struct plan *plan) {
     const struct settings *settings = &plan->settings;
     const struct network_config config = model_config(plan->model, settings);
     struct network_config small;
-    if (plan->start || !settings->kind->pilot_for ||
+    if (plan->start || !settings->kind->augmentation_pilot ||
         (settings->shift != AUTO && settings->flip != FLAG_AUTO && settings->rotate != FLAG_AUTO)) {
         return PSBC_OK;
     }
-    const size_t most_rows = settings->kind->pilot_for(&config, plan->model->rows, &small);
+    const size_t most_rows = settings->kind->augmentation_pilot(&config, plan->model->rows, &small);
     if (most_rows == 0) {
         return PSBC_OK;
     }

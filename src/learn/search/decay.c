@@ -22,7 +22,7 @@ enum { FEWEST_ROWS = 24 };
 
 struct climb {
     struct plan *plan;
-    struct decay_ladder ladder;
+    struct decay_pilots ladder;
     struct fit fit; /* on all the rows, at the current decay */
     bool evens_batches;
     struct split splits[MOST_PILOTS];
@@ -71,7 +71,7 @@ static psbc_status try_rung(struct climb *climb, double decay, struct rung *best
     struct plan *plan = climb->plan;
     struct rung *last = &climb->last;
     const struct problem *problem = &climb->fit.problem;
-    const size_t pilots = climb->ladder.pilots;
+    const size_t pilots = climb->ladder.count;
     rung_clear(last);
     last->decay = plan->decay = round(1000 * decay) / 1000;
     TRY(plan_config(plan, 0, plan->points[0], &climb->fit.config));
@@ -114,9 +114,9 @@ static psbc_status raise_decay(struct climb *climb, struct rung *best) {
 static psbc_status split_rows(struct climb *climb) {
     const struct fit *fit = &climb->fit;
     const size_t folds = climb->ladder.folds;
-    uint32_t *held = NEW(uint32_t, climb->ladder.pilots * divide_up(fit->subset.count, folds));
+    uint32_t *held = NEW(uint32_t, climb->ladder.count * divide_up(fit->subset.count, folds));
     climb->held = (struct subset){fit->subset.data, held, 0};
-    for (size_t i = 0; held && i < climb->ladder.pilots; i++) {
+    for (size_t i = 0; held && i < climb->ladder.count; i++) {
         struct split *split = &climb->splits[i];
         TRY(split_fold(&fit->problem, fit->subset,
                        plan_stream(fit->config.settings.seed, 0, FOR_FOLDS), folds, i, split));
@@ -134,7 +134,7 @@ static psbc_status split_rows(struct climb *climb) {
 
 /* Whether the final fit would be just like the pilots', but for a few more rows. */
 static bool pilots_serve(const struct climb *climb, const struct settings *settings) {
-    return climb->ladder.keeps_pilots && settings->committee == climb->ladder.pilots &&
+    return climb->ladder.may_serve && settings->committee == climb->ladder.count &&
            settings->vote != VOTE_BOOST && settings->patience == 0 && !settings->snapshots;
 }
 
@@ -165,7 +165,7 @@ psbc_status climb_ladder(struct plan *plan, struct rung *best) {
     const bool chooses = isnan(given.settings.weight_decay);
     const bool calibrates = isnan(given.settings.calibration) && given.settings.validation == 0;
     if (plan->start || plan->model->rows < FEWEST_ROWS || !(chooses || calibrates) ||
-        !kind->ladder_for || !kind->ladder_for(&given, plan->model->rows, &climb.ladder)) {
+        !kind->decay_pilots || !kind->decay_pilots(&given, plan->model->rows, &climb.ladder)) {
         return PSBC_OK;
     }
     climb.evens_batches = given.settings.batch_size == AUTO;

@@ -111,7 +111,8 @@ static struct phrase column_phrase(const struct schema *schema, size_t input) {
 
 psbc_status notice_leaks(struct subset subset, const psbc_options *options) {
     const struct schema *schema = subset.data->schema;
-    if (!options || !options->notice || schema->shape.height || schema_inputs(schema) < 2) {
+    if (!options || !options->notice || schema->shape.type != DATA_TABLE ||
+        schema_inputs(schema) < 2) {
         return PSBC_OK;
     }
     bool *varies = NEW(bool, schema->features);

@@ -16,9 +16,10 @@ struct job_size {
 static double pilot_networks(const struct plan *plan) {
     const struct network_config given = model_config(plan->model, &plan->settings);
     const struct model_kind *kind = plan->model->kind;
-    struct decay_ladder ladder;
-    return !plan->start && kind->ladder_for && kind->ladder_for(&given, plan->model->rows, &ladder)
-               ? (double)ladder.pilots + 1
+    struct decay_pilots ladder;
+    return !plan->start && kind->decay_pilots &&
+                   kind->decay_pilots(&given, plan->model->rows, &ladder)
+               ? (double)ladder.count + 1
                : 0;
 }
 

@@ -28,12 +28,12 @@ static void resolve_image_mixture(struct network_config *config, size_t rows) {
 
 static psbc_status resolve_mixture(struct network_config *config, size_t rows,
                                    const psbc_options *options) {
-    const bool images = config->shape.height > 0;
+    const bool is_table = config->shape.type == DATA_TABLE;
     if (options && options->basis_count > 0) {
         return FAIL(PSBC_BAD_USAGE, "a basis does not apply to {model='mixture'}");
     }
     struct settings *settings = &config->settings;
-    if (images) {
+    if (!is_table) {
         settings->optimizer =
             settings->optimizer == OPTIMIZER_AUTO ? OPTIMIZER_MUON : settings->optimizer;
         default_count(&settings->embedding, 0);
@@ -48,27 +48,27 @@ static psbc_status resolve_mixture(struct network_config *config, size_t rows,
     default_real(&settings->skip_below, 0);
     default_flag(&settings->average_flips, false);
     default_flag(&settings->average_shifts, false);
-    (images ? resolve_image_mixture : resolve_table_mixture)(config, rows);
+    (is_table ? resolve_table_mixture : resolve_image_mixture)(config, rows);
     return PSBC_OK;
 }
 
 static const char *why_unused(const struct network_config *config, enum option_id id) {
-    if (id == OPTION_stages && config->shape.height <= 1) {
+    if (id == OPTION_stages && config->shape.type != DATA_IMAGE) {
         return "except on images";
     }
     if ((id == OPTION_average_flips || id == OPTION_average_shifts) && !has_stages(config)) {
         return "except on a mixture with stages, which is for images";
     }
-    if (config->shape.height > 0) {
-        return id == OPTION_thresholds || id == OPTION_embedding ? "on images or signals" : NULL;
+    if (config->shape.type != DATA_TABLE) {
+        return id == OPTION_thresholds || id == OPTION_embedding ? "on images or series" : NULL;
     }
     return id == OPTION_patch || id == OPTION_pool || id == OPTION_lr_diffusion
-               ? "on a table; {shape} marks rows as images or signals"
+               ? "on a table; {shape} marks rows as images or series"
                : NULL;
 }
 
 static const struct network_ops *mixture_network(const struct network_config *config) {
-    if (config->shape.height > 0) {
+    if (config->shape.type != DATA_TABLE) {
         return has_stages(config) ? &staged_mixture_ops : &image_mixture_ops;
     }
     return has_embedding(config) ? &embedded_mixture_ops : &direct_mixture_ops;
@@ -96,7 +96,7 @@ const struct model_kind mixture_kind = {
     .adam = {.beta1 = 0.9F, .beta2 = 0.99F, .epsilon = 1e-7F},
     .network_for = mixture_network,
     .resolve_auto = resolve_mixture,
-    .pilot_for = staged_pilot_for,
-    .ladder_for = table_ladder_for,
+    .augmentation_pilot = staged_augmentation_pilot,
+    .decay_pilots = table_decay_pilots,
     .why_unused = why_unused,
 };

@@ -95,7 +95,7 @@ static psbc_status create_paper(const struct network_config *config, struct subs
     return create_with(config, subset, moments, options, (struct tails){0}, network);
 }
 
-/* The values of an image or a signal are left as they are, since their neighbours give them
+/* The values of an image or a series are left as they are, since their neighbours give them
  * meaning. */
 static psbc_status create_additive(const struct network_config *config, struct subset subset,
                                    const struct moments *moments, const psbc_options *options,
@@ -104,7 +104,7 @@ static psbc_status create_additive(const struct network_config *config, struct s
     if (!tails.terms) {
         return OUT_OF_MEMORY();
     }
-    tails.count = config->shape.height ? 0 : tails_choose(subset, moments, tails.terms);
+    tails.count = config->shape.type == DATA_TABLE ? tails_choose(subset, moments, tails.terms) : 0;
     const psbc_status status = create_with(config, subset, moments, options, tails, network);
     free(tails.terms);
     return status;
@@ -237,8 +237,8 @@ static void finish_gradient(struct network *network, float *sums, float *gradien
 static psbc_status fields(const struct network *network, const float *work, psbc_array **array) {
     const struct binary *self = (const struct binary *)network;
     const size_t features = network->config.features;
-    const struct shape shape =
-        network->config.shape.height ? network->config.shape : (struct shape){1, features, 1};
+    const struct shape shape = network->config.shape.type == DATA_TABLE ? series_shape(features, 1)
+                                                                        : network->config.shape;
     const size_t count = network->config.settings.layers + 1;
     TRY(array_new(4, (size_t[]){count, shape.height, shape.width, shape.channels}, array));
     for (size_t i = 0; i < count * features; i++) {

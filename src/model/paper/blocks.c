@@ -14,7 +14,7 @@ static psbc_status parse_tile(const char *text, struct shape shape, struct tile_
     if (*end || tile->high == 0 || tile->wide == 0 || strchr(text, '-')) {
         return FAIL(PSBC_BAD_USAGE, "{block_shape} takes HxW, such as 2x2, not '%s'", text);
     }
-    if (shape.height == 0) {
+    if (shape.type == DATA_TABLE) {
         return FAIL(PSBC_BAD_USAGE, "{block_shape} needs images; give their size with {shape}");
     }
     tile->high = size_min(tile->high, shape.height);

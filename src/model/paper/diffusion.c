@@ -11,7 +11,7 @@ static psbc_status check(const struct network_config *config) {
     if (settings->stencil_order == 3) {
         return FAIL(PSBC_BAD_USAGE, "{stencil_order} takes 2 or 4, not 3");
     }
-    if (settings->diffusion == DIFFUSION_2D && config->shape.height == 0) {
+    if (settings->diffusion == DIFFUSION_2D && config->shape.type == DATA_TABLE) {
         return FAIL(PSBC_BAD_USAGE, "{diffusion='2d'} needs images; give their size with {shape}");
     }
     if (settings->train_diffusion != TRAIN_NOTHING && settings->eps == 0) {

@@ -74,14 +74,14 @@ static psbc_status resolve_paper(struct network_config *config, size_t rows,
                                  const psbc_options *options) {
     (void)rows;
     struct settings *settings = &config->settings;
-    const bool images = config->shape.height > 0;
-    if (images && isnan(settings->lr)) {
+    const bool is_table = config->shape.type == DATA_TABLE;
+    if (!is_table && isnan(settings->lr)) {
         default_real(&settings->lr_u, 0.1);
         default_real(&settings->lr_p, 0.001);
     }
     default_real(&settings->lr, 0.01);
     TRY(resolve_optimizer(settings));
-    return resolve_basis(config, options, images ? 4 : 1);
+    return resolve_basis(config, options, is_table ? 1 : 4);
 }
 
 static const struct network_ops *paper_network(const struct network_config *config) {

@@ -98,7 +98,7 @@ psbc_status psbc_simulate(const psbc_options *options, const float *initial, con
                           size_t height, size_t width, size_t steps, float *fields,
                           double *energy) {
     struct solver solver = {
-        .config = {.shape = {height, width, 1}, .features = size_product(height, width)}};
+        .config = {.shape = shape_of(height, width, 1), .features = size_product(height, width)}};
     if (solver.config.features == 0 || solver.config.features > MAX_FEATURES) {
         return FAIL(PSBC_BAD_USAGE, "a simulation takes 1 to %d points", MAX_FEATURES);
     }

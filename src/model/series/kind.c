@@ -45,7 +45,7 @@ static const char *why_unused(const struct network_config *config, enum option_i
     return has_effect(id) ? NULL : "on {model='series'}, which is solved for and takes no steps";
 }
 
-/* Signals got the mixture in release 0.1, so a call that is written for it still does. */
+/* Series got the mixture in release 0.1, so a call that is written for it still does. */
 static bool suits(struct shape shape, const psbc_options *options) {
     bool for_mixture = false;
     for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
@@ -53,7 +53,7 @@ static bool suits(struct shape shape, const psbc_options *options) {
         for_mixture |=
             text && *text && (!has_effect(id) || id == OPTION_species || id == OPTION_grid);
     }
-    return shape.height == 1 && !for_mixture;
+    return shape.type == DATA_SERIES && !for_mixture;
 }
 
 static const struct network_ops *series_network(const struct network_config *config) {

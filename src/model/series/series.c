@@ -13,7 +13,7 @@ enum { MOST_REGIONS = 24 };
 #define RANGE_MARGIN 16
 
 static psbc_status check_config(const struct network_config *config) {
-    if (config->shape.height != 1) {
+    if (config->shape.type != DATA_SERIES) {
         return FAIL(PSBC_BAD_USAGE,
                     "{model='series'} takes series, and these rows are images of %s; {shape} "
                     "marks T steps of C channels as 1xTxC",

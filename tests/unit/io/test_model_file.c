@@ -6,7 +6,7 @@
 
 static struct random dice = {8};
 
-static void *bytes_of_model(const char *flags, struct shape shape, size_t *size) {
+static void *bytes_of_model(const char *flags, struct row_sizes shape, size_t *size) {
     psbc_data *data = random_data(&dice, 30, shape, 3, 0.3, PSBC_UINT8);
     psbc_model *model = trained_model(data, options_of("epochs=2 %s", flags), NULL);
     void *bytes = NULL;
@@ -41,15 +41,16 @@ static void every_kind_of_model_comes_back_whole(void **state) {
     };
     size_t size = 0;
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        free(bytes_of_model(kinds[i], (struct shape){3, 4, 1}, &size));
+        free(bytes_of_model(kinds[i], (struct row_sizes){3, 4, 1}, &size));
     }
-    free(bytes_of_model("species=16 committee=2 thresholds=3", (struct shape){0, 5, 0}, &size));
+    free(bytes_of_model("species=16 committee=2 thresholds=3", (struct row_sizes){0, 5, 0}, &size));
 }
 
 static void any_cut_or_changed_byte_is_refused(void **state) {
     (void)state;
     size_t size = 0;
-    unsigned char *bytes = bytes_of_model("model=paper layers=1", (struct shape){0, 2, 0}, &size);
+    unsigned char *bytes =
+        bytes_of_model("model=paper layers=1", (struct row_sizes){0, 2, 0}, &size);
     psbc_model *model = NULL;
     for (size_t at = 0; at < size; at += 1 + random_below(&dice, 4)) {
         const unsigned char bit = (unsigned char)(1U << random_below(&dice, 8));
@@ -77,7 +78,7 @@ static void a_valid_checksum_does_not_excuse_the_contents(void **state) {
     };
     for (size_t i = 0; i < COUNT_OF(edits); i++) {
         size_t size = 0;
-        char *bytes = bytes_of_model("model=paper", (struct shape){0, 2, 0}, &size);
+        char *bytes = bytes_of_model("model=paper", (struct row_sizes){0, 2, 0}, &size);
         char *place = memmem(bytes, size, edits[i][0], strlen(edits[i][0]));
         psbc_model *model = NULL;
         assert_non_null(place);

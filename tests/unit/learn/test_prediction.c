@@ -53,7 +53,7 @@ void *malloc(size_t size) {
 
 static const struct {
     const char *flags;
-    struct shape shape;
+    struct row_sizes shape;
 } kinds[] = {
     {"model=paper committee=3", {4, 5, 1}},
     {"model=additive eps=0.5 diffusion=2d", {4, 5, 1}},
@@ -95,7 +95,7 @@ static void a_row_scores_the_same_alone_and_nothing_is_allocated(void **state) {
 
 static void metrics_follow_from_the_predictions(void **state) {
     (void)state;
-    psbc_data *data = random_data(&dice, 90, (struct shape){0, 3, 0}, 3, 0.3, PSBC_UINT8);
+    psbc_data *data = random_data(&dice, 90, (struct row_sizes){0, 3, 0}, 3, 0.3, PSBC_UINT8);
     psbc_model *model = trained_model(data, options_of("model=additive epochs=20"), NULL);
     psbc_predictor *predictor = NULL;
     int32_t labels[90];
@@ -139,7 +139,8 @@ static void explanations_find_the_feature_that_decides(void **state) {
     (void)state;
     for (size_t i = 0; i < 4; i++) {
         const size_t classes = 2 + i % 2;
-        psbc_data *data = random_data(&dice, 600, (struct shape){0, 5, 0}, classes, 0, PSBC_UINT8);
+        psbc_data *data =
+            random_data(&dice, 600, (struct row_sizes){0, 5, 0}, classes, 0, PSBC_UINT8);
         uint8_t *values = data->storage;
         values[3] = 255;
         for (size_t row = 0; row < 600; row++) {

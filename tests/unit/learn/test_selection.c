@@ -6,7 +6,7 @@
 #include <string.h>
 
 static struct random dice = {5};
-static const struct shape table = {0, 4, 0};
+static const struct row_sizes table = {0, 4, 0};
 
 static void folds_are_stratified_and_hold_each_row_once(void **state) {
     (void)state;
@@ -54,7 +54,7 @@ static void scaling_sees_only_the_rows_that_are_trained_on(void **state) {
 
 static void the_search_refits_each_pairs_winner(void **state) {
     (void)state;
-    psbc_data *data = random_data(&dice, 90, (struct shape){0, 40, 0}, 3, 0.3, PSBC_UINT8);
+    psbc_data *data = random_data(&dice, 90, (struct row_sizes){0, 40, 0}, 3, 0.3, PSBC_UINT8);
     psbc_model *model = trained_model(
         data, options_of("model=additive epochs=30 folds=3 grid=phase=none,subordinate;lr=0,0.05"),
         NULL);
@@ -92,7 +92,7 @@ static void shared_batches_change_no_result(void **state) {
         "model=additive layers=1 batch_size=7 epochs=3 class_weight=0=0.3 grid=optimizer=adam,sgd",
         "model=additive epochs=3 grid=weight_decay=0,1;lr=1e6,0.02",
     };
-    psbc_data *data = random_data(&dice, 150, (struct shape){0, 21, 0}, 2, 0.1, PSBC_UINT8);
+    psbc_data *data = random_data(&dice, 150, (struct row_sizes){0, 21, 0}, 2, 0.1, PSBC_UINT8);
     for (size_t i = 0; i < COUNT_OF(searches); i++) {
         psbc_model *together =
             trained_model(data, options_of("%s folds=2 threads=1", searches[i]), NULL);

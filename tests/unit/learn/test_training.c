@@ -8,8 +8,8 @@
 #include <string.h>
 
 static struct random dice = {3};
-static const struct shape table = {0, 6, 0};
-static const struct shape image = {5, 6, 1};
+static const struct row_sizes table = {0, 6, 0};
+static const struct row_sizes image = {5, 6, 1};
 
 static double factor_under(const char *flags, size_t step) {
     psbc_options *options = options_of("model=paper epochs=10 %s", flags);
@@ -142,7 +142,7 @@ static void only_the_seed_changes_a_model(void **state) {
         "model=additive batch_size=1000",
     };
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
-        const struct shape shape = i < 5 ? image : table;
+        const struct row_sizes shape = i < 5 ? image : table;
         const size_t rows = i < 5 ? 100 : 1100;
         psbc_data *bytes =
             random_data(&(struct random){i}, rows, shape, i < 6 ? 3 : 2, 0.2, PSBC_UINT8);
@@ -190,7 +190,7 @@ static void weights_set_the_prior(void **state) {
     (void)state;
     for (size_t i = 0; i < 2; i++) {
         const char *model = i ? "additive" : "mixture";
-        psbc_data *data = random_data(&dice, 400, (struct shape){0, 1, 0}, 2, 0, PSBC_UINT8);
+        psbc_data *data = random_data(&dice, 400, (struct row_sizes){0, 1, 0}, 2, 0, PSBC_UINT8);
         float weights[400];
         for (size_t row = 0; row < 400; row++) {
             weights[row] = row % 2 ? 1 : 4;

@@ -151,7 +151,8 @@ static void compare(struct network *network, const psbc_data *data, const char *
     free(values);
 }
 
-static void check(const char *flags, struct shape shape, size_t rows, size_t classes, size_t npt) {
+static void check(const char *flags, struct row_sizes shape, size_t rows, size_t classes,
+                  size_t npt) {
     psbc_data *data =
         random_data(&dice, rows, shape, classes, 0.2, roll(2) ? PSBC_UINT8 : PSBC_FLOAT32);
     if (data->type == PSBC_FLOAT32) {
@@ -181,12 +182,13 @@ static void check(const char *flags, struct shape shape, size_t rows, size_t cla
 
 static void binary_networks(void **state) {
     (void)state;
-    static const struct shape shapes[] = {{0, 1, 0},  {0, 2, 0},  {0, 3, 0},  {0, 5, 0},
-                                          {0, 16, 0}, {0, 19, 0}, {0, 35, 0}, {1, 7, 1},
-                                          {2, 2, 1},  {3, 5, 1},  {5, 1, 1},  {2, 3, 3}};
+    static const struct row_sizes shapes[] = {{0, 1, 0},  {0, 2, 0},  {0, 3, 0},  {0, 5, 0},
+                                              {0, 16, 0}, {0, 19, 0}, {0, 35, 0}, {1, 7, 1},
+                                              {2, 2, 1},  {3, 5, 1},  {5, 1, 1},  {2, 3, 3}};
     for (size_t trial = 0; trial < 20 * COUNT_OF(shapes); trial++) {
-        const struct shape shape = shapes[trial % COUNT_OF(shapes)];
-        const size_t features = shape.height ? shape_features(shape) : shape.width;
+        const struct row_sizes shape = shapes[trial % COUNT_OF(shapes)];
+        const size_t features =
+            shape.height ? shape.height * shape.width * shape.channels : shape.width;
         const size_t layers = 1 + roll(6);
         const size_t npt = 1 + roll(features);
         const bool tiled = shape.height && roll(3) == 0;
@@ -221,10 +223,11 @@ static void binary_networks_on_the_plain_route(void **state) {
 
 static void mixtures(void **state) {
     (void)state;
-    static const struct shape shapes[] = {{0, 1, 0},  {0, 3, 0}, {0, 16, 0}, {0, 21, 0}, {1, 1, 1},
-                                          {1, 13, 1}, {1, 9, 2}, {4, 4, 1},  {5, 3, 1},  {3, 4, 3}};
+    static const struct row_sizes shapes[] = {{0, 1, 0}, {0, 3, 0},  {0, 16, 0}, {0, 21, 0},
+                                              {1, 1, 1}, {1, 13, 1}, {1, 9, 2},  {4, 4, 1},
+                                              {5, 3, 1}, {3, 4, 3}};
     for (size_t trial = 0; trial < 4 * COUNT_OF(shapes); trial++) {
-        const struct shape shape = shapes[trial % COUNT_OF(shapes)];
+        const struct row_sizes shape = shapes[trial % COUNT_OF(shapes)];
         char flags[512];
         sprintf(flags,
                 "stages=none embedding=0 layers=%zu species=%s patch=%zu pool=%zu thresholds=%zu "
@@ -253,7 +256,7 @@ static void mixtures_with_an_embedding(void **state) {
         sprintf(flags, "embedding=%zu layers=%zu species=%s thresholds=%zu dropout=%s %s",
                 1 + roll(8), 1 + roll(3), PICK("16", "32"), roll(9), PICK("0", "0.3"),
                 PICK("", "dt_u=0.5 dt_p=2"));
-        check(flags, (struct shape){0, 1 + roll(21), 0}, trial % 3 ? 35 : 5, 2 + roll(4), 0);
+        check(flags, (struct row_sizes){0, 1 + roll(21), 0}, trial % 3 ? 35 : 5, 2 + roll(4), 0);
     }
 }
 
@@ -275,7 +278,7 @@ static void categories_and_sparse_features(void **state) {
 static void mixtures_with_stages(void **state) {
     (void)state;
     static const struct {
-        struct shape shape;
+        struct row_sizes shape;
         size_t patch;
     } cases[] = {{{2, 2, 1}, 1},  {{5, 7, 1}, 1},   {{8, 8, 3}, 2}, {{7, 9, 2}, 3},
                  {{2, 19, 1}, 2}, {{13, 15, 1}, 6}, {{11, 6, 3}, 5}};
@@ -292,7 +295,7 @@ static void mixtures_with_stages(void **state) {
 static void skipping_easy_rows_is_unbiased(void **state) {
     (void)state;
     enum { DRAWS = 400 };
-    psbc_data *data = random_data(&dice, 8, (struct shape){4, 4, 1}, 2, 0.2, PSBC_UINT8);
+    psbc_data *data = random_data(&dice, 8, (struct row_sizes){4, 4, 1}, 2, 0.2, PSBC_UINT8);
     struct network *network = started_network(data, options_of("stages=16x1 skip_below=0"), &dice);
     float *exact = NEW(float, network->weight_count);
     float *drawn = NEW(float, network->weight_count);
@@ -317,8 +320,8 @@ static void skipping_easy_rows_is_unbiased(void **state) {
 
 static void images_of_several_strips(void **state) {
     (void)state;
-    check("stages=none layers=2 species=32 patch=1 pool=2", (struct shape){3, 20, 1}, 2, 2, 0);
-    check("stages=none layers=2 species=32 patch=2 pool=3", (struct shape){9, 19, 1}, 2, 3, 0);
+    check("stages=none layers=2 species=32 patch=1 pool=2", (struct row_sizes){3, 20, 1}, 2, 2, 0);
+    check("stages=none layers=2 species=32 patch=2 pool=3", (struct row_sizes){9, 19, 1}, 2, 3, 0);
 }
 
 int main(void) {

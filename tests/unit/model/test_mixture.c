@@ -16,8 +16,8 @@ static void assert_within_unit(const psbc_array *array) {
 
 static void fields_and_phases_stay_in_the_unit_interval_for_any_weights(void **state) {
     (void)state;
-    static const struct shape shapes[] = {{7, 5, 1}, {4, 4, 3},  {1, 21, 1},
-                                          {0, 9, 0}, {13, 9, 1}, {4, 4, 3}};
+    static const struct row_sizes shapes[] = {{7, 5, 1}, {4, 4, 3},  {1, 21, 1},
+                                              {0, 9, 0}, {13, 9, 1}, {4, 4, 3}};
     enum { SHAPES = COUNT_OF(shapes), WITHOUT_STAGES = 4 };
     static const double sizes[] = {1, 100, 1e4, 1e8, 1e20, FLT_MAX};
     for (size_t trial = 0; trial < COUNT_OF(shapes) * COUNT_OF(sizes); trial++) {
@@ -56,7 +56,7 @@ static void fields_and_phases_stay_in_the_unit_interval_for_any_weights(void **s
 /* The largest gap between one layer without diffusion and Euler's step of Allen-Cahn. */
 static double gap_from_euler(double dt) {
     struct random same = {1};
-    psbc_data *data = random_data(&same, 9, (struct shape){2, 2, 1}, 2, 0, PSBC_UINT8);
+    psbc_data *data = random_data(&same, 9, (struct row_sizes){2, 2, 1}, 2, 0, PSBC_UINT8);
     struct network *network =
         started_network(data, options_of("stages=none layers=1 species=16 dt_u=%g", dt), &same);
     for (size_t c = 0; c < 16; c++) {
@@ -86,7 +86,7 @@ static void a_layer_agrees_with_allen_cahn_to_first_order(void **state) {
 
 static void features_interact_where_the_additive_model_cannot(void **state) {
     (void)state;
-    psbc_data *data = random_data(&dice, 400, (struct shape){0, 2, 0}, 2, 0, PSBC_UINT8);
+    psbc_data *data = random_data(&dice, 400, (struct row_sizes){0, 2, 0}, 2, 0, PSBC_UINT8);
     const uint8_t *values = data->values;
     for (size_t i = 0; i < data->rows; i++) {
         data->labels[i] = (values[2 * i] > 127) != (values[2 * i + 1] > 127);
@@ -102,8 +102,8 @@ static void features_interact_where_the_additive_model_cannot(void **state) {
 
 static void it_learns_on_every_kind_of_shape(void **state) {
     (void)state;
-    static const struct shape shapes[] = {{7, 9, 1},  {5, 5, 3},  {9, 1, 1},
-                                          {1, 45, 1}, {1, 10, 2}, {0, 30, 0}};
+    static const struct row_sizes shapes[] = {{7, 9, 1},  {5, 5, 3},  {9, 1, 1},
+                                              {1, 45, 1}, {1, 10, 2}, {0, 30, 0}};
     for (size_t i = 0; i < COUNT_OF(shapes); i++) {
         psbc_data *train = random_data(&dice, 120, shapes[i], 3, 0.7, PSBC_UINT8);
         psbc_data *test = random_data(&dice, 120, shapes[i], 3, 0.7, PSBC_UINT8);
@@ -120,7 +120,7 @@ static void augmentation_shifts_and_mirrors_whole_pixels(void **state) {
     (void)state;
     static const char *const outcomes[] = {"aAbBcC", "aAaAbB", "bBcCcC",
                                            "cCbBaA", "bBaAaA", "cCcCbB"};
-    const struct network_config config = {{.shift = 1, .flip = true}, .shape = {1, 3, 2}};
+    const struct network_config config = {{.shift = 1, .flip = true}, .shape = shape_of(1, 3, 2)};
     unsigned seen = 0;
     for (size_t trial = 0; trial < 100; trial++) {
         char moved[7] = "";
@@ -141,7 +141,7 @@ static void rotation_gives_the_eight_symmetries_of_a_square_and_four_of_an_oblon
     unsigned seen = 0;
     for (size_t trial = 0; trial < 400; trial++) {
         const struct network_config config = {{.rotate = true, .flip = trial % 4 > 1},
-                                              .shape = {2, 2 + trial % 2, 1}};
+                                              .shape = shape_of(2, 2 + trial % 2, 1)};
         char moved[7] = "";
         apply_move(config.shape, random_move(&config, &dice), 1, "abcdef", moved);
         size_t outcome = 0;

@@ -47,7 +47,7 @@ static void assert_invariant(struct range thresholds, double dt, const float *fi
 
 static void fields_stay_in_the_invariant_region(void **state) {
     (void)state;
-    psbc_data *data = random_data(&dice, 8, (struct shape){4, 5, 1}, 2, 0, PSBC_UINT8);
+    psbc_data *data = random_data(&dice, 8, (struct row_sizes){4, 5, 1}, 2, 0, PSBC_UINT8);
     for (size_t trial = 0; trial < 8 * COUNT_OF(monotone_diffusions); trial++) {
         struct network *network = started_network(
             data,
@@ -83,7 +83,7 @@ static void without_the_condition_fields_blow_up(void **state) {
 
 /* By how much pure diffusion ever leaves the range of the field before, starting from 0s and 1s. */
 static double overshoot_of(const char *flags) {
-    psbc_data *data = random_data(&dice, 16, (struct shape){5, 6, 1}, 2, 0, PSBC_UINT8);
+    psbc_data *data = random_data(&dice, 16, (struct row_sizes){5, 6, 1}, 2, 0, PSBC_UINT8);
     for (size_t i = 0; i < 16 * 30; i++) {
         ((uint8_t *)data->storage)[i] = (i / 30 + i % 30 / (1 + i / 60)) % 2;
     }

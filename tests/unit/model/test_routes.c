@@ -85,7 +85,7 @@ static void both_routes_give_one_loss_gradient_and_field(void **state) {
                                            "eps=0.3 theta=1 diffusion=2d",
                                            "eps=1 stencil_order=4 train_diffusion=eps",
                                            "eps=1 diffusion=2d train_diffusion=conductances"};
-    static const struct shape shapes[] = {{28, 28, 1}, {31, 33, 3}, {3, 3, 1}};
+    static const struct row_sizes shapes[] = {{28, 28, 1}, {31, 33, 3}, {3, 3, 1}};
     for (size_t trial = 0; trial < COUNT_OF(settings) * COUNT_OF(shapes); trial++) {
         psbc_data *data = random_data(&dice, 45, shapes[trial % COUNT_OF(shapes)], 2, 0.2,
                                       trial % 5 ? PSBC_UINT8 : PSBC_FLOAT32);
@@ -112,7 +112,7 @@ static void both_routes_give_one_loss_gradient_and_field(void **state) {
 /* On one thread the fused search shares its minibatches, which the plain route cannot. */
 static void both_routes_search_and_train_alike(void **state) {
     (void)state;
-    psbc_data *data = random_data(&dice, 120, (struct shape){0, 50, 0}, 2, 0.2, PSBC_UINT8);
+    psbc_data *data = random_data(&dice, 120, (struct row_sizes){0, 50, 0}, 2, 0.2, PSBC_UINT8);
     psbc_model *models[2];
     for (size_t plain = 0; plain < 2; plain++) {
         take_plain_route(plain);

@@ -32,9 +32,10 @@ psbc_options *options_of(const char *format, ...) {
     return options;
 }
 
-psbc_data *random_data(struct random *random, size_t rows, struct shape shape, size_t classes,
+psbc_data *random_data(struct random *random, size_t rows, struct row_sizes shape, size_t classes,
                        double signal, psbc_type type) {
-    const size_t features = shape.height ? shape_features(shape) : shape.width;
+    const size_t features =
+        shape.height ? shape.height * shape.width * shape.channels : shape.width;
     void *values = memory_zeroed(rows * features, type_size(type));
     int32_t *labels = NEW(int32_t, rows);
     for (size_t i = 0; i < rows * features; i++) {

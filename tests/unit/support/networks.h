@@ -23,9 +23,14 @@ void assert_failure(psbc_status got, psbc_status status, const char *words);
 /* From "name=value name=value", after printf formatting. */
 psbc_options *options_of(const char *format, ...) PRINTF_LIKE(1);
 
+/* A height of 0 is a table of `width` features. */
+struct row_sizes {
+    size_t height, width, channels;
+};
+
 /* Whole numbers from 0 to 255. Row i has class i mod `classes`, which `signal` (0 to 1) of each
- * value depends on. A shape of height 0 is a table of `width` features. */
-psbc_data *random_data(struct random *random, size_t rows, struct shape shape, size_t classes,
+ * value depends on. */
+psbc_data *random_data(struct random *random, size_t rows, struct row_sizes shape, size_t classes,
                        double signal, psbc_type type);
 /* At most 4096 rows. */
 struct subset all_rows(const psbc_data *data);

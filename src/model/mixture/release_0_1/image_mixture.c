@@ -1,4 +1,4 @@
-/* The mixture on images and signals: patches, a lattice of layers, and a read-out of the means over
+/* The mixture on images and series: patches, a lattice of layers, and a read-out of the means over
  * blocks of sites. */
 #include "model/mixture/release_0_1/image_mixture.h"
 #include "model/missing_sites.h"
@@ -44,9 +44,10 @@ static psbc_status build(struct network *network, struct arena *arena) {
     TRY(lattice_build(&self->lattice, network, arena));
     const struct grid sites = self->lattice.grid;
     const size_t side = network->config.settings.pool;
-    /* A signal's blocks, like its patches, put their whole area along its length. */
+    /* A series' blocks, like its patches, put their whole area along its length. */
     self->pool_high = size_min(side, sites.height);
-    self->pool_wide = size_min(network->config.shape.height == 1 ? side * side : side, sites.width);
+    self->pool_wide =
+        size_min(network->config.shape.type == DATA_SERIES ? side * side : side, sites.width);
     const struct grid blocks = {divide_up(sites.height, self->pool_high),
                                 divide_up(sites.width, self->pool_wide), sites.species};
     readout_build(&self->readout, network, arena, blocks, USUAL_READOUT);

@@ -1,4 +1,4 @@
-/* The mixture's network for images and signals on one grid. */
+/* The mixture's network for images and series on one grid. */
 #ifndef PSBC_MODEL_MIXTURE_RELEASE_0_1_IMAGE_MIXTURE_H
 #define PSBC_MODEL_MIXTURE_RELEASE_0_1_IMAGE_MIXTURE_H
 

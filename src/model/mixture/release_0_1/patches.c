@@ -23,14 +23,14 @@ static size_t feature_at(const struct patches *self, const struct network_config
                : round_up(config->features, PAD);
 }
 
-/* A signal has no height, so its patches put their whole area along its length. */
+/* A series has no height, so its patches put their whole area along its length. */
 psbc_status patches_build(struct patches *self, const struct network_config *config,
                           struct arena *arena) {
     const struct shape shape = config->shape;
     const size_t side = config->settings.patch;
     const size_t species = config->settings.species;
-    self->high = shape.height == 1 ? 1 : side;
-    self->wide = shape.height == 1 ? side * side : side;
+    self->high = shape.type == DATA_SERIES ? 1 : side;
+    self->wide = shape.type == DATA_SERIES ? side * side : side;
     self->values = side * side * shape.channels;
     if (self->values > species) {
         return FAIL(

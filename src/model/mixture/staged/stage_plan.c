@@ -5,7 +5,7 @@
 #include <string.h>
 
 bool has_stages(const struct network_config *config) {
-    return config->shape.height > 1 && strcmp(config->settings.stages, "none") != 0;
+    return config->shape.type == DATA_IMAGE && strcmp(config->settings.stages, "none") != 0;
 }
 
 /* 0 unless it is a number that the option takes. */

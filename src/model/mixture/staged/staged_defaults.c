@@ -170,8 +170,8 @@ static size_t shift_for(const struct network_config *config) {
     return (size_t)(side_of(config->shape) / parts);
 }
 
-size_t staged_pilot_for(const struct network_config *config, size_t rows,
-                        struct network_config *pilot) {
+size_t staged_augmentation_pilot(const struct network_config *config, size_t rows,
+                                 struct network_config *pilot) {
     struct network_config full = *config;
     if (!has_stages(config) || resolve_staged_mixture(&full, rows) != PSBC_OK) {
         return 0;

@@ -6,7 +6,7 @@
 
 psbc_status resolve_staged_mixture(struct network_config *config, size_t rows);
 /* The kind's pilot_for(). */
-size_t staged_pilot_for(const struct network_config *config, size_t rows,
-                        struct network_config *pilot);
+size_t staged_augmentation_pilot(const struct network_config *config, size_t rows,
+                                 struct network_config *pilot);
 
 #endif

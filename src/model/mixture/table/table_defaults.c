@@ -84,20 +84,20 @@ void resolve_table_mixture(struct network_config *config, size_t rows) {
     (has_embedding(config) ? resolve_embedded : resolve_direct)(config, rows);
 }
 
-bool table_ladder_for(const struct network_config *config, size_t rows,
-                      struct decay_ladder *ladder) {
+bool table_decay_pilots(const struct network_config *config, size_t rows,
+                        struct decay_pilots *pilots) {
     const int effort = config->settings.effort;
     const struct effort_rule *rule = &effort_rules[effort];
     const double least = pow(rule->settling_steps / most_steps(rule, rows), 1 / SETTLING_POWER);
     const size_t folds = size_max(FEWEST_FOLDS, divide_up(rows, MOST_HELD_BY_A_PILOT));
     /* Small tables take more pilots, to hold out enough rows between them. */
     const size_t wanted = round_up(divide_up(WANTED_HELD_ROWS * folds, rows), rule->committee);
-    *ladder = (struct decay_ladder){
+    *pilots = (struct decay_pilots){
         .first = first_decay(rows),
         .least = fmin(least, first_decay(rows)),
         .most = MOST_DECAY,
         .folds = folds,
-        .pilots = effort == EFFORT_LOW ? 1 : size_min(wanted, size_min(folds, MOST_PILOTS)),
-        .keeps_pilots = folds >= KEPT_FROM_FOLDS || (effort == EFFORT_LOW && rows >= 2000)};
+        .count = effort == EFFORT_LOW ? 1 : size_min(wanted, size_min(folds, MOST_PILOTS)),
+        .may_serve = folds >= KEPT_FROM_FOLDS || (effort == EFFORT_LOW && rows >= 2000)};
     return has_embedding(config);
 }

@@ -5,12 +5,12 @@
 #include "model/network.h"
 
 static inline bool has_embedding(const struct network_config *config) {
-    return config->shape.height == 0 && config->settings.embedding > 0;
+    return config->shape.type == DATA_TABLE && config->settings.embedding > 0;
 }
 
 void resolve_table_mixture(struct network_config *config, size_t rows);
-/* As model_kind.ladder_for. */
-bool table_ladder_for(const struct network_config *config, size_t rows,
-                      struct decay_ladder *ladder);
+/* As model_kind.decay_pilots. */
+bool table_decay_pilots(const struct network_config *config, size_t rows,
+                        struct decay_pilots *pilots);
 
 #endif
