@@ -1,7 +1,7 @@
 /* A JPEG or PNG file, through the decoder and each rule for resizing. */
 #include "harness.h"
 
-#include "io/images/resample.h"
+#include "front_end/resize/resample.h"
 
 #include <stdlib.h>
 

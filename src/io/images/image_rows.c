@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "io/images/image_shape.h"
-#include "io/images/resample.h"
+#include "front_end/resize/resample.h"
 #include "learn/threads/jobs.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Each new pixel is a mean of the old ones under a triangle. That is as wide as two new pixels
  * where the picture shrinks, so fine patterns do not alias, and as two old ones where it grows. */
-#include "io/images/resample.h"
+#include "front_end/resize/resample.h"
 
 #include "base/memory.h"
 

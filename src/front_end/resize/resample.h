@@ -1,7 +1,7 @@
 /* From a picture of any size to a row of a given shape. Models store the rule by name, so what a
  * rule does must never change. */
-#ifndef PSBC_IO_IMAGES_RESAMPLE_H
-#define PSBC_IO_IMAGES_RESAMPLE_H
+#ifndef PSBC_FRONT_END_RESIZE_RESAMPLE_H
+#define PSBC_FRONT_END_RESIZE_RESAMPLE_H
 
 #include "data/schema.h"
 #include "io/images/picture.h"
