@@ -40,7 +40,7 @@ static psbc_status copy_columns(const struct schema *source, struct schema *copy
 
 static psbc_status copy_contents(const struct schema *source, struct schema *copy) {
     copy->shape = source->shape;
-    copy->resize = source->resize;
+    copy->front_end = front_end_share(source->front_end);
     copy->named = source->named;
     copy->table_width = source->table_width;
     copy->target_position = source->target_position;
@@ -75,6 +75,7 @@ void schema_free(struct schema *schema) {
         free(schema->columns[i].name);
         dictionary_clear(&schema->columns[i].categories);
     }
+    json_decref(schema->front_end.settings);
     free(schema->columns);
     free(schema->target_name);
     dictionary_clear(&schema->missing);

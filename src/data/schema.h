@@ -32,7 +32,6 @@ static inline bool shapes_equal(struct shape a, struct shape b) {
 
 enum column_kind { COLUMN_NUMERIC, COLUMN_CATEGORICAL, COLUMN_DATE, COLUMN_KINDS };
 /* Each in the order of its option's choices. */
-enum resize { RESIZE_UNSTATED, RESIZE_STRETCH, RESIZE_CROP, RESIZE_PAD };
 enum date_order { DATES_UNSTATED, DATES_DAY_FIRST, DATES_MONTH_FIRST, DATE_ORDERS };
 enum index_base { BASE_UNSTATED, BASE_ZERO, BASE_ONE };
 
@@ -52,11 +51,21 @@ struct column {
     struct dictionary categories; /* a feature for each */
 };
 
+/* A fitted front end (front_end/front_end.h). All 0 where the rows came as they are. */
+struct front_end {
+    const char *name;
+    json_t *settings; /* never changed, so that copies can share it */
+};
+
+static inline struct front_end front_end_share(struct front_end front_end) {
+    return (struct front_end){front_end.name, json_incref(front_end.settings)};
+}
+
 struct schema {
     size_t features;
     struct shape shape;
-    enum resize resize;     /* how image files were brought to that shape */
-    struct column *columns; /* NULL where each feature is an unnamed number, used as it is */
+    struct front_end front_end; /* that made the rows of that shape */
+    struct column *columns;     /* NULL where each feature is an unnamed number, used as it is */
     size_t column_count;
     bool named;             /* the names came from a header */
     size_t table_width;     /* the training table's columns, used or not */
@@ -97,6 +106,7 @@ void schema_free(struct schema *schema);
 /* {"features", "shape": [h, w, c] or null, "columns": [{"name", "kind", "first", "count",
  * "categories"}] or null, ...}; NULL if memory ran out. */
 json_t *schema_to_json(const struct schema *schema);
+/* The reverse, but for the front end, which front_end_from_json() reads. */
 psbc_status schema_from_json(json_t *object, struct schema **schema);
 
 /* A run of features. */

@@ -3,7 +3,6 @@
 
 #include "base/json.h"
 #include "base/memory.h"
-#include "base/options/options.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -74,10 +73,9 @@ json_t *schema_to_json(const struct schema *schema) {
     if (schema->index_base != BASE_UNSTATED) {
         object = json_put(object, "first_index", json_count(schema->index_base == BASE_ONE));
     }
-    if (schema->resize != RESIZE_UNSTATED) {
-        size_t length = 0;
-        const char *rule = option_choice(OPTION_resize, schema->resize, &length);
-        object = json_put(object, "resize", json_stringn(rule, length));
+    if (schema->front_end.name) {
+        object =
+            json_put(object, schema->front_end.name, json_deep_copy(schema->front_end.settings));
     }
     object = put_if_true(object, "first_index_certain", schema->base_is_certain);
     object = put_if_true(object, "knows_signs", schema->knows_signs);
@@ -227,14 +225,6 @@ static psbc_status read_table(json_t *object, struct schema *schema) {
 static psbc_status read_contents(json_t *object, struct schema *schema) {
     if (member(object, "shape")) {
         TRY(read_shape(member(object, "shape"), schema));
-    }
-    if (member(object, "resize")) {
-        const char *rule = json_string_value(member(object, "resize"));
-        double index = 0;
-        if (!rule || option_parse(OPTION_resize, rule, &index) != PSBC_OK) {
-            return INVALID("resize");
-        }
-        schema->resize = (enum resize)index;
     }
     if (member(object, "first_index")) {
         size_t first_index = 0;

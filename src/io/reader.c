@@ -3,7 +3,6 @@
 
 #include "base/memory.h"
 #include "data/ingest/ingest.h"
-#include "io/arrays/array_rows.h"
 #include "io/formats.h"
 #include "learn/ensemble/model_schema.h"
 
@@ -32,42 +31,38 @@ static psbc_status open_labels(const char *path, struct ingest *ingest) {
         return formats_open(given, request, true, &ingest->label_rows);
     }
     char *found = NULL;
-    TRY(ingest->rows->kind == ROWS_ARRAY ? psbc_labels_beside(path, &found) : PSBC_OK);
+    TRY(ingest->rows->traits & ROWS_IN_LINES ? PSBC_OK : psbc_labels_beside(path, &found));
     const psbc_status status =
         found ? formats_open(found, request, true, &ingest->label_rows) : PSBC_OK;
     free(found);
     return status;
 }
 
-#define WITH_COLUMNS "CSV ARFF LIBSVM NPY IDX image"
-
-/* Options that only some formats have, or only training. A file of labels may have a use for them.
+/* Options that only some rows have a use for, or only training. A file of labels may have one too.
  */
 static void notice_unused_options(const struct row_source *rows) {
     static const struct {
         enum option_id id;
+        unsigned needs; /* enum row_trait */
         bool for_training;
-        const char *formats; /* NULL for all */
-    } limits[] = {{OPTION_resize, false, "image"},
-                  {OPTION_image_column, false, "image"},
-                  {OPTION_delimiter, false, "CSV image"},
-                  {OPTION_decimal, false, "CSV image"},
-                  {OPTION_header, false, "CSV image"},
-                  {OPTION_skip_lines, false, "CSV image"},
-                  {OPTION_encoding, false, "CSV ARFF LIBSVM TS image"},
-                  {OPTION_target, false, WITH_COLUMNS},
-                  {OPTION_carry, false, WITH_COLUMNS},
-                  {OPTION_ignore, false, WITH_COLUMNS},
-                  {OPTION_weight_column, false, WITH_COLUMNS},
-                  {OPTION_first_index, false, "LIBSVM"},
-                  {OPTION_feature_count, true, "LIBSVM"},
-                  {OPTION_numeric, true, NULL},
-                  {OPTION_categorical, true, NULL},
-                  {OPTION_max_categories, true, NULL},
-                  {OPTION_many_classes, true, NULL}};
+    } limits[] = {{OPTION_resize, ROWS_FROM_FILES, false},
+                  {OPTION_image_column, ROWS_FROM_FILES, false},
+                  {OPTION_delimiter, ROWS_DELIMITED, false},
+                  {OPTION_decimal, ROWS_DELIMITED, false},
+                  {OPTION_header, ROWS_DELIMITED, false},
+                  {OPTION_skip_lines, ROWS_DELIMITED, false},
+                  {OPTION_encoding, ROWS_IN_LINES, false},
+                  {OPTION_target, ROWS_IN_COLUMNS, false},
+                  {OPTION_carry, ROWS_IN_COLUMNS, false},
+                  {OPTION_ignore, ROWS_IN_COLUMNS, false},
+                  {OPTION_weight_column, ROWS_IN_COLUMNS, false},
+                  {OPTION_first_index, ROWS_INDEXED, false},
+                  {OPTION_feature_count, ROWS_INDEXED, true},
+                  {OPTION_numeric, 0, true},
+                  {OPTION_categorical, 0, true},
+                  {OPTION_max_categories, 0, true},
+                  {OPTION_many_classes, 0, true}};
     const struct read_request *request = rows->request;
-    const struct phrase format =
-        phrase("%.*s", (int)strcspn(rows->format.text, " "), rows->format.text);
     for (size_t i = 0; i < COUNT_OF(limits); i++) {
         const char *text = request_text(request, limits[i].id);
         if (!text || strcmp(text, option_table[limits[i].id].default_text) == 0) {
@@ -79,10 +74,9 @@ static void notice_unused_options(const struct row_source *rows) {
             options_notice(request->options,
                            "%s has no effect, as the model has its own columns and classes",
                            option_name(limits[i].id).text);
-        } else if (limits[i].formats && !strstr(limits[i].formats, format.text) &&
-                   !request_text(request, OPTION_labels)) {
+        } else if ((limits[i].needs & ~rows->traits) && !request_text(request, OPTION_labels)) {
             options_notice(request->options, "%s has no effect on %s, which is %s",
-                           option_name(limits[i].id).text, rows->name, format.text);
+                           option_name(limits[i].id).text, rows->name, rows->format.text);
         }
     }
 }

@@ -225,7 +225,7 @@ static psbc_status encode(const psbc_table *table, const struct read_request *re
     source->table = table;
     source->rows = (struct row_source){&methods,
                                        request,
-                                       ROWS_TABLE,
+                                       ROWS_IN_COLUMNS | ROWS_UNLABELLED,
                                        .name = "the table",
                                        .count = table->rows,
                                        .types = table->types};

@@ -2,19 +2,20 @@
 #include "harness.h"
 
 #include "front_end/resize/resample.h"
+#include "io/images/picture.h"
 
 #include <stdlib.h>
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     const struct shape shape = shape_of(1 + size % 7, 1 + size % 11, size % 2 ? 1 : 3);
     const char *path = as_file(bytes, size);
-    struct picture header;
-    struct picture picture;
+    struct example header;
+    struct example picture;
     const psbc_status has_header =
         picture_read(path, (struct decoding){.memory = SIZE_MAX}, &header);
     if (picture_read(path, (struct decoding){1 + size % 40, .memory = 1 << 22}, &picture) ==
         PSBC_OK) {
-        require(has_header == PSBC_OK && header.channels == picture.channels &&
+        require(has_header == PSBC_OK && header.shape.channels == picture.shape.channels &&
                     header.orientation == picture.orientation,
                 "the header tells of the same picture");
         uint8_t *row = malloc(shape_features(shape));
@@ -23,6 +24,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         }
         free(row);
     }
-    free(picture.pixels);
+    free(picture.values);
     return 0;
 }

@@ -127,7 +127,7 @@ psbc_status match_model_columns(const struct row_source *rows, struct roles *rol
         return status;
     }
     TRY(match_by_place(rows, roles));
-    if (rows->request->model->named && (rows->kind == ROWS_TEXT || rows->names.count)) {
+    if (rows->request->model->named && ((rows->traits & ROWS_TYPED_OUT) || rows->names.count)) {
         options_notice(rows->request->options,
                        "%s has %s, so its columns are taken in the order of training", rows->name,
                        rows->names.count ? "other names than the model" : "no header");

@@ -187,7 +187,8 @@ static psbc_status stray_cell(const struct inference *inference, const struct co
     const char *advice = "";
     if (!isnan(text_to_number(stray->text, ',')) || !isnan(text_to_number(stray->text, '.'))) {
         advice = ", or {decimal} for its decimal mark";
-    } else if (rows->kind == ROWS_TEXT && !rows->names.count && stray->line <= MANY_VALUES) {
+    } else if ((rows->traits & ROWS_TYPED_OUT) && !rows->names.count &&
+               stray->line <= MANY_VALUES) {
         advice = ", or {header='yes'} and {skip_lines} if the table starts further down";
     }
     return FAIL(PSBC_BAD_DATA,
@@ -392,7 +393,7 @@ static psbc_status choose_column(struct inference *inference) {
     }
     if (!inference->stats->words || use == USE_NUMERIC) {
         if (!inference->stats->words && inference->stats->numbers.count == 0 &&
-            inference->rows->kind == ROWS_TEXT && !has_shape(inference->rows)) {
+            (inference->rows->traits & ROWS_TYPED_OUT) && !has_shape(inference->rows)) {
             COLUMN_NOTICE(inference, "has no values; {ignore=[%s]} leaves it out",
                           argument(inference).text);
         }
@@ -457,7 +458,7 @@ psbc_status infer_schema(struct table_profile *profile) {
     }
     if (schema->features == 0) {
         return ROWS_FAIL(rows, "no column is left to learn from%s",
-                         phrase_spelled(rows->width == 1 && rows->kind == ROWS_TEXT
+                         phrase_spelled(rows->width == 1 && (rows->traits & ROWS_TYPED_OUT)
                                             ? "; the rows have one cell each, so check {delimiter}"
                                             : "")
                              .text);

@@ -208,7 +208,7 @@ static psbc_status start_data(struct ingest *ingest) {
     ingest->store.name = rows->name;
     ingest->store.data->format = rows->format;
     if (!request->model) {
-        schema->resize = rows->resize;
+        schema->front_end = front_end_share(rows->front_end);
         schema->index_base = rows->index_base;
         schema->base_is_certain = rows->base_is_certain;
         TRY(dictionary_add_all(&schema->not_missing, &rows->real_words));
@@ -266,7 +266,7 @@ static psbc_status start_labels(struct ingest *ingest, struct shape given) {
     TRY(labels_start(request, &ingest->labels));
     /* The archives of series have such sets, and leave no doubt where their labels are. */
     const bool are_series = (given.type == DATA_TABLE ? rows->shape : given).type == DATA_SERIES;
-    ingest->labels.may_be_many = are_series && (target == 0 || rows->kind == ROWS_SERIES);
+    ingest->labels.may_be_many = are_series && (target == 0 || !(rows->traits & ROWS_IN_COLUMNS));
     return PSBC_OK;
 }
 
@@ -285,7 +285,8 @@ static psbc_status resolve_shape(const struct ingest *ingest, struct shape given
 
 /* Image files, series and sparse rows have no columns to choose among: each value is a feature. */
 static bool has_columns(const struct row_source *rows) {
-    return rows->kind != ROWS_IMAGES && rows->kind != ROWS_SERIES && !rows->is_sparse;
+    return (rows->traits & ROWS_IN_COLUMNS) && !(rows->traits & ROWS_FROM_FILES) &&
+           !rows->is_sparse;
 }
 
 /* As bytes, a column's features would take about twice what its one entry does. */
@@ -343,9 +344,9 @@ psbc_status ingest_start(struct ingest *ingest) {
     ingest->store.labelled = ingest->labelled && !request->streaming;
     ingest->store.weighted =
         (ingest->roles.weight != NOWHERE || rows->has_row_weights) && !request->streaming;
-    ingest->store.may_be_unreadable = rows->kind == ROWS_IMAGES && request->streaming;
+    ingest->store.may_be_unreadable = (rows->traits & ROWS_FROM_FILES) && request->streaming;
     ingest->passes = 1;
-    rows->wants_bytes = rows->kind == ROWS_IMAGES || (rows->has_bytes && uses_every_column(ingest));
+    rows->wants_bytes = rows->has_bytes && (!has_columns(rows) || uses_every_column(ingest));
     if (!request->model && !rows->wants_bytes && has_columns(rows)) {
         struct table_profile profile = {.rows = rows, .roles = &ingest->roles, .schema = schema};
         const psbc_status status = learn_schema(ingest, &profile);

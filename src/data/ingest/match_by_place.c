@@ -10,7 +10,7 @@ static bool match_training_table(const struct row_source *rows, struct roles *ro
     const size_t width = rows->width - roles->index_columns;
     const bool had_target = model->target_position != NOWHERE;
     const bool lacks_target = had_target && width + 1 == model->table_width;
-    const bool foreign = rows->kind == ROWS_LIBSVM && model->index_base == BASE_UNSTATED;
+    const bool foreign = (rows->traits & ROWS_INDEXED) && model->index_base == BASE_UNSTATED;
     if (!model->columns || foreign || (width != model->table_width && !lacks_target)) {
         return false;
     }
@@ -46,7 +46,7 @@ static psbc_status match_in_order(const struct row_source *rows, struct roles *r
         return PSBC_OK;
     }
     for (enum use excluded = USE_CARRIED; excluded <= USE_NONE; excluded++) {
-        if (roles->seeks_target && rows->kind == ROWS_TEXT &&
+        if (roles->seeks_target && (rows->traits & ROWS_TYPED_OUT) &&
             list_sources(rows, excluded, roles) == needed + 1) {
             const size_t named = label_like_column(rows);
             const bool by_name = named != NOWHERE && roles->uses[named] < excluded;

@@ -39,7 +39,7 @@ static psbc_status assign_one(const struct row_source *rows, enum option_id id, 
 }
 
 static psbc_status default_target(const struct row_source *rows, struct roles *roles) {
-    if (rows->kind != ROWS_TEXT) {
+    if (!(rows->traits & ROWS_TYPED_OUT)) {
         return ROWS_FAIL(
             rows, "found no labels for this array; name their file with {labels}%s",
             phrase_spelled(rows->shape.type == DATA_TABLE ? ", or their column with {target}" : "")
@@ -105,7 +105,8 @@ psbc_status roles_assign(const struct row_source *rows, bool labels_elsewhere,
         roles->uses[0] = USE_NONE;
     }
     roles->seeks_target = roles->target == NOWHERE && !labels_elsewhere &&
-                          rows->kind != ROWS_TABLE && !request_value(request, OPTION_no_target);
+                          !(rows->traits & ROWS_UNLABELLED) &&
+                          !request_value(request, OPTION_no_target);
     TRY(roles->seeks_target && !request->model ? default_target(rows, roles) : PSBC_OK);
     for (size_t column = 0; rows->types && !request->model && column < rows->width; column++) {
         if (roles->uses[column] == USE_AUTO && rows->types[column].content == HOLDS_CATEGORIES) {

@@ -50,6 +50,7 @@ void rows_free(struct row_source *rows) {
     rows->methods->release(rows);
     dictionary_clear(&rows->names);
     dictionary_clear(&rows->real_words);
+    json_decref(rows->front_end.settings);
     free(rows->hints);
     free(rows->numbers);
     free(rows->texts);
@@ -136,9 +137,7 @@ struct phrase rows_place(const struct row_source *rows, size_t line) {
     if (rows->methods->place) {
         return rows->methods->place(rows, line);
     }
-    const bool has_lines =
-        rows->kind == ROWS_TEXT || rows->kind == ROWS_LIBSVM || rows->kind == ROWS_SERIES;
-    return phrase("%s %zu", has_lines ? "line" : "row", line);
+    return phrase("%s %zu", rows->traits & ROWS_IN_LINES ? "line" : "row", line);
 }
 
 struct phrase rows_column_argument(const struct row_source *rows, size_t column) {

@@ -5,8 +5,16 @@
 #include "data/cells/names.h"
 #include "data/ingest/request.h"
 
-/* ROWS_TEXT is CSV or ARFF. */
-enum rows_kind { ROWS_TEXT, ROWS_ARRAY, ROWS_LIBSVM, ROWS_TABLE, ROWS_IMAGES, ROWS_SERIES };
+/* What a format says of its rows. The rest of reading asks for these, and never for the format. */
+enum row_trait {
+    ROWS_IN_COLUMNS = 1,  /* which options may choose among */
+    ROWS_IN_LINES = 2,    /* of text, in some encoding */
+    ROWS_DELIMITED = 4,   /* with a dialect and a header that are guessed */
+    ROWS_INDEXED = 8,     /* as index:value */
+    ROWS_TYPED_OUT = 16,  /* a table as people write one, by custom with the labels last */
+    ROWS_UNLABELLED = 32, /* the caller has the labels apart */
+    ROWS_FROM_FILES = 64, /* each is a file of its own, and any columns are those of their list */
+};
 
 /* What a source with typed columns says of one. */
 struct column_type {
@@ -40,7 +48,7 @@ struct row_methods {
 struct row_source {
     const struct row_methods *methods;
     const struct read_request *request;
-    enum rows_kind kind;
+    unsigned traits;
     const char *name;        /* the file's, for messages */
     struct phrase format;    /* for the summary */
     size_t width;            /* cells in a row */
@@ -60,7 +68,7 @@ struct row_source {
     struct phrase own_labels;        /* where `label` comes from, if the labels are in no column */
     const struct dictionary *own_columns; /* texts that are always carried, or NULL */
     struct shape shape;
-    enum resize resize;
+    struct front_end front_end; /* that the rows have passed through; the source owns it */
     enum index_base index_base;
     bool base_is_certain;
 

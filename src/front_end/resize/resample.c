@@ -53,7 +53,7 @@ static void weigh_axis(const struct axis_map *map) {
 }
 
 /* Where the stored pixel (y, x) belongs in the upright image, by EXIF's table. */
-static size_t upright_place(const struct picture *picture, struct shape shape, size_t y, size_t x) {
+static size_t upright_place(const struct example *picture, struct shape shape, size_t y, size_t x) {
     static const bool mirrors[] = {false, false, true, true, false, false, true, true, false};
     static const bool inverts[] = {false, false, false, true, true, false, false, true, true};
     const size_t down = is_sideways(picture) ? x : y;
@@ -62,12 +62,12 @@ static size_t upright_place(const struct picture *picture, struct shape shape, s
            (mirrors[picture->orientation] ? shape.width - 1 - across : across);
 }
 
-static void blend_lines(const struct picture *picture, const struct axis_map *down, size_t y,
+static void blend_lines(const struct example *picture, const struct axis_map *down, size_t y,
                         float *restrict line) {
-    const size_t length = picture->width * picture->channels;
+    const size_t length = picture->shape.width * picture->shape.channels;
     memset(line, 0, length * sizeof *line);
     for (size_t tap = 0; tap < down->taps; tap++) {
-        const uint8_t *restrict old = picture->pixels + (down->first[y] + tap) * length;
+        const uint8_t *restrict old = picture->values + (down->first[y] + tap) * length;
         const float weight = down->weights[y * down->taps + tap];
         for (size_t i = 0; weight > 0 && i < length; i++) {
             line[i] += weight * (float)old[i];
@@ -100,23 +100,23 @@ static float *take_arrays(struct axis_map maps[2], size_t line, struct arena *ar
     return TAKE(arena, float, line);
 }
 
-psbc_status resample(const struct picture *picture, struct shape shape, enum resize rule,
+psbc_status resample(const struct example *picture, struct shape shape, enum resize rule,
                      uint8_t *row) {
     const size_t height = is_sideways(picture) ? shape.width : shape.height;
     const size_t width = is_sideways(picture) ? shape.height : shape.width;
-    const double steps[2] = {(double)picture->height / (double)height,
-                             (double)picture->width / (double)width};
+    const double steps[2] = {(double)picture->shape.height / (double)height,
+                             (double)picture->shape.width / (double)width};
     const double step = rule == RESIZE_CROP  ? fmin(steps[0], steps[1])
                         : rule == RESIZE_PAD ? fmax(steps[0], steps[1])
                                              : 0;
-    struct axis_map maps[2] = {map_axis(picture->height, height, step),
-                               map_axis(picture->width, width, step)};
+    struct axis_map maps[2] = {map_axis(picture->shape.height, height, step),
+                               map_axis(picture->shape.width, width, step)};
     struct arena arena = {0};
-    (void)take_arrays(maps, picture->width * picture->channels, &arena);
+    (void)take_arrays(maps, picture->shape.width * picture->shape.channels, &arena);
     if (!arena_commit(&arena)) {
         return OUT_OF_MEMORY();
     }
-    float *line = take_arrays(maps, picture->width * picture->channels, &arena);
+    float *line = take_arrays(maps, picture->shape.width * picture->shape.channels, &arena);
     weigh_axis(&maps[0]);
     weigh_axis(&maps[1]);
     memset(row, PADDING, shape_features(shape));
@@ -125,7 +125,7 @@ psbc_status resample(const struct picture *picture, struct shape shape, enum res
         for (size_t x = 0; x < maps[1].count; x++) {
             const size_t place =
                 upright_place(picture, shape, maps[0].margin + y, maps[1].margin + x);
-            blend_pixel(line, picture->channels, &maps[1], x, shape.channels,
+            blend_pixel(line, picture->shape.channels, &maps[1], x, shape.channels,
                         row + place * shape.channels);
         }
     }

@@ -3,11 +3,13 @@
 #ifndef PSBC_FRONT_END_RESIZE_RESAMPLE_H
 #define PSBC_FRONT_END_RESIZE_RESAMPLE_H
 
-#include "data/schema.h"
-#include "io/images/picture.h"
+#include "front_end/front_end.h"
+
+/* In the order of the option's choices. */
+enum resize { RESIZE_UNSTATED, RESIZE_STRETCH, RESIZE_CROP, RESIZE_PAD };
 
 /* Fills row[height][width][channels], upright, with 1 or 3 channels. */
-psbc_status resample(const struct picture *picture, struct shape shape, enum resize rule,
+psbc_status resample(const struct example *picture, struct shape shape, enum resize rule,
                      uint8_t *row);
 
 #endif

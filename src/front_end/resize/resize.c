@@ -1,7 +1,6 @@
-#include "io/images/image_shape.h"
-
+/* The front end that brings images to one shape. Its settings are the name of the rule. */
 #include "base/memory.h"
-#include "io/images/picture.h"
+#include "front_end/resize/resample.h"
 #include "learn/threads/jobs.h"
 
 #include <math.h>
@@ -12,7 +11,7 @@
 enum { LARGEST_SIDE = 128, SIDE_FOR_MANY = 64, MANY_IMAGES = 20000, SIDE_STEP = 16 };
 
 struct survey {
-    const struct image_list *list;
+    const struct examples *images;
     struct progress progress;
     struct shape *shapes; /* upright; all 0 where the header cannot be read */
 };
@@ -20,13 +19,13 @@ struct survey {
 static psbc_status read_header(void *context, size_t index, size_t worker) {
     (void)worker;
     struct survey *survey = context;
-    struct picture picture;
-    const psbc_status status = picture_read(survey->list->entries[index].path,
-                                            (struct decoding){.memory = SIZE_MAX}, &picture);
+    struct example picture;
+    const psbc_status status = survey->images->read(survey->images->context, index, 0, &picture);
     if (status == PSBC_OK) {
         survey->shapes[index] =
-            shape_of(is_sideways(&picture) ? picture.width : picture.height,
-                     is_sideways(&picture) ? picture.height : picture.width, picture.channels);
+            shape_of(is_sideways(&picture) ? picture.shape.width : picture.shape.height,
+                     is_sideways(&picture) ? picture.shape.height : picture.shape.width,
+                     picture.shape.channels);
     }
     return status == PSBC_NO_MEMORY ? status : progress_add(&survey->progress, 1);
 }
@@ -75,18 +74,18 @@ static struct shape typical_shape(struct shape *shapes, size_t count) {
     return with_area_and_aspect(round_side * round_side, aspect, channels);
 }
 
-static psbc_status survey_shapes(const struct image_list *list, const struct read_request *request,
+static psbc_status survey_shapes(const struct examples *images, const struct read_request *request,
                                  struct shape *shape) {
-    struct survey survey = {list, .shapes = NEW(struct shape, list->count)};
+    struct survey survey = {images, .shapes = NEW(struct shape, images->count)};
     if (!survey.shapes) {
         return OUT_OF_MEMORY();
     }
-    progress_begin(&survey.progress, request->options, "listing", (double)list->count);
+    progress_begin(&survey.progress, request->options, "listing", (double)images->count);
     const psbc_status status =
-        run_jobs(list->count, thread_count(request_value(request, OPTION_threads)), read_header,
+        run_jobs(images->count, thread_count(request_value(request, OPTION_threads)), read_header,
                  &survey, &survey.progress);
     size_t readable = 0;
-    for (size_t i = 0; i < list->count; i++) {
+    for (size_t i = 0; i < images->count; i++) {
         survey.shapes[readable] = survey.shapes[i];
         readable += survey.shapes[i].height > 0;
     }
@@ -96,12 +95,12 @@ static psbc_status survey_shapes(const struct image_list *list, const struct rea
     return status;
 }
 
-static psbc_status shape_of_model(const struct image_list *list, const struct schema *model,
+static psbc_status shape_of_model(const struct examples *images, const struct schema *model,
                                   struct shape given, struct shape *shape) {
     *shape = model->shape;
     if (shape->type == DATA_TABLE || !schema_is_raw(model)) {
         return FAIL(PSBC_BAD_DATA, "%s holds images, but the model was trained on a table",
-                    list->name);
+                    images->name);
     }
     given.channels = shape->channels;
     return shape_check_match(*shape, given) == PSBC_OK
@@ -109,8 +108,9 @@ static psbc_status shape_of_model(const struct image_list *list, const struct sc
                : FAIL(PSBC_BAD_USAGE, "%s; leave {shape} out", psbc_last_error());
 }
 
-psbc_status choose_image_shape(const struct image_list *list, const struct read_request *request,
-                               struct shape *shape) {
+/* The model's, or that of option shape, or one that follows the images' own sizes. */
+static psbc_status choose_shape(const struct examples *images, const struct read_request *request,
+                                struct shape *shape) {
     struct shape given;
     TRY(request_shape(request, &given));
     const char *cross = given.height ? strpbrk(request_text(request, OPTION_shape), "xX") : NULL;
@@ -119,14 +119,56 @@ psbc_status choose_image_shape(const struct image_list *list, const struct read_
     }
     *shape = given;
     if (request->model) {
-        TRY(shape_of_model(list, request->model, given, shape));
+        TRY(shape_of_model(images, request->model, given, shape));
     } else if (!cross || !strpbrk(cross + 1, "xX")) {
-        TRY(survey_shapes(list, request, shape));
+        TRY(survey_shapes(images, request, shape));
         *shape = cross ? shape_of(given.height, given.width, shape->channels) : *shape;
     }
     if (shape->channels != 1 && shape->channels != 3) {
         return FAIL(PSBC_BAD_DATA, "%s: image files give 1 or 3 channels, and the shape is %s",
-                    list->name, shape_phrase(*shape).text);
+                    images->name, shape_phrase(*shape).text);
     }
     return PSBC_OK;
 }
+
+static enum resize rule_in(const json_t *settings) {
+    double index = 0;
+    return json_is_string(settings) &&
+                   option_parse(OPTION_resize, json_string_value(settings), &index) == PSBC_OK
+               ? (enum resize)index
+               : RESIZE_UNSTATED;
+}
+
+static psbc_status fit(const struct examples *images, const struct read_request *request,
+                       json_t **settings, struct shape *shape) {
+    const enum resize given = (enum resize)request_value(request, OPTION_resize);
+    const enum resize stored = rule_in(request->model ? request->model->front_end.settings : NULL);
+    if (stored && given && given != stored) {
+        options_notice(request->options, "{resize} has no effect, as the model has its own rule");
+    }
+    size_t length = 0;
+    const char *name = option_choice(OPTION_resize,
+                                     stored  ? stored
+                                     : given ? given
+                                             : RESIZE_STRETCH,
+                                     &length);
+    *settings = json_stringn(name, length);
+    return choose_shape(images, request, shape);
+}
+
+static bool is_valid(const json_t *settings) {
+    return rule_in(settings) != RESIZE_UNSTATED;
+}
+
+static psbc_status apply(const json_t *settings, const struct examples *images, size_t index,
+                         struct shape shape, uint8_t *row) {
+    struct example picture;
+    /* JPEG's own shrinking is a coarse filter, so ours does the last factor of two. */
+    psbc_status status =
+        images->read(images->context, index, 2 * size_max(shape.height, shape.width), &picture);
+    status = status ? status : resample(&picture, shape, rule_in(settings), row);
+    free(picture.values);
+    return status;
+}
+
+const struct front_end_kind resize_front_end = {"resize", DATA_IMAGE, fit, is_valid, apply};

@@ -1,8 +1,8 @@
-#include "io/arff/arff.h"
-
+/* The rows of Weka's ARFF, dense or sparse, which is also how OpenML ships tables. */
 #include "base/memory.h"
 #include "io/arff/attributes.h"
 #include "io/arff/tokens.h"
+#include "io/stream/input.h"
 
 #include <float.h>
 #include <math.h>
@@ -17,8 +17,10 @@ struct arff {
     size_t header_lines;
 };
 
-bool arff_recognise(const char *start, const char *end) {
-    for (const char *line = start; line < end; line = strchr(line, '\n') + 1) {
+/* The first line that is no comment declares a relation. */
+static bool recognises(const struct input *input) {
+    for (const char *line = input->text->start; line < input->sample_end;
+         line = strchr(line, '\n') + 1) {
         line += strspn(line, " \t");
         if (*line != '%' && *line != '\n') {
             return strncasecmp(line, "@relation", strlen("@relation")) == 0 &&
@@ -142,7 +144,8 @@ static void release(struct row_source *rows) {
     attributes_clear(&arff->attributes);
 }
 
-psbc_status arff_open(struct text *text, struct row_source **rows) {
+static psbc_status open_rows(const struct input *input, struct row_source **rows) {
+    struct text *text = input->text;
     static const struct row_methods methods = {
         .next = next_row, .rewind = rewind_rows, .release = release};
     struct arff *arff = NEW(struct arff, 1);
@@ -151,12 +154,17 @@ psbc_status arff_open(struct text *text, struct row_source **rows) {
         return OUT_OF_MEMORY();
     }
     *rows = &arff->rows;
-    **rows = (struct row_source){&methods,           text->request,
-                                 ROWS_TEXT,          .name = source_name(text->source),
-                                 .format = {"ARFF"}, .has_row_weights = true};
+    **rows = (struct row_source){&methods,
+                                 text->request,
+                                 ROWS_IN_COLUMNS | ROWS_IN_LINES | ROWS_TYPED_OUT,
+                                 .name = source_name(text->source),
+                                 .format = {"ARFF"},
+                                 .has_row_weights = true};
     arff->text = text;
     TRY(attributes_read(text, *rows, &arff->attributes));
     arff->header_lines = text->line - 1;
     arff->rows.types = arff->attributes.types;
     return rows_set_width(*rows, arff->attributes.count, true);
 }
+
+const struct format arff_format = {"arff", AS_TEXT, .may_hold_labels = true, recognises, open_rows};

@@ -239,8 +239,9 @@ static psbc_status allocate_band(struct array_rows *array) {
     return array->band && array->gathered && array->cells ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-psbc_status array_rows_open(struct source *source, header_reader read_header,
-                            const struct read_request *request, struct row_source **rows) {
+psbc_status array_rows_open(const struct input *input, header_reader read_header,
+                            struct row_source **rows) {
+    struct source *source = input->source;
     static const struct row_methods methods = {
         .next = next_row, .rewind = rewind_rows, .map = map_rows, .release = release};
     struct array_rows *array = NEW(struct array_rows, 1);
@@ -249,7 +250,8 @@ psbc_status array_rows_open(struct source *source, header_reader read_header,
         return OUT_OF_MEMORY();
     }
     *rows = &array->rows;
-    **rows = (struct row_source){&methods, request, ROWS_ARRAY, .name = source_name(source)};
+    **rows =
+        (struct row_source){&methods, input->request, ROWS_IN_COLUMNS, .name = source_name(source)};
     array->source = source;
     array->read_header = read_header;
     TRY(read_header(source, &array->header));

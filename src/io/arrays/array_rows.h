@@ -2,9 +2,8 @@
 #ifndef PSBC_IO_ARRAYS_ARRAY_ROWS_H
 #define PSBC_IO_ARRAYS_ARRAY_ROWS_H
 
-#include "data/ingest/row_source.h"
 #include "io/arrays/elements.h"
-#include "io/stream/source.h"
+#include "io/stream/input.h"
 
 enum { MAX_AXES = 4 };
 
@@ -17,15 +16,11 @@ struct array_header {
     size_t length;          /* bytes before the first element */
 };
 
-/* Each reads its header, and leaves the source at the first element. */
+/* Reads a header, and leaves the source at the first element. */
 typedef psbc_status (*header_reader)(struct source *source, struct array_header *header);
-psbc_status idx_read_header(struct source *source, struct array_header *header);
-psbc_status npy_read_header(struct source *source, struct array_header *header);
-bool idx_recognise(const struct source *source);
-bool npy_recognise(const struct source *source);
 
-/* Takes `source`. `rows` is the caller's to free, even after a failure. */
-psbc_status array_rows_open(struct source *source, header_reader read_header,
-                            const struct read_request *request, struct row_source **rows);
+/* As format.open. */
+psbc_status array_rows_open(const struct input *input, header_reader read_header,
+                            struct row_source **rows);
 
 #endif

@@ -23,11 +23,7 @@ static const struct element_type *type_of(const struct source *source) {
     return NULL;
 }
 
-bool idx_recognise(const struct source *source) {
-    return type_of(source) != NULL;
-}
-
-psbc_status idx_read_header(struct source *source, struct array_header *header) {
+static psbc_status read_header(struct source *source, struct array_header *header) {
     const struct element_type *type = type_of(source);
     if (!type) {
         return FAIL(PSBC_BAD_DATA, "%s does not start as an IDX file does", source_name(source));
@@ -42,6 +38,16 @@ psbc_status idx_read_header(struct source *source, struct array_header *header) 
     }
     return PSBC_OK;
 }
+
+static bool recognises(const struct input *input) {
+    return type_of(input->source) != NULL;
+}
+
+static psbc_status open_rows(const struct input *input, struct row_source **rows) {
+    return array_rows_open(input, read_header, rows);
+}
+
+const struct format idx_format = {"idx", AS_BYTES, .may_hold_labels = true, recognises, open_rows};
 
 /* The last "images" in the file's name that "-idx" or ".idx" follows, or NULL. */
 static const char *find_images_word(const char *path) {

@@ -10,7 +10,7 @@
 enum { MAGIC_BYTES = 6, MAX_HEADER_BYTES = 1 << 20, WORD_BYTES = 32 };
 enum { HAS_TYPE = 1, HAS_ORDER = 2, HAS_SHAPE = 4 };
 
-bool npy_recognise(const struct source *source) {
+static bool has_magic(const struct source *source) {
     return source_starts_with(source, "\x93NUMPY", MAGIC_BYTES);
 }
 
@@ -115,9 +115,9 @@ static psbc_status parse_literal(const char *name, const char *at, struct array_
     return seen == (HAS_TYPE | HAS_ORDER | HAS_SHAPE) ? PSBC_OK : malformed(name);
 }
 
-psbc_status npy_read_header(struct source *source, struct array_header *header) {
+static psbc_status read_header(struct source *source, struct array_header *header) {
     const char *name = source_name(source);
-    if (!npy_recognise(source)) {
+    if (!has_magic(source)) {
         return FAIL(PSBC_BAD_DATA, "%s does not start as an NPY file does", name);
     }
     uint8_t start[MAGIC_BYTES + 2];
@@ -144,3 +144,13 @@ psbc_status npy_read_header(struct source *source, struct array_header *header) 
     free(literal);
     return status;
 }
+
+static bool recognises(const struct input *input) {
+    return has_magic(input->source);
+}
+
+static psbc_status open_rows(const struct input *input, struct row_source **rows) {
+    return array_rows_open(input, read_header, rows);
+}
+
+const struct format npy_format = {"npy", AS_BYTES, .may_hold_labels = true, recognises, open_rows};

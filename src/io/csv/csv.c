@@ -369,8 +369,9 @@ psbc_status csv_open(struct text *text, enum csv_content content, struct row_sou
         return OUT_OF_MEMORY();
     }
     *rows = &csv->rows;
-    **rows =
-        (struct row_source){&methods, text->request, ROWS_TEXT, .name = source_name(text->source)};
+    **rows = (struct row_source){&methods, text->request,
+                                 ROWS_IN_COLUMNS | ROWS_IN_LINES | ROWS_DELIMITED | ROWS_TYPED_OUT,
+                                 .name = source_name(text->source)};
     csv->text = text;
     return find_table(csv, content);
 }

@@ -4,8 +4,8 @@
 
 #include "io/images/picture.h"
 
-psbc_status decode_jpeg(FILE *file, const struct decoding *decoding, struct picture *picture);
-psbc_status decode_png(FILE *file, const struct decoding *decoding, struct picture *picture);
+psbc_status decode_jpeg(FILE *file, const struct decoding *decoding, struct example *picture);
+psbc_status decode_png(FILE *file, const struct decoding *decoding, struct example *picture);
 
 /* Refuses a size that the file cannot hold or that is too large, before anything is allocated. */
 psbc_status check_claimed_size(const struct decoding *decoding, size_t height, size_t width,

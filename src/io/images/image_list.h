@@ -29,10 +29,6 @@ psbc_status image_list_add(struct image_list *list, const char *path, const char
 char *path_within(const char *folder, size_t folder_length, const char *name);
 void image_list_clear(struct image_list *list);
 
-/* Every image under the folder, in the order of their names' bytes. The subfolder that is directly
- * in it gives the label. */
-psbc_status list_folder(const char *folder, const struct read_request *request,
-                        struct image_list *list);
 /* Lists the table's images if it is a list of them, and otherwise leaves `list` without a name and
  * the table at its first row. */
 psbc_status list_table(struct row_source *table, struct image_list *list);

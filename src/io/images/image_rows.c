@@ -1,8 +1,7 @@
 #include "io/images/image_rows.h"
 
 #include "base/memory.h"
-#include "io/images/image_shape.h"
-#include "front_end/resize/resample.h"
+#include "io/images/picture.h"
 #include "learn/threads/jobs.h"
 
 #include <math.h>
@@ -15,11 +14,20 @@ enum { BLOCK_ROWS_PER_THREAD = 16 };
 struct image_rows {
     struct row_source rows;
     struct image_list list;
+    struct examples examples;
     size_t next, readable; /* entries */
     size_t threads, block_capacity, block_first, block_rows;
     uint8_t *block;
     struct phrase *problems; /* [block_capacity]: why a file cannot be read, or empty */
 };
+
+static psbc_status read_image(const void *context, size_t index, size_t least_side,
+                              struct example *picture) {
+    const struct image_rows *images = context;
+    const struct decoding decoding = {
+        least_side, .memory = least_side > 0 ? images->rows.request->memory : SIZE_MAX};
+    return picture_read(images->list.entries[index].path, decoding, picture);
+}
 
 static psbc_status decode_image(void *context, size_t index, size_t worker) {
     (void)worker;
@@ -27,13 +35,8 @@ static psbc_status decode_image(void *context, size_t index, size_t worker) {
     const struct row_source *rows = &images->rows;
     const struct image_entry *entry = &images->list.entries[images->block_first + index];
     uint8_t *row = images->block + index * rows->width;
-    /* JPEG's own shrinking is a coarse filter, so ours does the last factor of two. */
-    const struct decoding decoding = {2 * size_max(rows->shape.height, rows->shape.width),
-                                      .memory = rows->request->memory};
-    struct picture picture;
-    psbc_status status = picture_read(entry->path, decoding, &picture);
-    status = status ? status : resample(&picture, rows->shape, rows->resize, row);
-    free(picture.pixels);
+    const psbc_status status = front_end_apply(rows->front_end, &images->examples,
+                                               images->block_first + index, rows->shape, row);
     images->problems[index] = phrase("%s", status ? psbc_last_error() : "");
     if (status != PSBC_OK) {
         memset(row, 0, rows->width);
@@ -98,15 +101,6 @@ static void release(struct row_source *rows) {
     free(images->problems);
 }
 
-static enum resize resize_rule(const struct read_request *request) {
-    const enum resize given = (enum resize)request_value(request, OPTION_resize);
-    const enum resize stored = request->model ? request->model->resize : RESIZE_UNSTATED;
-    if (stored && given && given != stored) {
-        options_notice(request->options, "{resize} has no effect, as the model has its own rule");
-    }
-    return stored ? stored : given ? given : RESIZE_STRETCH;
-}
-
 static psbc_status take_labels(struct image_rows *images) {
     struct row_source *rows = &images->rows;
     rows->own_labels = images->list.label_origin;
@@ -141,16 +135,17 @@ psbc_status image_rows_open(struct image_list *list, const struct read_request *
     *rows = &images->rows;
     **rows = (struct row_source){&methods,
                                  request,
-                                 ROWS_IMAGES,
+                                 ROWS_FROM_FILES | ROWS_IN_COLUMNS | ROWS_IN_LINES | ROWS_DELIMITED,
                                  images->list.name,
                                  phrase("image files"),
                                  .count = images->list.count,
                                  .has_bytes = true,
                                  .has_row_weights = images->list.has_weights,
-                                 .own_columns = &images->list.carried,
-                                 .resize = resize_rule(request)};
+                                 .own_columns = &images->list.carried};
+    images->examples =
+        (struct examples){images->list.name, DATA_IMAGE, images->list.count, read_image, images};
     TRY(take_labels(images));
-    TRY(choose_image_shape(&images->list, request, &(*rows)->shape));
+    TRY(front_end_fit(&images->examples, request, &(*rows)->front_end, &(*rows)->shape));
     TRY(rows_set_width(*rows, shape_features((*rows)->shape), false));
     images->threads = thread_count(request_value(request, OPTION_threads));
     images->block_capacity = size_min(images->threads * BLOCK_ROWS_PER_THREAD, images->list.count);

@@ -59,25 +59,26 @@ static void cmyk_to_rgb(uint8_t *pixels, size_t count, bool holds_light) {
     }
 }
 
-static psbc_status read_pixels(struct jpeg_decompress_struct *info, struct picture *picture) {
+static psbc_status read_pixels(struct jpeg_decompress_struct *info, struct example *picture) {
     (void)jpeg_start_decompress(info);
-    const size_t line = picture->width * (size_t)info->output_components;
-    picture->pixels = calloc(picture->height, line);
-    if (!picture->pixels) {
+    const size_t line = picture->shape.width * (size_t)info->output_components;
+    picture->values = calloc(picture->shape.height, line);
+    if (!picture->values) {
         return OUT_OF_MEMORY();
     }
     while (info->output_scanline < info->output_height) {
-        JSAMPROW row = picture->pixels + info->output_scanline * line;
+        JSAMPROW row = picture->values + info->output_scanline * line;
         (void)jpeg_read_scanlines(info, &row, 1);
     }
     if (info->out_color_space == JCS_CMYK) {
-        cmyk_to_rgb(picture->pixels, picture->height * picture->width, info->saw_Adobe_marker);
+        cmyk_to_rgb(picture->values, picture->shape.height * picture->shape.width,
+                    info->saw_Adobe_marker);
     }
     return PSBC_OK;
 }
 
 static psbc_status read_jpeg(struct jpeg *jpeg, FILE *file, const struct decoding *decoding,
-                             struct picture *picture) {
+                             struct example *picture) {
     struct jpeg_decompress_struct *info = &jpeg->info;
     jpeg_create_decompress(info);
     info->progress = &jpeg->monitor;
@@ -96,13 +97,15 @@ static psbc_status read_jpeg(struct jpeg *jpeg, FILE *file, const struct decodin
     TRY(check_claimed_size(decoding, info->image_height, info->image_width,
                            (size_t)info->num_components * (jpeg_has_multiple_scans(info) ? 3 : 1)));
     jpeg_calc_output_dimensions(info);
-    *picture = (struct picture){info->output_height, info->output_width,
-                                info->num_components == 1 ? 1 : 3, orientation_of(info), NULL};
+    *picture = (struct example){
+        {info->output_height, info->output_width, info->num_components == 1 ? 1 : 3, DATA_IMAGE},
+        orientation_of(info),
+        NULL};
     return decoding->least_side > 0 ? read_pixels(info, picture) : PSBC_OK;
 }
 
 static psbc_status read_or_explain(struct jpeg *jpeg, FILE *file, const struct decoding *decoding,
-                                   struct picture *picture) {
+                                   struct example *picture) {
     if (setjmp(jpeg->on_failure) == 0) {
         return read_jpeg(jpeg, file, decoding, picture);
     }
@@ -113,7 +116,7 @@ static psbc_status read_or_explain(struct jpeg *jpeg, FILE *file, const struct d
                : FAIL(PSBC_BAD_DATA, "the JPEG is broken or not supported (%s)", cause);
 }
 
-psbc_status decode_jpeg(FILE *file, const struct decoding *decoding, struct picture *picture) {
+psbc_status decode_jpeg(FILE *file, const struct decoding *decoding, struct example *picture) {
     struct jpeg jpeg = {.monitor.progress_monitor = count_scans};
     jpeg.info.err = jpeg_std_error(&jpeg.errors);
     jpeg.errors.error_exit = fail;

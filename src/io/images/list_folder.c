@@ -1,6 +1,8 @@
+/* One image file, or a folder with a subfolder of them for each class. */
 #include "base/memory.h"
 #include "io/images/image_formats.h"
-#include "io/images/image_list.h"
+#include "io/images/image_rows.h"
+#include "io/stream/input.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -95,11 +97,12 @@ static psbc_status walk_folder(struct walk *walk, const struct folder *folder) {
     return status;
 }
 
-psbc_status list_folder(const char *folder, const struct read_request *request,
-                        struct image_list *list) {
+/* Every image under the folder, in the order of their names' bytes. The subfolder that is directly
+ * in it gives the label. */
+static psbc_status list_folder(const char *folder, const struct read_request *request,
+                               struct image_list *list) {
     struct walk walk = {request, .list = list};
     struct folder top = {.path = folder};
-    TRY(image_list_start(list, folder));
     (void)stat(folder, &top.about);
     TRY(walk_folder(&walk, &top));
     if (list->count == 0) {
@@ -123,3 +126,27 @@ psbc_status list_folder(const char *folder, const struct read_request *request,
     }
     return PSBC_OK;
 }
+
+static bool recognises(const struct input *input) {
+    struct stat about;
+    return strcmp(input->path, "-") != 0 && stat(input->path, &about) == 0 &&
+           (S_ISDIR(about.st_mode) || (S_ISREG(about.st_mode) && (has_image_ending(input->path) ||
+                                                                  image_format_at(input->path))));
+}
+
+static psbc_status open_rows(const struct input *input, struct row_source **rows) {
+    const char *path = input->path;
+    struct stat about;
+    const bool is_folder = stat(path, &about) == 0 && S_ISDIR(about.st_mode);
+    struct image_list list = {0};
+    psbc_status status = image_list_start(&list, path);
+    if (status == PSBC_OK) {
+        status = is_folder ? list_folder(path, input->request, &list)
+                           : image_list_add(&list, path, path, NULL);
+    }
+    status = status ? status : image_rows_open(&list, input->request, rows);
+    image_list_clear(&list);
+    return status;
+}
+
+const struct format image_files_format = {"images", AS_PATH, .recognises = recognises, open_rows};

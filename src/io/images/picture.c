@@ -7,8 +7,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
-psbc_status picture_read(const char *path, struct decoding decoding, struct picture *picture) {
-    *picture = (struct picture){0};
+psbc_status picture_read(const char *path, struct decoding decoding, struct example *picture) {
+    *picture = (struct example){0};
     struct stat about;
     if (stat(path, &about) != 0) {
         return FAIL(PSBC_BAD_DATA, "%s", strerror(errno));

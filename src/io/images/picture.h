@@ -1,18 +1,10 @@
-/* One JPEG or PNG file, decoded to bytes. */
+/* One JPEG or PNG file, decoded to bytes in 1 channel for grey, or 3 for RGB. */
 #ifndef PSBC_IO_IMAGES_PICTURE_H
 #define PSBC_IO_IMAGES_PICTURE_H
 
-#include "base/error.h"
+#include "front_end/front_end.h"
 
-#include <stdbool.h>
 #include <stdio.h>
-
-struct picture {
-    size_t height, width; /* as the file stores them, before the orientation */
-    size_t channels;      /* 1 for grey, 3 for RGB */
-    int orientation;      /* EXIF's, from 1 to 8 */
-    uint8_t *pixels;      /* [height][width][channels]; the caller frees it, even after a failure */
-};
 
 struct decoding {
     size_t
@@ -21,12 +13,7 @@ struct decoding {
     size_t file_size; /* set by picture_read() */
 };
 
-/* Whether the orientation exchanges height and width. */
-static inline bool is_sideways(const struct picture *picture) {
-    return picture->orientation > 4;
-}
-
 /* A message gives the cause, and leaves the file's name to the caller. */
-psbc_status picture_read(const char *path, struct decoding decoding, struct picture *picture);
+psbc_status picture_read(const char *path, struct decoding decoding, struct example *picture);
 
 #endif

@@ -1,8 +1,8 @@
-#include "io/libsvm/libsvm.h"
-
+/* LIBSVM (SVMlight) rows: label [qid:N] index:value ... [# comment] */
 #include "base/bytes.h"
 #include "base/memory.h"
 #include "data/row.h"
+#include "io/stream/input.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -67,7 +67,10 @@ static void judge_line(const char *line, size_t *votes_for, size_t *votes_agains
     }
 }
 
-bool libsvm_recognise(const char *start, const char *end, const struct read_request *request) {
+/* Most of the first lines are of that form, and no delimiter is given. */
+static bool recognises(const struct input *input) {
+    const char *start = input->text->start;
+    const char *end = input->sample_end;
     size_t votes_for = 0;
     size_t votes_against = 0;
     for (const char *line = start; line < end && votes_for + votes_against < SAMPLED_LINES;
@@ -75,9 +78,10 @@ bool libsvm_recognise(const char *start, const char *end, const struct read_requ
         judge_line(line, &votes_for, &votes_against);
     }
     /* Lines with a label alone look like a table of one column. */
-    const struct schema *model = request->model;
+    const struct schema *model = input->request->model;
     const bool expected = model && model->index_base != BASE_UNSTATED && model->features > 1;
-    return votes_for > votes_against || (expected && votes_against == 0 && start < end);
+    return !request_value(input->request, OPTION_delimiter) &&
+           (votes_for > votes_against || (expected && votes_against == 0 && start < end));
 }
 
 /* Reads the next line that is a row, takes its label, and returns its entries; NULL at the end. */
@@ -365,7 +369,8 @@ static psbc_status resolve_width(struct libsvm *svm) {
     return svm->given && svm->features && svm->values ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-psbc_status libsvm_open(struct text *text, struct row_source **rows) {
+static psbc_status open_rows(const struct input *input, struct row_source **rows) {
+    struct text *text = input->text;
     static const struct row_methods methods = {
         .next = next_row, .rewind = rewind_rows, .release = release};
     struct libsvm *svm = NEW(struct libsvm, 1);
@@ -374,8 +379,9 @@ psbc_status libsvm_open(struct text *text, struct row_source **rows) {
         return OUT_OF_MEMORY();
     }
     *rows = &svm->rows;
-    **rows = (struct row_source){&methods, text->request, ROWS_LIBSVM,
-                                 .name = source_name(text->source), .own_labels = phrase("labels")};
+    **rows =
+        (struct row_source){&methods, text->request, ROWS_IN_COLUMNS | ROWS_IN_LINES | ROWS_INDEXED,
+                            .name = source_name(text->source), .own_labels = phrase("labels")};
     svm->text = text;
     if (request_text(text->request, OPTION_target) && !request_text(text->request, OPTION_labels)) {
         return FAIL(PSBC_BAD_USAGE, "%s is LIBSVM data, whose labels come first; drop {target}",
@@ -383,3 +389,5 @@ psbc_status libsvm_open(struct text *text, struct row_source **rows) {
     }
     return resolve_width(svm);
 }
+
+const struct format libsvm_format = {"libsvm", AS_TEXT, .recognises = recognises, open_rows};

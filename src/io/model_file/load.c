@@ -1,5 +1,6 @@
 /* Reads a model file, trusting nothing in it; docs/model-file.md describes the format. */
 #include "base/json.h"
+#include "front_end/front_end.h"
 #include "io/model_file/tensors.h"
 #include "io/stream/whole_file.h"
 #include "learn/ensemble/model.h"
@@ -137,8 +138,9 @@ static psbc_status load_contents(struct loader *loader) {
     struct schema *schema = NULL;
     TRY(settings_of(loader, 0, &settings));
     TRY(schema_from_json(loader->schema, &schema));
-    const psbc_status status =
-        model_from_names(settings.kind, schema, loader->classes, &loader->model);
+    psbc_status status = front_end_from_json(loader->schema, schema);
+    status =
+        status ? status : model_from_names(settings.kind, schema, loader->classes, &loader->model);
     schema_free(schema);
     TRY(status);
     if (json_array_size(loader->committees) != loader->model->committee_count) {

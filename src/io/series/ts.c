@@ -1,5 +1,6 @@
-#include "io/series/ts.h"
-
+/* The .ts files of aeon and sktime: a header of @ lines, and then a series on each line, with
+ * commas between its values and a colon after each channel. Rows are [steps][channels], padded with
+ * NaN. */
 #include "base/bytes.h"
 #include "base/memory.h"
 #include "io/series/ts_header.h"
@@ -174,7 +175,8 @@ static psbc_status choose_shape(struct ts *ts) {
     return PSBC_OK;
 }
 
-psbc_status ts_open(struct text *text, struct row_source **rows) {
+static psbc_status open_rows(const struct input *input, struct row_source **rows) {
+    struct text *text = input->text;
     static const struct row_methods methods = {.next = next_row, .release = release};
     struct ts *ts = NEW(struct ts, 1);
     if (!ts) {
@@ -182,7 +184,7 @@ psbc_status ts_open(struct text *text, struct row_source **rows) {
         return OUT_OF_MEMORY();
     }
     *rows = &ts->rows;
-    **rows = (struct row_source){&methods, text->request, ROWS_SERIES,
+    **rows = (struct row_source){&methods, text->request, ROWS_IN_LINES,
                                  .name = source_name(text->source), .format = {"TS"}};
     ts->text = text;
     TRY(ts_header_read(text, *rows, &ts->header));
@@ -196,3 +198,5 @@ psbc_status ts_open(struct text *text, struct row_source **rows) {
     }
     return choose_shape(ts);
 }
+
+const struct format ts_format = {"ts", AS_TEXT, .recognises = ts_recognise, open_rows};

@@ -15,11 +15,12 @@ static bool has_tag(const char *line, const char *tag) {
     return strncasecmp(line, tag, strlen(tag)) == 0 && strchr(" \t\n", line[strlen(tag)]);
 }
 
-bool ts_recognise(const char *start, const char *end) {
+bool ts_recognise(const struct input *input) {
     static const char *const tags[] = {"@problemName", "@timeStamps",   "@missing",
                                        "@univariate",  "@dimensions",   "@equalLength",
                                        "@classLabel",  "@seriesLength", "@targetLabel"};
-    for (const char *line = start; line < end; line = strchr(line, '\n') + 1) {
+    for (const char *line = input->text->start; line < input->sample_end;
+         line = strchr(line, '\n') + 1) {
         line += strspn(line, " \t");
         for (size_t i = 0; i < COUNT_OF(tags); i++) {
             if (has_tag(line, tags[i])) {
