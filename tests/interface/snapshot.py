@@ -15,7 +15,9 @@ from pathlib import Path
 import psbc
 from psbc._options import CATALOG
 
-SAMPLES = Path(__file__).resolve().parents[1] / "models" / "version-1"
+MODELS = Path(__file__).resolve().parents[1] / "models"
+TABLE, IMAGES = MODELS / "version-1/table.csv", MODELS / "version-1/images.csv"
+SERIES = MODELS / "version-4/series.ts"
 
 
 def c_declarations(header):
@@ -26,10 +28,12 @@ def c_declarations(header):
 
 
 def flags_of(run):
-    listing = run("--help").split("Commands:\n")[1].split("\n\n")[0]
+    overview = run("--help")
+    listing = overview.split("Commands:\n")[1].split("\n\n")[0]
+    help_flag = "--help-all" if "--help-all" in overview else "--help"
     for command in (line.split()[0] for line in listing.splitlines()):
         pattern = r"^  (?:(-\w), )?(--[\w-]+)( \S+)?"
-        for letter, name, value in re.findall(pattern, run(command, "--help"), re.M):
+        for letter, name, value in re.findall(pattern, run(command, help_flag), re.M):
             for choice in value.strip().split("|"):
                 kind = choice if "|" in value else "VALUE" if choice else ""
                 yield from (f"{command} {flag} {kind}".strip() for flag in (letter, name) if flag)
@@ -67,16 +71,24 @@ def keys_in(value, path):
 
 def outputs(run, folder):
     yield from keys_in(list(CATALOG.values()), "catalog")
-    table, model, history = SAMPLES / "table.csv", folder / "model", folder / "history.json"
-    for kind in ("paper", "additive", "mixture"):
-        effort = ["--epochs", 1, "--grid", "lr=0.01,0.02", "--folds", 2, "--snapshots"]
-        run("train", table, "-o", model, "--model", kind, "--history", history, *effort)
+    model, history = folder / "model", folder / "history.json"
+    for kind in ("paper", "additive", "mixture", "series"):
+        data, grid = (SERIES, "eps=0.2,0.4") if kind == "series" else (TABLE, "lr=0.01,0.02")
+        effort = ["--model", kind, "--epochs", 1, "--folds", 2]
+        run(
+            "train", data, "-o", model, "--history", history, "--grid", grid, "--snapshots", *effort
+        )
         yield from keys_in(json.loads(history.read_text()), f"{kind} history")
-        for command in (["inspect", model], ["eval", model, table], ["explain", model, table]):
+        for command in (
+            ["inspect", model],
+            ["eval", model, data],
+            ["explain", model, data],
+            ["cv", data, *effort],
+        ):
             yield from keys_in(json.loads(run(*command, "--json")), f"{kind} {command[0]}")
-        columns = run("predict", model, table, "--scores", *["--proba"] * (kind != "paper"))
+        columns = run("predict", model, data, "--scores", *["--proba"] * (kind != "paper"))
         yield f"{kind} predict {columns.splitlines()[0]}"
-    run("train", SAMPLES / "images.csv", "-o", model, "--model", "paper", "--epochs", 1)
+    run("train", IMAGES, "-o", model, "--model", "paper", "--epochs", 1)
     classes = json.loads(run("inspect", model, "--json"))["classes"]
     yield from keys_in(json.loads(run("export", model, "--pair", ",".join(classes[:2]))), "export")
 
