@@ -1,5 +1,27 @@
 /* psbc: classification by phase separation.
  *
+ * This trains on a labelled file, or a folder of images, and saves the model:
+ *
+ *     psbc_data *data = NULL;
+ *     psbc_model *model = NULL;
+ *     if (psbc_data_read("orders.csv", NULL, NULL, &data) ||
+ *         psbc_train(data, NULL, NULL, &model) || psbc_model_save(model, "orders.psbc")) {
+ *         fprintf(stderr, "%s\n", psbc_last_error());
+ *     }
+ *
+ * This then gives the class of the first row:
+ *
+ *     psbc_predictor *predictor = NULL;
+ *     int32_t *labels = model ? calloc(psbc_data_rows(data), sizeof *labels) : NULL;
+ *     if (labels && !psbc_predictor_new(model, 0, &predictor) &&
+ *         !psbc_predict(predictor, data, labels, NULL, NULL)) {
+ *         puts(psbc_model_class(model, (size_t)labels[0]));
+ *     }
+ *     free(labels);
+ *     psbc_predictor_free(predictor);
+ *     psbc_model_free(model);
+ *     psbc_data_free(data);
+ *
  * Errors     A function that can fail returns a psbc_status, and psbc_last_error() then names the
  *            cause. Nothing here writes to a terminal or ends the process.
  * Ownership  A handle or text returned through a `**` argument is the caller's, to release with

@@ -47,3 +47,19 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors_of(target), link
+
+
+def test_the_headers_example_runs(psbc_binary, sanitized, tmp_path):
+    if sanitized:
+        pytest.skip("a plain program cannot load a sanitized library")
+    comment = (ROOT / "include/psbc.h").read_text().split("*/")[0]
+    body = "".join(re.findall(r"^ \*(     .*\n)", comment.split("* Errors")[0], re.M))
+    headers = "".join(f"#include <{name}.h>\n" for name in ("psbc", "stdio", "stdlib"))
+    (tmp_path / "main.c").write_text(f"{headers}int main(void) {{\n{body}}}\n")
+    rows = [f"{row % 2 * 9 + row % 5},{['early', 'late'][row % 2]}" for row in range(1, 60)]
+    (tmp_path / "orders.csv").write_text("\n".join(["kg,status", *rows]))
+    folder = psbc_binary.parent
+    flags = ["-std=c11", "-Wall", "-Wextra", "-Werror", f"-I{ROOT}/include", f"-Wl,-rpath,{folder}"]
+    subprocess.run(["cc", "main.c", *flags, f"-L{folder}", "-lpsbc"], cwd=tmp_path, check=True)
+    assert subprocess.check_output(["./a.out"], cwd=tmp_path, text=True) == "late\n"
+    assert (tmp_path / "orders.psbc").exists()
