@@ -24,8 +24,8 @@ static _Noreturn void refuse_flag(const struct command *command, json_t *flags, 
         fail(BAD_USAGE, "%s has no flag %.*s; did you mean --%s?", command->name, length, word,
              suggestion.best);
     }
-    fail(BAD_USAGE, "%s has no flag %.*s; 'psbc %s --help' lists its flags", command->name, length,
-         word, command->name);
+    fail(BAD_USAGE, "%s has no flag %.*s; 'psbc %s --help-all' lists its flags", command->name,
+         length, word, command->name);
 }
 
 static char *flag_name(const char *word) {
@@ -103,7 +103,7 @@ struct invocation arguments_parse(const struct command *command, char *const *wo
     }
     call.more = (const char **)allocate(word_count + 1, sizeof *call.more);
     bool flags_ended = false;
-    while (*words && !flag_given(&call, "help")) {
+    while (*words && !wants_help(&call)) {
         const char *word = *words;
         if (!flags_ended && strcmp(word, "--") == 0) {
             flags_ended = true;
@@ -120,7 +120,7 @@ struct invocation arguments_parse(const struct command *command, char *const *wo
         }
     }
     json_decref(flags);
-    if (!flag_given(&call, "help")) {
+    if (!wants_help(&call)) {
         check_complete(&call);
     }
     if (!flag_given(&call, "quiet")) {
@@ -143,6 +143,10 @@ const json_t *flag_values(const struct invocation *call, const char *name) {
 
 bool flag_given(const struct invocation *call, const char *name) {
     return flag_values(call, name);
+}
+
+bool wants_help(const struct invocation *call) {
+    return flag_given(call, "help") || flag_given(call, "help-all");
 }
 
 const char *flag_text(const struct invocation *call, const char *name) {

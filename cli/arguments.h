@@ -4,11 +4,12 @@
 
 #include "command.h"
 
-/* `words` follow the command's name and end with NULL. Stops at --help. */
+/* `words` follow the command's name and end with NULL. Stops at --help or --help-all. */
 struct invocation arguments_parse(const struct command *command, char *const *words);
 void arguments_free(struct invocation *call);
 
 bool flag_given(const struct invocation *call, const char *name);
+bool wants_help(const struct invocation *call);
 /* The last value, or NULL. */
 const char *flag_text(const struct invocation *call, const char *name);
 /* Every value in order, or NULL. */

@@ -29,7 +29,7 @@ struct command {
     /* The library's options that it takes, as names between spaces: whole groups, single options,
      * and exceptions to the groups. */
     const char *groups, *options, *without;
-    const char *defaults_of; /* the model whose defaults apply, or NULL if --model chooses */
+    const char *const *everyday; /* the flags that --help shows, up to a NULL; NULL for all */
     void (*run)(const struct invocation *call);
 };
 

@@ -8,19 +8,9 @@
 
 static const struct flag common_flags[] = {
     {"quiet", NULL, "no progress, summary or notices; errors still show", 0},
-    {"help", NULL, "show this text", 0},
+    {"help", NULL, "show the everyday flags", 0},
+    {"help-all", NULL, "show every flag", 0},
     {0}};
-
-static bool lists(const char *words, const char *word) {
-    while (words && *words) {
-        const size_t length = strcspn(words, " ");
-        if (length == strlen(word) && memcmp(words, word, length) == 0) {
-            return true;
-        }
-        words += length + (words[length] == ' ');
-    }
-    return false;
-}
 
 static void add_own(json_t *flags, const struct flag *flag) {
     for (; flag->name; flag++) {
@@ -36,6 +26,8 @@ static void add_placeholder(json_t *option) {
         char *choices = value_text(json_object_get(option, "choices"), "|");
         json_object_set_new(option, "value", json_string(choices));
         free(choices);
+    } else if (*text_at(option, "placeholder")) {
+        json_object_set(option, "value", json_object_get(option, "placeholder"));
     } else if (strcmp(type, "flag") != 0) {
         const char *number = strcmp(type, "integer") == 0 ? "N" : "X";
         json_object_set_new(option, "value",
@@ -51,8 +43,6 @@ json_t *flags_of(const struct command *command) {
     char *json = NULL;
     require(psbc_option_catalog(&json));
     json_t *catalog = value_parse(json), *option = NULL;
-    /* Every kind of model has the first option, which is `model` itself. */
-    const size_t models = json_object_size(json_object_get(json_array_get(catalog, 0), "defaults"));
     size_t index = 0;
     json_array_foreach (catalog, index, option) {
         char *name = formatted("%s", text_at(option, "name"));
@@ -64,7 +54,6 @@ json_t *flags_of(const struct command *command) {
         }
         if (taken && !json_object_get(flags, name)) {
             add_placeholder(option);
-            json_object_set_new(option, "models", json_integer((json_int_t)models));
             json_object_set(flags, name, option);
         }
         free(name);

@@ -26,38 +26,48 @@ static size_t print_wrapped(const char *text, size_t column, size_t indent) {
     return column;
 }
 
-/* Such as "default: paper 20, additive auto", or "paper and additive; default: 1". */
-static char *defaults_text(const json_t *flag, const char *only_model) {
+/* Such as "default: paper 20, additive auto", or "paper and additive only; default: 1".
+ * `kinds` are the choices of --model. A command without that flag has the first kind's defaults. */
+static char *notes_on(const json_t *flag, const json_t *kinds) {
     json_t *defaults = json_object_get(flag, "defaults");
-    json_t *models = json_array(), *each = json_array(), *value = NULL;
-    const char *model = NULL, *common = "";
+    json_t *having = json_array(), *lacking = json_array(), *each = json_array(), *kind = NULL;
+    const char *common = text_at(defaults, json_object_iter_key(json_object_iter(defaults)));
     bool alike = true;
-    json_object_foreach (defaults, model, value) {
-        if (!only_model || strcmp(model, only_model) == 0) {
-            const char *text = json_string_value(value);
-            alike = alike && (json_array_size(models) == 0 || strcmp(common, text) == 0);
+    size_t index = 0;
+    json_array_foreach (defaults ? kinds : NULL, index, kind) {
+        const char *name = json_string_value(kind), *text = text_at(defaults, name);
+        const bool has = json_object_get(defaults, name) && !holds(flag, "unused_by", name);
+        if (has) {
+            alike = alike && (json_array_size(having) == 0 || strcmp(common, text) == 0);
             common = text;
-            json_array_append_new(models, json_string(model));
-            json_array_append_new(each, json_sprintf("%s %s", model, text));
+            json_array_append_new(each, json_sprintf("%s %s", name, text));
         }
+        json_array_append(has ? having : lacking, kind);
     }
-    const bool limited =
-        !only_model && defaults && json_array_size(models) < count_at(flag, "models");
-    const bool shown = *common && json_object_get(flag, "value");
-    char *names = value_text(models, " and "), *list = value_text(each, ", ");
-    char *text = !limited && !shown
-                     ? formatted("%s", "")
-                     : formatted("[%s%s%s%s%s]", limited ? names : "", limited ? " only" : "",
-                                 limited && shown ? "; " : "", shown ? "default: " : "",
-                                 !shown ? "" : (alike ? common : list));
+    json_t *notes = json_array();
+    const bool all_but_one = json_array_size(lacking) == 1;
+    char *names = value_text(all_but_one ? lacking : having, " and "),
+         *list = value_text(each, ", ");
+    if (count_at(flag, "traits") & REPEATS) {
+        json_array_append_new(notes, json_string("repeatable"));
+    }
+    if (json_array_size(lacking) > 0) {
+        json_array_append_new(notes, json_sprintf(all_but_one ? "not for %s" : "%s only", names));
+    }
+    if (*common && json_object_get(flag, "value")) {
+        json_array_append_new(notes, json_sprintf("default: %s", alike ? common : list));
+    }
+    char *text = value_text(notes, "; ");
     free(names);
     free(list);
-    json_decref(models);
+    json_decref(having);
+    json_decref(lacking);
     json_decref(each);
+    json_decref(notes);
     return text;
 }
 
-static void print_flag(const struct command *command, const char *name, const json_t *flag) {
+static void print_flag(const char *name, const json_t *flag, const json_t *kinds) {
     const char *letter = strcmp(name, "output") == 0 ? "-o, " : "";
     const char *value = text_at(flag, "value");
     size_t column = (size_t)printf("  %s--%s%s%s", strcmp(name, "help") == 0 ? "-h, " : letter,
@@ -67,12 +77,10 @@ static void print_flag(const struct command *command, const char *name, const js
         column = 0;
     }
     column = print_wrapped(text_at(flag, "help"), column, HELP_COLUMN);
-    if (count_at(flag, "traits") & REPEATS) {
-        column = print_wrapped("[repeatable]", column, HELP_COLUMN);
-    }
-    char *defaults = defaults_text(flag, command->defaults_of);
-    print_wrapped(defaults, column, HELP_COLUMN);
-    free(defaults);
+    char *notes = notes_on(flag, kinds), *bracketed = formatted("[%s]", notes);
+    print_wrapped(*notes ? bracketed : "", column, HELP_COLUMN);
+    free(bracketed);
+    free(notes);
     putchar('\n');
 }
 
@@ -89,12 +97,7 @@ static void print_usage(const struct command *command) {
     puts(" [FLAGS]\n");
 }
 
-void help_command(const struct command *command) {
-    print_usage(command);
-    print_wrapped(command->details, 0, 0);
-    printf("\n\nExamples:\n%s", command->examples);
-
-    json_t *flags = flags_of(command);
+static void print_groups(json_t *flags, const json_t *kinds) {
     const json_t *flag = NULL;
     const char *name = NULL, *group = "";
     json_object_foreach (flags, name, flag) {
@@ -102,7 +105,25 @@ void help_command(const struct command *command) {
             group = text_at(flag, "group");
             printf("\n%c%s flags:\n", toupper((unsigned char)*group), group + 1);
         }
-        print_flag(command, name, flag);
+        print_flag(name, flag, kinds);
+    }
+}
+
+void help_command(const struct command *command, bool in_full) {
+    print_usage(command);
+    print_wrapped(command->details, 0, 0);
+    printf("\n\nExamples:\n%s", command->examples);
+
+    json_t *flags = flags_of(command);
+    const json_t *kinds = json_object_get(json_object_get(flags, "model"), "choices");
+    if (in_full || !command->everyday) {
+        print_groups(flags, kinds);
+    } else {
+        puts("\nEveryday flags:");
+        for (const char *const *name = command->everyday; *name; name++) {
+            print_flag(*name, json_object_get(flags, *name), kinds);
+        }
+        printf("\n'psbc %s --help-all' and 'man psbc' list every flag.\n", command->name);
     }
     json_decref(flags);
 }
@@ -119,7 +140,8 @@ void help_overview(const struct command *const *commands) {
          "  psbc eval model.psbc test.csv\n"
          "  psbc predict model.psbc new.csv --proba\n"
          "  psbc report model.psbc test.csv -o report.html\n\n"
-         "'psbc COMMAND --help' lists a command's flags. 'psbc --version' gives the version\n"
-         "and the kernel set, which PSBC_ISA=scalar|avx2|avx512|neon forces.\n"
-         "The exit status is 2 after a wrong flag or argument, and 1 after any other error.");
+         "'psbc COMMAND --help' shows a command's everyday flags, and --help-all the rest.\n"
+         "'psbc --version' gives the version and the kernel set, which\n"
+         "PSBC_ISA=scalar|avx2|avx512|neon forces. The exit status is 2 after a wrong flag\n"
+         "or argument, and 1 after any other error.");
 }

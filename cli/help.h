@@ -5,6 +5,6 @@
 
 /* `commands` ends with NULL. */
 void help_overview(const struct command *const *commands);
-void help_command(const struct command *command);
+void help_command(const struct command *command, bool in_full);
 
 #endif

@@ -4,6 +4,7 @@
 #include "output/file.h"
 #include "paths.h"
 #include "suggestion.h"
+#include "values.h"
 
 #include <locale.h>
 #include <string.h>
@@ -44,8 +45,8 @@ static const char *kernel_set(void) {
 
 static void run(const struct command *command, char *const *words) {
     struct invocation call = arguments_parse(command, words);
-    if (flag_given(&call, "help")) {
-        help_command(command);
+    if (wants_help(&call)) {
+        help_command(command, flag_given(&call, "help-all"));
     } else {
         kernel_set(); /* a bad PSBC_ISA is reported before any file is read */
         paths_check(&call);
@@ -64,11 +65,10 @@ int main(int count, char **words) {
     }
     if (strcmp(words[1], "--version") == 0) {
         printf("psbc %s (%s)\n", psbc_version(), kernel_set());
-    } else if (strcmp(words[1], "--help") != 0 && strcmp(words[1], "-h") != 0 &&
-               strcmp(words[1], "help") != 0) {
+    } else if (!lists("help -h --help --help-all", words[1])) {
         run(command_named(words[1]), words + 2);
     } else if (count > 2) {
-        help_command(command_named(words[2]));
+        help_command(command_named(words[2]), strcmp(words[1], "--help-all") == 0);
     } else {
         help_overview(commands);
     }

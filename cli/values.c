@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 json_t *value_parse(char *json) {
     json_error_t error;
@@ -48,6 +49,31 @@ double number_at(const json_t *object, const char *key) {
 
 size_t count_at(const json_t *object, const char *key) {
     return (size_t)number_at(object, key);
+}
+
+bool true_at(const json_t *object, const char *key) {
+    return json_is_true(json_object_get(object, key));
+}
+
+bool holds(const json_t *object, const char *key, const char *text) {
+    const json_t *list = json_object_get(object, key);
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        if (strcmp(json_string_value(json_array_get(list, i)), text) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool lists(const char *words, const char *word) {
+    while (words && *words) {
+        const size_t length = strcspn(words, " ");
+        if (length == strlen(word) && memcmp(words, word, length) == 0) {
+            return true;
+        }
+        words += length + (words[length] == ' ');
+    }
+    return false;
 }
 
 static void write_value(FILE *stream, const json_t *value, const char *separator) {

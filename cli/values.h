@@ -4,6 +4,7 @@
 
 #include <jansson.h>
 #include <psbc.h>
+#include <stdbool.h>
 
 /* Parses and frees text from the library. */
 json_t *value_parse(char *json);
@@ -14,10 +15,16 @@ json_t *model_history(const psbc_model *model);
 /* Null where JSON has no such number. */
 json_t *value_number(double number);
 
-/* An absent key gives "" or 0. */
+/* An absent key gives "", 0 or false. */
 const char *text_at(const json_t *object, const char *key);
 double number_at(const json_t *object, const char *key);
 size_t count_at(const json_t *object, const char *key);
+bool true_at(const json_t *object, const char *key);
+/* Whether the list at `key` has this text. */
+bool holds(const json_t *object, const char *key, const char *text);
+
+/* Whether `word` is one of some words between spaces, which may be NULL. */
+bool lists(const char *words, const char *word);
 
 /* A value for people, to free(). The separator joins the items of a list; null is "-". */
 char *value_text(const json_t *value, const char *separator);

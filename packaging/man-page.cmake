@@ -2,9 +2,9 @@
 #   cmake -DPSBC=build/psbc -DVERSION=0.1.0 -DOUTPUT=psbc.1 -P man-page.cmake
 cmake_minimum_required(VERSION 3.21)
 
-# Sets `text` to the help of `psbc ARGN`, with roff's special characters escaped.
+# Sets `text` to the full help of `psbc ARGN`, with roff's special characters escaped.
 function(read_help)
-  execute_process(COMMAND ${PSBC} ${ARGN} --help OUTPUT_VARIABLE text COMMAND_ERROR_IS_FATAL ANY)
+  execute_process(COMMAND ${PSBC} ${ARGN} --help-all OUTPUT_VARIABLE text COMMAND_ERROR_IS_FATAL ANY)
   string(REPLACE "\\" "\\e" text "${text}")
   string(REPLACE "'" "\\(aq" text "${text}")
   string(REPLACE "-" "\\-" text "${text}")

@@ -12,10 +12,10 @@ _psbc() {
         words="--help --version $("$program" --help |
             sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p')"
     elif [[ $current == -* ]]; then
-        words=$("$program" "$command" --help 2>/dev/null |
+        words=$("$program" "$command" --help-all 2>/dev/null |
             sed -n 's/^  \(-., \)\?\(--[a-z-]*\).*/\2/p')
     else
-        words=$("$program" "$command" --help 2>/dev/null |
+        words=$("$program" "$command" --help-all 2>/dev/null |
             awk -v flag="$previous" '/^  --/ && $1 == flag && gsub(/\|/, " ", $2) { print $2 }')
     fi
     mapfile -t COMPREPLY < <(compgen -W "$words" -- "$current")

@@ -1,8 +1,8 @@
 #include "arguments.h"
 #include "classifier.h"
+#include "output/estimate.h"
 #include "output/file.h"
 #include "output/table.h"
-#include "output/terminal.h"
 #include "values.h"
 
 #include <stdlib.h>
@@ -35,44 +35,13 @@ static const char **groups_of(const struct invocation *call, const psbc_data *da
     return groups;
 }
 
-static void add_value(struct table *table, const json_t *figures, const char *key,
-                      bool is_percent) {
-    const json_t *value = json_object_get(figures, key);
-    if (json_is_number(value)) {
-        table_cell(table, is_percent ? "%.2f%%" : "%.4f",
-                   (is_percent ? 100 : 1) * json_number_value(value));
-    } else {
-        table_cell(table, "-");
-    }
-}
-
 static void print_figures(const json_t *result) {
-    static const struct {
-        const char *key, *name;
-        bool is_percent;
-    } lines[] = {{"accuracy", "Accuracy", true},
-                 {"commonest_class_fraction", "Commonest class", true},
-                 {"balanced_accuracy", "Balanced accuracy", true},
-                 {"roc_auc", "ROC AUC", false},
-                 {"average_precision", "Average precision", false},
-                 {"macro_f1", "Macro F1", false},
-                 {"log_loss", "Log loss", false},
-                 {"calibration_error", "Calibration error", false}};
-    const json_t *means = json_object_get(result, "mean");
     struct table table = {.text_columns = 1};
     table_row(&table);
     table_cell(&table, "Over %zu folds", json_array_size(json_object_get(result, "folds")));
     table_cell(&table, "mean");
     table_cell(&table, "deviation");
-    for (size_t i = 0; i < sizeof lines / sizeof *lines; i++) {
-        if (json_is_number(json_object_get(means, lines[i].key))) {
-            table_heading(&table, (const char *const[]){lines[i].name, NULL});
-            add_value(&table, means, lines[i].key, lines[i].is_percent);
-            add_value(&table, json_object_get(result, "deviation"), lines[i].key,
-                      lines[i].is_percent);
-        }
-    }
-    terminal_clear_progress();
+    add_figures(&table, json_object_get(result, "mean"), json_object_get(result, "deviation"));
     table_print(&table);
 }
 
@@ -120,4 +89,6 @@ const struct command cv_command = {
             {0}},
     .groups = "model training search run input",
     .without = "no_target carry snapshots",
+    .everyday = (const char *const[]){"target", "ignore", "folds", "group", "in-order", "effort",
+                                      "json", NULL},
     .run = cross_validate};

@@ -11,27 +11,9 @@
 /* Past this the matrix is wider than any terminal. */
 enum { MAX_MATRIX_CLASSES = 40 };
 
-static void add_figure(struct table *table, const char *name, const json_t *value) {
-    if (json_is_number(value)) {
-        table_heading(table, (const char *const[]){name, NULL});
-        table_cell(table, "%.4f", json_number_value(value));
-    }
-}
-
 static void print_totals(const json_t *result) {
     struct table table = {.text_columns = 2};
-    table_heading(&table, (const char *const[]){"Accuracy", NULL});
-    table_cell(&table, "%.2f%% (%zu of %zu rows)", 100 * number_at(result, "accuracy"),
-               count_at(result, "correct"), count_at(result, "rows"));
-    table_heading(&table, (const char *const[]){"Commonest class", NULL});
-    table_percent(&table, json_object_get(result, "commonest_class_fraction"));
-    table_heading(&table, (const char *const[]){"Balanced accuracy", NULL});
-    table_percent(&table, json_object_get(result, "balanced_accuracy"));
-    add_figure(&table, "ROC AUC", json_object_get(result, "roc_auc"));
-    add_figure(&table, "Average precision", json_object_get(result, "average_precision"));
-    add_figure(&table, "Macro F1", json_object_get(result, "macro_f1"));
-    add_figure(&table, "Log loss", json_object_get(result, "log_loss"));
-    add_figure(&table, "Calibration error", json_object_get(result, "calibration_error"));
+    add_figures(&table, result, NULL);
     table_print(&table);
 }
 
@@ -116,4 +98,5 @@ const struct command eval_command = {
     .groups = "input",
     .options = "threads",
     .without = "no_target",
+    .everyday = (const char *const[]){"target", "labels", "classes", "json", NULL},
     .run = evaluate};

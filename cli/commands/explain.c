@@ -139,8 +139,8 @@ const struct command explain_command = {
     .summary = "tell which features drove one prediction",
     .details = "Tells which features drove the prediction for one row of DATA. A feature's effect "
                "is how much of the class's lead over its rival is lost when that feature is "
-               "hidden. For a mixture with stages, the features are squares of pixels, and "
-               "for series, stretches of time.",
+               "hidden. By default an image's features are squares of pixels, and "
+               "a time series' are stretches of time.",
     .examples = "  psbc explain model.psbc new.csv --row 17\n"
                 "  psbc explain model.psbc new.csv --row 17 --rival Gentoo --top 0 --json\n",
     .flags =
@@ -153,4 +153,5 @@ const struct command explain_command = {
             {0}},
     .groups = "input",
     .options = "threads",
+    .everyday = (const char *const[]){"row", "class", "rival", "top", "json", NULL},
     .run = explain};

@@ -3,6 +3,7 @@
 #include "failure.h"
 #include "output/csv.h"
 #include "output/file.h"
+#include "values.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -99,9 +100,8 @@ static struct layout layout_of(const struct invocation *call, const struct class
     const size_t classes = classifier->classes;
     if (flag_given(call, "proba") && !classifier->has_probabilities) {
         fail(BAD_USAGE,
-             "%s is a paper model, which has no probabilities; use --scores, or train with "
-             "--model additive or mixture",
-             call->operands[0]);
+             "%s is a %s model, which has no probabilities; use --scores, or train another --model",
+             call->operands[0], text_at(classifier->description, "model"));
     }
     return (struct layout){.classes = classes,
                            .first_score = flag_given(call, "scores") ? classes == 2 : classes,
@@ -176,10 +176,12 @@ const struct command predict_command = {
             {"scores", NULL, "add score for two classes, or else score_CLASS for each", 0},
             {"proba", NULL, "add the probability p_CLASS of each class", 0},
             {"threshold", "P",
-             "two classes: choose the second where its probability, or paper's score, is at least "
-             "P [default: 0.5]",
+             "with two classes, choose the second where its probability is at least P, or its "
+             "score "
+             "if the model has no probabilities [default: 0.5]",
              0},
             {0}},
     .groups = "input",
     .options = "threads",
+    .everyday = (const char *const[]){"output", "proba", "scores", "carry", "threshold", NULL},
     .run = predict};

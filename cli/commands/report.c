@@ -62,4 +62,5 @@ const struct command report_command = {
                               {0}},
     .groups = "input",
     .options = "threads",
+    .everyday = (const char *const[]){"output", "target", "labels", NULL},
     .run = report};

@@ -127,5 +127,4 @@ const struct command simulate_command = {
             {"shape", "HxW", "the sites are a 2D grid, given row by row", 0},
             {0}},
     .options = "eps boundary theta stencil_order delimiter decimal encoding skip_lines",
-    .defaults_of = "paper",
     .run = simulate};

@@ -49,10 +49,9 @@ static void tell_augmentation(const json_t *description) {
     const json_t *settings = json_object_get(description, "settings");
     const char *stages = text_at(settings, "stages");
     if (*stages && strcmp(stages, "none") != 0) {
-        char *line =
-            formatted("--shift %zu --flip=%s --rotate=%s", count_at(settings, "shift"),
-                      json_is_true(json_object_get(settings, "flip")) ? "true" : "false",
-                      json_is_true(json_object_get(settings, "rotate")) ? "true" : "false");
+        char *line = formatted("--shift %zu --flip=%s --rotate=%s", count_at(settings, "shift"),
+                               true_at(settings, "flip") ? "true" : "false",
+                               true_at(settings, "rotate") ? "true" : "false");
         terminal_message("Augmentation: ", line);
         free(line);
     }
@@ -107,18 +106,15 @@ const struct command train_command = {
     .operands = {"DATA"},
     .summary = "fit a model to labelled images, time series or a table",
     .details =
-        "Fits a model to DATA: a folder with a subfolder of JPEG or PNG images for each class, or "
-        "a CSV that lists such files and their labels; time series as a .ts file or in the UCR "
-        "archive's layout; or rows as CSV, ARFF, LIBSVM, NPY or IDX. A file may be gzipped, and - "
-        "is standard input. A table's labels come from --target, or else its last column. The "
-        "labels of *-images-idx3-ubyte are found beside it.",
-    .examples = "  psbc train photos/ -o photos.psbc\n"
-                "  psbc train penguins.csv --target species -o penguins.psbc\n"
+        "Learns to tell the classes in DATA apart, writes the model to one file, and estimates its "
+        "accuracy. It chooses its own settings. DATA is a table (CSV, ARFF or LIBSVM), a folder "
+        "with a subfolder of JPEG or PNG images for each class, a CSV that lists images and their "
+        "labels, time series (.ts, or as the UCR archive has them), or an array (NPY or IDX). A "
+        "file may be gzipped, and - is standard input.",
+    .examples = "  psbc train penguins.csv --target species -o penguins.psbc\n"
+                "  psbc train photos/ --effort high -o photos.psbc\n"
                 "  psbc train Beef_TRAIN.tsv -o beef.psbc\n"
-                "  psbc train train-images-idx3-ubyte.gz -o digits.psbc\n"
-                "  psbc train data.csv --model paper --tune --committee 5 -o paper.psbc\n"
-                "  psbc train data.csv --grid lr=0.01,0.03 --grid layers=2,4 -o tuned.psbc\n"
-                "  psbc train more.csv --from tuned.psbc --epochs 5 -o continued.psbc\n",
+                "  psbc train x.npy --labels y.npy -o arrays.psbc\n",
     .flags =
         (const struct flag[]){
             {"output", "MODEL", "the model file to write", REQUIRED | OUTPUT_FILE},
@@ -132,4 +128,6 @@ const struct command train_command = {
             {0}},
     .groups = "model training search run input",
     .without = "no_target",
+    .everyday = (const char *const[]){"output", "target", "ignore", "labels", "effort", "seed",
+                                      "threads", NULL},
     .run = train};

@@ -12,6 +12,43 @@
 /* Fewer can be chance, in a table of a few categories. */
 #define MANY_TRAINING_ROWS 0.25
 
+static const struct figure {
+    const char *key, *name;
+    bool is_percent;
+} figures[] = {{"accuracy", "Accuracy", true},
+               {"commonest_class_fraction", "Commonest class", true},
+               {"balanced_accuracy", "Balanced accuracy", true},
+               {"roc_auc", "ROC AUC", false},
+               {"average_precision", "Average precision", false},
+               {"macro_f1", "Macro F1", false},
+               {"log_loss", "Log loss", false},
+               {"calibration_error", "Calibration error", false},
+               {0}};
+
+static void add_value(struct table *table, const struct figure *figure, const json_t *values) {
+    const json_t *value = json_object_get(values, figure->key);
+    if (strcmp(figure->key, "accuracy") == 0 && json_object_get(values, "correct")) {
+        table_cell(table, "%.2f%% (%zu of %zu rows)", 100 * json_number_value(value),
+                   count_at(values, "correct"), count_at(values, "rows"));
+    } else if (figure->is_percent) {
+        table_percent(table, value);
+    } else {
+        table_cell(table, json_is_number(value) ? "%.4f" : "-", json_number_value(value));
+    }
+}
+
+void add_figures(struct table *table, const json_t *evaluation, const json_t *deviations) {
+    for (const struct figure *figure = figures; figure->key; figure++) {
+        if (json_is_number(json_object_get(evaluation, figure->key))) {
+            table_heading(table, (const char *const[]){figure->name, NULL});
+            add_value(table, figure, evaluation);
+            if (deviations) {
+                add_value(table, figure, deviations);
+            }
+        }
+    }
+}
+
 double commonest_class_fraction(const psbc_data *data) {
     size_t *counts = allocate(psbc_data_class_count(data), sizeof *counts), most = 0;
     for (size_t row = 0; row < psbc_data_rows(data); row++) {

@@ -3,7 +3,10 @@
 #define PSBC_CLI_OUTPUT_ESTIMATE_H
 
 #include "command.h"
+#include "output/table.h"
 
+/* A row for each figure that an evaluation has, with its deviation unless those are NULL. */
+void add_figures(struct table *table, const json_t *evaluation, const json_t *deviations);
 /* Of labelled data's rows. */
 double commonest_class_fraction(const psbc_data *data);
 /* Ends `train` with the accuracy on rows that were held out, or says that there is none. */

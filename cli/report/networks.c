@@ -3,19 +3,7 @@
 #include "report/report.h"
 #include "values.h"
 
-#include <string.h>
-
 enum { MAX_COMMITTEES = 120 };
-
-static bool is_drawn(const char *tensor) {
-    static const char *const drawn[] = {"alpha", "phase", "coupling", "stencil"};
-    for (size_t i = 0; i < sizeof drawn / sizeof *drawn; i++) {
-        if (strcmp(tensor, drawn[i]) == 0) {
-            return true;
-        }
-    }
-    return false;
-}
 
 /* A tensor that is past the budget is null. */
 static json_t *tensors_of(const psbc_model *model, size_t committee, const json_t *listed,
@@ -23,7 +11,7 @@ static json_t *tensors_of(const psbc_model *model, size_t committee, const json_
     json_t *tensors = json_object();
     for (size_t i = 0; i < json_array_size(listed); i++) {
         const char *name = text_at(json_array_get(listed, i), "name");
-        if (is_drawn(name)) {
+        if (lists("alpha phase coupling stencil", name)) {
             psbc_array *tensor = NULL;
             require(psbc_model_tensor(model, committee, 0, name, &tensor));
             json_t *packed = pack_array(tensor, budget);

@@ -43,7 +43,10 @@ static json_t *entry_of(enum option_id id) {
     if (row->type == TYPE_COUNT || row->type == TYPE_REAL) {
         entry = json_put(json_put(entry, "min", json_real(row->min)), "max", json_real(row->max));
     }
-    return row->type == TYPE_CHOICE ? json_put(entry, "choices", choices_of(id)) : entry;
+    if (row->type == TYPE_CHOICE) {
+        return json_put(entry, "choices", choices_of(id));
+    }
+    return row->choices ? json_put(entry, "placeholder", json_string(row->choices)) : entry;
 }
 
 psbc_status psbc_option_catalog(char **json) {

@@ -19,6 +19,10 @@ COMMANDS = [
 ]
 
 
+def flags_in(text):
+    return set(re.findall(r"^  (?:-., )?--([\w-]+)", text, re.M))
+
+
 def test_version_is_the_headers(run_psbc, repository):
     version = re.search(r'PSBC_VERSION "(.*)"', (repository / "include/psbc.h").read_text())[1]
     result = run_psbc("--version", env={"PSBC_ISA": "scalar"})
@@ -33,7 +37,11 @@ def test_overview_lists_every_command(run_psbc):
 def test_help_has_examples_that_parse(run_psbc, command, tmp_path):
     text = run_psbc(command, "--help").stdout
     assert text == run_psbc("help", command).stdout == run_psbc(command, "-h").stdout
-    assert max(map(len, text.splitlines())) <= 80
+    whole = run_psbc(command, "--help-all").stdout
+    assert len(text.splitlines()) <= 45
+    assert text == whole or f"'psbc {command} --help-all'" in text
+    assert flags_in(text) <= flags_in(whole)
+    assert max(map(len, (text + whole).splitlines())) <= 80
     examples = re.findall(rf"^  (?:.* \| )?psbc ({command} .*)", text, re.M)
     assert examples
     for example in examples:
@@ -45,8 +53,7 @@ def test_help_has_examples_that_parse(run_psbc, command, tmp_path):
 def test_train_has_a_flag_for_every_option(run_psbc, repository):
     declared = "".join(path.read_text() for path in (repository / "src/base").rglob("*.def"))
     options = {name.replace("_", "-") for name in re.findall(r"^OPTION\((\w+)", declared, re.M)}
-    flags = set(re.findall(r"^  --([\w-]+)", run_psbc("train", "--help").stdout, re.M))
-    assert options - flags == {"no-target"}
+    assert options - flags_in(run_psbc("train", "--help-all").stdout) == {"no-target"}
 
 
 @pytest.mark.parametrize(
@@ -60,7 +67,7 @@ def test_train_has_a_flag_for_every_option(run_psbc, repository):
         ("train d.csv -o m --epoch 3", "no flag --epoch; did you mean --epochs?"),
         ("train d.csv -o m -seed 3", "no flag -seed; did you mean --seed?"),
         ("train d.csv -o m --comittee=3", "no flag --comittee; did you mean --committee?"),
-        ("train d.csv -o m --zzz", "'psbc train --help' lists its flags"),
+        ("train d.csv -o m --zzz", "'psbc train --help-all' lists its flags"),
         ("predict m d.csv --epochs 3", "predict has no flag --epochs"),
         ("train d.csv -o m --epochs", "--epochs needs a value"),
         ("train d.csv -o m --epochs --tune", "--epochs needs a value"),
