@@ -11,6 +11,7 @@ if(CMOCKA_FOUND AND PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
 endif()
 option(PSBC_TESTS "Build the C tests, which need cmocka" ${tests_by_default})
 option(PSBC_LAPACK "Link LAPACK, which the PCA basis needs" ON)
+option(PSBC_POSIX_ONLY "Do without Linux's own calls, as every other system does" OFF)
 option(PSBC_WERROR "Treat warnings as errors" OFF)
 option(PSBC_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
@@ -22,7 +23,10 @@ set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-add_compile_definitions(_GNU_SOURCE)
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  # What macOS shows by default. GNU's own functions stay hidden, so that none is used by mistake.
+  add_compile_definitions(_XOPEN_SOURCE=700 _DEFAULT_SOURCE)
+endif()
 # Contraction is off so that only the kernels' explicit FMAs round differently between machines.
 add_compile_options(-Wall -Wextra -Wshadow -Wvla -Wstrict-prototypes -ffp-contract=off
                     -fno-math-errno)
@@ -37,7 +41,8 @@ endif()
 
 # ---- The library's objects, whose internal symbols the unit tests can reach ----
 
-find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(Iconv REQUIRED)
+find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(IMAGE_DECODERS REQUIRED IMPORTED_TARGET libjpeg libpng)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
@@ -46,8 +51,12 @@ pkg_check_modules(UTF8PROC REQUIRED IMPORTED_TARGET libutf8proc)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
 add_library(psbc_objects OBJECT ${sources})
 target_include_directories(psbc_objects PUBLIC include src)
-target_link_libraries(psbc_objects PUBLIC OpenMP::OpenMP_C ZLIB::ZLIB PkgConfig::JANSSON
+target_link_libraries(psbc_objects PUBLIC Iconv::Iconv Threads::Threads ZLIB::ZLIB PkgConfig::JANSSON
                                           PkgConfig::UTF8PROC PkgConfig::IMAGE_DECODERS m)
+if(PSBC_POSIX_ONLY)
+  target_compile_definitions(psbc_objects PRIVATE PSBC_POSIX_ONLY)
+endif()
+include(cmake/openmp.cmake)
 include(cmake/lapack.cmake)
 include(src/kernels/sets/flags.cmake)
 include(src/io/stream/dependencies.cmake)
@@ -60,10 +69,13 @@ set_target_properties(psbc_shared PROPERTIES VERSION ${PROJECT_VERSION}
                                              SOVERSION ${PROJECT_VERSION_MAJOR})
 
 # Hidden symbols still clash in an archive, so the objects become one, in which they are local.
+if(NOT APPLE) # whose linker makes them local by itself
+  set(localize COMMAND ${CMAKE_OBJCOPY} --localize-hidden libpsbc.o)
+endif()
 add_custom_command(
   OUTPUT libpsbc.o
-  COMMAND ${CMAKE_LINKER} -r -o libpsbc.o $<TARGET_OBJECTS:psbc_objects>
-  COMMAND ${CMAKE_OBJCOPY} --localize-hidden libpsbc.o
+  COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -o libpsbc.o $<TARGET_OBJECTS:psbc_objects>
+  ${localize}
   DEPENDS psbc_objects $<TARGET_OBJECTS:psbc_objects>
   COMMAND_EXPAND_LISTS VERBATIM)
 add_library(psbc_static STATIC libpsbc.o)
@@ -86,8 +98,8 @@ if(PSBC_TESTS)
   file(GLOB unit_support CONFIGURE_DEPENDS tests/unit/support/*.c)
   add_library(unit_support STATIC ${unit_support} $<TARGET_OBJECTS:psbc_objects>)
   target_include_directories(unit_support PUBLIC include src tests/unit)
-  target_compile_definitions(unit_support
-                             PUBLIC $<TARGET_PROPERTY:psbc_objects,INTERFACE_COMPILE_DEFINITIONS>)
+  target_compile_definitions(unit_support PUBLIC _GNU_SOURCE
+                             $<TARGET_PROPERTY:psbc_objects,INTERFACE_COMPILE_DEFINITIONS>)
   target_link_libraries(unit_support PUBLIC ${dependencies} PkgConfig::CMOCKA)
   foreach(source ${unit_tests})
     get_filename_component(name ${source} NAME_WE)
@@ -97,7 +109,14 @@ if(PSBC_TESTS)
   endforeach()
   if(EXISTS ${PROJECT_SOURCE_DIR}/tests/fuzz/CMakeLists.txt)
     add_subdirectory(tests/fuzz)
+    target_compile_definitions(fuzz_support PUBLIC _GNU_SOURCE)
   endif()
+  # The same library over the POSIX fallback, for Python's tests of threads and for the linter.
+  add_library(psbc_posix SHARED src/base/platform/posix.c
+              $<FILTER:$<TARGET_OBJECTS:psbc_objects>,EXCLUDE,src/base/platform/>)
+  target_compile_definitions(psbc_posix PRIVATE PSBC_POSIX_ONLY)
+  target_include_directories(psbc_posix PRIVATE src)
+  target_link_libraries(psbc_posix PRIVATE ${dependencies})
 endif()
 if(EXISTS ${PROJECT_SOURCE_DIR}/bench/CMakeLists.txt AND NOT SKBUILD)
   add_subdirectory(bench)

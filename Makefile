@@ -1,14 +1,15 @@
 # Shortcuts over CMake; `make help` lists them.
 PRESET ?= release
 PYTHON ?= python3
-JOBS ?= $(shell nproc)
+JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 # Processes for the tests of `make test`; 0 runs them in one.
 TEST_WORKERS ?= 2
 FASHION := /usr/share/datasets/fashion-mnist
 BUILD := cmake --build build --parallel $(JOBS)
 CTEST := ctest --output-on-failure --no-tests=error --parallel $(JOBS) --test-dir
+LIBRARY := build/libpsbc.$(if $(filter Darwin,$(shell uname)),dylib,so)
 # Python runs the checkout's package over the library in build/.
-WITH_PACKAGE := PYTHONPATH="$(CURDIR)/python" PSBC_LIBRARY="$(CURDIR)/build/libpsbc.so"
+WITH_PACKAGE := PYTHONPATH="$(CURDIR)/python" PSBC_LIBRARY="$(CURDIR)/$(LIBRARY)"
 
 # The Python packages are installed uncompiled. Without a cache, each process would compile them.
 unexport PYTHONDONTWRITEBYTECODE
@@ -22,7 +23,7 @@ all: ## build build/psbc and libpsbc
 	@$(BUILD) --target psbc psbc_shared
 
 help: ## show this list
-	@sed -n 's/^\([a-z%-]*\):.*## /make \1\t/p' Makefile | expand -t 18
+	@awk -F ':.*## ' '/^[a-z%-]*:.*## / { printf "make %-12s %s\n", $$1, $$2 }' Makefile
 
 demo: packages-build packages-demo all ## train and evaluate on Fashion-MNIST
 	build/psbc train $(FASHION)/train-images-idx3-ubyte.gz -o build/fashion.psbc
@@ -35,7 +36,7 @@ test: packages-build packages-demo packages-python packages-test .venv/tools ## 
 	PSBC="$(CURDIR)/build/psbc" $(WITH_PACKAGE) \
 	    .venv/bin/python -m pytest -n $(TEST_WORKERS) --dist loadfile
 
-sanitize: packages-build packages-demo packages-python packages-test .venv/tools ## test under ASan and UBSan
+sanitize: packages-build packages-demo packages-python packages-test .venv/tools ## test the POSIX fallback under ASan and UBSan
 	cmake --preset sanitize
 	cmake --build build-sanitize --parallel $(JOBS)
 	$(CTEST) build-sanitize

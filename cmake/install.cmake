@@ -1,6 +1,8 @@
 # What `cmake --install` puts in a prefix, or scikit-build-core in a wheel.
 if(SKBUILD)
-  # A wheel cannot hold links, so the library goes in once, under its plain name.
+  # A wheel cannot hold links, so the library goes in once, under the name that Python
+  # loads on every system.
+  set_property(TARGET psbc_shared PROPERTY SUFFIX .so)
   set_property(TARGET psbc_shared PROPERTY VERSION)
   set_property(TARGET psbc_shared PROPERTY SOVERSION)
   if(PSBC_STATIC_LAPACK)
@@ -44,7 +46,7 @@ foreach(dependency ${dependencies})
     list(FILTER libraries EXCLUDE REGEX "-NOTFOUND$")
   endif()
   list(TRANSFORM libraries REPLACE "^.*/lib([^/]+)\\.(so|a)$" "\\1")
-  list(TRANSFORM libraries PREPEND -l)
+  list(TRANSFORM libraries PREPEND -l REGEX "^[^/-]")
   list(APPEND static_flags ${libraries})
 endforeach()
 list(JOIN static_flags " " static_flags)

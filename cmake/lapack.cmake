@@ -15,6 +15,8 @@ endif()
 
 if(PSBC_STATIC_LAPACK)
   target_link_libraries(psbc_objects PUBLIC ${lapack_archives} m)
+elseif(PSBC_LAPACK AND APPLE)
+  target_link_libraries(psbc_objects PUBLIC "-framework Accelerate")
 elseif(PSBC_LAPACK)
   find_library(LAPACK_LIBRARY lapack REQUIRED)
   target_link_libraries(psbc_objects PUBLIC ${LAPACK_LIBRARY})

@@ -30,7 +30,7 @@ struct mapping *mapping_new(int descriptor, const char *name) {
 
 void mapping_expect_random_reads(const struct mapping *mapping) {
     if ((size_t)mapping->facts.st_size > memory_limit()) {
-        (void)madvise(mapping->bytes, (size_t)mapping->facts.st_size, MADV_RANDOM);
+        (void)posix_madvise(mapping->bytes, (size_t)mapping->facts.st_size, POSIX_MADV_RANDOM);
     }
 }
 

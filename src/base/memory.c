@@ -1,14 +1,12 @@
 #include "base/memory.h"
 
+#include "base/platform/platform.h"
 #include "base/resources.h"
 #include "psbc.h"
 
-#include <malloc.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
 enum { CACHE_LINE = 64, ALWAYS_FITS = 1 << 26, WORTH_HUGE_PAGES = 1 << 23 };
 
@@ -38,12 +36,7 @@ void *memory_copy(const void *source, size_t count, size_t size) {
 }
 
 void memory_expect_random_reads(void *block) {
-    const size_t size = malloc_usable_size(block);
-    /* Advice on only a part of a mapping would split it, and then realloc would have to copy. */
-    const size_t into_page = (uintptr_t)block % (size_t)sysconf(_SC_PAGESIZE);
-    if (size >= WORTH_HUGE_PAGES) {
-        (void)madvise((char *)block - into_page, size + into_page, MADV_HUGEPAGE);
-    }
+    platform_prefer_huge_pages(block, WORTH_HUGE_PAGES);
 }
 
 void *arena_take(struct arena *arena, size_t count, size_t size) {

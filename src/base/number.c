@@ -1,5 +1,7 @@
 #include "base/number.h"
 
+#include "base/platform/platform.h"
+
 #include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>

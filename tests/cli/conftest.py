@@ -10,6 +10,12 @@ import pytest
 
 
 @pytest.fixture(scope="session")
+def linux_layer(psbc_binary):
+    if b"/proc/self/cgroup" not in psbc_binary.read_bytes():
+        pytest.skip("the command was built on the POSIX fallback")
+
+
+@pytest.fixture(scope="session")
 def write_csv():
     def write(path, header, rows):
         with open(path, "w", newline="", encoding="utf-8") as file:

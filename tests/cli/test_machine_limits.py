@@ -1,4 +1,4 @@
-"""Control groups, the memory of a whole job, and files that are too large for others to open."""
+"""Control groups, stacks, the memory of a whole job, and files too large for others to open."""
 
 import os
 import re
@@ -18,7 +18,7 @@ CONTAINER = "0::/docker/abc/job", "30 24 0:26 /docker/abc {root}/all rw - cgroup
 
 
 @pytest.fixture
-def machine(sanitized, tmp_path):
+def machine(linux_layer, sanitized, tmp_path):
     if sanitized:
         pytest.skip("AddressSanitizer must be the first library")
     library, source = tmp_path / "mock.so", Path(__file__).with_name("mock_machine.c")
@@ -72,6 +72,28 @@ def test_threads_follow_the_quota(
     line = ["train", table, "-o", tmp_path / "m", "--committee", 9, "--epochs", 1, *flags]
     teams = re.findall(r"team of (\d+)", run_psbc(*line, env=machine(layout, files)).stderr)
     assert max(map(int, teams)) == threads
+
+
+def test_without_proc_a_process_is_no_fork(run_psbc, machine, table, tmp_path):
+    """A fork would wrap each of its teams in a team of one."""
+    mock = machine(VERSION_2, {}) | {"MOCK_ROOT": str(tmp_path / "absent")}
+    line = ["train", table, "-o", tmp_path / "m", "--committee", 2, "--epochs", 1, "--threads", 2]
+    assert set(re.findall(r"team of (\d+)", run_psbc(*line, env=mock).stderr)) == {"2"}
+
+
+def test_the_stack_of_a_thread_on_macos_is_enough(
+    run_psbc, sanitized, table, images, tmp_path, kind
+):
+    if sanitized:
+        pytest.skip("AddressSanitizer enlarges every frame")
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_STACK, (512 << 10, 512 << 10))  # threads inherit it
+
+    for data in table, images:
+        flags = ["--model", kind, "--epochs", 1, "--committee", 2, "--threads", 3]
+        run_psbc("train", data, "-o", tmp_path / "m", *flags, preexec_fn=limit)
+        run_psbc("eval", tmp_path / "m", data, preexec_fn=limit)
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """No input is overwritten, no earlier output is lost, and no failed write goes unreported."""
 
-import contextlib
 import os
 import re
 import resource
@@ -173,20 +172,18 @@ def test_a_failed_allocation(psbc_binary, run_psbc, failing_malloc, table, earli
     assert refusals > 50
 
 
-@pytest.mark.parametrize("linked", [False, True])
-def test_a_replaced_file_keeps_what_it_had(run_psbc, trained, table, earlier, tmp_path, linked):
-    earlier.write_bytes(EARLIER * 1000)
+@pytest.mark.parametrize(("linked", "copies"), [(False, 1000), (True, 1000), (True, 1)])
+def test_a_replaced_file_keeps_what_it_had(run_psbc, trained, table, earlier, linked, copies):
+    earlier.write_bytes(EARLIER * copies)
     earlier.chmod(0o640)
     if os.getuid() == 0:
         os.chown(earlier, 1234, 4321)
     if linked:
-        (tmp_path / "twin").hardlink_to(earlier)
-    with contextlib.suppress(OSError):  # not every file system has them
-        os.setxattr(earlier, "user.origin", b"lab")
+        (earlier.parents[1] / "twin").hardlink_to(earlier)
 
     def facts():
         status = earlier.stat()
-        return status.st_uid, status.st_gid, status.st_mode, status.st_nlink, os.listxattr(earlier)
+        return status.st_uid, status.st_gid, status.st_mode, status.st_nlink
 
     before, model = facts(), trained(table, "additive")
     run_psbc("predict", model, table, "-o", earlier)
@@ -194,3 +191,43 @@ def test_a_replaced_file_keeps_what_it_had(run_psbc, trained, table, earlier, tm
     assert snapshot(earlier.parent) == {
         "earlier": run_psbc("predict", model, table).stdout.encode()
     }
+
+
+def test_a_replaced_file_keeps_its_attributes(run_psbc, linux_layer, trained, table, earlier):
+    try:
+        os.setxattr(earlier, "user.origin", b"lab")
+    except OSError:
+        pytest.skip("the file system has no extended attributes")
+    run_psbc("predict", trained(table, "additive"), table, "-o", earlier)
+    assert os.getxattr(earlier, "user.origin") == b"lab"
+
+
+FULL_DISK = """
+#define _GNU_SOURCE
+#include <errno.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+ssize_t write(int file, const void *bytes, size_t size) {
+    struct stat facts;
+    const off_t room = 100 - lseek(file, 0, SEEK_CUR);
+    if (fstat(file, &facts) == 0 && facts.st_nlink > 1 && (off_t)size > room) {
+        size = room;
+    }
+    errno = ENOSPC;
+    return size ? syscall(SYS_write, file, bytes, size) : -1;
+}
+"""
+
+
+def test_a_full_disk_leaves_a_file_with_links(run_psbc, sanitized, trained, table, earlier):
+    """The temporary file fits, but the linked one, which is overwritten, stops at 100 bytes."""
+    if sanitized:
+        pytest.skip("AddressSanitizer must be the first library")
+    library = earlier.parents[1] / "full_disk.so"
+    line = ["cc", "-shared", "-fPIC", "-o", library, "-xc", "-"]
+    subprocess.run(line, input=FULL_DISK, text=True, check=True)
+    library.with_name("twin").hardlink_to(earlier)
+    line = ["predict", trained(table, "additive"), table, "-o", earlier]
+    assert "No space left" in run_psbc(*line, env={"LD_PRELOAD": str(library)}, status=1).stderr
+    assert snapshot(earlier.parent) == {"earlier": EARLIER}

@@ -19,8 +19,11 @@ def test_the_sources_compile_against_musl(repository):
     # Only the other libraries' headers come from the system.
     others = [f"-idirafter/usr/include/{folder}" for folder in ("", multiarch)]
     own = [f"-I{repository / folder}" for folder in ("include", "src", "cli")]
-    flags = ["-std=c11", "-D_GNU_SOURCE", "-fopenmp", "-fsyntax-only", "-Wall", "-Werror"]
+    flags = "-std=c11 -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE -fopenmp -fsyntax-only -Wall -Werror"
     result = subprocess.run(
-        ["musl-gcc", *flags, *own, *others, *sources], capture_output=True, text=True, check=False
+        ["musl-gcc", *flags.split(), *own, *others, *sources],
+        capture_output=True,
+        text=True,
+        check=False,
     )
     assert result.returncode == 0, result.stderr

@@ -14,6 +14,7 @@ SOURCES = [
     "src/base/memory.c",
     "src/base/message.c",
     "src/base/number.c",
+    "src/base/platform/*.c",
     "src/base/random.c",
     "src/base/resources.c",
     "tests/unit/support/kernel_checks*.c",

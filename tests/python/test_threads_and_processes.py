@@ -93,6 +93,16 @@ def test_joblib_workers_give_the_same_result(blobs, backend):
     np.testing.assert_array_equal(shared, local)
 
 
+@pytest.fixture
+def platform(request, psbc_binary, monkeypatch):
+    """Has child processes load the library as it was built, or over the POSIX fallback."""
+    if request.param == "posix":
+        library = psbc_binary.with_name("libpsbc_posix.so")
+        if not library.exists():
+            pytest.skip("the target psbc_posix has not been built")
+        monkeypatch.setenv("PSBC_LIBRARY", str(library))
+
+
 FORK_AFTER_OPENMP = """
 import ctypes, os, signal, sys
 import numpy as np
@@ -110,8 +120,12 @@ sys.exit(os.wait()[1] != 0)
 """
 
 
+@pytest.mark.parametrize("platform", ["built", "posix"], indirect=True)
 @pytest.mark.parametrize("imported", ["before", "after"])
-def test_a_child_forked_after_another_library_used_openmp(imported):
+def test_a_child_forked_after_another_library_used_openmp(platform, imported):
+    with open(os.environ["PSBC_LIBRARY"], "rb") as library:
+        if imported == "after" and b"/proc/self/stat" not in library.read():
+            pytest.skip("only Linux tells of a fork before the library was loaded")
     subprocess.run([sys.executable, "-c", FORK_AFTER_OPENMP, imported], check=True)
 
 
@@ -133,9 +147,11 @@ print(1 + len(os.listdir("/proc/self/task")) - before)
 """
 
 
-@pytest.mark.parametrize("limit", [1, 3])
-def test_threadpoolctl_limits_the_threads(limit, tmp_path):
-    """OpenMP keeps its threads, so they can be counted afterwards."""
+@pytest.mark.parametrize(
+    ("platform", "limit"), [("built", 1), ("built", 3), ("posix", 3)], indirect=["platform"]
+)
+def test_threadpoolctl_limits_the_threads(platform, limit, tmp_path):
+    """Unless the process counts as a fork, OpenMP keeps its threads, so they can be counted."""
     line = [sys.executable, "-c", UNDER_A_LIMIT, str(limit), tmp_path / "rows.csv"]
     environment = os.environ | {"OMP_NUM_THREADS": "6"}
     assert int(subprocess.check_output(line, env=environment)) == limit

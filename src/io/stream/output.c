@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/platform/platform.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -14,7 +15,6 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/xattr.h>
 #include <unistd.h>
 
 enum { MAX_LINKS = 40 };
@@ -83,20 +83,6 @@ static bool create_temporary(psbc_output *output, mode_t permissions) {
     return output->descriptor >= 0 && join(output->temporary, "", 0, path);
 }
 
-/* Access control lists are among them. One that cannot be copied is no reason to lose the output.
- */
-static void copy_attributes(const char *from, int to) {
-    char names[4096];
-    char value[4096];
-    const ssize_t size = listxattr(from, names, sizeof names);
-    for (const char *name = names; size > 0 && name < names + size; name += strlen(name) + 1) {
-        const ssize_t length = getxattr(from, name, value, sizeof value);
-        if (length >= 0) {
-            (void)fsetxattr(to, name, value, (size_t)length, 0);
-        }
-    }
-}
-
 static void imitate(psbc_output *output, const struct stat *earlier) {
     struct stat own;
     const bool same_owner = fstat(output->descriptor, &own) == 0 && own.st_uid == earlier->st_uid &&
@@ -106,7 +92,7 @@ static void imitate(psbc_output *output, const struct stat *earlier) {
         (!same_owner && fchown(output->descriptor, earlier->st_uid, earlier->st_gid) != 0);
     if (!output->overwrites) {
         (void)fchmod(output->descriptor, earlier->st_mode & 0777); /* some file systems have none */
-        copy_attributes(output->destination, output->descriptor);
+        platform_copy_attributes(output->destination, output->descriptor);
     }
 }
 
@@ -158,7 +144,8 @@ const char *psbc_output_temporary(const psbc_output *output) {
 
 static bool write_all(int descriptor, const char *bytes, size_t size) {
     for (const char *end = bytes + size; bytes < end;) {
-        const ssize_t count = write(descriptor, bytes, (size_t)(end - bytes));
+        const ssize_t count =
+            write(descriptor, bytes, size_min((size_t)(end - bytes), LARGEST_TRANSFER));
         if (count < 0 && errno != EINTR) {
             return false;
         }
@@ -167,23 +154,30 @@ static bool write_all(int descriptor, const char *bytes, size_t size) {
     return true;
 }
 
-/* Room is reserved first, so that a full disk leaves the earlier content. */
-static bool copy_over(int from, int to) {
-    struct stat file;
-    if (fstat(from, &file) != 0 ||
-        (file.st_size > 0 && fallocate(to, FALLOC_FL_KEEP_SIZE, 0, file.st_size) != 0 &&
-         errno != EOPNOTSUPP)) {
-        return false;
-    }
+static bool copy_range(int from, int to, off_t start, off_t end) {
     char block[1 << 15];
-    for (off_t at = 0; at < file.st_size;) {
-        const ssize_t count = pread(from, block, sizeof block, at);
-        if (count <= 0 || !write_all(to, block, (size_t)count)) {
+    for (off_t at = start; at < end;) {
+        const ssize_t count = pread(from, block, size_min(sizeof block, (size_t)(end - at)), at);
+        if (count <= 0 || lseek(to, at, SEEK_SET) < 0 || !write_all(to, block, (size_t)count)) {
             return false;
         }
         at += count;
     }
-    return ftruncate(to, file.st_size) == 0 && fsync(to) == 0;
+    return fsync(to) == 0;
+}
+
+/* What lies past the earlier content goes first, so that a full disk leaves that content. */
+static bool copy_over(int from, int to) {
+    const off_t size = lseek(from, 0, SEEK_END);
+    const off_t earlier = lseek(to, 0, SEEK_END);
+    if (size < 0 || earlier < 0) {
+        return false;
+    }
+    if (!copy_range(from, to, earlier, size)) {
+        (void)!ftruncate(to, earlier);
+        return false;
+    }
+    return ftruncate(to, size) == 0 && copy_range(from, to, 0, size < earlier ? size : earlier);
 }
 
 /* Signals wait, so that Ctrl-C cannot leave half of each. */

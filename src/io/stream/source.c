@@ -1,6 +1,7 @@
 #include "io/stream/source.h"
 
 #include "base/memory.h"
+#include "base/platform/platform.h"
 #include "io/stream/gunzip.h"
 
 #include <errno.h>
@@ -74,6 +75,7 @@ static psbc_status read_pipe(struct source *source, uint8_t *bytes, size_t size,
 
 static psbc_status read_some(struct source *source, uint8_t *bytes, size_t size, size_t *count) {
     *count = 0;
+    size = size_min(size, LARGEST_TRANSFER);
     if (source->regular) {
         const off_t place = (off_t)(source->origin + source->offset);
         ssize_t result = 0;

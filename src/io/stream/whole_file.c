@@ -2,6 +2,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "base/platform/platform.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -24,7 +25,8 @@ static psbc_status read_all(int file, char **bytes, size_t *size) {
             }
             *bytes = grown;
         }
-        const ssize_t count = read(file, *bytes + *size, capacity - *size);
+        const ssize_t count =
+            read(file, *bytes + *size, size_min(capacity - *size, LARGEST_TRANSFER));
         if (count <= 0) {
             return count == 0 ? PSBC_OK : FAIL(PSBC_IO_ERROR, "%s", strerror(errno));
         }

@@ -1,17 +1,38 @@
 #include "learn/threads/jobs.h"
 
 #include "base/memory.h"
-#include "base/resources.h"
+#include "base/platform/platform.h"
 #include "kernels/float_mode.h"
 
-#include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
+#ifdef _OPENMP
+#include <omp.h>
+#else /* every team is the calling thread alone */
+#pragma GCC diagnostic ignored "-Wunknown-pragmas"
+#pragma GCC diagnostic ignored "-Wunused-parameter"
+#define omp_get_max_threads() 1
+#define omp_get_thread_num() 0
+#define omp_in_parallel() 0
+#endif
+
+static atomic_bool is_fork;
+
+static void note_fork(void) {
+    is_fork = true;
+}
+
+/* Runs when the library is loaded. Only the system can tell of a fork before that. */
+__attribute__((constructor)) static void watch_forks(void) {
+    is_fork = platform_reports_fork();
+    (void)pthread_atfork(NULL, NULL, note_fork);
+}
+
 /* OpenMP counts the cores that the process may run on, but knows nothing of quotas. */
 size_t thread_count(size_t option) {
-    const size_t quota = getenv("OMP_NUM_THREADS") ? SIZE_MAX : cpu_quota();
+    const size_t quota = getenv("OMP_NUM_THREADS") ? SIZE_MAX : platform_quota().cores;
     return option > 0 ? option : size_min((size_t)omp_get_max_threads(), quota);
 }
 
@@ -84,7 +105,7 @@ psbc_status run_jobs(size_t count, size_t threads, job_fn job, void *context,
     }
     if (omp_in_parallel()) {
         share_with_team(&queue, threads);
-    } else if (process_is_fork()) {
+    } else if (is_fork) {
         /* GNU OpenMP keeps a pool of threads, which psbc or any other library may have started, and
          * waits for ever on those that a fork has lost. A nested team starts threads of its own. */
 #pragma omp parallel num_threads(1)
