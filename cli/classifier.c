@@ -25,13 +25,14 @@ struct classifier classifier_open(const struct invocation *call) {
     require(psbc_predictor_new(classifier.model, flag_count(call, "threads", 0, 0),
                                &classifier.predictor));
     classifier.description = describe_model(classifier.model);
-    classifier.schema = json_object_get(classifier.description, "schema");
-    json_object_set(json_object_get(classifier.description, "schema"), "region_side",
-                    json_object_get(classifier.description, "region_side"));
+    /* What columns.h needs to know of the inputs is all in the schema, as it is for data. */
+    json_t *schema = json_object_get(classifier.description, "schema");
+    json_object_set(schema, "type", json_object_get(classifier.description, "type"));
+    json_object_set(schema, "region_side", json_object_get(classifier.description, "region_side"));
+    classifier.schema = schema;
     classifier.classes = psbc_model_class_count(classifier.model);
     classifier.features = psbc_model_features(classifier.model);
-    classifier.has_probabilities =
-        json_is_true(json_object_get(classifier.description, "has_probabilities"));
+    classifier.has_probabilities = true_at(classifier.description, "has_probabilities");
     return classifier;
 }
 
@@ -39,10 +40,6 @@ void classifier_close(struct classifier *classifier) {
     json_decref(classifier->description);
     psbc_predictor_free(classifier->predictor);
     psbc_model_free(classifier->model);
-}
-
-bool classifier_is(const struct classifier *classifier, const char *kind) {
-    return strcmp(text_at(classifier->description, "model"), kind) == 0;
 }
 
 size_t classifier_find_class(const struct classifier *classifier, const char *name) {

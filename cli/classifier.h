@@ -17,7 +17,6 @@ struct classifier {
 struct classifier classifier_open(const struct invocation *call);
 void classifier_close(struct classifier *classifier);
 
-bool classifier_is(const struct classifier *classifier, const char *kind);
 /* SIZE_MAX if the model has no such class. */
 size_t classifier_find_class(const struct classifier *classifier, const char *name);
 /* The class other than `label` with the highest of scores[classes]. */

@@ -38,12 +38,12 @@ json_t *column_name(const json_t *schema, struct column column) {
     if (column.entry) {
         return json_string(text_at(column.entry, "name"));
     }
+    if (!has_type(schema, "image")) {
+        return json_sprintf("feature %zu", column.index + 1);
+    }
     const json_t *shape = json_object_get(schema, "shape");
     const size_t width = (size_t)json_integer_value(json_array_get(shape, 1));
     const size_t channels = (size_t)json_integer_value(json_array_get(shape, 2));
-    if (json_integer_value(json_array_get(shape, 0)) < 2) {
-        return json_sprintf("feature %zu", column.index + 1);
-    }
     const size_t pixel = column.index / channels, y = pixel / width + 1, x = pixel % width + 1;
     return channels == 1
                ? json_sprintf("pixel %zu,%zu", y, x)

@@ -44,7 +44,7 @@ json_t *region_name(const json_t *schema, struct column region) {
     const size_t channels = tiling_of(schema).channels;
     const size_t y = region.first / region.line_length,
                  x = region.first % region.line_length / channels;
-    if (tiling_of(schema).height == 1) {
+    if (has_type(schema, "series")) {
         return json_sprintf("steps %zu-%zu", x + 1, x + region.count / channels);
     }
     return region.lines == 1 && region.count == channels

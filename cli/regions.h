@@ -1,4 +1,4 @@
-/* The squares of pixels that the explanations of a mixture with stages hide. */
+/* The squares of pixels, or stretches of time, that some models' explanations hide. */
 #ifndef PSBC_CLI_REGIONS_H
 #define PSBC_CLI_REGIONS_H
 

@@ -34,6 +34,10 @@ json_t *model_history(const psbc_model *model) {
     return value_parse(json);
 }
 
+bool has_type(const json_t *description, const char *type) {
+    return strcmp(text_at(description, "type"), type) == 0;
+}
+
 json_t *value_number(double number) {
     return isfinite(number) ? json_real(number) : json_null();
 }

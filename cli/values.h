@@ -12,6 +12,9 @@ json_t *describe_model(const psbc_model *model);
 json_t *describe_data(const psbc_data *data);
 json_t *model_history(const psbc_model *model);
 
+/* Whether a description is of the type "table", "image" or "series". */
+bool has_type(const json_t *description, const char *type);
+
 /* Null where JSON has no such number. */
 json_t *value_number(double number);
 

@@ -53,13 +53,17 @@ static void print_columns(const json_t *columns) {
 }
 
 /* Each pair's network settles its own "auto" values and search, so the committees are asked. */
-static void print_settings(const json_t *committees) {
+static void print_settings(const json_t *description) {
+    const json_t *committees = json_object_get(description, "committees");
     struct table table = {.text_columns = 2};
     table_heading(&table, (const char *const[]){"setting", "value", NULL});
     json_t *settings = json_object_get(json_array_get(committees, 0), "settings");
     const char *name = NULL;
     const json_t *value = NULL, *committee = NULL;
     json_object_foreach (settings, name, value) {
+        if (holds(description, "unused_settings", name)) {
+            continue;
+        }
         bool alike = true;
         size_t index = 0;
         json_array_foreach (committees, index, committee) {
@@ -76,8 +80,11 @@ static void print_settings(const json_t *committees) {
     table_print(&table);
 }
 
-static void print_members(const json_t *committees) {
-    static const char *const keys[] = {"epochs", "best_epoch", "dt_u", "dt_p", "vote_weight", NULL};
+static void print_members(const json_t *committees, bool is_solved) {
+    static const char *const of_steps[] = {"epochs", "best_epoch",  "dt_u",
+                                           "dt_p",   "vote_weight", NULL};
+    static const char *const of_solving[] = {"vote_weight", NULL};
+    const char *const *keys = is_solved ? of_solving : of_steps;
     struct table table = {.text_columns = 1};
     const bool pairs = json_array_size(committees) > 1;
     table_heading(&table, (const char *const[]){pairs ? "pair" : "classes", "member", NULL});
@@ -108,12 +115,11 @@ static void print_description(const json_t *description) {
     const json_t *schema = json_object_get(description, "schema");
     const json_t *committees = json_object_get(description, "committees");
     print_overview(description);
-    if (json_is_array(json_object_get(schema, "columns")) &&
-        !json_is_array(json_object_get(schema, "shape"))) {
+    if (has_type(description, "table") && json_is_array(json_object_get(schema, "columns"))) {
         print_columns(json_object_get(schema, "columns"));
     }
-    print_settings(committees);
-    print_members(committees);
+    print_settings(description);
+    print_members(committees, true_at(description, "is_solved"));
     if (json_is_object(json_object_get(json_array_get(committees, 0), "search"))) {
         putchar('\n');
         search_print_all(description);

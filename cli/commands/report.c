@@ -36,7 +36,7 @@ static void report(const struct invocation *call) {
         report_add_rows(content, &classifier, data);
         ranked = report_add_importance(content, &classifier, data);
     }
-    if (classifier_is(&classifier, "additive")) {
+    if (true_at(classifier.description, "is_additive")) {
         report_add_curves(content, &classifier, ranked);
     }
     struct output output = output_open(flag_text(call, "output"));

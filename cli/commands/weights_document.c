@@ -46,7 +46,7 @@ static void export_document(const struct invocation *call) {
     psbc_model *model = NULL;
     require(psbc_model_load(call->operands[0], &model));
     json_t *description = describe_model(model);
-    if (strcmp(text_at(description, "model"), "paper") != 0) {
+    if (!true_at(description, "has_weights_document")) {
         fail(BAD_USAGE, "only a paper model has a weights document, and %s is of the kind %s",
              call->operands[0], text_at(description, "model"));
     }

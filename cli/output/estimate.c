@@ -73,9 +73,9 @@ static double members_accuracy(const json_t *committee) {
     return sum / (double)count;
 }
 
-static const char *members_method(const json_t *committee) {
+static const char *members_method(const json_t *description, const json_t *committee) {
     const json_t *settings = json_object_get(committee, "settings");
-    if (strcmp(text_at(settings, "model"), "series") == 0) {
+    if (true_at(description, "is_solved")) {
         return "with each row left out in turn";
     }
     if (number_at(settings, "validation") > 0) {
@@ -115,11 +115,11 @@ void tell_estimate(const struct invocation *call, const json_t *description, dou
     char *interval = interval_text(accuracy, weighted ? 0
                                              : best   ? number_at(description, "rows")
                                                       : number_at(member, "held_out_rows"));
-    char *line =
-        formatted("%.1f%%%s, %s.%s The commonest class has %.1f%% of the rows.", 100 * accuracy,
-                  weighted ? " by weight" : "",
-                  best ? "in the search that also chose the settings" : members_method(committee),
-                  interval, 100 * commonest);
+    char *line = formatted("%.1f%%%s, %s.%s The commonest class has %.1f%% of the rows.",
+                           100 * accuracy, weighted ? " by weight" : "",
+                           best ? "in the search that also chose the settings"
+                                : members_method(description, committee),
+                           interval, 100 * commonest);
     terminal_message("Held-out accuracy: ", line);
     free(line);
     free(interval);

@@ -1,4 +1,4 @@
-/* For `additive`, the curve of each feature's effect. */
+/* For an additive model, the curve of each feature's effect. */
 #include "columns.h"
 #include "failure.h"
 #include "report/report.h"

@@ -15,7 +15,7 @@ static json_t *importance_of(const struct classifier *classifier, const double *
                                                  column_name(classifier->schema, ranked[i]),
                                                  "share", value_number(ranked[i].amount)));
     }
-    if (!json_is_array(json_object_get(classifier->schema, "shape"))) {
+    if (has_type(classifier->description, "table")) {
         return json_pack("{so}", "leading", leading);
     }
     float *map = allocate(classifier->features, sizeof *map);
@@ -37,7 +37,7 @@ struct column *report_add_importance(json_t *content, const struct classifier *c
         sparse && count_at(json_object_get(classifier->description, "settings"), "embedding") > 0
             ? sparse->count + 1
             : columns;
-    const size_t rows = classifier_is(classifier, "series")
+    const size_t rows = true_at(classifier->description, "has_scales")
                             ? SERIES_VALUE_BUDGET / classifier->features / columns
                             : PREDICTION_BUDGET / parts;
     if (parts > MAX_MEASURED_COLUMNS) {

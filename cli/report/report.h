@@ -18,7 +18,7 @@ void report_add_curves(json_t *content, const struct classifier *classifier,
                        const struct column *ranked);
 /* Adds "samples", with their fields layer by layer, and for labelled data "mistakes". */
 void report_add_rows(json_t *content, const struct classifier *classifier, const psbc_data *data);
-/* For a `series` model: one row's diffused line and phases at each of a few scales. */
+/* For a model that has scales: one row's diffused line and phases at each of a few scales. */
 json_t *report_scales(const struct classifier *classifier, const psbc_data *data, size_t row);
 
 /* Only the file's own name, since the page may be passed on. */

@@ -14,7 +14,7 @@ struct verdict {
     size_t row, label;
     size_t truth;       /* SIZE_MAX if the data has no labels */
     size_t rival;       /* the true class of a mistake, or else the runner-up */
-    double probability; /* of the label; NaN for `paper` */
+    double probability; /* of the label; NaN if the model has none */
     double lead;        /* of the label's score over the rival's */
 };
 
@@ -78,7 +78,7 @@ static json_t *entry_of(const struct classifier *classifier, const psbc_data *da
     if (file) {
         json_object_set_new(entry, "file", report_file_name(file));
     }
-    if (json_is_array(json_object_get(classifier->schema, "shape"))) {
+    if (!has_type(classifier->description, "table")) {
         float *values = allocate(classifier->features, sizeof *values);
         require(psbc_data_row(data, verdict->row, values));
         if (classifier->features * (MAX_SAMPLES + MAX_MISTAKES) <= 4 * SECTION_BUDGET) {
@@ -127,7 +127,7 @@ static json_t *stages_of(const struct classifier *classifier, size_t committee,
 static void add_sample(json_t *samples, const struct classifier *classifier, const psbc_data *data,
                        const struct verdict *verdict, size_t *budget) {
     const size_t committee = deciding_committee(classifier, verdict);
-    const bool by_scale = classifier_is(classifier, "series");
+    const bool by_scale = true_at(classifier->description, "has_scales");
     json_t *fields = by_scale ? report_scales(classifier, data, verdict->row)
                               : stages_of(classifier, committee, data, verdict->row, budget);
     if (fields) {

@@ -64,6 +64,28 @@ static json_t *shared_settings(const psbc_model *model) {
     return settings;
 }
 
+static json_t *unused_settings(const struct model_kind *kind) {
+    json_t *list = json_array();
+    for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
+        if (setting_default(kind, id) && kind_ignores(kind, id)) {
+            list = json_push(list, json_string(option_table[id].name));
+        }
+    }
+    return list;
+}
+
+/* What a caller would otherwise have to tell from the name of the kind. */
+static json_t *with_properties(json_t *description, const psbc_model *model) {
+    const struct model_kind *kind = model->kind;
+    const bool solved = is_solved(committee_config(model->committees));
+    description = json_put(description, "is_solved", json_boolean(solved));
+    description = json_put(description, "is_additive", json_boolean(kind->is_additive));
+    description = json_put(description, "has_scales", json_boolean(kind->has_scales));
+    description =
+        json_put(description, "has_weights_document", json_boolean(kind->has_weights_document));
+    return json_put(description, "unused_settings", unused_settings(kind));
+}
+
 psbc_status psbc_model_describe(const psbc_model *model, char **json) {
     json_t *committees = json_array();
     size_t weights = 0;
@@ -73,16 +95,15 @@ psbc_status psbc_model_describe(const psbc_model *model, char **json) {
             weights += model->committees[c].members[m].network->weight_count;
         }
     }
-    return json_to_text(
-        json_pack("{si ss ss sb so so so so so so so}", "format_version", FORMAT_VERSION, "model",
-                  model->kind->name, "type", data_type_name(model->schema->shape.type),
-                  "has_probabilities", model->kind->has_probabilities, "classes",
-                  json_strings(model->classes, model->class_count), "schema",
-                  schema_to_json(model->schema), "settings", shared_settings(model), "weights",
-                  json_count(weights), "rows", json_count(model->rows), "committees", committees,
-                  "region_side",
-                  model_region_side(model) ? json_count(model_region_side(model)) : json_null()),
-        json);
+    json_t *description = json_pack(
+        "{si ss ss sb so so so so so so so}", "format_version", FORMAT_VERSION, "model",
+        model->kind->name, "type", data_type_name(model->schema->shape.type), "has_probabilities",
+        model->kind->has_probabilities, "classes", json_strings(model->classes, model->class_count),
+        "schema", schema_to_json(model->schema), "settings", shared_settings(model), "weights",
+        json_count(weights), "rows", json_count(model->rows), "committees", committees,
+        "region_side",
+        model_region_side(model) ? json_count(model_region_side(model)) : json_null());
+    return json_to_text(with_properties(description, model), json);
 }
 
 static json_t *epoch_entry(size_t committee, size_t index, const struct member *member,

@@ -21,6 +21,17 @@ static json_t *defaults_of(enum option_id id) {
     return object;
 }
 
+static json_t *kinds_that_ignore(enum option_id id) {
+    json_t *list = json_array();
+    for (size_t i = 0; model_kind_at(i); i++) {
+        const struct model_kind *kind = model_kind_at(i);
+        if (setting_default(kind, id) && kind_ignores(kind, id)) {
+            list = json_push(list, json_string(kind->name));
+        }
+    }
+    return list;
+}
+
 static json_t *kinds_with_probabilities(void) {
     json_t *list = json_array();
     for (size_t i = 0; model_kind_at(i); i++) {
@@ -34,9 +45,9 @@ static json_t *entry_of(enum option_id id) {
     static const char *const types[] = {"integer", "real", "flag", "choice", "text", "text"};
     static const char *const groups[] = {"model", "training", "search", "run", "input"};
     const struct option_row *row = &option_table[id];
-    json_t *entry =
-        json_pack("{ss ss ss ss so}", "name", row->name, "type", types[row->type], "group",
-                  groups[row->group], "help", row->help, "defaults", defaults_of(id));
+    json_t *entry = json_pack("{ss ss ss ss so so}", "name", row->name, "type", types[row->type],
+                              "group", groups[row->group], "help", row->help, "defaults",
+                              defaults_of(id), "unused_by", kinds_that_ignore(id));
     if (id == OPTION_model) {
         entry = json_put(entry, "with_probabilities", kinds_with_probabilities());
     }

@@ -44,6 +44,9 @@ struct model_kind {
     bool pairwise;          /* a committee for each pair of classes, and not one for them all */
     bool has_probabilities; /* a network's outputs are log-odds or logits */
     double neutral_score;   /* the score of both of two classes where the output is 0 */
+    bool is_additive;       /* each feature's effect is a curve of that feature alone */
+    bool has_scales;        /* its stages are scales of one row, and not steps in time */
+    bool has_weights_document;
     loss_fn loss;
     struct adam_constants adam;
     /* It takes each row as a series, and its weights serve for any length. */
@@ -64,10 +67,17 @@ struct model_kind {
     /* Likewise for pilots that choose the weight decay and the temperature. */
     bool (*decay_pilots)(const struct network_config *config, size_t rows,
                          struct decay_pilots *pilots);
+    /* False for an option that it takes and stores, but that never does anything. It may be NULL.
+     */
+    bool (*has_effect)(enum option_id id);
     /* Why one of its options does nothing under a resolved configuration, as in "on a table"; NULL
      * if it has an effect. The hook itself may be NULL too. */
     const char *(*why_unused)(const struct network_config *config, enum option_id id);
 };
+
+static inline bool kind_ignores(const struct model_kind *kind, enum option_id id) {
+    return id < SETTING_TOTAL && kind->has_effect && !kind->has_effect(id);
+}
 
 #define MODEL_KIND(name) extern const struct model_kind name##_kind;
 #include "base/options/model_kinds.def"

@@ -161,3 +161,13 @@ def test_a_bad_basis_is_named(run_psbc, table, tmp_path):
     flags = ["--model", "paper", "--basis-file", "wide.npy"]
     result = run_psbc("train", table, "-o", "m", *flags, status=1, cwd=tmp_path)
     assert re.search("wide.npy: .*2 rows and 5 columns", result.stderr)
+
+
+def test_series_shows_no_settings_of_steps(run_psbc, inspect, repository, tmp_path):
+    model = tmp_path / "m"
+    told = run_psbc("train", repository / "tests/models/version-4/series.ts", "-o", model).stderr
+    shown = run_psbc("inspect", model).stdout
+    assert re.search(r"^eps +0.35$", shown, re.M)
+    assert not re.search(r"batch|optimi[sz]er|\blr\b|epoch|dt_u", told + shown)
+    assert "with each row left out in turn" in told
+    assert {"batch_size", "optimizer", "lr"} <= set(inspect(model)["settings"])

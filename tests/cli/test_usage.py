@@ -50,6 +50,21 @@ def test_help_has_examples_that_parse(run_psbc, command, tmp_path):
         assert "No such file" in result.stderr
 
 
+@pytest.mark.parametrize(
+    ("command", "flag", "notes"),
+    [
+        ("train", "batch-size", "not for series; default: paper 32, additive 32, mixture auto"),
+        ("train", "eps", "not for mixture; default: paper 0, additive 0, series 0.35"),
+        ("train", "ridge", "series only; default: 0"),
+        ("train", "grid", "repeatable"),
+        ("simulate", "eps", "default: 0"),
+    ],
+)
+def test_help_gives_the_defaults_that_apply(run_psbc, command, flag, notes):
+    text = run_psbc(command, "--help-all").stdout.split(f"\n  --{flag} ")[1]
+    assert re.search(r"\[(.*?)\]", " ".join(text.split()))[1] == notes
+
+
 def test_train_has_a_flag_for_every_option(run_psbc, repository):
     declared = "".join(path.read_text() for path in (repository / "src/base").rglob("*.def"))
     options = {name.replace("_", "-") for name in re.findall(r"^OPTION\((\w+)", declared, re.M)}

@@ -62,3 +62,12 @@ def test_the_command_sees_only_the_public_header(repository, layers):
     assert sources
     for path in sources:
         assert not included_folders(path) & set(layers), path
+
+
+def test_the_command_names_no_kind(repository):
+    """It asks the model's description. A type of data may have the name of a kind."""
+    listed = (repository / "src/base/options/model_kinds.def").read_text()
+    names = "|".join(re.findall(r"^MODEL_KIND\((\w+)", listed, re.M))
+    for path in [*(repository / "cli").rglob("*.[ch]"), *(repository / "cli").rglob("*.js")]:
+        for line in path.read_text().splitlines():
+            assert not re.search(rf"""["']({names})["']""", line) or "type" in line, (path, line)

@@ -4,6 +4,8 @@
 const content = JSON.parse(document.getElementById('content').textContent);
 const model = content.model;
 const schema = model.schema;
+// Without species, a model has one field with a value for each feature.
+const hasSpecies = 'species' in model.settings;
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {

@@ -109,7 +109,7 @@ function mistakesSection({evaluation, mistakes}) {
           (explained ? ' Each lists the columns with the largest effects; a ' +
                    'positive one speaks for the predicted class.' :
                        '');
-  const narrow = schema.shape && schema.shape[0] > 1;
+  const narrow = model.type === 'image';
   return section(
       'mistakes', 'Most confident mistakes', note(lead),
       html('div', {class: narrow ? 'cards' : 'cards wide'}, mistakes.map(mistakeCard)));

@@ -101,7 +101,7 @@ function colourBar(scale, meaning) {
 function picture(packed, side) {
   const {values, low, high} = unpack(packed);
   const [rows, columns, channels] = schema.shape;
-  if (rows === 1) {
+  if (model.type === 'series') {
     const lines =
         range(Math.min(channels, 10))
             .map(channel => ({

@@ -51,10 +51,10 @@ function learningSection({networks}) {
     return section(
         'learning', 'Learning curves', note('This model file has no history of training.'));
   }
-  if (model.model === 'series') {
+  if (model.is_solved) {
     return section('learning', 'Learning', note(solvedSummary(networks[0].history)));
   }
-  const lead = model.model === 'mixture' ?
+  const lead = hasSpecies ?
       'The mixture\'s step is safe at any length, so no diameter limits it.' :
       'The diameter of the range that holds 0, 1 and every threshold limits the time step.';
   return section('learning', 'Learning curves', note(lead), networkChooser(learningView));

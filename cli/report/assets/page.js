@@ -17,13 +17,11 @@ function headline({evaluation}) {
       ([name, value]) => value && html('div', {class: 'fact'}, html('b', {}, value), name));
   const [rows, columns, channels] = schema.shape || [];
   const sides = channels > 1 ? schema.shape : [rows, columns];
-  const input = !schema.shape ? 'a table' :
-      rows === 1              ? 'time series' :
-                                `${sides.join('×')} images`;
+  const input = {table: 'a table', series: 'time series', image: `${sides.join('×')} images`};
   return [
     html('h1', {}, content.title),
     note(
-        `A phase separation classifier of the ${model.model} kind, for ${input}.` +
+        `A phase separation classifier of the ${model.model} kind, for ${input[model.type]}.` +
         (content.data_title ? '' : ' Give psbc report a data file to see it at work.')),
     content.warning && html('p', {id: 'warning'}, html('b', {}, `Note: ${content.warning}.`)),
     html('div', {class: 'facts'}, cards)

@@ -65,7 +65,7 @@ function changeOf(fields, layer) {
 
 function imageFrame(fields, layer) {
   const shape = fields.shapeAt(layer), [rows, , count] = shape;
-  if (model.model !== 'mixture') {
+  if (!hasSpecies) {
     const scale = scaleAround(0, changeOf(fields, fields.layers));
     const side = count > 1 ? 150 : 280;
     return [
@@ -85,8 +85,7 @@ function imageFrame(fields, layer) {
 
 function tableFrame(fields, layer) {
   const now = fields.at(layer), last = fields.at(fields.layers);
-  const names = model.model === 'mixture' ? range(now.length).map(one => `species ${one + 1}`) :
-                                            featureNames();
+  const names = hasSpecies ? range(now.length).map(one => `species ${one + 1}`) : featureNames();
   const lines =
       spread(now.length, 256)
           .map(one => ({
@@ -100,7 +99,7 @@ function tableFrame(fields, layer) {
   const cells = heatMap(
       down, across, ...fit(down, across, 220), fields.scale, (y, x) => now[y * across + x],
       (y, x) => names[y * across + x] || 'none');
-  const noun = model.model === 'mixture' ? 'species' : 'feature';
+  const noun = hasSpecies ? 'species' : 'feature';
   return [
     figure(
         `Each ${noun} through the layers`,
@@ -110,7 +109,7 @@ function tableFrame(fields, layer) {
 }
 
 function sampleView(sample) {
-  const fields = fieldsOf(sample), isImage = Boolean(schema.shape);
+  const fields = fieldsOf(sample), isImage = model.type !== 'table';
   const slider = html('input', {type: 'range', min: 0, max: fields.layers, value: fields.layers});
   const position = html('output', {}), frame = html('div', {class: 'frame'});
   slider.oninput = () => {
@@ -140,10 +139,10 @@ function separationSection({samples}) {
       (truth === null || truth === label ? `${label})` : `${truth}, mistaken for ${label})`);
   const lead = 'Each layer pushes the values above their threshold towards 1 and the rest ' +
       'towards 0. The class is read from the pattern that is left.' +
-      (model.model === 'mixture' ? '' : ' This model\'s time steps are short, so little moves.');
-  const byScale = model.model === 'series', view = byScale ? scalesView : sampleView;
+      (hasSpecies ? '' : ' This model\'s time steps are short, so little moves.');
+  const view = model.has_scales ? scalesView : sampleView;
   return section(
-      'separation', 'Phase separation', note(byScale ? scalesLead() : lead),
+      'separation', 'Phase separation', note(model.has_scales ? scalesLead() : lead),
       samples.length ? chooser('Row', samples.map(name), index => view(samples[index])) :
                        note('This model\'s fields are too large to show.'));
 }

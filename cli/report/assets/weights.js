@@ -121,9 +121,8 @@ function stencilView(tensor) {
 }
 
 function weightsView({tensors}, committee) {
-  const byClass = model.model === 'mixture' || model.model === 'series';
-  const views = byClass ? {phase: classPhaseView, coupling: couplingView, stencil: stencilView} :
-                          {alpha: thresholdsView, phase: pairPhaseView};
+  const views = hasSpecies ? {phase: classPhaseView, coupling: couplingView, stencil: stencilView} :
+                             {alpha: thresholdsView, phase: pairPhaseView};
   const topics =
       Object.entries(views)
           .filter(([name]) => name in tensors)
@@ -134,7 +133,7 @@ function weightsView({tensors}, committee) {
                                   note(`The tensor ${name} is left out, to keep the page small.`)));
   return [
     committee.members.length > 1 && note('Of the committee\'s first member.'),
-    byClass ? topics : row(topics)
+    hasSpecies ? topics : row(topics)
   ];
 }
 

@@ -102,6 +102,7 @@ const struct model_kind paper_kind = {
     .grid = "lr_u=0.001,0.01,0.1;lr_p=0.001,0.01,0.1", /* the published one */
     .pairwise = true,
     .neutral_score = 0.5,
+    .has_weights_document = true,
     .loss = squared_error_loss,
     .adam = {.beta1 = 0.9F, .beta2 = 0.999F, .epsilon = 1e-7F},
     .network_for = paper_network,
@@ -132,6 +133,7 @@ const struct model_kind additive_kind = {
     .grid = "lr=0.005,0.02,0.08;weight_decay=0,0.1",
     .pairwise = true,
     .has_probabilities = true,
+    .is_additive = true,
     .loss = logistic_loss,
     .adam = {.beta1 = 0.9F, .beta2 = 0.999F, .epsilon = 1e-7F},
     .network_for = additive_network,

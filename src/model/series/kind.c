@@ -80,9 +80,11 @@ const struct model_kind series_kind = {
                                      END_OF_OPTIONS},
     .grid = "eps=0.15,0.35,0.7",
     .has_probabilities = true,
+    .has_scales = true,
     .takes_any_length = true,
     .suits = suits,
     .network_for = series_network,
     .resolve_auto = resolve_series,
+    .has_effect = has_effect,
     .why_unused = why_unused,
 };
