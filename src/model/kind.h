@@ -67,8 +67,7 @@ struct model_kind {
     /* Likewise for pilots that choose the weight decay and the temperature. */
     bool (*decay_pilots)(const struct network_config *config, size_t rows,
                          struct decay_pilots *pilots);
-    /* False for an option that it takes and stores, but that never does anything. It may be NULL.
-     */
+    /* False for an option that it takes and stores but never uses. The hook may be NULL. */
     bool (*has_effect)(enum option_id id);
     /* Why one of its options does nothing under a resolved configuration, as in "on a table"; NULL
      * if it has an effect. The hook itself may be NULL too. */
