@@ -20,7 +20,10 @@ struct psbc_data {
     int32_t *labels;       /* [rows] indices into classes, or NULL */
     char **classes;        /* distinct, valid UTF-8 */
     size_t class_count;
-    float *weights;   /* [rows], or NULL */
+    float *weights; /* [rows], or NULL */
+    /* [rows], each below `rows`, or NULL. Rows with the same number are not independent, so no
+     * split parts them. The data does not own it. */
+    const uint32_t *groups;
     bool *unreadable; /* [rows], or NULL: a reader's rows that stand for broken image files */
 
     void *storage;               /* `values`, unless they are borrowed or mapped */

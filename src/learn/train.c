@@ -117,14 +117,14 @@ static psbc_status run_training(struct plan *plan) {
     TRY(notice_unused_options(plan));
     TRY(check_job_memory(plan));
     TRY(choose_augmentation(plan));
-    TRY(searches ? search(plan) : PSBC_OK);
-    struct rung rung = {0};
-    psbc_status status = climb_ladder(plan, &rung);
-    status = status ? status : fit_committees(plan, &rung.pilots);
+    TRY(searches ? run_search(plan) : PSBC_OK);
+    struct decay_result piloted = {0};
+    psbc_status status = choose_decay(plan, &piloted);
+    status = status ? status : fit_committees(plan, &piloted.pilots);
     if (status == PSBC_OK) {
-        pass_on_rung(&rung, plan->model->committees);
+        calibrate_by_pilots(&piloted, plan->model->committees);
     }
-    rung_clear(&rung);
+    committee_clear(&piloted.pilots);
     return status;
 }
 

@@ -1,8 +1,8 @@
 /* psbc_cross_validate(). A fold is trained as psbc_train() would train its rows alone, with any
  * search or pilots inside it. */
 #include "base/json.h"
-#include "learn/assess/folds.h"
 #include "learn/assess/tally.h"
+#include "learn/train/split.h"
 #include "model/kinds.h"
 
 #include <math.h>
@@ -17,7 +17,7 @@ struct validation {
     psbc_options options;
     struct settings settings;
     bool in_order;
-    size_t *fold_of; /* [rows] */
+    uint32_t *fold_of, *groups; /* [rows] */
     /* For the current fold. Its training data is a view that weighs the other rows at 0, and has
      * only the classes that are left. */
     psbc_data kept;
@@ -27,7 +27,8 @@ struct validation {
 };
 
 static void take_arrays(struct validation *v, struct arena *arena) {
-    v->fold_of = TAKE(arena, size_t, v->data->rows);
+    v->fold_of = TAKE(arena, uint32_t, v->data->rows);
+    v->groups = TAKE(arena, uint32_t, v->data->rows);
     v->kept.weights = TAKE(arena, float, v->data->rows);
     v->kept.labels = TAKE(arena, int32_t, v->data->rows);
     v->kept.classes = TAKE(arena, char *, v->data->class_count);
@@ -36,7 +37,7 @@ static void take_arrays(struct validation *v, struct arena *arena) {
     v->held = TAKE(arena, uint32_t, v->data->rows);
 }
 
-static void split_rows(struct validation *v, size_t fold) {
+static void choose_rows(struct validation *v, size_t fold) {
     const psbc_data *data = v->data;
     memset(v->kept_class, 0, data->class_count * sizeof *v->kept_class);
     v->held_count = v->kept.class_count = 0;
@@ -78,7 +79,7 @@ static psbc_status score_fold(const struct validation *v, json_t **figures) {
 }
 
 static psbc_status add_fold(struct validation *v, size_t number, json_t **folds) {
-    split_rows(v, number - !v->in_order);
+    choose_rows(v, number - !v->in_order);
     json_t *figures = NULL;
     const psbc_status status = score_fold(v, &figures);
     if (status != PSBC_OK) {
@@ -119,15 +120,40 @@ static json_t *summarise(json_t *folds) {
     return json_pack("{so so sO}", "mean", means, "deviation", deviations, "folds", folds);
 }
 
+/* The splits within a fold's training keep these groups together too. */
+static psbc_status number_groups(struct validation *v, const char *const *groups) {
+    struct dictionary names = {0};
+    psbc_status status = PSBC_OK;
+    for (size_t row = 0, group = 0; status == PSBC_OK && row < v->data->rows; row++) {
+        status = dictionary_add(&names, groups[row], &group);
+        v->groups[row] = (uint32_t)group;
+    }
+    const size_t count = names.count;
+    dictionary_clear(&names);
+    v->kept.groups = v->groups;
+    return status || count >= v->settings.folds
+               ? status
+               : FAIL(PSBC_BAD_DATA, "the rows make %s, fewer than the %zu folds; lower {folds}",
+                      phrase_count(count, "group").text, v->settings.folds);
+}
+
+static psbc_status assign_folds(struct validation *v) {
+    const psbc_data *data = v->data;
+    for (uint32_t row = 0; row < data->rows; row++) {
+        v->held[row] = row;
+        v->fold_of[row] = row * (v->settings.folds + 1) / data->rows;
+    }
+    const struct problem problem = {data->labels, .classes = data->class_count, .pair = {0, 1}};
+    const struct holdout holdout = {{v->settings.seed}, .folds = v->settings.folds};
+    return v->in_order ? PSBC_OK
+                       : deal_folds(&problem, (struct subset){&v->kept, v->held, data->rows},
+                                    holdout, v->fold_of);
+}
+
 static psbc_status validate(struct validation *v, const char *const *groups, char **json) {
     const size_t count = v->settings.folds;
-    const struct random random = {v->settings.seed};
-    if (v->in_order) {
-        folds_in_order(v->data, count + 1, v->fold_of);
-    } else {
-        TRY(groups ? folds_by_group(v->data, groups, count, random, v->fold_of)
-                   : folds_by_class(v->data, count, random, v->fold_of));
-    }
+    TRY(groups ? number_groups(v, groups) : PSBC_OK);
+    TRY(assign_folds(v));
     json_t *folds = json_array();
     psbc_status status = PSBC_OK;
     for (size_t number = 1; status == PSBC_OK && number <= count; number++) {

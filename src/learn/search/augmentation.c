@@ -1,8 +1,8 @@
 #include "learn/search/augmentation.h"
 
+#include "learn/search/trials.h"
 #include "learn/train/calibration.h"
 #include "learn/train/logits.h"
-#include "learn/train/loop.h"
 #include "model/defaults.h"
 #include "model/loss.h"
 
@@ -27,10 +27,9 @@ enum { PLAIN, SHIFTED, PILOTS };
 
 struct pilots {
     struct plan *plan;
-    size_t most_rows; /* that each trains on */
     struct fit fit;
     struct subset held;
-    struct member members[PILOTS];
+    struct trial trials[PILOTS];
     double *class_factors;      /* each class counts alike, so that a rare one is not overlooked */
     double baseline[MOST_HELD]; /* the plain pilot's loss on each held-out row */
     double learned;             /* by how much that is below a guess's, on average */
@@ -41,13 +40,11 @@ struct loss_sums {
     double count, sum, squares;
 };
 
-static psbc_status fit_pilot(void *context, size_t pilot, size_t worker) {
-    (void)worker;
-    struct pilots *pilots = context;
-    struct fit fit = pilots->fit;
-    fit.config.settings.shift = pilot == SHIFTED ? fit.config.settings.shift : 0;
-    fit.threads = pilots->plan->fit_threads;
-    return train_network(&fit, &pilots->members[pilot]);
+static psbc_status pose_pilot(void *context, size_t index, struct trial *pilot) {
+    const struct pilots *pilots = context;
+    pilot->fit = pilots->fit;
+    pilot->fit.config.settings.shift *= index == SHIFTED;
+    return PSBC_OK;
 }
 
 /* A pilot on few rows is too sure of itself, which would hide what it has learned. So its logits
@@ -55,13 +52,13 @@ static psbc_status fit_pilot(void *context, size_t pilot, size_t worker) {
 static psbc_status held_losses(struct pilots *pilots, size_t pilot, struct move move,
                                double *losses) {
     const struct problem *problem = &pilots->fit.problem;
-    float *logits = NULL;
+    struct member *member = pilots->trials[pilot].committee.members;
+    float *logits = NEW(float, pilots->held.count * problem->classes);
     float *unused = NEW(float, problem->classes);
     const psbc_status status =
-        unused ? subset_logits(pilots->members[pilot].network, pilots->held, &move,
-                               thread_count(pilots->plan->settings.threads), &logits)
+        unused ? subset_logits(member->network, pilots->held, &move,
+                               thread_count(pilots->plan->settings.threads), logits)
                : OUT_OF_MEMORY();
-    struct member *member = &pilots->members[pilot];
     if (status == PSBC_OK && !move.mirror && move.quarter_turns == 0) {
         member->temperature =
             fmax(best_temperature(problem, pilots->class_factors, pilots->held, logits), 1);
@@ -144,33 +141,39 @@ static psbc_status judge(struct pilots *pilots, struct settings *settings) {
     TRY(is_harmless(pilots, PLAIN, (struct move){.quarter_turns = 2}, &inverts));
     TRY(inverts && !turns ? is_harmless(pilots, PLAIN, (struct move){.quarter_turns = 1}, &turns)
                           : PSBC_OK);
-    TRY(pilots->members[SHIFTED].network ? is_harmless(pilots, SHIFTED, (struct move){0}, &shifts)
-                                         : PSBC_OK);
+    TRY(pilots->trials[SHIFTED].committee.count
+            ? is_harmless(pilots, SHIFTED, (struct move){0}, &shifts)
+            : PSBC_OK);
     default_flag(&settings->flip, flips);
     default_flag(&settings->rotate, inverts && turns);
     default_count(&settings->shift, shifts ? pilots->fit.config.settings.shift : 0);
     return PSBC_OK;
 }
 
-static psbc_status run_pilots(struct pilots *pilots, struct split *split) {
+static psbc_status run_pilots(struct pilots *pilots, const struct network_config *small,
+                              size_t most_rows) {
     struct plan *plan = pilots->plan;
     struct fit *fit = &pilots->fit;
-    fit->random = fit->row_random = plan_stream(plan->settings.seed, 0, FOR_PILOTS);
-    TRY(split_fraction(&fit->problem, fit->subset, fit->random,
-                       fmin(HELD_FRACTION, MOST_HELD / (double)fit->subset.count), split));
-    pilots->held = split->held;
-    pilots->held.count = size_min(split->held.count, MOST_HELD);
+    const struct holdout holdout = {plan_stream(plan->settings.seed, 0, FOR_AUGMENTATION),
+                                    .fraction =
+                                        fmin(HELD_FRACTION, MOST_HELD / (double)plan->model->rows)};
+    TRY(trial_begin(plan, 0, 0, holdout, pilots->trials));
+    pilots->held = pilots->trials->split.held;
+    pilots->held.count = size_min(pilots->held.count, MOST_HELD);
     if (pilots->held.count < FEWEST_HELD) {
         return PSBC_OK;
     }
-    fit->subset = split->kept; /* shuffled, so its start is a fair sample */
-    fit->subset.count = size_min(fit->subset.count, pilots->most_rows);
+    *fit = pilots->trials->fit;
+    fit->config = *small;
+    fit->random = fit->row_random = holdout.random;
+    fit->subset.count = size_min(fit->subset.count, most_rows); /* they are shuffled */
     fit->config.settings.class_weight = "balanced";
     TRY(resolve_auto(&fit->config, fit->subset.count, NULL));
     TRY(class_factors(&fit->problem, pilots->held, "balanced", pilots->class_factors));
     const size_t count =
         plan->settings.shift == AUTO && fit->config.settings.shift > 0 ? PILOTS : 1;
-    TRY(plan_run(plan, "trying augmentation", count, (double)count, fit_pilot, pilots));
+    TRY(trials_run((struct trials){plan, "trying augmentation", count, 1, pose_pilot,
+                                   .pilots = pilots->trials, pilots}));
     return judge(pilots, &plan->settings);
 }
 
@@ -186,19 +189,12 @@ psbc_status choose_augmentation(struct plan *plan) {
     if (most_rows == 0) {
         return PSBC_OK;
     }
-    struct pilots pilots = {plan, most_rows,
-                            .class_factors = NEW(double, plan->model->class_count)};
-    struct split split = {0};
-    uint32_t *rows = NULL;
-    psbc_status status =
-        pilots.class_factors ? plan_fit(plan, 0, 0, &pilots.fit, &rows) : OUT_OF_MEMORY();
-    pilots.fit.config = small;
-    status = status ? status : run_pilots(&pilots, &split);
+    struct pilots pilots = {plan, .class_factors = NEW(double, plan->model->class_count)};
+    const psbc_status status =
+        pilots.class_factors ? run_pilots(&pilots, &small, most_rows) : OUT_OF_MEMORY();
     for (size_t i = 0; i < PILOTS; i++) {
-        member_clear(&pilots.members[i]);
+        trial_clear(&pilots.trials[i]);
     }
     free(pilots.class_factors);
-    free(split.rows);
-    free(rows);
     return status;
 }

@@ -1,4 +1,4 @@
-/* Chooses the augmentation by two short fits of a small network, scored on held-out rows.
+/* Chooses the augmentation by two pilots, which are short fits of a small network.
  *
  * The first sees the rows as they are. If it is as good on their mirror images, or on turned ones,
  * which it has never seen, then those moves do not change the class. The second sees shifted rows.

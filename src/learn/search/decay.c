@@ -1,8 +1,8 @@
 #include "learn/search/decay.h"
 
+#include "learn/search/trials.h"
 #include "learn/train/calibration.h"
 #include "learn/train/logits.h"
-#include "learn/train/loop.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,7 +10,7 @@
 
 enum { FEWEST_ROWS = 24 };
 
-#define RUNG_RATIO 2.2
+#define DECAY_RATIO 2.2
 /* Pilots with a temperature below the first try less decay, and those above the second more. */
 #define UNDERFITTED 1.12
 #define OVERFITTED 1.35
@@ -20,170 +20,168 @@ enum { FEWEST_ROWS = 24 };
 /* A committee on all the rows is less overconfident than one pilot on some of them. */
 #define FINAL_SOFTENING 0.8
 
-struct climb {
+struct decay_search {
     struct plan *plan;
-    struct decay_pilots ladder;
-    struct fit fit; /* on all the rows, at the current decay */
+    struct decay_pilots range;
     bool evens_batches;
-    struct split splits[MOST_PILOTS];
-    struct subset held;         /* every pilot's, one after another */
-    size_t starts[MOST_PILOTS]; /* of each one's there */
-    float *logits;              /* [held][classes] */
     double *class_factors;
-    struct rung last;
+    struct trial trials[MOST_PILOTS];
+    struct subset held; /* every pilot's, one after another */
+    float *logits;      /* [held][classes] */
+    struct decay_result last;
 };
 
-void rung_clear(struct rung *rung) {
-    committee_clear(&rung->pilots);
-}
-
-static psbc_status run_pilot(void *context, size_t pilot, size_t worker) {
-    (void)worker;
-    const struct climb *climb = context;
-    const struct split *split = &climb->splits[pilot];
-    struct member *member = &climb->last.pilots.members[pilot];
-    struct fit fit = climb->fit;
-    struct settings *settings = &fit.config.settings;
-    if (climb->evens_batches) {
+static psbc_status pose_pilot(void *context, size_t index, struct trial *pilot) {
+    const struct decay_search *search = context;
+    struct plan *plan = search->plan;
+    struct settings *settings = &pilot->fit.config.settings;
+    TRY(plan_config(plan, 0, plan->points[0], &pilot->fit.config));
+    if (search->evens_batches) {
         settings->batch_size =
-            divide_up(split->kept.count, divide_up(fit.subset.count, settings->batch_size));
+            divide_up(pilot->fit.subset.count, divide_up(plan->model->rows, settings->batch_size));
     }
     settings->calibration = settings->validation = 0;
     settings->patience = 0;
     settings->snapshots = false;
-    fit.subset = split->kept;
-    fit.threads = climb->plan->fit_threads;
-    fit.random = fit.row_random = random_branch(plan_stream(settings->seed, 0, FOR_LADDER), pilot);
-    TRY(train_network(&fit, member));
-    float *logits = NULL;
-    const psbc_status status =
-        subset_logits(member->network, split->held, NULL, fit.threads, &logits);
-    if (status == PSBC_OK) {
-        memcpy(climb->logits + climb->starts[pilot] * fit.problem.classes, logits,
-               split->held.count * fit.problem.classes * sizeof *logits);
+    pilot->fit.random = pilot->fit.row_random =
+        random_branch(plan_stream(settings->seed, 0, FOR_DECAY), index);
+    return PSBC_OK;
+}
+
+/* Moves the fitted pilots into `last`, and pools their logits for the rows that each held out. */
+static psbc_status gather_pilots(struct decay_search *search) {
+    float *pooled = search->logits;
+    TRY(committee_allocate(&search->last.pilots, search->range.count));
+    for (size_t i = 0; i < search->range.count; i++) {
+        struct trial *pilot = &search->trials[i];
+        const struct network *network = pilot->committee.members->network;
+        search->last.pilots.members[i] = *pilot->committee.members;
+        *pilot->committee.members = (struct member){0};
+        committee_clear(&pilot->committee);
+        TRY(subset_logits(network, pilot->split.held, NULL,
+                          thread_count(search->plan->settings.threads), pooled));
+        pooled += pilot->split.held.count * network->outputs;
     }
-    free(logits);
-    return status;
+    return PSBC_OK;
 }
 
 /* Fills `last`, whose pilots go to `best` if they beat it. A decay of 0 leaves the given one. */
-static psbc_status try_rung(struct climb *climb, double decay, struct rung *best) {
-    struct plan *plan = climb->plan;
-    struct rung *last = &climb->last;
-    const struct problem *problem = &climb->fit.problem;
-    const size_t pilots = climb->ladder.count;
-    rung_clear(last);
-    last->decay = plan->decay = round(1000 * decay) / 1000;
-    TRY(plan_config(plan, 0, plan->points[0], &climb->fit.config));
-    TRY(committee_allocate(&last->pilots, pilots));
-    TRY(plan_run(plan, "trying settings", pilots, (double)pilots, run_pilot, climb));
-    last->temperature = best_temperature(problem, climb->class_factors, climb->held, climb->logits);
-    const struct loss_totals totals =
-        score_logits(problem, climb->class_factors, climb->held, climb->logits, last->temperature);
+static psbc_status try_decay(struct decay_search *search, double decay, struct decay_result *best) {
+    struct decay_result *last = &search->last;
+    const struct problem *problem = &search->trials->fit.problem;
+    committee_clear(&last->pilots);
+    last->decay = search->plan->decay = round(1000 * decay) / 1000;
+    TRY(trials_run((struct trials){search->plan, "trying settings", search->range.count, 1,
+                                   pose_pilot, .pilots = search->trials, search}));
+    TRY(gather_pilots(search));
+    last->temperature =
+        best_temperature(problem, search->class_factors, search->held, search->logits);
+    const struct loss_totals totals = score_logits(problem, search->class_factors, search->held,
+                                                   search->logits, last->temperature);
     last->loss = totals.loss / totals.weight;
     last->accuracy = totals.correct / totals.weight;
-    last->held_rows = climb->held.count;
+    last->held_rows = search->held.count;
     if (best->held_rows == 0 || last->loss < best->loss) {
-        rung_clear(best);
+        committee_clear(&best->pilots);
         *best = *last;
         last->pilots = (struct committee){0};
     }
     return PSBC_OK;
 }
 
-static psbc_status lower_decay(struct climb *climb, struct rung *best) {
-    const struct rung *last = &climb->last;
+static psbc_status lower_decay(struct decay_search *search, struct decay_result *best) {
+    const struct decay_result *last = &search->last;
     for (double before = INFINITY; last->temperature < UNDERFITTED &&
-                                   last->decay > 1.2 * climb->ladder.least &&
+                                   last->decay > 1.2 * search->range.least &&
                                    fmin(last->loss, before - last->loss) > NEGLIGIBLE_LOSS;) {
         before = last->loss;
-        TRY(try_rung(climb, fmax(last->decay / RUNG_RATIO, climb->ladder.least), best));
+        TRY(try_decay(search, fmax(last->decay / DECAY_RATIO, search->range.least), best));
     }
     return PSBC_OK;
 }
 
-static psbc_status raise_decay(struct climb *climb, struct rung *best) {
-    const struct rung *last = &climb->last;
+static psbc_status raise_decay(struct decay_search *search, struct decay_result *best) {
+    const struct decay_result *last = &search->last;
     while (last->temperature > OVERFITTED && last->decay == best->decay &&
-           last->decay < climb->ladder.most) {
-        TRY(try_rung(climb, fmin(last->decay * RUNG_RATIO, climb->ladder.most), best));
+           last->decay < search->range.most) {
+        TRY(try_decay(search, fmin(last->decay * DECAY_RATIO, search->range.most), best));
     }
     return PSBC_OK;
 }
 
-static psbc_status split_rows(struct climb *climb) {
-    const struct fit *fit = &climb->fit;
-    const size_t folds = climb->ladder.folds;
-    uint32_t *held = NEW(uint32_t, climb->ladder.count * divide_up(fit->subset.count, folds));
-    climb->held = (struct subset){fit->subset.data, held, 0};
-    for (size_t i = 0; held && i < climb->ladder.count; i++) {
-        struct split *split = &climb->splits[i];
-        TRY(split_fold(&fit->problem, fit->subset,
-                       plan_stream(fit->config.settings.seed, 0, FOR_FOLDS), folds, i, split));
-        memcpy(held + climb->held.count, split->held.rows, split->held.count * sizeof *held);
-        climb->starts[i] = climb->held.count;
-        climb->held.count += split->held.count;
+/* `whole` is the final fit. Its fixed tensors depend on no label, so the pilots may share them. */
+static psbc_status begin_pilots(struct decay_search *search, const struct fit *whole) {
+    struct plan *plan = search->plan;
+    TRY(network_fit_fixed(&whole->config, whole->subset, plan->options, &plan->sibling));
+    struct holdout holdout = {plan_stream(whole->config.settings.seed, 0, FOR_FOLDS),
+                              .folds = search->range.folds};
+    size_t count = 0;
+    for (; holdout.fold < search->range.count; holdout.fold++) {
+        struct trial *pilot = &search->trials[holdout.fold];
+        TRY(trial_begin(plan, 0, plan->points[0], holdout, pilot));
+        count += pilot->split.held.count;
+        /* A large group can take many more rows out of a fit than a fold's share. */
+        search->range.may_serve &=
+            pilot->split.held.count <= 2 * divide_up(whole->subset.count, holdout.folds);
     }
-    climb->logits = NEW(float, climb->held.count * fit->problem.classes);
-    climb->class_factors = NEW(double, fit->problem.classes);
-    return held && climb->logits && climb->class_factors
-               ? class_factors(&fit->problem, fit->subset, fit->config.settings.class_weight,
-                               climb->class_factors)
-               : OUT_OF_MEMORY();
+    uint32_t *held = NEW(uint32_t, count);
+    search->held = (struct subset){plan->data, held, count};
+    search->logits = NEW(float, count * whole->problem.classes);
+    search->class_factors = NEW(double, whole->problem.classes);
+    if (!held || !search->logits || !search->class_factors) {
+        return OUT_OF_MEMORY();
+    }
+    for (size_t i = 0; i < search->range.count; i++) {
+        const struct subset own = search->trials[i].split.held;
+        held = (uint32_t *)memcpy(held, own.rows, own.count * sizeof *held) + own.count;
+    }
+    return class_factors(&whole->problem, whole->subset, whole->config.settings.class_weight,
+                         search->class_factors);
 }
 
 /* Whether the final fit would be just like the pilots', but for a few more rows. */
-static bool pilots_serve(const struct climb *climb, const struct settings *settings) {
-    return climb->ladder.may_serve && settings->committee == climb->ladder.count &&
-           settings->vote != VOTE_BOOST && settings->patience == 0 && !settings->snapshots;
+static bool pilots_serve(struct decay_pilots range, const struct settings *settings) {
+    return range.may_serve && settings->committee == range.count && settings->vote != VOTE_BOOST &&
+           settings->patience == 0 && !settings->snapshots;
 }
 
-static psbc_status run_climb(struct climb *climb, bool chooses, bool calibrates,
-                             struct rung *best) {
-    struct plan *plan = climb->plan;
-    /* The fixed tensors depend on no label, so the pilots may share the final fit's. */
-    TRY(network_fit_fixed(&climb->fit.config, climb->fit.subset, plan->options, &plan->sibling));
-    climb->fit.sibling = plan->sibling;
-    TRY(split_rows(climb));
-    TRY(try_rung(climb, chooses ? climb->ladder.first : 0, best));
-    if (chooses) {
-        TRY((best->temperature < UNDERFITTED ? lower_decay : raise_decay)(climb, best));
-    }
-    plan->decay = best->decay;
-    best->held_rows = calibrates ? best->held_rows : 0;
-    if (!calibrates || !pilots_serve(climb, &climb->fit.config.settings)) {
-        rung_clear(best);
-    }
-    return PSBC_OK;
-}
-
-psbc_status climb_ladder(struct plan *plan, struct rung *best) {
-    struct climb climb = {.plan = plan};
+psbc_status choose_decay(struct plan *plan, struct decay_result *best) {
+    struct decay_search search = {.plan = plan};
     const struct model_kind *kind = plan->model->kind;
     struct network_config given = model_config(plan->model, &plan->settings);
     TRY(grid_apply(&plan->grid, plan->points[0], &given.settings));
     const bool chooses = isnan(given.settings.weight_decay);
     const bool calibrates = isnan(given.settings.calibration) && given.settings.validation == 0;
     if (plan->start || plan->model->rows < FEWEST_ROWS || !(chooses || calibrates) ||
-        !kind->decay_pilots || !kind->decay_pilots(&given, plan->model->rows, &climb.ladder)) {
+        !kind->decay_pilots || !kind->decay_pilots(&given, plan->model->rows, &search.range)) {
         return PSBC_OK;
     }
-    climb.evens_batches = given.settings.batch_size == AUTO;
+    search.evens_batches = given.settings.batch_size == AUTO;
+    struct fit whole;
     uint32_t *rows = NULL;
-    psbc_status status = plan_fit(plan, 0, plan->points[0], &climb.fit, &rows);
-    status = status ? status : run_climb(&climb, chooses, calibrates, best);
-    for (size_t i = 0; i < MOST_PILOTS; i++) {
-        free(climb.splits[i].rows);
+    psbc_status status = plan_fit(plan, 0, plan->points[0], &whole, &rows);
+    status = status ? status : begin_pilots(&search, &whole);
+    status = status ? status : try_decay(&search, chooses ? search.range.first : 0, best);
+    if (status == PSBC_OK && chooses) {
+        status = (best->temperature < UNDERFITTED ? lower_decay : raise_decay)(&search, best);
     }
-    rung_clear(&climb.last);
-    free((void *)climb.held.rows);
-    free(climb.logits);
-    free(climb.class_factors);
+    plan->decay = best->decay;
+    best->held_rows = calibrates ? best->held_rows : 0;
+    if (status || !calibrates || !pilots_serve(search.range, &whole.config.settings)) {
+        committee_clear(&best->pilots);
+    }
+    for (size_t i = 0; i < MOST_PILOTS; i++) {
+        trial_clear(&search.trials[i]);
+    }
+    committee_clear(&search.last.pilots);
+    free((void *)search.held.rows);
+    free(search.logits);
+    free(search.class_factors);
     free(rows);
     return status;
 }
 
-void pass_on_rung(const struct rung *best, const struct committee *committee) {
+void calibrate_by_pilots(const struct decay_result *best, const struct committee *committee) {
     for (size_t m = 0; best->held_rows > 0 && m < committee->count; m++) {
         struct member *member = &committee->members[m];
         member->temperature = fmin(best->temperature, pow(best->temperature, FINAL_SOFTENING));

@@ -10,17 +10,16 @@
 #include "learn/search/plan.h"
 
 /* What the pilots of one decay came to. */
-struct rung {
+struct decay_result {
     double decay, temperature, loss, accuracy;
-    size_t held_rows;        /* 0 if there is nothing to pass on */
+    size_t held_rows;        /* 0 if they are not to calibrate the model */
     struct committee pilots; /* empty unless they can serve as the model */
 };
 
 /* Sets the plan's decay, if that is "auto" at the winning point of any search. `best` starts as all
- * zeros, and is to be cleared even after a failure. */
-psbc_status climb_ladder(struct plan *plan, struct rung *best);
+ * zeros, and its pilots are to be cleared even after a failure. */
+psbc_status choose_decay(struct plan *plan, struct decay_result *best);
 /* Gives the fitted members the pilots' temperature and held-out accuracy. */
-void pass_on_rung(const struct rung *best, const struct committee *committee);
-void rung_clear(struct rung *rung);
+void calibrate_by_pilots(const struct decay_result *best, const struct committee *committee);
 
 #endif

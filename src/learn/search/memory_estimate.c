@@ -16,10 +16,10 @@ struct job_size {
 static double pilot_networks(const struct plan *plan) {
     const struct network_config given = model_config(plan->model, &plan->settings);
     const struct model_kind *kind = plan->model->kind;
-    struct decay_pilots ladder;
+    struct decay_pilots pilots;
     return !plan->start && kind->decay_pilots &&
-                   kind->decay_pilots(&given, plan->model->rows, &ladder)
-               ? (double)ladder.count + 1
+                   kind->decay_pilots(&given, plan->model->rows, &pilots)
+               ? (double)pilots.count + 1
                : 0;
 }
 

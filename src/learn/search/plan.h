@@ -26,7 +26,14 @@ struct plan {
 };
 
 /* Every stream hangs from (seed, committee, purpose), so no result depends on the order of work. */
-enum purpose { FOR_FINAL_FIT, FOR_FOLDS, FOR_SEARCH_FITS, FOR_SEARCH_ROWS, FOR_PILOTS, FOR_LADDER };
+enum purpose {
+    FOR_FINAL_FIT,
+    FOR_FOLDS,
+    FOR_SEARCH_FITS,
+    FOR_SEARCH_ROWS,
+    FOR_AUGMENTATION,
+    FOR_DECAY
+};
 struct random plan_stream(size_t seed, size_t committee, enum purpose purpose);
 
 /* Groups the rows by class. */

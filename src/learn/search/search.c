@@ -4,14 +4,14 @@
 #include "learn/search/search.h"
 
 #include "base/json.h"
-#include "learn/ensemble/committee_fit.h"
 #include "learn/ensemble/vote.h"
+#include "learn/search/trials.h"
 #include "learn/train/shared_batches.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-struct trials {
+struct search {
     struct plan *plan;
     size_t width;       /* a job takes this many consecutive points through one fold */
     double *accuracies; /* [committees][points][folds] */
@@ -39,7 +39,8 @@ static size_t job_width(const struct plan *plan, size_t trials) {
 
 /* Turns a point's final fit into its trial on a fold. */
 static void fit_for_fold(const struct plan *plan, size_t committee, size_t point, size_t fold,
-                         struct split split, struct fit *fit) {
+                         struct trial *trial) {
+    struct fit *fit = &trial->fit;
     struct settings *settings = &fit->config.settings;
     if (settings->search_epochs != AUTO && !grid_varies(&plan->grid, OPTION_epochs)) {
         settings->epochs = settings->search_epochs;
@@ -52,75 +53,44 @@ static void fit_for_fold(const struct plan *plan, size_t committee, size_t point
     fit->random = random_branch(plan_stream(settings->seed, committee, FOR_SEARCH_FITS),
                                 point * plan->settings.folds + fold);
     fit->row_random = random_branch(plan_stream(settings->seed, committee, FOR_SEARCH_ROWS), fold);
-    fit->subset = split.kept;
     if (settings->patience > 0 && settings->validation == 0) {
-        fit->validation = split.held; /* as in the published search */
+        fit->validation = trial->split.held; /* as in the published search */
     }
 }
 
-/* Leaves the accuracy of a point that diverges at 0: it loses, but does not end the search. */
-static psbc_status score_trial(const struct committee *committee, const struct problem *problem,
-                               struct subset held, double *accuracy) {
-    double error = 1;
-    const psbc_status status = committee_error(committee, problem, held, NULL, &error);
-    *accuracy = status == PSBC_OK ? 1 - error : 0;
-    return status == PSBC_DIVERGED ? PSBC_OK : status;
+/* Where a trial's accuracy belongs. A job's points follow each other, and then come the folds. */
+static size_t place_of(const struct search *search, size_t trial) {
+    const size_t folds = search->plan->settings.folds;
+    const size_t job = trial / search->width;
+    return (job / folds * search->width + trial % search->width) * folds + job % folds;
 }
 
-/* accuracies[i * stride] is for fits[i]. */
-static psbc_status try_together(const struct fit *fits, size_t count, struct subset held,
-                                double *accuracies, size_t stride) {
-    struct committee committees[MAX_SHARED_FITS] = {0};
-    bool diverged[MAX_SHARED_FITS] = {0};
-    psbc_status status = committees_fit(committees, fits, count, diverged);
-    for (size_t i = 0; i < count; i++) {
-        if (status == PSBC_OK && !diverged[i]) {
-            status = score_trial(&committees[i], &fits[i].problem, held, accuracies + i * stride);
-        }
-        committee_clear(&committees[i]);
-    }
-    return status;
-}
-
-static psbc_status try_points(const struct trials *trials, size_t committee, size_t point,
-                              size_t fold, const struct fit *first, struct split split) {
-    const struct plan *plan = trials->plan;
+static psbc_status pose_points(void *context, size_t first, struct trial *trials) {
+    const struct search *search = context;
+    struct plan *plan = search->plan;
     const size_t folds = plan->settings.folds;
-    struct fit fits[MAX_SHARED_FITS];
-    for (size_t i = 0; i < trials->width; i++) {
-        fits[i] = *first;
-        TRY(plan_config(plan, committee, point + i, &fits[i].config));
-        fit_for_fold(plan, committee, point + i, fold, split, &fits[i]);
-    }
-    const size_t together = can_share_batches(&first->config) ? trials->width : 1;
-    for (size_t i = 0; i < trials->width; i += together) {
-        const size_t trial = (committee * plan->grid.points + point + i) * folds + fold;
-        TRY(try_together(fits + i, together, split.held, trials->accuracies + trial, folds));
+    const size_t place = place_of(search, first);
+    const size_t point = place / folds % plan->grid.points;
+    const size_t committee = place / folds / plan->grid.points;
+    const struct holdout holdout = {plan_stream(plan->settings.seed, committee, FOR_FOLDS), folds,
+                                    .fold = place % folds};
+    TRY(trial_begin(plan, committee, point, holdout, trials));
+    for (size_t i = search->width; i-- > 0;) {
+        trials[i] = trials[0];
+        TRY(plan_config(plan, committee, point + i, &trials[i].fit.config));
+        fit_for_fold(plan, committee, point + i, holdout.fold, &trials[i]);
     }
     return PSBC_OK;
 }
 
-static psbc_status run_job(void *context, size_t job, size_t worker) {
-    (void)worker;
-    const struct trials *trials = context;
-    struct plan *plan = trials->plan;
-    const size_t folds = plan->settings.folds;
-    const size_t fold = job % folds;
-    const size_t point = job / folds * trials->width % plan->grid.points;
-    const size_t committee = job / folds * trials->width / plan->grid.points;
-    struct fit fit;
-    struct split split = {0};
-    uint32_t *rows = NULL;
-    psbc_status status = plan_fit(plan, committee, point, &fit, &rows);
-    if (status == PSBC_OK) {
-        status =
-            split_fold(&fit.problem, fit.subset,
-                       plan_stream(plan->settings.seed, committee, FOR_FOLDS), folds, fold, &split);
-    }
-    status = status ? status : try_points(trials, committee, point, fold, &fit, split);
-    free(split.rows);
-    free(rows);
-    return status;
+/* The accuracy of a point that diverges stays 0: it loses, but does not end the search. */
+static psbc_status score_point(void *context, size_t index, const struct trial *trial) {
+    const struct search *search = context;
+    double error = 1;
+    const psbc_status status =
+        committee_error(&trial->committee, &trial->fit.problem, trial->split.held, NULL, &error);
+    search->accuracies[place_of(search, index)] = status == PSBC_OK ? 1 - error : 0;
+    return status == PSBC_DIVERGED ? PSBC_OK : status;
 }
 
 static json_t *point_settings(const struct search_grid *grid, const struct settings *settings) {
@@ -194,7 +164,7 @@ static psbc_status write_table(struct plan *plan, size_t committee, const double
     return table ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-psbc_status search(struct plan *plan) {
+psbc_status run_search(struct plan *plan) {
     const psbc_model *model = plan->model;
     const size_t folds = plan->settings.folds;
     for (size_t k = 0; k < model->class_count; k++) {
@@ -208,16 +178,16 @@ psbc_status search(struct plan *plan) {
     }
     const size_t per_committee = plan->grid.points * folds;
     const size_t count = model->committee_count * per_committee;
-    struct trials trials = {plan, job_width(plan, count), NEW(double, count)};
-    if (!trials.accuracies) {
+    struct search search = {plan, job_width(plan, count), NEW(double, count)};
+    if (!search.accuracies) {
         return OUT_OF_MEMORY();
     }
-    psbc_status status =
-        plan_run(plan, "searching", count / trials.width, (double)count, run_job, &trials);
-    pick_winners(plan, trials.accuracies);
+    psbc_status status = trials_run((struct trials){plan, "searching", count, search.width,
+                                                    pose_points, score_point, .context = &search});
+    pick_winners(plan, search.accuracies);
     for (size_t c = 0; status == PSBC_OK && c < model->committee_count; c++) {
-        status = write_table(plan, c, trials.accuracies + c * per_committee);
+        status = write_table(plan, c, search.accuracies + c * per_committee);
     }
-    free(trials.accuracies);
+    free(search.accuracies);
     return status;
 }

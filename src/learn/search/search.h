@@ -5,6 +5,6 @@
 #include "learn/search/plan.h"
 
 /* Fills the plan's `points` and each committee's table. */
-psbc_status search(struct plan *plan);
+psbc_status run_search(struct plan *plan);
 
 #endif

@@ -1,5 +1,7 @@
 #include "learn/solve/ridge.h"
 
+#include "learn/solve/left_out.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -11,12 +13,8 @@ enum { CHUNK_ROWS = 1024 };
 #define NOTICEABLE 0.003
 #define MOST_PENALTY 1e3
 
-static bool is_dual(const struct ridge *self) {
-    return self->total_rows <= self->width;
-}
-
 static size_t unknowns(const struct ridge *self) {
-    return is_dual(self) ? self->total_rows : self->width;
+    return ridge_is_dual(self) ? self->total_rows : self->width;
 }
 
 static size_t panel_values(const struct ridge *self) {
@@ -28,26 +26,31 @@ static double least_penalty(const struct ridge *self) {
     return fmax(1e-3, 1e-6 * (double)self->total_rows);
 }
 
-static struct ridge_trial take_trial(const struct ridge *self, struct arena *arena) {
-    struct ridge_trial trial = {0};
-    trial.solution = TAKE(arena, float, divide_up(self->outputs, BLOCK) * panel_values(self));
-    trial.residuals = TAKE(arena, float, self->capacity * self->outputs);
-    trial.slack = TAKE(arena, float, self->capacity);
-    return trial;
+static struct ridge_candidate take_candidate(const struct ridge *self, struct arena *arena) {
+    struct ridge_candidate candidate = {0};
+    candidate.solution = TAKE(arena, float, divide_up(self->outputs, BLOCK) * panel_values(self));
+    candidate.residuals = TAKE(arena, float, self->capacity * self->outputs);
+    candidate.left_out =
+        self->has_groups ? TAKE(arena, float, self->capacity * self->outputs) : candidate.residuals;
+    candidate.slack = TAKE(arena, float, self->capacity);
+    return candidate;
 }
 
 void ridge_build(struct ridge *self, struct arena *arena) {
-    self->chunks = is_dual(self) ? 1 : divide_up(self->total_rows, CHUNK_ROWS);
+    self->chunks = ridge_is_dual(self) ? 1 : divide_up(self->total_rows, CHUNK_ROWS);
     self->capacity = divide_up(self->total_rows, self->chunks);
     self->x = TAKE(arena, float, self->capacity * self->width);
     self->targets = TAKE(arena, float, self->capacity * self->outputs);
     self->judged = TAKE(arena, bool, self->capacity);
+    self->group_rows = TAKE(arena, size_t, self->has_groups ? self->capacity : 0);
     self->weights = TAKE(arena, float, self->outputs * self->width);
-    self->cross = TAKE(arena, float, is_dual(self) ? 0 : self->outputs * self->width);
+    self->cross = TAKE(arena, float, ridge_is_dual(self) ? 0 : self->outputs * self->width);
     self->gram = triangle_take(unknowns(self), arena);
     self->factor = triangle_take(unknowns(self), arena);
-    self->best = take_trial(self, arena);
-    self->trial = take_trial(self, arena);
+    self->whitened = TAKE(
+        arena, float, self->has_groups ? divide_up(self->capacity, BLOCK) * panel_values(self) : 0);
+    self->best = take_candidate(self, arena);
+    self->latest = take_candidate(self, arena);
     /* For packing, and later a panel for each thread. */
     self->room =
         TAKE(arena, float, size_max(PACKED_DEPTH / BLOCK, self->crew.threads) * panel_values(self));
@@ -69,24 +72,27 @@ static void combine_rows(const struct ridge *self, size_t outputs, const float *
 psbc_status ridge_add_chunk(struct ridge *self) {
     const struct strided rows = {self->x, self->rows, self->width, self->width, 1};
     const struct strided columns = {self->x, self->width, self->rows, 1, self->width};
-    if (!is_dual(self)) {
+    if (!ridge_is_dual(self)) {
         combine_rows(self, self->outputs, self->targets, self->outputs, self->cross);
     }
-    return triangle_add_gram(self->crew, is_dual(self) ? rows : columns, self->room, self->gram);
+    return triangle_add_gram(self->crew, ridge_is_dual(self) ? rows : columns, self->room,
+                             self->gram);
 }
 
-static float *solution_at(const struct ridge *self, const struct ridge_trial *trial, size_t unknown,
-                          size_t output) {
-    return trial->solution + output / BLOCK * panel_values(self) + unknown * BLOCK + output % BLOCK;
+static float *solution_at(const struct ridge *self, const struct ridge_candidate *candidate,
+                          size_t unknown, size_t output) {
+    return candidate->solution + output / BLOCK * panel_values(self) + unknown * BLOCK +
+           output % BLOCK;
 }
 
 static void solve_outputs(const struct ridge *self, size_t first) {
-    float *panel = solution_at(self, &self->trial, 0, first);
+    float *panel = solution_at(self, &self->latest, 0, first);
     memset(panel, 0, panel_values(self) * sizeof *panel);
     for (size_t i = 0; i < unknowns(self); i++) {
         for (size_t k = first; k < size_min(first + BLOCK, self->outputs); k++) {
-            panel[i * BLOCK + k - first] = is_dual(self) ? self->targets[i * self->outputs + k]
-                                                         : self->cross[k * self->width + i];
+            panel[i * BLOCK + k - first] = ridge_is_dual(self)
+                                               ? self->targets[i * self->outputs + k]
+                                               : self->cross[k * self->width + i];
         }
     }
     solve_forward(self->crew.kernels, self->factor, 0, panel);
@@ -99,14 +105,14 @@ static void find_slack(const struct ridge *self, size_t first, float *panel) {
     const size_t count = size_min(BLOCK, self->rows - first);
     memset(panel, 0, panel_values(self) * sizeof *panel);
     for (size_t i = 0; i < count; i++) {
-        for (size_t j = 0; !is_dual(self) && j < self->width; j++) {
+        for (size_t j = 0; !ridge_is_dual(self) && j < self->width; j++) {
             panel[j * BLOCK + i] = self->x[(first + i) * self->width + j];
         }
-        if (is_dual(self)) {
+        if (ridge_is_dual(self)) {
             panel[(first + i) * BLOCK + i] = 1;
         }
     }
-    solve_forward(self->crew.kernels, self->factor, is_dual(self) ? first / BLOCK : 0, panel);
+    solve_forward(self->crew.kernels, self->factor, ridge_is_dual(self) ? first / BLOCK : 0, panel);
     double squares[BLOCK] = {0};
     for (size_t at = 0; at < panel_values(self); at += BLOCK) {
         for (size_t i = 0; i < BLOCK; i++) {
@@ -114,8 +120,8 @@ static void find_slack(const struct ridge *self, size_t first, float *panel) {
         }
     }
     for (size_t i = 0; i < count; i++) {
-        self->trial.slack[first + i] =
-            (float)fmax(is_dual(self) ? self->trial.penalty * squares[i] : 1 - squares[i], 1e-9);
+        self->latest.slack[first + i] = (float)fmax(
+            ridge_is_dual(self) ? self->latest.penalty * squares[i] : 1 - squares[i], 1e-9);
     }
 }
 
@@ -125,53 +131,61 @@ static psbc_status solve_panel(void *context, size_t index, size_t worker) {
     if (index < output_panels) {
         solve_outputs(self, index * BLOCK);
     } else {
-        find_slack(self, (index - output_panels) * BLOCK, self->room + worker * panel_values(self));
+        const size_t panel = index - output_panels;
+        find_slack(self, panel * BLOCK,
+                   self->has_groups ? self->whitened + panel * panel_values(self)
+                                    : self->room + worker * panel_values(self));
     }
     return progress_add(self->crew.progress, 0);
 }
 
-static void fill_weights(const struct ridge *self, const struct ridge_trial *trial) {
+static void fill_weights(const struct ridge *self, const struct ridge_candidate *candidate) {
     memset(self->weights, 0, self->outputs * self->width * sizeof(float));
-    for (size_t k = 0; is_dual(self) && k < self->outputs; k += BLOCK) {
-        combine_rows(self, size_min(BLOCK, self->outputs - k), solution_at(self, trial, 0, k),
+    for (size_t k = 0; ridge_is_dual(self) && k < self->outputs; k += BLOCK) {
+        combine_rows(self, size_min(BLOCK, self->outputs - k), solution_at(self, candidate, 0, k),
                      BLOCK, self->weights + k * self->width);
     }
-    for (size_t i = 0; !is_dual(self) && i < self->outputs * self->width; i++) {
-        self->weights[i] = *solution_at(self, trial, i % self->width, i / self->width);
+    for (size_t i = 0; !ridge_is_dual(self) && i < self->outputs * self->width; i++) {
+        self->weights[i] = *solution_at(self, candidate, i % self->width, i / self->width);
     }
 }
 
-static void find_residuals(struct ridge *self) {
-    struct ridge_trial *trial = &self->trial;
-    if (!is_dual(self)) {
-        fill_weights(self, trial);
+static psbc_status find_residuals(struct ridge *self) {
+    struct ridge_candidate *candidate = &self->latest;
+    if (!ridge_is_dual(self)) {
+        fill_weights(self, candidate);
         self->crew.kernels->dots(self->rows, self->outputs, self->width, self->x, self->weights,
-                                 trial->residuals);
+                                 candidate->residuals);
     }
-    trial->error = 0;
     for (size_t i = 0, at = 0; i < self->rows; i++) {
         for (size_t k = 0; k < self->outputs; k++, at++) {
-            trial->residuals[at] = is_dual(self)
-                                       ? (float)trial->penalty * *solution_at(self, trial, i, k)
-                                       : self->targets[at] - trial->residuals[at];
-            const double left_out = trial->residuals[at] / trial->slack[i];
-            trial->error += self->judged[i] ? left_out * left_out : 0;
+            candidate->residuals[at] =
+                ridge_is_dual(self)
+                    ? (float)candidate->penalty * *solution_at(self, candidate, i, k)
+                    : self->targets[at] - candidate->residuals[at];
         }
     }
+    TRY(self->has_groups ? leave_groups_out(self) : PSBC_OK);
+    candidate->error = 0;
+    for (size_t at = 0; at < self->rows * self->outputs; at++) {
+        const double left_out = candidate->left_out[at] / candidate->slack[at / self->outputs];
+        candidate->error += self->judged[at / self->outputs] ? left_out * left_out : 0;
+    }
+    return PSBC_OK;
 }
 
 /* Keeps the result as the best, if it is the first or noticeably `better`. */
 static psbc_status try_penalty(struct ridge *self, double penalty, bool *better) {
-    self->trial.penalty = penalty;
+    self->latest.penalty = penalty;
     TRY(triangle_factorise(self->crew, self->gram, penalty, self->factor));
     TRY(run_jobs(divide_up(self->outputs, BLOCK) + divide_up(self->rows, BLOCK), self->crew.threads,
                  solve_panel, self, NULL));
-    find_residuals(self);
-    *better = self->best.penalty == 0 || self->trial.error < (1 - NOTICEABLE) * self->best.error;
+    TRY(find_residuals(self));
+    *better = self->best.penalty == 0 || self->latest.error < (1 - NOTICEABLE) * self->best.error;
     if (*better) {
-        const struct ridge_trial worse = self->best;
-        self->best = self->trial;
-        self->trial = worse;
+        const struct ridge_candidate worse = self->best;
+        self->best = self->latest;
+        self->latest = worse;
     }
     return PSBC_OK;
 }

@@ -8,30 +8,37 @@
 
 #include "learn/solve/panels.h"
 
-struct ridge_trial {
-    double penalty, error; /* the sum of the squared leave-one-out residuals */
-    float *solution;       /* panels of the outputs */
-    float *residuals;      /* [rows][outputs] */
-    float *slack;          /* [rows]: 1 - h */
+struct ridge_candidate {
+    double penalty, error;   /* the sum of the squared leave-one-out residuals */
+    float *solution;         /* panels of the outputs */
+    float *residuals;        /* [rows][outputs] */
+    float *left_out, *slack; /* like those, and [rows]: their quotient is the left-out residual */
 };
 
 struct ridge {
-    /* The caller sets these four first. The width is a multiple of PAD. */
+    /* The caller sets these five first. The width is a multiple of PAD. */
     struct crew crew;
     size_t total_rows, width, outputs;
+    bool has_groups; /* of rows that are left out together */
 
     size_t chunks, capacity; /* how many the rows come in, and the most in one */
     /* The caller fills these for each chunk. Only the last one's rows get residuals. */
     size_t rows;
     float *x, *targets; /* [rows][width], whose mean square length is near 1; [rows][outputs] */
     bool *judged;       /* [rows]: whether it counts in the error */
+    size_t *group_rows; /* [rows], with groups: at a group's first row its size, and otherwise 0 */
 
-    struct ridge_trial best, trial;
+    struct ridge_candidate best, latest;
     float *weights; /* [outputs][width] */
     float *cross;   /* T^T X, like the weights */
     struct triangle gram, factor;
+    float *whitened; /* with groups: panels of L^-1 x, or in the dual of L^-1 e, for each row */
     float *room;
 };
+
+static inline bool ridge_is_dual(const struct ridge *self) {
+    return self->total_rows <= self->width;
+}
 
 void ridge_build(struct ridge *self, struct arena *arena);
 psbc_status ridge_add_chunk(struct ridge *self);

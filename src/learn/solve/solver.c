@@ -1,11 +1,12 @@
 #include "learn/solve/solver.h"
 
-#include "learn/solve/ridge.h"
+#include "learn/solve/left_out.h"
 #include "learn/train/calibration.h"
 #include "model/linear_readout.h"
 #include "model/loss.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Logits are this times the regression's outputs, which brings the temperature into its range. */
@@ -24,11 +25,12 @@ struct solver {
     struct member *member;
     struct ridge ridge;
     double *class_factors;
-    size_t *class_rows;
-    uint32_t *rows; /* the chunk's */
-    float *sums;    /* [2][width] */
-    float *logits;  /* [capacity][classes] */
-    float *work;    /* for each thread */
+    size_t *class_groups; /* how many groups have each class, where a lone row is a group */
+    uint64_t *grouped;    /* with groups, [subset]: a group's hash and a row, sorted */
+    uint32_t *rows;       /* the chunk's */
+    float *sums;          /* [2][width] */
+    float *logits;        /* [capacity][classes] */
+    float *work;          /* for each thread */
     size_t work_size;
 };
 
@@ -38,10 +40,12 @@ static void take_arrays(struct solver *self, struct arena *arena) {
     self->ridge = (struct ridge){{network->kernels, fit->threads, fit->progress},
                                  fit->subset.count,
                                  network->linear->width + PAD,
-                                 .outputs = network->outputs};
+                                 .outputs = network->outputs,
+                                 fit->subset.data->groups != NULL};
     ridge_build(&self->ridge, arena);
     self->class_factors = TAKE(arena, double, network->outputs);
-    self->class_rows = TAKE(arena, size_t, network->outputs);
+    self->class_groups = TAKE(arena, size_t, 2 * network->outputs);
+    self->grouped = TAKE(arena, uint64_t, self->ridge.has_groups ? fit->subset.count : 0);
     self->rows = TAKE(arena, uint32_t, self->ridge.capacity);
     self->sums = TAKE(arena, float, 2 * network->linear->width);
     self->logits = TAKE(arena, float, self->ridge.capacity * network->outputs);
@@ -114,18 +118,75 @@ static psbc_status pose_row(void *context, size_t index, size_t worker) {
     targets[target] += root;
     x[network->linear->width] = CONSTANT;
     network->kernels->rescale(ridge->width, root, 0, x, x);
-    /* A class's only row is sure to be wrong once it is left out. */
-    ridge->judged[index] = root > 0 && self->class_rows[target] > 1;
+    /* A class's only row or group is sure to be wrong once it is left out. */
+    ridge->judged[index] &= root > 0 && self->class_groups[target] > 1;
     return PSBC_OK;
 }
 
+static int rising(const void *first, const void *second) {
+    const uint64_t a = *(const uint64_t *)first;
+    const uint64_t b = *(const uint64_t *)second;
+    return (a > b) - (a < b);
+}
+
+/* Brings each group's rows together, with the groups in no meaningful order. */
+static void sort_by_group(struct solver *self) {
+    const struct subset subset = self->fit->subset;
+    for (size_t i = 0; i < subset.count; i++) {
+        const uint32_t hash = subset.data->groups[subset.rows[i]] * 0x9E3779B1U; /* one to one */
+        self->grouped[i] = (uint64_t)hash << 32 | subset.rows[i];
+    }
+    qsort(self->grouped, subset.count, sizeof *self->grouped, rising);
+}
+
+static bool starts_group(const struct solver *self, size_t index) {
+    return !self->ridge.has_groups || index == 0 || index == self->ridge.total_rows ||
+           self->grouped[index] >> 32 != self->grouped[index - 1] >> 32;
+}
+
+static void count_class_groups(const struct solver *self) {
+    size_t *latest = self->class_groups + self->ridge.outputs; /* the last group with each class */
+    for (size_t i = 0, group = 0; i < self->ridge.total_rows; i++) {
+        const uint32_t row =
+            self->ridge.has_groups ? (uint32_t)self->grouped[i] : self->fit->subset.rows[i];
+        const size_t target = target_of(&self->fit->problem, row);
+        group += starts_group(self, i);
+        self->class_groups[target] += latest[target] != group;
+        latest[target] = group;
+    }
+}
+
+/* A group that is too large, or that the chunk's start cuts, cannot be left out. */
+static void choose_grouped_rows(struct solver *self, size_t chunk) {
+    struct ridge *ridge = &self->ridge;
+    const size_t first = chunk * ridge->total_rows / ridge->chunks;
+    ridge->rows = (chunk + 1) * ridge->total_rows / ridge->chunks - first;
+    for (size_t start = 0, end = 1; start < ridge->rows; start = end++) {
+        while (end < ridge->rows && !starts_group(self, first + end)) {
+            end++;
+        }
+        const bool is_whole = starts_group(self, first + start) && end - start <= LARGEST_LEFT_OUT;
+        for (size_t i = start; i < end; i++) {
+            self->rows[i] = (uint32_t)self->grouped[first + i];
+            ridge->judged[i] = is_whole;
+            ridge->group_rows[i] = is_whole && i == start ? end - start : 0;
+        }
+    }
+}
+
 /* A chunk takes rows from all over the subset, so that each is a fair sample. */
-static psbc_status add_chunk(struct solver *self, size_t chunk) {
+static void choose_rows(struct solver *self, size_t chunk) {
     struct ridge *ridge = &self->ridge;
     ridge->rows = 0;
     for (size_t i = chunk; i < ridge->total_rows; i += ridge->chunks) {
+        ridge->judged[ridge->rows] = true;
         self->rows[ridge->rows++] = self->fit->subset.rows[i];
     }
+}
+
+static psbc_status add_chunk(struct solver *self, size_t chunk) {
+    struct ridge *ridge = &self->ridge;
+    (ridge->has_groups ? choose_grouped_rows : choose_rows)(self, chunk);
     TRY(run_jobs(ridge->rows, ridge->crew.threads, measure_row, self, NULL));
     if (chunk == 0 && !self->fit->start) {
         fit_standardisation(self);
@@ -154,7 +215,9 @@ static void score_row(const struct solver *self, size_t index, bool left_out, fl
     const double weight = weight_of(self, self->rows[index]);
     const double divisor = sqrt(weight) * (left_out ? ridge->best.slack[index] : 1);
     for (size_t k = 0; k < ridge->outputs; k++) {
-        const double residual = ridge->best.residuals[index * ridge->outputs + k] / divisor;
+        const double residual =
+            (left_out ? ridge->best.left_out : ridge->best.residuals)[index * ridge->outputs + k] /
+            divisor;
         logits[k] = (float)(LOGIT_SCALE * ((k == target) - residual));
         totals->loss += weight * residual * residual;
     }
@@ -162,8 +225,8 @@ static void score_row(const struct solver *self, size_t index, bool left_out, fl
     totals->correct += predicted_class(logits, ridge->outputs) == target ? weight : 0;
 }
 
-/* Rows that are left out one at a time stand in for held-out ones. In a continued network they
- * cannot, since it may have seen them before. */
+/* Rows that are left out, one or a group at a time, stand in for held-out ones. In a continued
+ * network they cannot, since it may have seen them before. */
 static void record_and_calibrate(const struct solver *self) {
     const struct fit *fit = self->fit;
     struct member *member = self->member;
@@ -194,9 +257,10 @@ static psbc_status solve(struct solver *self) {
     const struct fit *fit = self->fit;
     TRY(class_factors(&fit->problem, fit->subset, fit->config.settings.class_weight,
                       self->class_factors));
-    for (size_t i = 0; i < fit->subset.count; i++) {
-        self->class_rows[target_of(&fit->problem, fit->subset.rows[i])]++;
+    if (self->ridge.has_groups) {
+        sort_by_group(self);
     }
+    count_class_groups(self);
     for (size_t chunk = 0; chunk < self->ridge.chunks; chunk++) {
         TRY(add_chunk(self, chunk));
     }

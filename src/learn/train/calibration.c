@@ -64,9 +64,9 @@ struct loss_totals score_logits(const struct problem *problem, const double *cla
 psbc_status calibrate(const struct trainer *trainer, struct subset held) {
     const struct fit *fit = &trainer->fit;
     held.count = size_min(held.count, MAX_LOGITS / fit->problem.classes);
-    float *logits = NULL;
+    float *logits = NEW(float, held.count * fit->problem.classes);
     const psbc_status status =
-        subset_logits(trainer->member->network, held, NULL, fit->threads, &logits);
+        subset_logits(trainer->member->network, held, NULL, fit->threads, logits);
     if (status == PSBC_OK) {
         struct member *member = trainer->member;
         member->temperature = best_temperature(&fit->problem, trainer->class_factors, held, logits);

@@ -33,13 +33,12 @@ static psbc_status logits_of_tile(void *context, size_t tile, size_t worker) {
 }
 
 psbc_status subset_logits(const struct network *network, struct subset subset,
-                          const struct move *move, size_t threads, float **logits) {
+                          const struct move *move, size_t threads, float *logits) {
     const size_t work_size = round_up(network->ops->work_size(network, PASS_PREDICT) +
                                           (move ? network->config.features : 0),
                                       PAD);
-    *logits = NEW(float, size_product(subset.count, network->outputs));
     struct logit_job job = {
-        network, subset, move, work_size, NEW(float, size_product(threads, work_size)), *logits};
+        network, subset, move, work_size, NEW(float, size_product(threads, work_size)), logits};
     const psbc_status status = job.work && job.logits
                                    ? run_jobs(divide_up(subset.count, rows_in_job(&job)), threads,
                                               logits_of_tile, &job, NULL)

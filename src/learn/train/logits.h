@@ -4,9 +4,9 @@
 
 #include "learn/train/augment.h"
 
-/* Makes logits[rows][outputs], which the caller frees, even after a failure. Images take the move
+/* Fills logits[rows][outputs], which may be NULL after a failed allocation. Images take the move
  * first, unless that is NULL. */
 psbc_status subset_logits(const struct network *network, struct subset subset,
-                          const struct move *move, size_t threads, float **logits);
+                          const struct move *move, size_t threads, float *logits);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "learn/train/calibration.h"
 #include "learn/train/shared_batches.h"
+#include "learn/train/split.h"
 
 #include <stdlib.h>
 
@@ -108,8 +109,9 @@ psbc_status train_networks(struct trainer *trainers, size_t count) {
     const double share = validates ? settings->validation : settings->calibration;
     struct split split = {NULL, fit->subset, fit->validation};
     if (fit->validation.count == 0 && share > 0) {
-        TRY(split_fraction(&fit->problem, fit->subset, random_branch(fit->row_random, STREAM_SPLIT),
-                           share, &split));
+        const struct holdout holdout = {random_branch(fit->row_random, STREAM_SPLIT),
+                                        .fraction = share};
+        TRY(split_rows(&fit->problem, fit->subset, holdout, &split));
     }
     struct training_loop loop = {trainers, count, split.kept,
                                  .validation = validates ? split.held : fit->validation};

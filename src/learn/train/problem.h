@@ -2,7 +2,6 @@
 #ifndef PSBC_LEARN_TRAIN_PROBLEM_H
 #define PSBC_LEARN_TRAIN_PROBLEM_H
 
-#include "base/random.h"
 #include "model/subset.h"
 
 struct problem {
@@ -38,18 +37,5 @@ static inline size_t class_of(const struct problem *problem, size_t target) {
 /* factors[classes] from option class_weight, scaled so that the subset's mean weight is 1. */
 psbc_status class_factors(const struct problem *problem, struct subset subset, const char *option,
                           double *factors);
-
-/* A stratified split. Free `rows`. */
-struct split {
-    uint32_t *rows;
-    struct subset kept, held;
-};
-
-/* Holds out fold number `fold` of `folds`. The same stream gives the same folds. */
-psbc_status split_fold(const struct problem *problem, struct subset subset, struct random random,
-                       size_t folds, size_t fold, struct split *split);
-/* Holds out a share of each class, but never all of one. */
-psbc_status split_fraction(const struct problem *problem, struct subset subset,
-                           struct random random, double share, struct split *split);
 
 #endif

@@ -1,65 +1,182 @@
+#include "learn/train/split.h"
+
 #include "base/error.h"
-#include "learn/train/problem.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-/* Either folds or a share. */
-struct rule {
-    size_t folds, fold;
-    double share;
+enum { HELD, KEPT }; /* the two folds of a fraction */
+
+/* A group counts for the class of its first row. */
+struct group {
+    uint32_t order, target, rows, rows_of_target, fold;
 };
 
-/* `rank` numbers the rows class after class, so every fold gets its part of each class. */
-static bool is_held(struct rule rule, size_t rank, bool first_of_class) {
-    if (rule.folds > 0) {
-        return rank % rule.folds == rule.fold;
-    }
-    return !first_of_class &&
-           floor((double)(rank + 1) * rule.share) > floor((double)rank * rule.share);
+struct deal {
+    const struct problem *problem;
+    struct holdout holdout;
+    struct subset subset;
+    uint32_t *order, *folds; /* [subset.count]: the rows shuffled, and the fold of each */
+    size_t *class_rows;      /* [classes] */
+    size_t *tallies;         /* [folds][classes + 1], all 0 at first */
+    struct group *groups, **ranked;
+    uint32_t *place_of; /* [data rows]: for a group's number, 1 + its place in `groups` */
+    size_t group_count;
+};
+
+static void take_arrays(struct deal *deal, struct arena *arena) {
+    const psbc_data *data = deal->subset.data;
+    const size_t grouped = data->groups ? deal->subset.count : 0;
+    deal->order = TAKE(arena, uint32_t, deal->subset.count);
+    deal->folds = TAKE(arena, uint32_t, deal->subset.count);
+    deal->class_rows = TAKE(arena, size_t, deal->problem->classes);
+    deal->tallies =
+        TAKE(arena, size_t,
+             size_max(grouped ? deal->holdout.folds : 0, 1) * (deal->problem->classes + 1));
+    deal->groups = TAKE(arena, struct group, grouped);
+    deal->ranked = arena_take(arena, grouped, sizeof(void *));
+    deal->place_of = TAKE(arena, uint32_t, grouped ? data->rows : 0);
 }
 
-static void assign_rows(const struct problem *problem, struct subset shuffled, struct rule rule,
-                        size_t *first_rank, size_t *seen, struct split *split) {
-    for (size_t i = 0; i < shuffled.count; i++) {
-        first_rank[target_of(problem, shuffled.rows[i]) + 1]++;
+/* The rows are ranked class after class, so every fold gets its part of each class. */
+static void deal_rows(struct deal *deal) {
+    const struct holdout holdout = deal->holdout;
+    size_t *next_rank = deal->tallies;
+    size_t *first_rank = deal->class_rows;
+    for (size_t k = 0; k < deal->problem->classes; k++) {
+        next_rank[k + 1] = next_rank[k] + deal->class_rows[k];
+        first_rank[k] = next_rank[k];
     }
-    for (size_t k = 0; k < problem->classes; k++) {
-        first_rank[k + 1] += first_rank[k];
+    for (size_t i = 0; i < deal->subset.count; i++) {
+        const size_t target = target_of(deal->problem, deal->order[i]);
+        const size_t rank = next_rank[target]++;
+        const bool is_due =
+            floor((double)(rank + 1) * holdout.fraction) > floor((double)rank * holdout.fraction);
+        deal->folds[i] = holdout.folds > 0                     ? rank % holdout.folds
+                         : is_due && rank > first_rank[target] ? HELD
+                                                               : KEPT;
     }
+}
+
+static struct group *group_at(struct deal *deal, size_t index) {
+    const uint32_t row = deal->order[index];
+    uint32_t *place = &deal->place_of[deal->subset.data->groups[row]];
+    if (!*place) {
+        struct group *group = deal->ranked[deal->group_count] = &deal->groups[deal->group_count];
+        *group = (struct group){index, .target = target_of(deal->problem, row)};
+        *place = ++deal->group_count;
+    }
+    return &deal->groups[*place - 1];
+}
+
+static int largest_first(const void *first, const void *second) {
+    const struct group *a = *(struct group *const *)first;
+    const struct group *b = *(struct group *const *)second;
+    return a->rows != b->rows ? (a->rows < b->rows ? 1 : -1)
+                              : (a->order > b->order) - (a->order < b->order);
+}
+
+static int by_class(const void *first, const void *second) {
+    const struct group *a = *(struct group *const *)first;
+    const struct group *b = *(struct group *const *)second;
+    return a->target != b->target ? (a->target > b->target ? 1 : -1)
+                                  : (a->order > b->order) - (a->order < b->order);
+}
+
+/* Each joins the fold with the fewest rows of its class, and then with the fewest in all. */
+static void deal_groups_to_folds(struct deal *deal) {
+    const size_t all = deal->problem->classes;
+    qsort((void *)deal->ranked, deal->group_count, sizeof(void *), largest_first);
+    deal->holdout.folds = size_min(deal->holdout.folds, deal->group_count);
+    for (size_t g = 0; g < deal->group_count; g++) {
+        struct group *group = deal->ranked[g];
+        size_t *best = deal->tallies;
+        for (size_t fold = 1; fold < deal->holdout.folds; fold++) {
+            size_t *tally = deal->tallies + fold * (all + 1);
+            if (tally[group->target] != best[group->target]
+                    ? tally[group->target] < best[group->target]
+                    : tally[all] < best[all]) {
+                best = tally;
+                group->fold = fold;
+            }
+        }
+        best[group->target] += group->rows;
+        best[all] += group->rows;
+    }
+}
+
+/* A group is held if that leaves the held rows nearer to their fraction of those so far. */
+static void deal_groups_to_fraction(struct deal *deal) {
+    qsort((void *)deal->ranked, deal->group_count, sizeof(void *), by_class);
+    double owed = 0;
+    for (size_t g = 0; g < deal->group_count; g++) {
+        struct group *group = deal->ranked[g];
+        size_t *left = &deal->class_rows[group->target];
+        owed += deal->holdout.fraction * group->rows;
+        group->fold = 2 * owed >= group->rows && *left > group->rows_of_target ? HELD : KEPT;
+        owed -= group->fold == HELD ? group->rows : 0;
+        *left -= group->fold == HELD ? group->rows_of_target : 0;
+    }
+}
+
+/* The caller frees deal->order, which begins the allocation. */
+static psbc_status deal_out(const struct problem *problem, struct subset subset,
+                            struct holdout holdout, struct deal *deal) {
+    *deal = (struct deal){problem, holdout, .subset = subset};
+    struct arena arena = {0};
+    take_arrays(deal, &arena);
+    if (!arena_commit(&arena)) {
+        return OUT_OF_MEMORY();
+    }
+    take_arrays(deal, &arena);
+    for (size_t i = 0; i < subset.count; i++) {
+        deal->order[i] = subset.rows[i];
+        deal->class_rows[target_of(problem, subset.rows[i])]++;
+    }
+    random_shuffle(&holdout.random, deal->order, subset.count);
+    for (size_t i = 0; subset.data->groups && i < subset.count; i++) {
+        struct group *group = group_at(deal, i);
+        group->rows++;
+        group->rows_of_target += group->target == target_of(problem, deal->order[i]);
+    }
+    /* A single group could only be held out whole, which would leave nothing to learn from. */
+    if (deal->group_count < 2) {
+        deal_rows(deal);
+        return PSBC_OK;
+    }
+    (holdout.folds > 0 ? deal_groups_to_folds : deal_groups_to_fraction)(deal);
+    for (size_t i = 0; i < subset.count; i++) {
+        deal->folds[i] = group_at(deal, i)->fold;
+    }
+    return PSBC_OK;
+}
+
+psbc_status split_rows(const struct problem *problem, struct subset subset, struct holdout holdout,
+                       struct split *split) {
+    struct deal deal;
+    TRY(deal_out(problem, subset, holdout, &deal));
+    const size_t fold = holdout.folds > 0 ? holdout.fold % deal.holdout.folds : HELD;
+    uint32_t *rows = NEW(uint32_t, subset.count);
     size_t kept = 0;
-    size_t held = shuffled.count;
-    for (size_t i = 0; i < shuffled.count; i++) {
-        const size_t target = target_of(problem, shuffled.rows[i]);
-        const bool hold = is_held(rule, first_rank[target] + seen[target], seen[target] == 0);
-        split->rows[hold ? --held : kept++] = shuffled.rows[i];
-        seen[target]++;
+    for (size_t i = 0, held = subset.count; rows && i < subset.count; i++) {
+        rows[deal.folds[i] == fold ? --held : kept++] = deal.order[i];
     }
-    split->kept = (struct subset){shuffled.data, split->rows, kept};
-    split->held = (struct subset){shuffled.data, split->rows + kept, shuffled.count - kept};
-}
-
-static psbc_status split_by(const struct problem *problem, struct subset subset,
-                            struct random random, struct rule rule, struct split *split) {
-    uint32_t *order = memory_copy(subset.rows, subset.count, sizeof *order);
-    size_t *counts = NEW(size_t, 2 * problem->classes + 1);
-    split->rows = order && counts ? NEW(uint32_t, subset.count) : NULL;
-    if (split->rows) {
-        random_shuffle(&random, order, subset.count);
-        assign_rows(problem, (struct subset){subset.data, order, subset.count}, rule, counts,
-                    counts + problem->classes + 1, split);
+    free(deal.order);
+    if (!rows) {
+        return OUT_OF_MEMORY();
     }
-    free(order);
-    free(counts);
-    return split->rows ? PSBC_OK : OUT_OF_MEMORY();
+    *split = (struct split){
+        rows, {subset.data, rows, kept}, {subset.data, rows + kept, subset.count - kept}};
+    return PSBC_OK;
 }
 
-psbc_status split_fold(const struct problem *problem, struct subset subset, struct random random,
-                       size_t folds, size_t fold, struct split *split) {
-    return split_by(problem, subset, random, (struct rule){folds, fold, 0}, split);
-}
-
-psbc_status split_fraction(const struct problem *problem, struct subset subset,
-                           struct random random, double share, struct split *split) {
-    return split_by(problem, subset, random, (struct rule){0, 0, share}, split);
+psbc_status deal_folds(const struct problem *problem, struct subset subset, struct holdout holdout,
+                       uint32_t *fold_of) {
+    struct deal deal;
+    TRY(deal_out(problem, subset, holdout, &deal));
+    for (size_t i = 0; i < subset.count; i++) {
+        fold_of[deal.order[i]] = deal.folds[i];
+    }
+    free(deal.order);
+    return PSBC_OK;
 }

@@ -1,6 +1,8 @@
 /* Folds, the grid search, committees and their votes. */
 #include "support/networks.h"
 
+#include "learn/train/split.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +22,7 @@ static void folds_are_stratified_and_hold_each_row_once(void **state) {
     for (size_t fold = 0; fold < 5; fold++) {
         struct split split;
         size_t held[3] = {0};
-        assert_ok(split_fold(&problem, all_rows(data), dice, 5, fold, &split));
+        assert_ok(split_rows(&problem, all_rows(data), (struct holdout){dice, 5, fold, 0}, &split));
         assert_int_equal(split.kept.count + split.held.count, 103);
         for (size_t i = 0; i < split.held.count; i++) {
             times_held[split.held.rows[i]]++;
