@@ -204,7 +204,7 @@ size_t data_bytes(const psbc_data *data) {
         return 0;
     }
     for (size_t row = 0; data->type == PSBC_SPARSE && row < data->rows; row++) {
-        bytes += psbc_data_sparse_rows(data)[row].count * (sizeof(int32_t) + sizeof(float));
+        bytes += psbc_data_sparse_rows(data)[row].count * SPARSE_ENTRY_BYTES;
     }
     return bytes;
 }

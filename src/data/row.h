@@ -9,6 +9,8 @@ enum { MOST_ALWAYS_DENSE = 512 };
 /* A wider one counts as sparse if fewer than one cell in this many is other than 0. */
 enum { SPARSE_FROM_ONE_IN = 8 };
 
+enum { SPARSE_ENTRY_BYTES = sizeof(int32_t) + sizeof(float) };
+
 /* Of a value in a dense row. */
 static inline size_t type_size(psbc_type type) {
     return type == PSBC_UINT8 ? 1 : sizeof(float);

@@ -2,6 +2,7 @@
 
 #include "base/bytes.h"
 #include "base/memory.h"
+#include "io/images/image_formats.h"
 
 #include <string.h>
 #include <strings.h>
@@ -50,8 +51,8 @@ static const char *advice_for(struct source *source) {
         {"<html", "a web page, and not the data that it may link to"},
         {"SQLite f", "an SQLite database; export the table as CSV"},
         {"\x89HDF", "an HDF5 file; save its arrays as NPY"},
-        {"\x89PNG", "a PNG image, which psbc reads only from a file of its own, by name"},
-        {"\xff\xd8\xff", "a JPEG image, which psbc reads only from a file of its own, by name"},
+        {PNG_MARK, "a PNG image, which psbc reads only from a file of its own, by name"},
+        {JPEG_MARK, "a JPEG image, which psbc reads only from a file of its own, by name"},
         {"BZh91AY", "packed with bzip2" BY_PIPE("bzcat")},
         {"\xfd\x37zXZ", "packed with xz" BY_PIPE("xzcat")},
         {"\x28\xb5\x2f\xfd", "packed with zstd" BY_PIPE("zstdcat")},

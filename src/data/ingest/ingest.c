@@ -143,8 +143,7 @@ static psbc_status profile_pass(struct ingest *ingest, struct table_profile *pro
         if (ingest->ended) {
             return PSBC_OK;
         }
-        TRY(request_check_size(rows->request, rows->name, ingest->rows_profiled + 1, rows->width,
-                               ingest->store.data->mapping ? 0 : 1));
+        TRY(store_check_size(&ingest->store, ingest->rows_profiled + 1, rows->width, 1));
         TRY(profile_take_row(profile));
         /* A failure here comes again in the second pass, if it still holds under the schema. */
         if (ingest->storing_early && (profile->found_words || store_row(ingest, code) != PSBC_OK)) {
@@ -322,9 +321,8 @@ static psbc_status map_or_check_size(const struct ingest *ingest) {
     if (rows->methods->map && uses_every_column(ingest)) {
         rows->methods->map(rows, data);
     }
-    const size_t cell_bytes = rows->has_fractions ? sizeof(float) : 1;
-    return request_check_size(request, rows->name, rows->count, rows->width,
-                              data->mapping ? 0 : cell_bytes);
+    return store_check_size(&ingest->store, rows->count, rows->width,
+                            rows->has_fractions ? sizeof(float) : 1);
 }
 
 psbc_status ingest_start(struct ingest *ingest) {
@@ -395,7 +393,7 @@ psbc_status ingest_read_chunk(struct ingest *ingest, const psbc_data **chunk) {
     const size_t most = size_min(divide_up(room, row_bytes), CHUNK_ROWS);
     store_empty(store);
     while (!ingest->ended && store->data->rows < most &&
-           store->text_size + store->entry_count * (sizeof(int32_t) + sizeof(float)) < room) {
+           store->text_size + store->entry_count * SPARSE_ENTRY_BYTES < room) {
         TRY(store_next_row(ingest));
     }
     *chunk = store->data->rows ? store->data : NULL;

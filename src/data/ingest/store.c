@@ -13,12 +13,17 @@ static void *resized(void *block, size_t count, size_t size, bool *failed) {
     return moved ? moved : block;
 }
 
+psbc_status store_check_size(const struct store *store, size_t rows, size_t columns,
+                             size_t cell_bytes) {
+    return request_check_size(store->request, store->name, rows, columns,
+                              store->data->mapping ? 0 : cell_bytes);
+}
+
 static psbc_status resize(struct store *store, size_t rows, psbc_type type) {
     psbc_data *data = store->data;
     const size_t features = data->schema->features;
     const bool dense = type != PSBC_SPARSE;
-    TRY(request_check_size(store->request, store->name, rows, dense ? features : 1,
-                           data->mapping ? 0 : row_stride(type, 1)));
+    TRY(store_check_size(store, rows, dense ? features : 1, row_stride(type, 1)));
     bool failed = false;
     if (!data->mapping) {
         data->values = data->storage =
@@ -171,7 +176,7 @@ psbc_status store_add_sparse(struct store *store, psbc_sparse_row row) {
     psbc_data *data = store->data;
     const size_t words = 2 * row.count;
     store->entry_count += row.count;
-    if (2 * store->entry_count * sizeof(int32_t) > store->request->memory) {
+    if (store->entry_count * SPARSE_ENTRY_BYTES > store->request->memory) {
         return FAIL(PSBC_NO_MEMORY,
                     "%s: the entries of its first %s pass the limit of %zu MB ({max_data_mb})",
                     store->name, phrase_count(data->rows + 1, "row").text,

@@ -18,6 +18,9 @@ struct store {
     size_t entry_count; /* of sparse rows */
 };
 
+/* Refuses rows that would not fit. Those of a mapped file take no memory. */
+psbc_status store_check_size(const struct store *store, size_t rows, size_t columns,
+                             size_t cell_bytes);
 /* Makes room for exactly this many rows, which is no fewer than there are. */
 psbc_status store_reserve(struct store *store, size_t rows);
 /* Each adds a row, whose label, weight and carried cells are then the caller's to set. */

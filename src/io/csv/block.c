@@ -47,10 +47,11 @@ static psbc_status split_some(void *context, size_t job, size_t worker) {
     return PSBC_OK;
 }
 
-/* The header may follow a byte-order mark. */
-static bool may_be_header(const char *line, const char *header) {
-    return header &&
-           (*line == *"\ufeff" || (*line == *header && strncmp(line, header, strlen(header)) == 0));
+bool is_header_again(const char *line, const char *header) {
+    line +=
+        *line == *"\ufeff" && strncmp(line, "\ufeff", strlen("\ufeff")) == 0 ? strlen("\ufeff") : 0;
+    return header && *line == *header && strncmp(line, header, strlen(header)) == 0 &&
+           strchr("\n", line[strlen(header)]);
 }
 
 void block_fill(struct block *block, struct text *text, struct dialect dialect, const char *stops,
@@ -60,7 +61,7 @@ void block_fill(struct block *block, struct text *text, struct dialect dialect, 
     block->dialect = dialect;
     for (; block->count < block->capacity; block->count++, text->line++) {
         char *end = memchr(text->start, '\n', (size_t)(text->end - text->start));
-        bool is_plain = end && !may_be_header(text->start, header);
+        bool is_plain = end && !is_header_again(text->start, header);
         for (const char *stop = stops; is_plain && *stop; stop++) {
             is_plain = !memchr(text->start, *stop, (size_t)(end - text->start));
         }

@@ -171,13 +171,6 @@ static psbc_status reconsider_decimal_mark(struct csv *csv, struct record *recor
     return PSBC_OK;
 }
 
-/* Files that were joined end to end have their header, and any byte-order mark, more than once. */
-static bool repeats_header(const struct csv *csv, const char *line) {
-    const char *header = csv->header_line;
-    line += strncmp(line, "\ufeff", strlen("\ufeff")) == 0 ? strlen("\ufeff") : 0;
-    return header && *line == *header && !csv->header_could_be_row && strcmp(line, header) == 0;
-}
-
 /* The letters that could settle the decimal mark. Between commas, a decimal comma has to be quoted.
  */
 static const char *deciding_letters(const struct csv *csv) {
@@ -189,7 +182,7 @@ static const char *deciding_letters(const struct csv *csv) {
 static psbc_status take_record(struct csv *csv, struct record *record, bool *is_blank_line) {
     char *line = NULL;
     TRY(take_line(csv, &line));
-    while (line && repeats_header(csv, line)) {
+    while (line && !csv->header_could_be_row && is_header_again(line, csv->header_line)) {
         WARN_ONCE(csv, HEADER_AGAIN, "the header comes again; such lines are left out");
         TRY(take_line(csv, &line));
     }

@@ -63,14 +63,16 @@ static void react_and_solve(const struct band *factors, const struct layer *laye
 
 enum { PIECES = 4 };
 
-/* One step of one line's sweep, which returns the unknown and its place. */
-INLINE float substitute_one(size_t width, bool upward, struct band band, size_t step,
-                            const float *values, vec recent[][TILE_VECTORS], size_t *feature) {
+/* One step of one line's sweep. */
+INLINE void substitute_one(size_t width, bool upward, bool stores, struct band band, size_t step,
+                           float *values, vec recent[][TILE_VECTORS]) {
     const size_t i = upward ? band.size - 1 - step : step;
-    *feature = (size_t)band.order[i];
-    vec x[TILE_VECTORS] = {vec_set(values[*feature])};
+    float *value = values + band.order[i];
+    vec x[TILE_VECTORS] = {vec_set(*value)};
     substitute(width, upward, diagonal_at(width, band, i), recent, x);
-    return x[0][0];
+    if (stores) {
+        *value = x[0][0];
+    }
 }
 
 /* Each step waits for the one before, so the line is cut into pieces that are swept side by side.
@@ -79,23 +81,18 @@ INLINE void sweep_one(size_t width, bool upward, struct band band, float *values
     const bool cuts = band.reach > 0 && band.reach * 2 * PIECES <= band.size;
     const size_t length = cuts ? band.size / PIECES : 0;
     vec recent[PIECES][MAX_BANDWIDTH][TILE_VECTORS] = {{{{0}}}};
-    size_t feature = 0;
     for (size_t before = cuts ? band.reach : 0; before > 0; before--) {
         UNROLL for (size_t p = 1; p < PIECES; p++) {
-            substitute_one(width, upward, band, p * length - before, values, recent[p], &feature);
+            substitute_one(width, upward, false, band, p * length - before, values, recent[p]);
         }
     }
     for (size_t step = 0; step < length; step++) {
         UNROLL for (size_t p = 0; p < PIECES; p++) {
-            const float x =
-                substitute_one(width, upward, band, p * length + step, values, recent[p], &feature);
-            values[feature] = x;
+            substitute_one(width, upward, true, band, p * length + step, values, recent[p]);
         }
     }
     for (size_t step = PIECES * length; step < band.size; step++) {
-        const float x =
-            substitute_one(width, upward, band, step, values, recent[PIECES - 1], &feature);
-        values[feature] = x;
+        substitute_one(width, upward, true, band, step, values, recent[PIECES - 1]);
     }
 }
 

@@ -18,12 +18,15 @@ static json_t *ratio(size_t part, size_t whole) {
 }
 
 /* correct[0] is the committee's count, and the members' follow. */
-static psbc_status count_pair(const struct committee *committee, const struct problem *problem,
-                              struct subset subset, struct committee_output *verdict,
-                              size_t *correct) {
-    for (size_t first = 0; first < subset.count; first += TILE) {
+static psbc_status count_pair(const psbc_predictor *predictor, size_t worker,
+                              const struct committee *committee, const struct problem *problem,
+                              struct subset subset, size_t *correct) {
+    struct committee_output *verdict = &predictor->buffers[worker].verdict;
+    const size_t tile = predictor_tile(predictor, subset.data->type);
+    for (size_t first = 0; first < subset.count; first += tile) {
         const void *at[TILE + ROWS_AHEAD];
-        const struct row_pointers rows = subset_rows(subset, first, TILE, at);
+        const struct row_pointers rows =
+            predictor_take(predictor, worker, subset_rows(subset, first, tile, at), at);
         TRY(committee_predict(verdict, committee, rows));
         for (size_t i = 0; i < rows.count; i++) {
             const size_t target = target_of(problem, subset.rows[first + i]);
@@ -50,9 +53,8 @@ static psbc_status evaluate_pair(void *context, size_t index, size_t worker) {
             rows[subset.count++] = row;
         }
     }
-    status = status ? status
-                    : count_pair(committee, &problem, subset,
-                                 &e->predictor->buffers[worker].verdict, correct);
+    status =
+        status ? status : count_pair(e->predictor, worker, committee, &problem, subset, correct);
     if (status == PSBC_OK) {
         json_t *members = json_array();
         for (size_t m = 0; m < committee->count; m++) {

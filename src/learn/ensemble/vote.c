@@ -26,43 +26,6 @@ void committee_output_build(struct committee_output *verdict, const struct commi
     verdict->probabilities = TAKE(arena, double, TILE *outputs);
 }
 
-static size_t rows_expanded_at_once(const struct schema *schema) {
-    return size_clamp((1 << 18) / schema->features, 1, TILE);
-}
-
-void committee_output_allow_sparse(struct committee_output *verdict,
-                                   const struct committee *committee, const struct schema *schema,
-                                   struct arena *arena) {
-    const bool expands = !committee->members->network->ops->takes_sparse_rows;
-    verdict->schema = schema;
-    verdict->expanded =
-        TAKE(arena, float, expands ? rows_expanded_at_once(schema) * schema->features : 0);
-}
-
-static psbc_status member_outputs(const struct committee_output *verdict,
-                                  const struct network *network, struct row_pointers rows,
-                                  float *outputs) {
-    if (rows.type != PSBC_SPARSE || network->ops->takes_sparse_rows) {
-        return network_predict(network, rows, verdict->work, outputs);
-    }
-    const size_t most = rows_expanded_at_once(verdict->schema);
-    for (size_t first = 0; first < rows.count; first += most) {
-        const void *at[TILE + ROWS_AHEAD];
-        const struct row_pointers dense = {at, size_min(most, rows.count - first), PSBC_FLOAT32,
-                                           ROWS_RAW};
-        for (size_t i = 0; i < dense.count + ROWS_AHEAD; i++) {
-            float *row =
-                verdict->expanded + size_min(i, dense.count - 1) * verdict->schema->features;
-            if (i < dense.count) {
-                row_expand(verdict->schema, rows.at[first + i], rows.type, row);
-            }
-            at[i] = row;
-        }
-        TRY(network_predict(network, dense, verdict->work, outputs + first * network->outputs));
-    }
-    return PSBC_OK;
-}
-
 size_t argmax(const double *scores, size_t count) {
     size_t best = 0;
     for (size_t k = 1; k < count; k++) {
@@ -144,7 +107,7 @@ psbc_status committee_predict(struct committee_output *verdict, const struct com
     for (size_t m = 0; m < committee->count; m++) {
         const struct member *member = &committee->members[m];
         float *own = verdict->outputs + m * TILE * outputs;
-        TRY(member_outputs(verdict, member->network, rows, own));
+        TRY(network_predict(member->network, rows, verdict->work, own));
         for (size_t i = 0; member->temperature != 1 && i < rows.count * outputs; i++) {
             own[i] = (float)(own[i] / member->temperature);
         }

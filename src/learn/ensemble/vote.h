@@ -12,8 +12,6 @@ struct committee_output {
     float *work;
     float *outputs; /* [members][TILE][outputs] */
     struct vote *votes;
-    const struct schema *schema;
-    float *expanded; /* sparse rows, for a network that takes none */
     /* The result. With two classes it is a margin, which is 0 or more for class 1. */
     size_t choices[TILE];
     double margins[TILE];
@@ -23,10 +21,6 @@ struct committee_output {
 /* Takes room for the largest of the committees. */
 void committee_output_build(struct committee_output *verdict, const struct committee *committees,
                             size_t count, struct arena *arena);
-/* Takes more, so that the rows may be sparse whatever the committee's networks take. */
-void committee_output_allow_sparse(struct committee_output *verdict,
-                                   const struct committee *committee, const struct schema *schema,
-                                   struct arena *arena);
 psbc_status committee_predict(struct committee_output *verdict, const struct committee *committee,
                               struct row_pointers rows);
 

@@ -9,6 +9,7 @@
 struct thread_buffers {
     _Alignas(64) struct committee_output verdict;
     double *scores, *probabilities, *odds; /* [TILE][classes] */
+    float *expanded;                       /* sparse rows, for networks that take none */
 };
 
 /* Fills the buffers' scores and probabilities. */

@@ -17,6 +17,39 @@ struct prediction {
     size_t tile;                       /* rows in a job */
 };
 
+/* 0 where the networks take sparse rows as they are. */
+static size_t expanded_rows(const psbc_model *model) {
+    enum { MOST_VALUES = 1 << 18 };
+    return model->committees->members->network->ops->takes_sparse_rows
+               ? 0
+               : size_clamp(MOST_VALUES / model->schema->features, 1, TILE);
+}
+
+/* Networks that take one row at a time do much for each, so even a few rows are shared out. */
+size_t predictor_tile(const psbc_predictor *predictor, psbc_type type) {
+    const size_t expanded = type == PSBC_SPARSE ? expanded_rows(predictor->model) : 0;
+    return predictor->model->committees->members->network->tile == 1 ? 1
+           : expanded                                                ? expanded
+                                                                     : TILE;
+}
+
+struct row_pointers predictor_take(const psbc_predictor *predictor, size_t worker,
+                                   struct row_pointers rows, const void **at) {
+    const struct schema *schema = predictor->model->schema;
+    if (rows.type != PSBC_SPARSE || expanded_rows(predictor->model) == 0) {
+        return rows;
+    }
+    for (size_t i = 0; i < rows.count + ROWS_AHEAD; i++) {
+        float *row =
+            predictor->buffers[worker].expanded + size_min(i, rows.count - 1) * schema->features;
+        if (i < rows.count) {
+            row_expand(schema, at[i], rows.type, row);
+        }
+        at[i] = row;
+    }
+    return (struct row_pointers){at, rows.count, PSBC_FLOAT32, ROWS_RAW};
+}
+
 static void take_buffers(psbc_predictor *predictor, struct arena *arena) {
     const psbc_model *model = predictor->model;
     predictor->buffers = TAKE(arena, struct thread_buffers, predictor->threads);
@@ -24,7 +57,7 @@ static void take_buffers(psbc_predictor *predictor, struct arena *arena) {
         struct thread_buffers measured;
         struct thread_buffers *buffers = predictor->buffers ? &predictor->buffers[i] : &measured;
         committee_output_build(&buffers->verdict, model->committees, model->committee_count, arena);
-        committee_output_allow_sparse(&buffers->verdict, model->committees, model->schema, arena);
+        buffers->expanded = TAKE(arena, float, expanded_rows(model) * model->schema->features);
         buffers->scores = TAKE(arena, double, TILE * model->class_count);
         buffers->probabilities = TAKE(arena, double, TILE * model->class_count);
         buffers->odds = TAKE(arena, double, TILE * model->class_count);
@@ -60,7 +93,7 @@ static void margins_to_scores(const psbc_model *model, struct thread_buffers *bu
     }
 }
 
-static struct row_pointers tile_at(const struct prediction *prediction, size_t first,
+static struct row_pointers tile_at(const struct prediction *prediction, size_t first, size_t worker,
                                    const void *at[TILE + ROWS_AHEAD]) {
     const size_t stride =
         row_stride(prediction->type, prediction->predictor->model->schema->features);
@@ -68,13 +101,13 @@ static struct row_pointers tile_at(const struct prediction *prediction, size_t f
     for (size_t i = 0; i < count + ROWS_AHEAD; i++) {
         at[i] = prediction->values + size_min(first + i, prediction->rows - 1) * stride;
     }
-    return (struct row_pointers){at, count, prediction->type, ROWS_RAW};
+    return predictor_take(prediction->predictor, worker,
+                          (struct row_pointers){at, count, prediction->type, ROWS_RAW}, at);
 }
 
-/* Networks that take one row at a time do much for each, so even a few rows are shared out. */
 static psbc_status run_tiles(struct prediction *prediction, job_fn job) {
     const psbc_predictor *predictor = prediction->predictor;
-    prediction->tile = predictor->model->committees->members->network->tile == 1 ? 1 : TILE;
+    prediction->tile = predictor_tile(predictor, prediction->type);
     return run_jobs(divide_up(prediction->rows, prediction->tile), predictor->threads, job,
                     prediction, NULL);
 }
@@ -83,7 +116,7 @@ static psbc_status margins_of_tile(void *context, size_t tile, size_t worker) {
     const struct prediction *prediction = context;
     struct committee_output *verdict = &prediction->predictor->buffers[worker].verdict;
     const void *at[TILE + ROWS_AHEAD];
-    const struct row_pointers rows = tile_at(prediction, tile * prediction->tile, at);
+    const struct row_pointers rows = tile_at(prediction, tile * prediction->tile, worker, at);
     TRY(committee_predict(verdict, prediction->committee, rows));
     memcpy(prediction->scores + tile * prediction->tile, verdict->margins,
            rows.count * sizeof(double));
@@ -104,7 +137,7 @@ static psbc_status predict_tile(void *context, size_t tile, size_t worker) {
     const size_t classes = model->class_count;
     const size_t first = tile * prediction->tile;
     const void *at[TILE + ROWS_AHEAD];
-    const struct row_pointers rows = tile_at(prediction, first, at);
+    const struct row_pointers rows = tile_at(prediction, first, worker, at);
     const bool pairs = model->committee_count > 1;
     TRY(pairs ? one_vs_one_predict(model, buffers, rows)
               : committee_predict(&buffers->verdict, model->committees, rows));
@@ -129,16 +162,19 @@ static psbc_status predict_tile(void *context, size_t tile, size_t worker) {
     return PSBC_OK;
 }
 
-psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values, psbc_type type,
-                              size_t rows, int32_t *labels, double *scores, double *probabilities) {
-    if (probabilities && !predictor->model->kind->has_probabilities) {
+static psbc_status predict(struct prediction prediction) {
+    if (prediction.probabilities && !prediction.predictor->model->kind->has_probabilities) {
         return FAIL(PSBC_BAD_USAGE, "the paper's model gives scores, not probabilities; "
                                     "{model='additive'} and {model='mixture'} give both");
     }
-    TRY(rows_check_form(values, type, rows, predictor->model->schema->features));
-    struct prediction prediction = {
-        predictor, values, type, rows, labels, scores, .probabilities = probabilities};
     return run_tiles(&prediction, predict_tile);
+}
+
+psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values, psbc_type type,
+                              size_t rows, int32_t *labels, double *scores, double *probabilities) {
+    TRY(rows_check_form(values, type, rows, predictor->model->schema->features));
+    return predict((struct prediction){predictor, values, type, rows, labels, scores,
+                                       .probabilities = probabilities});
 }
 
 static void withdraw(size_t classes, size_t row, int32_t *labels, double *scores,
@@ -159,8 +195,8 @@ static void withdraw(size_t classes, size_t row, int32_t *labels, double *scores
 psbc_status psbc_predict(psbc_predictor *predictor, const psbc_data *data, int32_t *labels,
                          double *scores, double *probabilities) {
     TRY(schema_check_match(predictor->model->schema, data->schema));
-    TRY(psbc_predict_rows(predictor, data->values, data->type, data->rows, labels, scores,
-                          probabilities));
+    TRY(predict((struct prediction){predictor, data->values, data->type, data->rows, labels, scores,
+                                    .probabilities = probabilities}));
     for (size_t row = 0; data->unreadable && row < data->rows; row++) {
         if (data->unreadable[row]) {
             withdraw(predictor->model->class_count, row, labels, scores, probabilities);

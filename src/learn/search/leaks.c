@@ -89,16 +89,18 @@ static bool gives_away(struct subset subset, struct feature_run column) {
 }
 
 /* Marks the columns that are not 0 in all the screened rows, which in sparse rows are few. */
-static void mark_varying(struct subset subset, bool *varies) {
+static psbc_status mark_varying(struct subset subset, bool **varies) {
     const struct schema *schema = subset.data->schema;
+    *varies = NEW(bool, schema->features);
     const size_t count = size_min(subset.count, SCREENED_ROWS);
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; *varies && i < count; i++) {
         const void *row = data_row(subset.data, subset.rows[i * subset.count / count]);
         for (struct entry_walk walk = entries_in(row, subset.data->type, 0, schema->features);
              next_entry(&walk);) {
-            varies[schema_column_around(schema, walk.feature).first] = true;
+            (*varies)[schema_column_around(schema, walk.feature).first] = true;
         }
     }
+    return *varies ? PSBC_OK : OUT_OF_MEMORY();
 }
 
 static struct phrase column_phrase(const struct schema *schema, size_t input) {
@@ -115,15 +117,11 @@ psbc_status notice_leaks(struct subset subset, const psbc_options *options) {
         schema_inputs(schema) < 2) {
         return PSBC_OK;
     }
-    bool *varies = NEW(bool, schema->features);
-    if (!varies) {
-        return OUT_OF_MEMORY();
-    }
-    mark_varying(subset, varies);
+    bool *varies = NULL;
+    TRY(subset.data->type == PSBC_SPARSE ? mark_varying(subset, &varies) : PSBC_OK);
     for (size_t i = 0; i < schema_inputs(schema); i++) {
         const struct feature_run column = schema_column_run(schema, i);
-        if ((varies[column.first] || subset.data->type != PSBC_SPARSE) &&
-            gives_away(subset, column)) {
+        if ((!varies || varies[column.first]) && gives_away(subset, column)) {
             options_notice(options,
                            "%s by itself all but gives the label away; leave it out if it is not "
                            "known before the label is",

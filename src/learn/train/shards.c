@@ -23,13 +23,10 @@ void shards_build(struct shards *shards, size_t batch_size, size_t threads, psbc
     const struct network *network = shards->network;
     const size_t row_bytes = network->config.features * type_size(type);
     shards->equal = size_clamp(divide_up(batch_size, network->shard_rows), 1, MAX_EQUAL_SHARDS);
-    shards->count = shards->equal;
-    for (size_t rows = batch_size / shards->equal;
-         shards->equal > 1 && network->tile == 1 && rows > 1 &&
-         shards->count < shards->equal + HALVINGS;
-         rows /= 2) {
-        shards->count++;
-    }
+    const bool halves = shards->equal > 1 && network->tile == 1;
+    const size_t shard_rows = size_max(batch_size / shards->equal, 1);
+    shards->count =
+        shards->equal + (halves ? size_min(HALVINGS, (size_t)log2((double)shard_rows)) : 0);
     shards->threads = size_min(threads, shards->equal);
     shards->bag_gradients = TAKE(arena, float, batch_size *bags_outputs(network->bags));
     for (size_t i = 0; i < shards->count; i++) {
