@@ -2,7 +2,6 @@
 
 #include "base/platform/platform.h"
 #include "base/resources.h"
-#include "psbc.h"
 
 #include <stdint.h>
 #include <stdlib.h>
@@ -33,6 +32,19 @@ void *memory_zeroed(size_t count, size_t size) {
 void *memory_copy(const void *source, size_t count, size_t size) {
     void *copy = memory_zeroed(count, size);
     return copy && count ? memcpy(copy, source, count * size) : copy;
+}
+
+/* The capacity is the next power of two, so nobody has to keep it. */
+psbc_status memory_grow(void *items, size_t count, size_t size) {
+    void *block = NULL;
+    memcpy((void *)&block, items, sizeof block);
+    block =
+        count & (count - 1) ? block : realloc(block, size_product(size_max(2 * count, 1), size));
+    if (!block) {
+        return OUT_OF_MEMORY();
+    }
+    memcpy(items, (void *)&block, sizeof block);
+    return PSBC_OK;
 }
 
 void memory_expect_random_reads(void *block) {

@@ -2,15 +2,19 @@
 #ifndef PSBC_BASE_MEMORY_H
 #define PSBC_BASE_MEMORY_H
 
-#include <stddef.h>
+#include "base/error.h"
 
 /* Zeroed and aligned to a cache line; NULL on failure, never for a count of 0. */
 void *memory_zeroed(size_t count, size_t size);
 void *memory_copy(const void *source, size_t count, size_t size);
+/* Makes room for one more item after `count`, in an array that only this has allocated. `items` is
+ * the address of its pointer. */
+psbc_status memory_grow(void *items, size_t count, size_t size);
 /* Asks for huge pages under a large block from malloc, so that fewer reads miss the TLB. */
 void memory_expect_random_reads(void *block);
 
 #define NEW(type, count) ((type *)memory_zeroed(count, sizeof(type)))
+#define GROW(items, count) memory_grow((void *)&(items), count, sizeof *(items))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 /* Hands out parts of one allocation. Run the same takes twice: before arena_commit() they only
@@ -23,6 +27,19 @@ struct arena {
 void *arena_take(struct arena *arena, size_t count, size_t size);
 /* Allocates what was measured and rewinds. Returns the allocation, or NULL. */
 void *arena_commit(struct arena *arena);
+
+/* Does all that for take(subject, &arena), and sets `memory` to the allocation. It returns from the
+ * caller if memory ran out. */
+#define TRY_TAKE(memory, take, subject)                                                            \
+    do {                                                                                           \
+        struct arena try_arena = {0};                                                              \
+        take(subject, &try_arena);                                                                 \
+        (memory) = arena_commit(&try_arena);                                                       \
+        if (!(memory)) {                                                                           \
+            return OUT_OF_MEMORY();                                                                \
+        }                                                                                          \
+        take(subject, &try_arena);                                                                 \
+    } while (0)
 
 #define TAKE(arena, type, count) ((type *)arena_take(arena, count, sizeof(type)))
 

@@ -48,19 +48,6 @@ static void free_column(struct table_column *column) {
     free(column->texts);
 }
 
-static psbc_status make_room(psbc_table *table) {
-    const size_t count = table->names.count;
-    if (count & (count - 1)) {
-        return PSBC_OK;
-    }
-    const size_t capacity = size_max(2 * count, 1);
-    struct table_column *columns = realloc(table->columns, capacity * sizeof *columns);
-    table->columns = columns ? columns : table->columns;
-    struct column_type *types = realloc(table->types, capacity * sizeof *types);
-    table->types = types ? types : table->types;
-    return columns && types ? PSBC_OK : OUT_OF_MEMORY();
-}
-
 static psbc_status add_name(psbc_table *table, const char *name) {
     if (!name || !utf8_is_valid(name)) {
         return FAIL(PSBC_BAD_DATA, "the name of column %zu is not UTF-8", table->names.count + 1);
@@ -68,7 +55,8 @@ static psbc_status add_name(psbc_table *table, const char *name) {
     if (dictionary_has(&table->names, name)) {
         return FAIL(PSBC_BAD_DATA, "two columns are named %s", phrase_quoted(name).text);
     }
-    TRY(make_room(table));
+    TRY(GROW(table->columns, table->names.count));
+    TRY(GROW(table->types, table->names.count));
     return dictionary_add(&table->names, name, NULL);
 }
 

@@ -62,15 +62,7 @@ static psbc_status count_word(struct word_counts *words, const char *word, bool 
     if (words->seen.count == MAX_DISTINCT_WORDS) {
         return PSBC_OK;
     }
-    if (words->seen.count == words->capacity) {
-        const size_t capacity = size_max(2 * words->capacity, 4);
-        uint32_t *counts = realloc(words->counts, capacity * sizeof *counts);
-        if (!counts) {
-            return OUT_OF_MEMORY();
-        }
-        words->counts = counts;
-        words->capacity = capacity;
-    }
+    TRY(GROW(words->counts, words->seen.count));
     TRY(dictionary_add(&words->seen, word, &index));
     words->counts[index] = 1;
     words->distinct_numbers += is_number;

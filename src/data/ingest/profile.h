@@ -23,8 +23,7 @@ struct counterexample {
 struct word_counts {
     struct dictionary seen; /* stops growing at MAX_DISTINCT_WORDS */
     uint32_t *counts;       /* [seen.count] */
-    size_t capacity;
-    size_t cells; /* that are words, of which: */
+    size_t cells;           /* that are words, of which: */
     size_t markers, truths, durations, fractions;
     size_t distinct_numbers, distinct_markers;
     bool short_years[100];

@@ -15,16 +15,8 @@ static bool is_word(struct token token, const char *word) {
 static psbc_status add_attribute(const struct row_source *rows, struct attributes *attributes) {
     const size_t count = attributes->count;
     TRY(request_check_size(rows->request, rows->name, 1, count + 1, sizeof(struct attribute)));
-    if ((count & (count - 1)) == 0) {
-        const size_t capacity = size_max(2 * count, 1);
-        struct attribute *items = realloc(attributes->items, capacity * sizeof *items);
-        attributes->items = items ? items : attributes->items;
-        struct column_type *types = realloc(attributes->types, capacity * sizeof *types);
-        attributes->types = types ? types : attributes->types;
-        if (!items || !types) {
-            return OUT_OF_MEMORY();
-        }
-    }
+    TRY(GROW(attributes->items, count));
+    TRY(GROW(attributes->types, count));
     attributes->items[count] = (struct attribute){0};
     attributes->types[attributes->count++] = (struct column_type){0};
     return PSBC_OK;

@@ -23,13 +23,7 @@ static void take_arrays(struct block *block, struct arena *arena) {
 psbc_status block_start(struct block *block, size_t width, size_t threads) {
     *block = (struct block){width, size_min(MOST_CELLS / width, MOST_ROWS),
                             .threads = size_min(threads, MOST_THREADS)};
-    struct arena arena = {0};
-    take_arrays(block, &arena);
-    block->memory = arena_commit(&arena);
-    if (!block->memory) {
-        return OUT_OF_MEMORY();
-    }
-    take_arrays(block, &arena);
+    TRY_TAKE(block->memory, take_arrays, block);
     return PSBC_OK;
 }
 

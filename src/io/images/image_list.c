@@ -30,15 +30,7 @@ static char *as_utf8(const char *name) {
 
 psbc_status image_list_add(struct image_list *list, const char *path, const char *shown,
                            const char *label) {
-    if (list->count == list->capacity) {
-        const size_t capacity = size_max(2 * list->capacity, 64);
-        struct image_entry *grown = realloc(list->entries, capacity * sizeof *grown);
-        if (!grown) {
-            return OUT_OF_MEMORY();
-        }
-        list->entries = grown;
-        list->capacity = capacity;
-    }
+    TRY(GROW(list->entries, list->count));
     struct image_entry *entry = &list->entries[list->count++];
     *entry =
         (struct image_entry){strdup(path), label ? as_utf8(label) : NULL,

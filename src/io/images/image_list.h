@@ -15,7 +15,7 @@ struct image_entry {
 struct image_list {
     char *name; /* of the folder or table, for messages */
     struct image_entry *entries;
-    size_t count, capacity;
+    size_t count;
     struct dictionary carried;  /* "file", and then the columns that option carry names */
     struct phrase label_origin; /* empty if there are no labels */
     bool has_weights;

@@ -181,13 +181,9 @@ psbc_status psbc_cross_validate(const psbc_data *data, const psbc_options *optio
     if (!v.settings.tune && !*v.settings.grid) {
         v.options.text[OPTION_folds] = NULL; /* or training would say that it has no effect */
     }
-    struct arena arena = {0};
-    take_arrays(&v, &arena);
-    if (!arena_commit(&arena)) {
-        return OUT_OF_MEMORY();
-    }
-    take_arrays(&v, &arena);
+    void *memory = NULL;
+    TRY_TAKE(memory, take_arrays, &v);
     const psbc_status status = validate(&v, groups, json);
-    free(arena.base);
+    free(memory);
     return status;
 }

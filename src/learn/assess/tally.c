@@ -225,14 +225,10 @@ psbc_status tally_predictions(psbc_predictor *predictor, const struct truth *tru
                       .row_bytes = row_stride(data->type, data->schema->features)};
     t.chunk =
         truth->subset.rows ? size_clamp(CHUNK_BYTES / t.row_bytes, 1, CHUNK_ROWS) : CHUNK_ROWS;
-    struct arena arena = {0};
-    take_arrays(&t, &arena);
-    if (!arena_commit(&arena)) {
-        return OUT_OF_MEMORY();
-    }
-    take_arrays(&t, &arena);
+    void *memory = NULL;
+    TRY_TAKE(memory, take_arrays, &t);
     const psbc_status status = count_rows(&t);
     *figures = status == PSBC_OK ? summarise(&t) : NULL;
-    free(arena.base);
+    free(memory);
     return status == PSBC_OK && !*figures ? OUT_OF_MEMORY() : status;
 }

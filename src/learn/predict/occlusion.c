@@ -22,6 +22,7 @@ struct occlusion {
     psbc_sparse_row *sparse; /* [capacity] */
     double *scores;          /* [capacity][classes] */
     double *effects;         /* [features] */
+    void *memory;
 };
 
 static void take_arrays(struct occlusion *o, struct arena *arena) {
@@ -33,7 +34,7 @@ static void take_arrays(struct occlusion *o, struct arena *arena) {
     o->effects = TAKE(arena, double, model->schema->features);
 }
 
-/* The caller frees o->row, which begins the allocation. */
+/* The caller frees o->memory. */
 static psbc_status occlusion_new(psbc_predictor *predictor, const psbc_data *data,
                                  struct occlusion *o) {
     *o = (struct occlusion){predictor, data,
@@ -44,12 +45,7 @@ static psbc_status occlusion_new(psbc_predictor *predictor, const psbc_data *dat
         o->most_values = size_max(o->most_values, psbc_data_sparse_rows(data)[row].count);
     }
     o->capacity = size_clamp(MOST_VARIANT_VALUES / o->most_values, 1, VARIANTS);
-    struct arena arena = {0};
-    take_arrays(o, &arena);
-    if (!arena_commit(&arena)) {
-        return OUT_OF_MEMORY();
-    }
-    take_arrays(o, &arena);
+    TRY_TAKE(o->memory, take_arrays, o);
     return PSBC_OK;
 }
 
@@ -180,7 +176,7 @@ psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_
     TRY(occlusion_new(predictor, data, &o));
     psbc_status status = load_row(&o, row);
     status = status ? status : measure_effects(&o, label, rival, effects);
-    free(o.row);
+    free(o.memory);
     return status;
 }
 
@@ -211,7 +207,7 @@ psbc_status psbc_importances(psbc_predictor *predictor, const psbc_data *data, s
     for (size_t i = 0; status == PSBC_OK && i < rows; i++) {
         status = add_row_effects(&o, i * data->rows / rows, importances);
     }
-    free(o.row);
+    free(o.memory);
     double total = 0;
     for (size_t f = 0; f < features; f++) {
         total += importances[f];

@@ -276,13 +276,9 @@ static psbc_status solve(struct solver *self) {
 psbc_status solve_network(const struct fit *fit, struct member *member) {
     TRY(member_begin(fit, NULL, member));
     struct solver self = {fit, .member = member};
-    struct arena arena = {0};
-    take_arrays(&self, &arena);
-    if (!arena_commit(&arena)) {
-        return OUT_OF_MEMORY();
-    }
-    take_arrays(&self, &arena);
+    void *memory = NULL;
+    TRY_TAKE(memory, take_arrays, &self);
     const psbc_status status = solve(&self);
-    free(arena.base);
+    free(memory);
     return status;
 }

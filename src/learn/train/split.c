@@ -22,6 +22,7 @@ struct deal {
     struct group *groups, **ranked;
     uint32_t *place_of; /* [data rows]: for a group's number, 1 + its place in `groups` */
     size_t group_count;
+    void *memory;
 };
 
 static void take_arrays(struct deal *deal, struct arena *arena) {
@@ -119,16 +120,11 @@ static void deal_groups_to_fraction(struct deal *deal) {
     }
 }
 
-/* The caller frees deal->order, which begins the allocation. */
+/* The caller frees deal->memory. */
 static psbc_status deal_out(const struct problem *problem, struct subset subset,
                             struct holdout holdout, struct deal *deal) {
     *deal = (struct deal){problem, holdout, .subset = subset};
-    struct arena arena = {0};
-    take_arrays(deal, &arena);
-    if (!arena_commit(&arena)) {
-        return OUT_OF_MEMORY();
-    }
-    take_arrays(deal, &arena);
+    TRY_TAKE(deal->memory, take_arrays, deal);
     for (size_t i = 0; i < subset.count; i++) {
         deal->order[i] = subset.rows[i];
         deal->class_rows[target_of(problem, subset.rows[i])]++;
@@ -161,7 +157,7 @@ psbc_status split_rows(const struct problem *problem, struct subset subset, stru
     for (size_t i = 0, held = subset.count; rows && i < subset.count; i++) {
         rows[deal.folds[i] == fold ? --held : kept++] = deal.order[i];
     }
-    free(deal.order);
+    free(deal.memory);
     if (!rows) {
         return OUT_OF_MEMORY();
     }
@@ -177,6 +173,6 @@ psbc_status deal_folds(const struct problem *problem, struct subset subset, stru
     for (size_t i = 0; i < subset.count; i++) {
         fold_of[deal.order[i]] = deal.folds[i];
     }
-    free(deal.order);
+    free(deal.memory);
     return PSBC_OK;
 }

@@ -64,13 +64,7 @@ psbc_status trainer_begin(struct trainer *trainer, const struct network *sibling
     if (fit->subset.count == 0) {
         return PSBC_OK; /* new rows need not have every pair of the classes */
     }
-    struct arena arena = {0};
-    take_arrays(trainer, &arena);
-    trainer->memory = arena_commit(&arena);
-    if (!trainer->memory) {
-        return OUT_OF_MEMORY();
-    }
-    take_arrays(trainer, &arena);
+    TRY_TAKE(trainer->memory, take_arrays, trainer);
     trainer->optimizer.epoch_steps = divide_up(fit->subset.count, batch_size_of(fit));
     trainer->best_accuracy = -1;
     trainer->last_epoch = trainer->member->epochs + settings->epochs;

@@ -95,12 +95,8 @@ psbc_status principal_components(const struct kernels *kernels, const struct aff
                     MAX_PCA_FEATURES, size);
     }
     struct eigenproblem problem = {.size = size, .count = count};
-    struct arena arena = {0};
-    take_arrays(&problem, &arena);
-    if (!arena_commit(&arena)) {
-        return OUT_OF_MEMORY();
-    }
-    take_arrays(&problem, &arena);
+    void *memory = NULL;
+    TRY_TAKE(memory, take_arrays, &problem);
     fill_scatter(&problem, kernels, affine, subset);
     const psbc_status status = solve(&problem);
     for (size_t j = 0; status == PSBC_OK && j < count; j++) {
@@ -111,6 +107,6 @@ psbc_status principal_components(const struct kernels *kernels, const struct aff
         }
         kernels->rescale(size, largest < 0 ? -1.0F : 1.0F, 0, vector, components + j * size);
     }
-    free(arena.base);
+    free(memory);
     return status;
 }

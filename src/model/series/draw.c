@@ -220,16 +220,12 @@ static void draw_group(struct drawing *drawing, size_t group) {
 
 psbc_status series_draw(struct network *network, struct subset subset, struct random *random) {
     struct drawing drawing = {(struct series *)network, subset, .random = random};
-    struct arena arena = {0};
-    take_arrays(&drawing, &arena);
-    if (!arena_commit(&arena)) {
-        return OUT_OF_MEMORY();
-    }
-    take_arrays(&drawing, &arena);
+    void *memory = NULL;
+    TRY_TAKE(memory, take_arrays, &drawing);
     survey(&drawing);
     for (size_t group = 0; group < drawing.self->groups; group++) {
         draw_group(&drawing, group);
     }
-    free(arena.base);
+    free(memory);
     return PSBC_OK;
 }
