@@ -31,10 +31,10 @@ from ._parameters import (
     training_options,
 )
 
-# Importances cost a prediction for each cell, so fit() only sets this much aside for them.
 if TYPE_CHECKING:
     from onnx import ModelProto
 
+# Importances cost a prediction for each cell, so fit() only sets this much aside for them.
 _KEPT_ROWS = 200
 _KEPT_CELLS = 50_000
 
@@ -73,12 +73,27 @@ def _has_probabilities(estimator: "PSBCClassifier") -> bool:
 
 
 class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
-    """Classifies images, time series and tables by phase separation.
+    """Classifies tables, images and time series by phase separation.
 
-    X is an array of rows, of N×H×W, N×H×W×C or N×C×H×W images, a sparse matrix, or a frame of
-    pandas, polars or Arrow. Time series are an N×1×T array, a list of C×T arrays of unequal
-    lengths, or with `model="series"` any N×T or N×C×T array. NaN is a missing value. A parameter
-    left at None takes the library's default for the model.
+    >>> from sklearn.datasets import load_iris
+    >>> X, y = load_iris(return_X_y=True)
+    >>> PSBCClassifier().fit(X, y).predict(X[:2])
+    array([0, 0])
+
+    No parameter is needed. These are the ones to know:
+
+    effort        "low", "medium" or "high": how much time to spend on accuracy
+    class_weight  "balanced" makes a rare class count as much as a common one
+    model         "series" says that an N×T or N×C×T array holds time series
+    random_state  the seed; the same data and seed give the same model
+    n_jobs        how many threads to use; by default, every core
+
+    X is a frame of pandas, polars or Arrow, a sparse matrix, or an array of rows or of
+    N×H×W, N×H×W×C or N×C×H×W images. A frame may hold numbers, categories and dates; a
+    column of IDs or free text is left out, with a warning. An N×1×T array, or a list of
+    C×T arrays of unequal lengths, holds time series. NaN is a missing value.
+
+    Every parameter follows. One that is left at None takes the default for the model.
     """
 
     classes_: NDArray[Any]

@@ -111,6 +111,10 @@ class Parameters:
     max_data_mb: Count = None
 
 
+# help() prints the signature first, and with its types spelled out that would fill the screen.
+Parameters.__init__.__annotations__ = {}
+
+
 def _option_values(parameters: Parameters, *, for_input: bool) -> dict[str, Any]:
     values = {
         _OPTION_NAMES.get(field.name, field.name): getattr(parameters, field.name)

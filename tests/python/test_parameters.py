@@ -1,5 +1,7 @@
 import ctypes
+import doctest
 import inspect
+import pydoc
 import re
 import typing
 
@@ -21,13 +23,22 @@ def test_parameters_are_the_option_table():
     assert set(parameters) <= set(options)
 
     types = {"integer": int, "real": float, "flag": bool, "choice": str}
-    for name, parameter in inspect.signature(PSBCClassifier).parameters.items():
-        assert re.search(rf"^{name}\b", PSBCClassifier.__doc__, re.MULTILINE)
+    hints = typing.get_type_hints(PSBCClassifier)
+    for name in inspect.signature(PSBCClassifier).parameters:
+        assert re.search(rf"^{name}( :|$)", PSBCClassifier.__doc__, re.MULTILINE)
         if name in options and options[name]["type"] in types:
-            accepted = typing.get_args(parameter.annotation)
+            accepted = typing.get_args(hints[name])
             assert types[options[name]["type"]] in accepted, name
             if options[name]["type"] != "choice" and "auto" in options[name]["defaults"].values():
                 assert typing.Literal["auto"] in accepted, name
+
+
+def test_help_opens_with_an_example_that_runs():
+    page = pydoc.render_doc(PSBCClassifier, renderer=pydoc.plaintext)
+    assert page.index("every core") < 24 * 80
+    parser, names = doctest.DocTestParser(), {"PSBCClassifier": PSBCClassifier}
+    example = parser.get_doctest(PSBCClassifier.__doc__, names, "help", None, 0)
+    assert doctest.DocTestRunner().run(example) == (0, 3)
 
 
 def test_prototypes_are_the_headers(repository):
