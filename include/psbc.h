@@ -140,6 +140,10 @@ PSBC_API void psbc_options_free(psbc_options *options);
  * psbc_sparse_row for each row. */
 PSBC_API psbc_status psbc_data_wrap(const void *values, psbc_type type, size_t rows,
                                     size_t features, psbc_data **data);
+/* JSON: how an array of sizes[rank], the rows first, would be read from a file: the `shape` of a
+ * row, and the order of `axes` that puts it so. `model` may be NULL. A guess gets a notice. */
+PSBC_API psbc_status psbc_data_layout(const size_t *sizes, size_t rank, const psbc_options *options,
+                                      const psbc_model *model, char **json);
 /* Marks each row as a [height][width][channels] image. A series has height 1. */
 PSBC_API psbc_status psbc_data_set_shape(psbc_data *data, size_t height, size_t width,
                                          size_t channels);
@@ -178,6 +182,9 @@ PSBC_API void psbc_data_free(psbc_data *data);
 
 /* ---- Tables: named columns in memory, encoded as a file's would be ---- */
 
+/* Not 0 if some column's range is too narrow for float32, so far from 0. Such numbers keep their
+ * detail in a table, and not in psbc_data_wrap(). */
+PSBC_API int psbc_float32_loses_detail(const double *least, const double *greatest, size_t columns);
 /* A table with no columns yet. */
 PSBC_API psbc_status psbc_table_new(size_t rows, psbc_table **table);
 /* Adds a copy of values[rows] under a new name. NaN is a missing cell. */

@@ -24,7 +24,6 @@ from ._model import Model, Output, Predictor
 from ._options import CATALOG, Options, PSBCWarning
 from ._parameters import (
     Parameters,
-    asks_for_embedding,
     input_settings,
     parameters_docstring,
     thread_count,
@@ -113,8 +112,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     def _fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None) -> None:
         start = getattr(self, "_model", None) if self.warm_start else None
         if start is None:
-            rows = Rows.check(X, input_settings(self), None, self.model)
-            rows = replace(rows, is_for_embedding=asks_for_embedding(self))
+            rows = Rows.check(X, input_settings(self), None)
             self._check_columns(X, rows, reset=True)
             self._is_from_file = False
             self._row_shape = getattr(X, "shape", (0,))[1:] or None

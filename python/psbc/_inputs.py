@@ -1,7 +1,6 @@
 """Whatever the user gives as X, checked and then handed to the library."""
 
 import math
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -21,9 +20,9 @@ from ._frames import (
     is_pandas,
     take_rows,
 )
-from ._model import Model
-from ._options import Options, PSBCWarning
-from ._series import as_series
+from ._model import Model, layout_of
+from ._options import Options
+from ._series import check_channels, notice_likely_series, padded_series
 from ._tables import dtype_kind, encode_columns, is_encoded
 
 # The input options that mean something only where X has columns of its own.
@@ -72,34 +71,31 @@ def _is_numbered_array(frame: Any, model: Model | None) -> bool:
 
 
 def _loses_detail(values: Any) -> bool:
-    """Whether float32 would leave under about a thousand steps across some column."""
+    """Whether it is a matrix with some column that float32 would not do justice to."""
     if not isinstance(values, np.ndarray) or values.ndim != 2 or values.size == 0:
         return False
     if values.dtype.kind not in "iuf" or values.dtype.itemsize < 4 or values.dtype == np.float32:
         return values.dtype.kind in "Mm"
     low, high = (extreme.reduce(values).astype(np.float64) for extreme in (np.fmin, np.fmax))
-    with np.errstate(invalid="ignore", over="ignore"):
-        return bool(((high > low) & (abs(low) > 2**14 * (high - low))).any())
+    return bool(lib.psbc_float32_loses_detail(low.ctypes, high.ctypes, len(low)))
 
 
-def _with_channels_last(images: Any, model: Model | None) -> Any:
-    """Moves the axes of N×C×H×W images, which are told by the rule that NPY files follow."""
-    channels, height, width = images.shape[1:]
-    if model is not None:
-        known = tuple(model.schema["shape"] or ())
-        is_first = known == (height, width, channels) != images.shape[1:]
-    else:
-        is_first = min(height, width) >= 8 and (channels == 3 or (channels, height) == (1, width))
-    moved = np.moveaxis(images, 1, -1) if is_first else images
-    if model is None and channels <= 4 < width:
-        warnings.warn(
-            f"X is read as images of {'x'.join(map(str, moved.shape[1:]))}, with the channels "
-            f"{'first' if is_first else 'last'} in the array; `shape={images.shape[1:]}` says "
-            "that they are last",
-            PSBCWarning,
-            stacklevel=6,
-        )
-    return moved
+def _takes_series(model: Model) -> bool:
+    return model.type == "series" and not _needs_encoding(model)
+
+
+def _checked_array(X: Any, is_table: bool = False) -> Any:
+    values = check_array(
+        X,
+        accept_sparse="csr",
+        dtype=None if is_table else [np.float32, np.uint8],
+        ensure_all_finite=False if is_table else "allow-nan",
+        allow_nd=True,
+        input_name="X",
+    )
+    if values.ndim > 4 or 0 in values.shape:
+        raise ValueError(f"X must be rows, N×H×W or N×H×W×C, not of shape {values.shape}")
+    return values
 
 
 def _unmasked(X: Any) -> Any:
@@ -121,60 +117,60 @@ class Rows:
     settings: Mapping[str, Any]
     model: Model | None
     is_table: bool
-    is_for_embedding: bool = False  # where there is no model yet
 
     @classmethod
-    def check(
-        cls, X: Any, settings: Mapping[str, Any], model: Model | None, kind: str | None = None
-    ) -> "Rows":
-        """`settings` are input options. A model has its own columns and shape, if it is given, and
-        otherwise `kind` is the one that is asked for."""
+    def check(cls, X: Any, settings: Mapping[str, Any], model: Model | None) -> "Rows":
+        """`settings` are input options. A model, if it is given, has its own columns and shape."""
         if model is not None:
             settings = {name: settings.get(name) for name in ("date_order", "max_data_mb")}
         shape = None if settings.get("shape") is None else image_shape(settings["shape"])
+        rows = cls(_unmasked(as_eager(X)), shape, {**settings, "shape": shape}, model, True)
         for_columns = [name for name in COLUMN_OPTIONS if settings.get(name) is not None]
-        X = _unmasked(as_eager(X))
-        if is_frame(X):
-            if 0 in X.shape:
-                raise ValueError(f"X needs a row and a column, but has the shape {X.shape}")
-            if for_columns or not _is_numbered_array(X, model):
-                return cls(X, shape, settings, model, is_table=True)
-            X = check_array(X.sort_index(axis=1), ensure_all_finite=False, input_name="X")
-        elif for_columns:
+        if is_frame(rows.values):
+            return rows._of_frame(has_column_options=bool(for_columns))
+        if for_columns:
             raise ValueError(f"`{for_columns[0]}` applies only where X is a frame")
+        return rows._of_array(rows.values)
 
-        has_own_layout = _needs_encoding(model) if model else shape is not None
-        series = None if has_own_layout else as_series(X, kind, model)
-        X = X if series is None else series
-        is_series = series is not None or (model.kind if model else kind) == "series"
-        is_table = (
-            _needs_encoding(model) if model else not (shape or is_series) and _loses_detail(X)
-        )
-        values = check_array(
-            X,
-            accept_sparse="csr",
-            dtype=None if is_table else [np.float32, np.uint8],
-            ensure_all_finite=False if is_table else "allow-nan",
-            allow_nd=True,
-            input_name="X",
-        )
-        return cls(values, shape, settings, model, is_table)._flattened(is_series)
-
-    def _flattened(self, is_series: bool) -> "Rows":
-        """Images and series become rows, with the shape that they had."""
-        values, model = self.values, self.model
-        if values.ndim > 4 or 0 in values.shape:
-            raise ValueError(f"X must be rows, N×H×W or N×H×W×C, not of shape {values.shape}")
-        if values.ndim <= 2:
+    def _of_frame(self, has_column_options: bool) -> "Rows":
+        frame = self.values
+        if 0 in frame.shape:
+            raise ValueError(f"X needs a row and a column, but has the shape {frame.shape}")
+        if has_column_options or not _is_numbered_array(frame, self.model):
             return self
-        if values.ndim == 4 and is_series and values.shape[1] == 1:
-            model = model and model.for_length(values.shape[2])
-        elif values.ndim == 4 and self.shape is None:
-            values = _with_channels_last(values, model)
-        shape = image_shape(values.shape[1:])
+        by_place = frame.sort_index(axis=1)
+        return self._of_array(check_array(by_place, ensure_all_finite=False, input_name="X"))
+
+    def _of_array(self, X: Any) -> "Rows":
+        model = self.model
+        wants_series = _takes_series(model) if model else self._flat_layout()["wants_series"]
+        if not self.shape and (series := padded_series(X, wants_series, model)) is not None:
+            return self._flattened(_checked_array(series), (1, *series.shape[1:]), False)
+        is_table = (
+            _needs_encoding(model) if model else not (self.shape or wants_series) and _loses_detail(X)
+        )
+        values = _checked_array(X, is_table)
+        if values.ndim <= 2:
+            return replace(self, values=values, is_table=is_table)
+        if values.ndim == 3 and wants_series:
+            check_channels(values.shape[1], values.shape[2], model)
+        elif values.ndim == 3 and not (model or self.shape or self.settings["model"]):
+            notice_likely_series(*values.shape[1:])
+        layout = layout_of(values.shape, self.settings, model)
+        return self._flattened(values.transpose(layout["axes"]), layout["shape"], is_table)
+
+    def _flat_layout(self) -> Any:
+        """What the settings alone make of rows, before there is a model."""
+        return layout_of([1], self.settings, None)
+
+    def _flattened(self, values: Any, sizes: Any, is_table: bool) -> "Rows":
+        """Images and series become rows, with the shape that they had."""
+        shape, model = image_shape(sizes), self.model
         if self.shape not in (None, shape):
             raise ValueError(f"`shape` is {self.shape}, but X holds images of {values.shape[1:]}")
-        return replace(self, values=values.reshape(len(values), -1), shape=shape, model=model)
+        if model and model.type == "series" and shape[0] == 1:
+            model = model.for_length(shape[1])
+        return Rows(values.reshape(len(values), -1), shape, self.settings, model, is_table)
 
     def __len__(self) -> int:
         return int(self.values.shape[0])
@@ -189,7 +185,7 @@ class Rows:
         return self.take(np.arange(count) * len(self) // count)
 
     def notice_other_scale(self) -> None:
-        if self.model is None or self.is_table or not self.model.schema["shape"]:
+        if self.model is None or self.is_table or self.model.type == "table":
             return
         options = Options({})
         with options.watched():
@@ -208,8 +204,9 @@ class Rows:
             yield self.take(slice(first, first + step)).data()
 
     def _stays_sparse(self) -> bool:
-        has_embedding = self.model.has_embedding if self.model else self.is_for_embedding
-        return has_embedding and sparse.issparse(self.values) and not (self.is_table or self.shape)
+        if self.is_table or self.shape or not sparse.issparse(self.values):
+            return False
+        return bool(self.model.has_embedding if self.model else self._flat_layout()["wants_sparse_rows"])
 
     def data(self) -> Data:
         if self._stays_sparse():
@@ -277,8 +274,8 @@ def as_one_row(row: Any, model: Model) -> Any:
         return row
     row = np.asanyarray(row)
     shape = tuple(model.schema["shape"] or ())
-    if model.kind == "series" and row.ndim <= 2 and len(np.atleast_2d(row)) == shape[2]:
+    if _takes_series(model) and row.ndim <= 2 and len(np.atleast_2d(row)) == shape[2]:
         return np.atleast_2d(row)[np.newaxis]
-    is_lone = row.ndim == 1 or row.shape == shape or (*row.shape, 1) == shape
-    is_lone |= row.ndim == 3 and (*row.shape[1:], row.shape[0]) == shape != (*row.shape[1:], 1)
+    is_lone = row.ndim == 1 or (*row.shape, 1) == shape
+    is_lone |= row.ndim == 3 and tuple(layout_of((1, *row.shape), {}, model)["shape"]) == shape
     return row[np.newaxis] if is_lone else row

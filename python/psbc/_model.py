@@ -1,7 +1,7 @@
 """A psbc_model, and a psbc_predictor over it."""
 
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ._binding import lib
 from ._data import Data
 from ._library import Handle, check, fetch_json
+from ._options import Options
 
 Output = Literal["labels", "scores", "probabilities"]
 
@@ -19,6 +20,7 @@ class Model(Handle):
         super().__init__(lib.psbc_model_free, create, *arguments)
         description = self.describe()
         self.kind: str = description["model"]
+        self.type: str = description["type"]
         self.classes: list[str] = description["classes"]
         self.schema: dict[str, Any] = description["schema"]
         self.has_embedding: bool = description["settings"].get("embedding", 0) > 0
@@ -42,6 +44,13 @@ class Model(Handle):
             return Model.from_bytes, (ctypes.string_at(content, size.value),)
         finally:
             lib.psbc_free(content)
+
+
+def layout_of(sizes: Sequence[int], settings: Mapping[str, Any], model: Model | None) -> Any:
+    """What the library makes of an array's axes: the keys of psbc_data_layout()."""
+    options, array = Options(settings), np.array(sizes, np.uintp)
+    with options.watched():
+        return fetch_json(lib.psbc_data_layout, array.ctypes, len(array), options, model)
 
 
 class Predictor(Handle):

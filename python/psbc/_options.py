@@ -21,9 +21,6 @@ CATALOG: dict[str, dict[str, Any]] = {
     option["name"]: option for option in fetch_json(lib.psbc_option_catalog)
 }
 
-# What "auto" keeps of a column where each category costs a feature in every row.
-ONE_HOT_CATEGORIES = 100
-
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGALRM)
 
 

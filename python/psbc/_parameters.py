@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._labels import name_of
-from ._options import CATALOG, ONE_HOT_CATEGORIES, Options, option_text
+from ._options import CATALOG, Options, option_text
 
 Count = int | Literal["auto"] | None
 Real = float | Literal["auto"] | None
@@ -124,19 +124,13 @@ def _option_values(parameters: Parameters, *, for_input: bool) -> dict[str, Any]
     return {k: v for k, v in values.items() if (CATALOG[k]["group"] == "input") == for_input}
 
 
-def asks_for_embedding(parameters: Parameters) -> bool:
-    """Whether a table would get the model that looks up sparse entries and categories."""
-    return parameters.model in (None, "mixture") and parameters.embedding != 0
-
-
 def input_settings(parameters: Parameters) -> dict[str, Any]:
+    """The input options, and the two of the model that bear on how data is read."""
     settings = _option_values(parameters, for_input=True)
     # The library judges the values, even those that an array gives it no use for.
     if any(value is not None for value in settings.values()):
         Options(settings)
-    if settings["max_categories"] in (None, "auto") and not asks_for_embedding(parameters):
-        settings["max_categories"] = ONE_HOT_CATEGORIES
-    return settings
+    return settings | {"model": parameters.model, "embedding": parameters.embedding}
 
 
 def thread_count(n_jobs: Any) -> int:

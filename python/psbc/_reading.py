@@ -14,7 +14,7 @@ from ._data import Data
 from ._labels import labels_named
 from ._library import FilePath, Handle, c_text, check, fetch_json
 from ._model import Model
-from ._options import CATALOG, ONE_HOT_CATEGORIES, Options
+from ._options import CATALOG, Options
 from ._tables import is_encoded
 
 # X and y have no place for what `carry` and `weight_column` would set apart.
@@ -68,8 +68,9 @@ def read(
         raise ValueError("X cannot be both a frame and a sparse array")
     if model is None and _are_loose_images(path):
         options = {"no_target": True} | options
-    if as_frame is False and not as_sparse:
-        options = {"max_categories": ONE_HOT_CATEGORIES} | options
+    if as_frame is False and not as_sparse and "max_categories" not in options:
+        # Each category costs a feature in every row here, as in a model without an embedding.
+        options["embedding"] = 0
     handle = Options(options)
     with handle.watched():
         fitted = None if model is None else _model_for_file(model._fitted(), path, handle)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.utils import check_array
 
 from ._model import Model
 from ._options import PSBCWarning
@@ -55,8 +54,7 @@ def _padded(items: Any, least_steps: int) -> NDArray[np.float32]:
     return values
 
 
-def _notice_likely_series(X: Any) -> None:
-    _, channels, steps = X.shape
+def notice_likely_series(channels: int, steps: int) -> None:
     if 1 < channels <= min(_MOST_LIKELY_CHANNELS, steps / _LEAST_LIKELY_STEPS_A_CHANNEL):
         warnings.warn(
             f"X is read as images of {channels}x{steps}; model='series' reads it as time series "
@@ -66,31 +64,25 @@ def _notice_likely_series(X: Any) -> None:
         )
 
 
-def as_series(X: Any, kind: str | None, model: Model | None) -> Any:
-    """X as N×1×T×C if it holds series in one of aeon's forms, and otherwise None.
-
-    An array of three axes holds images unless the model is for series, or `kind` asks for one.
-    """
-    shape = (model.schema["shape"] if model else None) or (0, 0, 0)
-    is_wanted = shape[0] == 1 if model else kind == "series"
-    values = None
-    if _is_collection(X) and all(np.ndim(item) in (1, 2) for item in X):
-        is_flat = np.shape(next(iter(X))) == (shape[1] * shape[2],) and shape[2] > 1
-        if (is_wanted and not is_flat) or (model is None and _is_ragged(X)):
-            values = _padded(X, shape[1])
-    elif getattr(X, "ndim", 0) == 3 and is_wanted:
-        values = np.moveaxis(
-            check_array(X, dtype=np.float32, ensure_all_finite="allow-nan", allow_nd=True), 1, 2
-        )
-    elif getattr(X, "ndim", 0) == 3 and model is None and kind is None:
-        _notice_likely_series(X)
-    if values is None:
-        return None
-    _, steps, channels = values.shape
-    if (model and channels != shape[2]) or (not model and steps == 1 < channels):
+def check_channels(channels: int, steps: int, model: Model | None) -> None:
+    known = model.schema["shape"][2] if model else channels
+    if channels != known or (not model and steps == 1 < channels):
         raise ValueError(
             f"X holds series of {channels} channels and {steps} steps"
-            + (f", but the model takes {shape[2]} channels" if model else "")
+            + (f", but the model takes {known} channels" if model else "")
             + "; time must run along the last axis"
         )
-    return values[:, np.newaxis]
+
+
+def padded_series(X: Any, is_wanted: bool, model: Model | None) -> Any:
+    """A list of series as N×T×C, or None. Unless series are wanted, only training on ones of
+    unequal lengths counts."""
+    if not _is_collection(X) or not all(np.ndim(item) in (1, 2) for item in X):
+        return None
+    _, steps, channels = model.schema["shape"] if model and is_wanted else (0, 0, 0)
+    is_flat = np.shape(next(iter(X))) == (steps * channels,) and channels > 1
+    if not ((is_wanted and not is_flat) or (model is None and _is_ragged(X))):
+        return None
+    values = _padded(X, steps)
+    check_channels(values.shape[2], values.shape[1], model)
+    return values

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._binding import lib
 from ._library import c_count, check
-from ._options import Options
+from ._options import CATALOG, Options
 
 
 class Simulation(NamedTuple):
@@ -43,10 +43,14 @@ def simulate(
     steps = c_count("steps", steps)
     fields, energy = np.empty((steps + 1, *start.shape), np.float32), np.empty(steps + 1)
     settings = {"eps": eps, "boundary": boundary, "theta": theta, "stencil_order": stencil_order}
+    limits = CATALOG["dt_u"]
     try:
-        options = Options({"dt_u": dt, **settings})
-    except ValueError as error:
-        raise ValueError(str(error).replace("`dt_u`", "`dt`")) from None
+        Options({"dt_u": dt})
+    except ValueError:
+        raise ValueError(
+            f"`dt` takes a number from {limits['min']:g} to {limits['max']:g}, not {dt!r}"
+        ) from None
+    options = Options({"dt_u": dt, **settings})
     grid = start.ctypes, thresholds.ctypes, *np.atleast_2d(start).shape
     with options.watched():
         check(lib.psbc_simulate(options, *grid, steps, fields.ctypes, energy.ctypes))

@@ -1,6 +1,7 @@
 /* Named columns in memory, as one more source of rows. */
 #include "base/memory.h"
 #include "base/utf8.h"
+#include "data/ingest/column_rules.h"
 #include "data/ingest/ingest.h"
 #include "io/reader.h"
 
@@ -238,4 +239,12 @@ psbc_status psbc_table_encode(const psbc_table *table, const psbc_options *optio
     ingest_clear(&ingest);
     dictionary_clear(&request.classes);
     return status;
+}
+
+int psbc_float32_loses_detail(const double *least, const double *greatest, size_t columns) {
+    bool loses = false;
+    for (size_t column = 0; column < columns; column++) {
+        loses |= is_too_fine_for_float(least[column], greatest[column]);
+    }
+    return loses;
 }

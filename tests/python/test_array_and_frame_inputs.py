@@ -1,5 +1,6 @@
 import re
 import tracemalloc
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -162,3 +163,41 @@ def test_bad_frames(orders):
     for message, frame in attempts.items():
         with pytest.raises(ValueError, match=message):
             PSBCClassifier(epochs=1).fit(frame, y)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "kind", "shape", "notices"),
+    [
+        ((8, 9, 3), "paper", [8, 9, 3], 0),
+        ((3, 8, 9), "paper", [8, 9, 3], 1),
+        ((2, 8, 9), "paper", [2, 8, 9], 1),
+        ((1, 9, 9), "paper", [9, 9, 1], 1),
+        ((1, 9, 9), "series", [1, 9, 9], 0),
+        ((3, 20), "paper", [3, 20, 1], 0),
+        ((3, 20), "series", [1, 20, 3], 0),
+    ],
+)
+def test_an_array_is_laid_out_as_its_file_is(sizes, kind, shape, notices, run_psbc, tmp_path):
+    X, y = np.random.default_rng(0).random((12, *sizes), np.float32), np.arange(12) % 2
+    np.save(tmp_path / "X.npy", X)
+    np.save(tmp_path / "y.npy", y)
+    flags = "--labels", tmp_path / "y.npy", "--model", kind, "-o", tmp_path / "model"
+    messages = run_psbc("train", tmp_path / "X.npy", *flags).stderr
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        fitted = PSBCClassifier(kind).fit(X, y)
+        scores = fitted.decision_function(X)
+    assert fitted.describe()["schema"]["shape"] == shape
+    assert len(caught) == messages.count("the images are read as") == notices
+    from_file = PSBCClassifier.load(tmp_path / "model")
+    np.testing.assert_array_equal(from_file.decision_function(X), scores)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "kept"), [({}, 120), ({"embedding": 0}, 100), ({"model": "additive"}, 100)]
+)
+@pytest.mark.filterwarnings("ignore:.*120 categories")
+def test_only_an_embedding_keeps_every_recurring_category(parameters, kept):
+    X = pd.DataFrame({"shop": pd.Categorical(np.arange(240) // 2)})
+    fitted = PSBCClassifier(epochs=1, **parameters).fit(X, np.arange(240) % 2)
+    assert len(columns_of(fitted)["shop"]["categories"]) == kept

@@ -27,7 +27,7 @@ def _writer_for(network: Network) -> Callable[[Inputs, Network], Value]:
         return series.outputs
     if model.kind != "mixture":
         raise ValueError(f"cannot export model={model.kind!r} to ONNX")
-    if model.schema["shape"]:
+    if model.type != "table":
         return images.one_grid_outputs if settings["stages"] == "none" else images.staged_outputs
     return tables.embedded_outputs if settings["embedding"] else tables.direct_outputs
 
@@ -68,9 +68,7 @@ def _metadata(model: Model) -> dict[str, str]:
 def export(model: Model, labels: NDArray[Any], row_shape: tuple[int, ...] | None) -> ModelProto:
     """`labels` stand for the model's classes. `row_shape` is that of any training array."""
     description, graph = model.describe(), Graph()
-    is_series = model.kind == "series"
-    row_shape = row_shape or usual_shape(model.schema, is_series)
-    inputs = Inputs(graph, model.schema, row_shape, is_series)
+    inputs = Inputs(graph, model, row_shape or usual_shape(model.schema, model.kind == "series"))
     choice, probabilities = _verdict(inputs, model, description)
     dtype = {"i": np.int64, "u": np.int64, "f": np.float64, "b": bool}.get(
         labels.dtype.kind, object

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from onnx import TensorProto
 
+from .._model import Model, layout_of
 from .graph import Graph, Value, concatenate
 
 
@@ -33,10 +34,9 @@ class Inputs:
     """`numbers` is [N][numeric features]. `codes` has [N] for each categorical column, by its first
     feature, with the number of categories for a missing or unseen one."""
 
-    def __init__(
-        self, graph: Graph, schema: Mapping[str, Any], row_shape: tuple[int, ...], is_series: bool
-    ) -> None:
-        self.graph, self.schema = graph, schema
+    def __init__(self, graph: Graph, model: Model, row_shape: tuple[int, ...]) -> None:
+        self.graph = graph
+        self.schema = schema = model.schema
         self.codes: dict[int, Value] = {}
         columns = schema["columns"] or []
         numeric = [column for column in columns if column["kind"] != "categorical"]
@@ -46,7 +46,10 @@ class Inputs:
         if schema["named"] or len(numeric) < len(columns):
             self._add_columns(columns)
         else:
-            self._add_array(row_shape, is_series, [c.get("offset", 0) for c in columns])
+            values = self._add_numbers("X", row_shape, [c.get("offset", 0) for c in columns], False)
+            axes = layout_of((1, *row_shape), {}, model)["axes"]
+            values = values if axes == sorted(axes) else values.transpose(*axes)
+            self.numbers = values.reshape(0, math.prod(row_shape))
 
     def _add_numbers(self, name: str, shape: tuple[int, ...], offset: Any, is_date: bool) -> Value:
         """Doubles, where float32 would lose the detail."""
@@ -59,14 +62,6 @@ class Inputs:
         if dtype is np.float32:
             return values
         return (values - self.graph.constant(np.reshape(offset, shape), dtype)).cast()
-
-    def _add_array(self, shape: tuple[int, ...], is_series: bool, offsets: list[float]) -> None:
-        values = self._add_numbers("X", shape, offsets, is_date=False)
-        if is_series and len(shape) == 2:
-            values = values.transpose(0, 2, 1)
-        elif len(shape) == 3 and list(shape) != self.schema["shape"]:
-            values = values.transpose(0, 2, 3, 1)
-        self.numbers = values.reshape(0, math.prod(shape))
 
     def _add_columns(self, columns: list[dict[str, Any]]) -> None:
         numbers = []

@@ -1,6 +1,7 @@
 #include "data/ingest/infer_schema.h"
 
 #include "base/memory.h"
+#include "data/ingest/column_rules.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -46,12 +47,10 @@ static size_t distinct_words(const struct word_counts *words) {
     return words->seen.count - words->distinct_numbers - words->distinct_markers;
 }
 
-/* The least value, where float32 would leave under about a thousand steps between it and the
- * greatest; otherwise 0. */
+/* The least value, where float32 would lose the column's detail; otherwise 0. */
 static double offset_for(const struct inference *inference, const struct value_range *range) {
-    const bool crowded = fabs(range->min) > 0x1p14 * (range->max - range->min);
     const bool raw = request_value(inference->rows->request, OPTION_no_target);
-    return range->inexact && range->max > range->min && crowded && !raw ? range->min : 0;
+    return range->inexact && is_too_fine_for_float(range->min, range->max) && !raw ? range->min : 0;
 }
 
 static void choose_sign(struct inference *inference) {
@@ -133,15 +132,10 @@ static size_t category_limit(const struct read_request *request) {
     return given == NOWHERE ? USUAL_CATEGORIES : given;
 }
 
-/* Other models pay for each category in every row. One that comes only once can teach nothing. */
+/* A category that comes only once can teach nothing. */
 static size_t categories_to_keep(const struct read_request *request,
                                  const struct word_counts *words) {
-    const char *model = options_given(request->options, OPTION_model);
-    const char *embedding = options_given(request->options, OPTION_embedding);
-    const bool looks_them_up =
-        (!model || strcmp(model, option_table[OPTION_model].default_text) == 0) &&
-        (!embedding || strcmp(embedding, "0") != 0);
-    if (!looks_them_up || request_value(request, OPTION_max_categories) != NOWHERE) {
+    if (!asks_for_look_ups(request) || request_value(request, OPTION_max_categories) != NOWHERE) {
         return category_limit(request);
     }
     size_t recurring = 0;

@@ -1,8 +1,8 @@
 #include "io/arrays/array_rows.h"
 
+#include "base/array.h"
 #include "base/memory.h"
 #include "data/data.h"
-#include "model/kinds.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -156,71 +156,26 @@ static void release(struct row_source *rows) {
     free(array->cells);
 }
 
-/* A model's shape decides. For training, only sizes that no image with its channels last is likely
- * to have count: three lines of many channels, or one line with as many channels as pixels. */
-static bool has_channels_first(const struct read_request *request, struct shape stored) {
-    const struct shape moved = shape_of(stored.width, stored.channels, stored.height);
-    if (request_text(request, OPTION_shape)) {
-        return false;
-    }
-    if (request->model) {
-        return shapes_equal(request->model->shape, moved) && !shapes_equal(stored, moved);
-    }
-    return size_min(moved.height, moved.width) >= 8 &&
-           (moved.channels == 3 || (moved.channels == 1 && moved.height == moved.width));
-}
-
-/* N x C x T, as aeon holds series. Only a model for series, or the request for one, says so. */
-static bool holds_series(const struct read_request *request, const struct array_header *header) {
-    if (header->rank != 3 || header->sizes[1] == 1 || request_text(request, OPTION_shape)) {
-        return false;
-    }
-    if (request->model) {
-        return request->model->shape.type == DATA_SERIES &&
-               request->model->shape.channels == header->sizes[1];
-    }
-    return model_kind_at(request_value(request, OPTION_model))->takes_any_length;
-}
-
 static psbc_status take_shape(struct array_rows *array) {
     struct row_source *rows = &array->rows;
     struct array_header *header = &array->header;
-    if (header->rank == 0 || header->rank > MAX_AXES) {
-        return ROWS_FAIL(rows, "the array has %zu axes; psbc reads N, NxD, NxHxW and NxHxWxC",
-                         header->rank);
-    }
+    struct array_layout layout;
+    TRY(array_layout(rows->request, rows->name, header->rank, header->sizes, &layout));
     for (size_t axis = header->rank; axis < MAX_AXES; axis++) {
         header->sizes[axis] = 1;
     }
-    const bool is_series = holds_series(rows->request, header);
-    if (is_series) {
-        header->sizes[3] = header->sizes[2];
-        header->sizes[2] = 1;
-    }
-    const struct shape shape = shape_of(header->sizes[1], header->sizes[2], header->sizes[3]);
-    rows->shape = header->rank > 2 ? shape : (struct shape){0};
+    const size_t width = shape_size(MAX_AXES - 1, header->sizes + 1);
+    rows->shape = layout.shape;
+    array->channels_first = layout.channels_first;
     rows->count = header->sizes[0];
-    array->row_bytes = size_product(shape_features(shape), header->type.size);
+    array->row_bytes = size_product(width, header->type.size);
     const size_t promised = size_sum(size_product(rows->count, array->row_bytes), header->length);
     if (promised == SIZE_MAX || promised > source_size_bound(array->source)) {
         return ROWS_FAIL(rows,
                          "the file is truncated: it is too short for the %s of %s in its header",
-                         phrase_count(rows->count, "row").text,
-                         phrase_count(shape_features(shape), "value").text);
+                         phrase_count(rows->count, "row").text, phrase_count(width, "value").text);
     }
-    array->channels_first =
-        is_series || (header->rank == MAX_AXES && has_channels_first(rows->request, shape));
-    if (array->channels_first) {
-        rows->shape = shape_of(shape.width, shape.channels, shape.height);
-    }
-    if (shape.height <= 4 && shape.channels > 4 && !request_text(rows->request, OPTION_shape) &&
-        !(array->channels_first && rows->request->model) && !is_series) {
-        options_notice(rows->request->options,
-                       "%s: the images are read as %s, with the channels %s in the file",
-                       rows->name, shape_phrase(rows->shape).text,
-                       array->channels_first ? "first" : "last");
-    }
-    return rows_set_width(rows, shape_features(shape), element_is_text(header->type));
+    return rows_set_width(rows, width, element_is_text(header->type));
 }
 
 static psbc_status allocate_band(struct array_rows *array) {

@@ -3,9 +3,8 @@
 #define PSBC_IO_ARRAYS_ARRAY_ROWS_H
 
 #include "io/arrays/elements.h"
+#include "io/arrays/layout.h"
 #include "io/stream/input.h"
-
-enum { MAX_AXES = 4 };
 
 struct array_header {
     const char *format;
