@@ -19,12 +19,15 @@ void readout_build(struct readout *readout, struct network *network, struct aren
     readout->log_gain = network_declare(
         network, (struct tensor){"log_gain", {1}, RATE_P, .lr_scale = plan.gain_lr_scale});
     readout->signs = TAKE(arena, float, size_product(classes, width));
-    readout->sum_count = round_up(classes * width + classes, PAD);
+    missing_sites_build(&readout->missing, network, arena, classes);
+    readout->missing_sums = round_up(classes * width + classes, PAD);
+    readout->sum_count = readout->missing_sums + readout->missing.sum_count;
     network->outputs = classes;
 }
 
 void readout_init_weights(struct readout *readout, struct random *random) {
     random_normals(random, readout->beta, readout->classes * readout->width, 0.5, 0.01);
+    missing_sites_init_weights(&readout->missing);
 }
 
 void readout_prepare(struct readout *readout, const struct kernels *kernels) {
@@ -32,6 +35,7 @@ void readout_prepare(struct readout *readout, const struct kernels *kernels) {
     readout->gain = readout->base * expf(*readout->log_gain);
     kernels->phase_signs(count, readout->dt, readout->beta, readout->signs);
     kernels->rescale(count, readout->gain, 0, readout->signs, readout->signs);
+    missing_sites_prepare(&readout->missing, kernels, readout->gain);
 }
 
 void readout_forward(const struct readout *readout, const struct kernels *kernels, size_t rows,
@@ -62,7 +66,10 @@ void readout_finish_gradient(const struct readout *readout, const struct network
                              float *sums, float *gradient) {
     const struct kernels *kernels = network->kernels;
     const size_t count = readout->classes * readout->width;
-    *gradient_of(network, readout->log_gain, gradient) = kernels->dot(count, readout->signs, sums);
+    *gradient_of(network, readout->log_gain, gradient) =
+        kernels->dot(count, readout->signs, sums) +
+        missing_sites_finish_gradient(&readout->missing, network, sums + readout->missing_sums,
+                                      gradient);
     memcpy(gradient_of(network, readout->bias, gradient), sums + count,
            readout->classes * sizeof *sums);
     kernels->rescale(count, readout->gain, 0, sums, sums);

@@ -1,18 +1,21 @@
 /* The mixture's read-out. Each class k has a phase P_k for every value that is read, from one
  * Patankar step from 1/2 with threshold beta:
  *
- *     logit_k = gain sum (1 - 2 P_k) z + bias_k,   gain = base exp(g) */
+ *     logit_k = gain sum (1 - 2 P_k) z + bias_k,   gain = base exp(g)
+ *
+ * On images it also holds the sites for missing values, which share its gain. */
 #ifndef PSBC_MODEL_MIXTURE_PARTS_READOUT_H
 #define PSBC_MODEL_MIXTURE_PARTS_READOUT_H
 
-#include "model/network.h"
+#include "model/missing_sites.h"
 
 struct readout {
     size_t classes, width; /* width is a multiple of PAD */
     float dt, base, gain;
     float *beta, *bias, *log_gain; /* tensors */
     float *signs;                  /* [classes][width]: gain (1 - 2P) */
-    size_t sum_count;              /* in the layout of beta and then bias */
+    struct missing_sites missing;
+    size_t missing_sums, sum_count; /* the sums are beta's, the bias's and then the sites' */
 };
 
 struct readout_plan {

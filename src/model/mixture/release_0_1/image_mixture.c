@@ -1,7 +1,6 @@
 /* The mixture on images and series: patches, a lattice of layers, and a read-out of the means over
  * blocks of sites. */
 #include "model/mixture/release_0_1/image_mixture.h"
-#include "model/missing_sites.h"
 #include "model/mixture/parts/readout.h"
 #include "model/mixture/release_0_1/lattice.h"
 #include "model/scaling.h"
@@ -14,7 +13,6 @@ struct image_mixture {
     struct lattice lattice;
     size_t pool_high, pool_wide;
     struct readout readout;
-    struct missing_sites missing;
 };
 
 struct image_work {
@@ -34,11 +32,6 @@ static struct image_work work_of(const struct image_mixture *self, enum pass pas
     return work;
 }
 
-/* The sums are the lattice's, the read-out's, and then those of the sites for missing values. */
-static size_t missing_sums(const struct image_mixture *self) {
-    return self->lattice.sum_count + self->readout.sum_count;
-}
-
 static psbc_status build(struct network *network, struct arena *arena) {
     struct image_mixture *self = (struct image_mixture *)network;
     TRY(lattice_build(&self->lattice, network, arena));
@@ -51,12 +44,11 @@ static psbc_status build(struct network *network, struct arena *arena) {
     const struct grid blocks = {divide_up(sites.height, self->pool_high),
                                 divide_up(sites.width, self->pool_wide), sites.species};
     readout_build(&self->readout, network, arena, blocks, USUAL_READOUT);
-    missing_sites_build(&self->missing, network, arena, network->outputs);
     scaling_build(&self->scaling, network, arena, network->config.features);
-    missing_sites_declare_fixed(&self->missing, network);
+    missing_sites_declare_fixed(&self->readout.missing, network);
     network->tile = 1;
     network->shard_rows = 8;
-    network->sum_count = missing_sums(self) + self->missing.sum_count;
+    network->sum_count = self->lattice.sum_count + self->readout.sum_count;
     return PSBC_OK;
 }
 
@@ -68,7 +60,7 @@ static psbc_status create(const struct network_config *config, struct subset sub
     sized.sizes.missing = missing_count(moments, subset.data->schema);
     TRY(network_new(&sized, SIZE_MAX, network));
     struct image_mixture *self = (struct image_mixture *)*network;
-    missing_sites_fit(&self->missing, moments, subset.data->schema);
+    missing_sites_fit(&self->readout.missing, moments, subset.data->schema);
     return scaling_fit(&self->scaling, moments);
 }
 
@@ -76,12 +68,11 @@ static void init_weights(struct network *network, struct random *random) {
     struct image_mixture *self = (struct image_mixture *)network;
     lattice_init_weights(&self->lattice, random);
     readout_init_weights(&self->readout, random);
-    missing_sites_init_weights(&self->missing);
 }
 
 static psbc_status load_fixed(struct network *network) {
     struct image_mixture *self = (struct image_mixture *)network;
-    TRY(missing_sites_check(&self->missing, network->config.features));
+    TRY(missing_sites_check(&self->readout.missing, network->config.features));
     return scaling_update_affine(&self->scaling);
 }
 
@@ -90,7 +81,6 @@ static void prepare(struct network *network, bool training) {
     struct image_mixture *self = (struct image_mixture *)network;
     lattice_prepare(&self->lattice, network->kernels);
     readout_prepare(&self->readout, network->kernels);
-    missing_sites_prepare(&self->missing, network->kernels, self->readout.gain);
 }
 
 static size_t work_size(const struct network *network, enum pass pass) {
@@ -111,7 +101,7 @@ static void forward(const struct network *network, const struct batch *batch, fl
                   work.blocks);
     drop_out(network, batch, self->readout.width, work.blocks);
     readout_forward(&self->readout, kernels, 1, work.blocks, outputs);
-    missing_sites_forward(&self->missing, &batch->rows, outputs);
+    missing_sites_forward(&self->readout.missing, &batch->rows, outputs);
 }
 
 static void backward(const struct network *network, const struct batch *batch,
@@ -124,8 +114,8 @@ static void backward(const struct network *network, const struct batch *batch,
     drop_out(network, batch, self->readout.width, work.block_adjoint);
     kernels->pool_back(self->lattice.grid, self->pool_high, self->pool_wide, pool_weight(self),
                        work.block_adjoint, work.lattice.adjoint);
-    missing_sites_backward(&self->missing, &batch->rows, output_gradients,
-                           sums + missing_sums(self));
+    missing_sites_backward(&self->readout.missing, &batch->rows, output_gradients,
+                           sums + self->lattice.sum_count + self->readout.missing_sums);
     lattice_backward(&self->lattice, kernels, &work.lattice, sums);
 }
 
@@ -133,8 +123,6 @@ static void finish_gradient(struct network *network, float *sums, float *gradien
     const struct image_mixture *self = (const struct image_mixture *)network;
     lattice_finish_gradient(&self->lattice, network, sums, gradient);
     readout_finish_gradient(&self->readout, network, sums + self->lattice.sum_count, gradient);
-    *gradient_of(network, self->readout.log_gain, gradient) +=
-        missing_sites_finish_gradient(&self->missing, network, sums + missing_sums(self), gradient);
 }
 
 static psbc_status fields(const struct network *network, const float *memory, psbc_array **array) {

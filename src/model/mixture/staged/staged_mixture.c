@@ -43,7 +43,6 @@ static psbc_status build(struct network *network, struct arena *arena) {
                                 divide_up(sites.width, self->pool_wide), sites.species};
     self->block_count = blocks.height * blocks.width;
     readout_build(&self->readout, network, arena, blocks, USUAL_READOUT);
-    missing_sites_build(&self->missing, network, arena, network->outputs);
 
     nucleation_declare_fixed(&self->nucleation, network, arena);
     for (size_t i = 0; i < network->stage_count; i++) {
@@ -51,12 +50,11 @@ static psbc_status build(struct network *network, struct arena *arena) {
     }
     standardiser_build(&self->standardiser, network, 1, sites.species,
                        (const char *const[]){"readout_centre", "readout_gain"});
-    missing_sites_declare_fixed(&self->missing, network);
+    missing_sites_declare_fixed(&self->readout.missing, network);
 
     self->standardiser_sums = network->sum_count;
     self->readout_sums = self->standardiser_sums + standardiser_row_sums(sites.species);
-    self->missing_sums = self->readout_sums + self->readout.sum_count;
-    network->sum_count = self->missing_sums + self->missing.sum_count;
+    network->sum_count = self->readout_sums + self->readout.sum_count;
     network->tile = 1;
     /* Each shard has sums to clear and add, which a small network's rows would hardly outweigh. */
     network->shard_rows = settings->effort == EFFORT_LOW ? 8 : 2;
@@ -74,7 +72,7 @@ static psbc_status create(const struct network_config *config, struct subset sub
     sized.sizes.missing = missing_count(moments, subset.data->schema);
     TRY(network_new(&sized, SIZE_MAX, network));
     struct staged_mixture *self = (struct staged_mixture *)*network;
-    missing_sites_fit(&self->missing, moments, subset.data->schema);
+    missing_sites_fit(&self->readout.missing, moments, subset.data->schema);
     return nucleation_fit(&self->nucleation, (*network)->kernels, subset, moments);
 }
 
@@ -86,12 +84,11 @@ static void init_weights(struct network *network, struct random *random) {
     }
     standardiser_reset(&self->standardiser);
     readout_init_weights(&self->readout, random);
-    missing_sites_init_weights(&self->missing);
 }
 
 static psbc_status load_fixed(struct network *network) {
     struct staged_mixture *self = (struct staged_mixture *)network;
-    TRY(missing_sites_check(&self->missing, network->config.features));
+    TRY(missing_sites_check(&self->readout.missing, network->config.features));
     return windows_load(&self->nucleation.windows);
 }
 
@@ -103,7 +100,6 @@ static void prepare(struct network *network, bool training) {
         stage_prepare(&self->stages[i], network->kernels);
     }
     readout_prepare(&self->readout, network->kernels);
-    missing_sites_prepare(&self->missing, network->kernels, self->readout.gain);
 }
 
 static size_t work_size(const struct network *network, enum pass pass) {
@@ -166,7 +162,7 @@ static void forward(const struct network *network, const struct batch *batch, fl
     if (batch->pass == PASS_PREDICT) {
         average_views(self, batch, &work, outputs);
     }
-    missing_sites_forward(&self->missing, &batch->rows, outputs);
+    missing_sites_forward(&self->readout.missing, &batch->rows, outputs);
 }
 
 static void backward(const struct network *network, const struct batch *batch,
@@ -177,8 +173,8 @@ static void backward(const struct network *network, const struct batch *batch,
         return;
     }
     const struct staged_work work = staged_work_of(self, batch->pass, batch->work);
-    missing_sites_backward(&self->missing, &batch->rows, output_gradients,
-                           sums + self->missing_sums);
+    missing_sites_backward(&self->readout.missing, &batch->rows, output_gradients,
+                           sums + self->readout_sums + self->readout.missing_sums);
     standardiser_observe(&self->standardiser, kernels, 0, self->block_count, work.means,
                          sums + self->standardiser_sums);
     readout_backward(&self->readout, kernels, 1, work.blocks, output_gradients, 0, work.spare,
@@ -205,8 +201,6 @@ static void finish_gradient(struct network *network, float *sums, float *gradien
         stage_finish_gradient(&self->stages[i], network, sums + self->stage_sums[i], gradient);
     }
     readout_finish_gradient(&self->readout, network, sums + self->readout_sums, gradient);
-    *gradient_of(network, self->readout.log_gain, gradient) +=
-        missing_sites_finish_gradient(&self->missing, network, sums + self->missing_sums, gradient);
 }
 
 static void adapt(struct network *network, const float *sums, float rate) {

@@ -3,7 +3,6 @@
 #ifndef PSBC_MODEL_MIXTURE_STAGED_STAGED_MIXTURE_H
 #define PSBC_MODEL_MIXTURE_STAGED_STAGED_MIXTURE_H
 
-#include "model/missing_sites.h"
 #include "model/mixture/parts/readout.h"
 #include "model/mixture/staged/nucleation.h"
 #include "model/mixture/staged/stage.h"
@@ -18,9 +17,8 @@ struct staged_mixture {
     size_t pool_high, pool_wide, block_count;
     struct standardiser standardiser; /* of the blocks */
     struct readout readout;
-    struct missing_sites missing;
     /* Where each part's sums start; the nucleation's come first. */
-    size_t stage_sums[MAX_STAGES], standardiser_sums, readout_sums, missing_sums;
+    size_t stage_sums[MAX_STAGES], standardiser_sums, readout_sums;
 };
 
 struct staged_work {
