@@ -77,12 +77,12 @@ void readout_finish_gradient(const struct readout *readout, const struct network
                               gradient_of(network, readout->beta, gradient));
 }
 
-psbc_status readout_phases(const struct readout *readout, const struct network *network,
-                           psbc_array **phases) {
+psbc_status readout_phases(const struct network *network, psbc_array **phases) {
     const struct tensor *beta = network_find(network, "beta");
     TRY(array_new(beta->rank, beta->shape, phases));
     float *values = (*phases)->values;
-    network->kernels->phase_signs(beta->size, readout->dt, readout->beta, values);
+    network->kernels->phase_signs(beta->size, (float)network->config.settings.dt_p,
+                                  network->values + beta->offset, values);
     network->kernels->rescale(beta->size, -0.5F, 0.5F, values, values);
     return PSBC_OK;
 }

@@ -39,8 +39,7 @@ void readout_backward(const struct readout *readout, const struct kernels *kerne
                       float *adjoint, float *sums);
 void readout_finish_gradient(const struct readout *readout, const struct network *network,
                              float *sums, float *gradient);
-/* P, in the shape of beta. */
-psbc_status readout_phases(const struct readout *readout, const struct network *network,
-                           psbc_array **phases);
+/* The view of P, in the shape of beta. */
+psbc_status readout_phases(const struct network *network, psbc_array **phases);
 
 #endif

@@ -190,11 +190,7 @@ static psbc_status fields(const struct network *network, const float *memory, ps
     return site_fields(network, work.fields, array);
 }
 
-static psbc_status view_phase(const struct network *network, psbc_array **array) {
-    return readout_phases(&((const struct direct_mixture *)network)->readout, network, array);
-}
-
-static const struct view views[] = {{"phase", view_phase}, {NULL, NULL}};
+static const struct view views[] = {{"phase", readout_phases}, {NULL, NULL}};
 
 const struct network_ops direct_mixture_ops = {
     .struct_size = sizeof(struct direct_mixture),

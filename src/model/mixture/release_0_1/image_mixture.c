@@ -145,11 +145,8 @@ static psbc_status view_stencil(const struct network *network, psbc_array **arra
     return PSBC_OK;
 }
 
-static psbc_status view_phase(const struct network *network, psbc_array **array) {
-    return readout_phases(&((const struct image_mixture *)network)->readout, network, array);
-}
-
-static const struct view views[] = {{"stencil", view_stencil}, {"phase", view_phase}, {NULL, NULL}};
+static const struct view views[] = {
+    {"stencil", view_stencil}, {"phase", readout_phases}, {NULL, NULL}};
 
 const struct network_ops image_mixture_ops = {
     .struct_size = sizeof(struct image_mixture),

@@ -112,11 +112,7 @@ static psbc_status view_stencil_logits(const struct network *network, psbc_array
     return view_layers(network, STENCIL_LOGITS, array);
 }
 
-static psbc_status view_phase(const struct network *network, psbc_array **array) {
-    return readout_phases(&((const struct staged_mixture *)network)->readout, network, array);
-}
-
 const struct view staged_views[] = {
     {"coupling", view_coupling}, {"offset", view_offset},
     {"stencil", view_stencil},   {"stencil_logits", view_stencil_logits},
-    {"phase", view_phase},       {NULL, NULL}};
+    {"phase", readout_phases},   {NULL, NULL}};

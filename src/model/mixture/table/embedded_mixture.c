@@ -279,10 +279,6 @@ static psbc_status fields(const struct network *network, const float *memory, ps
     return site_fields(network, work_of(self, PASS_TRACE, (float *)memory).fields, array);
 }
 
-static psbc_status view_phase(const struct network *network, psbc_array **array) {
-    return readout_phases(&((const struct embedded_mixture *)network)->readout, network, array);
-}
-
 #define INPUT_VIEW(name, fact)                                                                     \
     static psbc_status name(const struct network *network, psbc_array **array) {                   \
         return curves_view(&((const struct embedded_mixture *)network)->curves, fact, array);      \
@@ -293,9 +289,9 @@ INPUT_VIEW(view_min, INPUT_MIN)
 INPUT_VIEW(view_max, INPUT_MAX)
 INPUT_VIEW(view_mean, INPUT_MEAN)
 
-static const struct view views[] = {{"phase", view_phase}, {"source", view_source},
-                                    {"min", view_min},     {"max", view_max},
-                                    {"mean", view_mean},   {NULL, NULL}};
+static const struct view views[] = {{"phase", readout_phases}, {"source", view_source},
+                                    {"min", view_min},         {"max", view_max},
+                                    {"mean", view_mean},       {NULL, NULL}};
 
 const struct network_ops embedded_mixture_ops = {
     .struct_size = sizeof(struct embedded_mixture),
