@@ -147,7 +147,9 @@ class Rows:
         if not self.shape and (series := padded_series(X, wants_series, model)) is not None:
             return self._flattened(_checked_array(series), (1, *series.shape[1:]), False)
         is_table = (
-            _needs_encoding(model) if model else not (self.shape or wants_series) and _loses_detail(X)
+            _needs_encoding(model)
+            if model
+            else not (self.shape or wants_series) and _loses_detail(X)
         )
         values = _checked_array(X, is_table)
         if values.ndim <= 2:
@@ -206,7 +208,9 @@ class Rows:
     def _stays_sparse(self) -> bool:
         if self.is_table or self.shape or not sparse.issparse(self.values):
             return False
-        return bool(self.model.has_embedding if self.model else self._flat_layout()["wants_sparse_rows"])
+        return bool(
+            self.model.has_embedding if self.model else self._flat_layout()["wants_sparse_rows"]
+        )
 
     def data(self) -> Data:
         if self._stays_sparse():

@@ -1,7 +1,8 @@
 """The mixture's two networks for images."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import islice, product
 
 import numpy as np
 
@@ -47,11 +48,9 @@ class _Field:
         values = self.values.take(np.arange(species) % self.species, 1)
         return replace(self, values=values, species=species)
 
-    def diffused(self, logits: Array) -> Value:
-        points = 5 if self.height > 1 else 3
-        weights = np.exp(logits[:points] - logits[:points].max(axis=0))
+    def diffused(self, stencil: Array) -> Value:
         kernels = np.zeros((self.species, 1, 3, 3))
-        kernels[:, 0, _STENCIL[0][:points], _STENCIL[1][:points]] = (weights / weights.sum(0)).T
+        kernels[:, 0, _STENCIL[0], _STENCIL[1]] = stencil[:, : self.species].T
         return self.values.apply("Conv", kernels, group=self.species, pads=[1] * 4)
 
     def flattened(self) -> Value:
@@ -60,6 +59,11 @@ class _Field:
 
 def _drive(sensed: Value, matrix: Array, bias: Array) -> Value:
     return sensed.apply("Conv", matrix[:, :, np.newaxis, np.newaxis], bias)
+
+
+def _layers(network: Network) -> Iterator[tuple[Array, Array, Array]]:
+    """With stages, each has zeros for the species that its stage lacks."""
+    return zip(network["stencil"], network["coupling"], network["offset"], strict=True)
 
 
 def _logits(inputs: Inputs, network: Network, read: Value) -> Value:
@@ -81,9 +85,8 @@ def one_grid_outputs(inputs: Inputs, network: Network) -> Value:
         .reshape(0, high * wide * channels, rows, columns)
     )
     field = _Field(patches, high * wide * channels, rows, columns).dealt_out(settings["species"])
-    tensors = (network[name] for name in ("stencil_logits", "coupling", "offset"))
-    for logits, coupling, offset in zip(*tensors, strict=True):
-        diffused = field.diffused(logits)
+    for stencil, coupling, offset in _layers(network):
+        diffused = field.diffused(stencil)
         drive = _drive(diffused, *coupling_map(network, coupling, offset))
         field = replace(field, values=patankar(diffused, drive))
     blocks = field.pooled(min(pool, rows), min(pool**2 if height == 1 else pool, columns))
@@ -106,14 +109,14 @@ def _nucleated(pixels: _Field, network: Network) -> _Field:
 
 
 def _read_from_view(pixels: _Field, network: Network) -> Value:
-    field = _nucleated(pixels, network)
+    field, layers = _nucleated(pixels, network), _layers(network)
     for stage in range(len(network.settings["stages"].split("+"))):
-        names = ("stencil_logits", "coupling", "offset", "centre", "gain")
-        tensors = [network[f"stage{stage}_{name}"] for name in names]
+        count, species = network[f"stage{stage}_offset"].shape
         if stage > 0:
-            field = field.pooled(2, 2).dealt_out(tensors[0].shape[-1])
-        for logits, *coupling in zip(*tensors, strict=True):
-            drive = _drive(field.diffused(logits), *coupling_map(network, *coupling))
+            field = field.pooled(2, 2).dealt_out(species)
+        for stencil, coupling, offset in islice(layers, count):
+            own = coupling[:species, :species], offset[:species]
+            drive = _drive(field.diffused(stencil), *coupling_map(network, *own))
             field = replace(field, values=patankar(field.values, drive))
     pool = network.settings["pool"]
     blocks = field.pooled(min(pool, field.height), min(pool, field.width))

@@ -57,12 +57,10 @@ def patankar(field: Value | None, drive: Value) -> Value:
     return ((field * half + drive * 0.25) / (half + field * drive)).clip(-0.5, 0.5)
 
 
-def coupling_map(
-    network: Network, coupling: Array, offset: Array, centre: Any = 0, gain: Any = 1
-) -> tuple[Array, Array]:
+def coupling_map(network: Network, coupling: Array, offset: Array) -> tuple[Array, Array]:
     """The matrix [species][sensed species] and the bias that give the drive."""
-    step, scaled = network.settings["dt_u"], coupling * gain
-    return step * (np.eye(len(offset)) - scaled), step * ((scaled * centre).sum(axis=1) - offset)
+    step = network.settings["dt_u"]
+    return step * (np.eye(len(offset)) - coupling), -step * offset
 
 
 def add_missing_sites(outputs: Value, features: Value, network: Network, factor: float) -> Value:

@@ -9,8 +9,6 @@ from .graph import Value, concatenate
 from .inputs import Inputs
 from .network import Array, Network, normalised
 
-_TAPS, _FAMILY, _LEVELS = 9, 16, 4
-
 
 def _later(lines: Value, distance: int) -> Value:
     """Moved on by that many steps, or back if it is negative, with zeros coming in."""
@@ -75,7 +73,7 @@ def _lines(series: Value, length: Value, network: Network, steps: int) -> Value:
     mix, spacing = network["mix"], network["spacing"]
     mixed = series.graph.apply("MatMul", np.hstack(list(mix)).T, series)
     slope = (mixed - _later(mixed, 1)) * (np.arange(steps) > 0)
-    forms = np.repeat(network["form"], _FAMILY)[:, np.newaxis]
+    forms = np.repeat(network["form"], mix.shape[-1])[:, np.newaxis]
     sensed = mixed * (forms == 0) + slope * (forms == 1) + abs(slope) * (forms == 2)
     spread = np.where(spacing > 1, network.settings["eps"] * spacing, 0) ** 2 / 2
     retention = 2 * spread / (1 + 2 * spread + np.sqrt(1 + 4 * spread))
@@ -83,15 +81,15 @@ def _lines(series: Value, length: Value, network: Network, steps: int) -> Value:
 
 
 def _tapped(lines: Value, taps: Array, spacing: int, steps: int) -> Value:
-    """From taps[families][outputs][9] to [N][families][outputs][steps]."""
-    families, outputs, _ = taps.shape
+    """From taps[families][outputs][width] to [N][families][outputs][steps]."""
+    families, outputs, width = taps.shape
     apart = min(spacing, steps)
     return lines.apply(
         "Conv",
-        taps.reshape(-1, 1, _TAPS),
+        taps.reshape(-1, 1, width),
         group=families,
         dilations=[apart],
-        pads=[_TAPS // 2 * apart] * 2,
+        pads=[width // 2 * apart] * 2,
     ).reshape(0, families, outputs, steps)
 
 
@@ -102,6 +100,7 @@ def outputs(inputs: Inputs, network: Network) -> Value:
     is_inside = length.apply("Greater", np.arange(steps)).cast().transpose(0, 2, 1)
     spacing, floor = network["spacing"], network["contrast_floor"]
     taps, thresholds = network["taps"].transpose(0, 2, 1), network["thresholds"]
+    (_, species, width), phase_count = taps.shape, thresholds[0].size
     counts, order = [], []
     for apart, has_contrast in sorted(
         set(zip(spacing.astype(int).tolist(), floor > 0, strict=True))
@@ -110,15 +109,15 @@ def outputs(inputs: Inputs, network: Network) -> Value:
         own = lines.take(families, 1)
         drives = _tapped(own, taps[families], apart, steps)
         if has_contrast:
-            centring = np.tile(np.eye(_TAPS) - 1 / _TAPS, (len(families), 1, 1))
+            centring = np.tile(np.eye(width) - 1 / width, (len(families), 1, 1))
             deviations = _tapped(own, centring, apart, steps)
             squares = (deviations * deviations).sum(2, keep=True)
             drives = drives / (squares + floor[families].reshape(-1, 1, 1)).apply("Sqrt")
-        drives = drives.reshape(0, len(families), 1, _FAMILY, steps)
+        drives = drives.reshape(0, len(families), 1, species, steps)
         phases = drives.apply("Greater", thresholds[families][..., np.newaxis]).cast()
-        counts.append(phases.reshape(0, len(families) * _LEVELS * _FAMILY, steps) @ is_inside)
+        counts.append(phases.reshape(0, len(families) * phase_count, steps) @ is_inside)
         order.append(families)
-    fractions = (concatenate(counts, 1) / length).reshape(0, len(spacing), _LEVELS * _FAMILY)
+    fractions = (concatenate(counts, 1) / length).reshape(0, len(spacing), phase_count)
     fractions = fractions.take(np.argsort(np.concatenate(order)), 1).reshape(0, thresholds.size)
     balances = fractions.apply("Sqrt") - (1 - fractions).apply("Sqrt")
     standardised = (balances - network["readout_centre"]) * network["readout_gain"]
