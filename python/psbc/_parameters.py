@@ -203,7 +203,9 @@ def _catalog_entry(option: Mapping[str, Any]) -> tuple[str, str]:
     kind = " | ".join(map(repr, option.get("choices", []))) or option["type"]
     if "min" in option:
         kind += f" from {option['min']:g} to {option['max']:g}"
-    defaults = {model: text or "none" for model, text in option["defaults"].items()}
+    defaults = {
+        m: t or "none" for m, t in option["defaults"].items() if m not in option["unused_by"]
+    }
     if len(defaults) == len(CATALOG["model"]["choices"]) and len(set(defaults.values())) == 1:
         return kind, f"{option['help']}. Default: {defaults.popitem()[1]}"
     each = ", ".join(f"{text} for {model}" for model, text in defaults.items())
