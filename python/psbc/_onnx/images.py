@@ -8,15 +8,7 @@ import numpy as np
 
 from .graph import Value
 from .inputs import Inputs
-from .network import (
-    Array,
-    Network,
-    add_missing_sites,
-    coupling_map,
-    mixture_readout,
-    normalised,
-    patankar,
-)
+from .network import Array, Network, add_missing_sites, coupling_map, normalised, patankar
 
 # The rows and the columns of the centre, left, right, up and down in a 3×3 kernel.
 _STENCIL = [1, 1, 1, 0, 2], [1, 0, 2, 1, 1]
@@ -67,8 +59,8 @@ def _layers(network: Network) -> Iterator[tuple[Array, Array, Array]]:
 
 
 def _logits(inputs: Inputs, network: Network, read: Value) -> Value:
-    weights, gain = mixture_readout(network)
-    return add_missing_sites(read @ weights + network["bias"], inputs.dense(), network, gain)
+    logits = read @ network["readout"].T + network["bias"]
+    return add_missing_sites(logits, inputs.dense(), network)
 
 
 def one_grid_outputs(inputs: Inputs, network: Network) -> Value:

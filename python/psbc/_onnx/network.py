@@ -15,7 +15,6 @@ from .graph import Value
 Array = NDArray[np.float64]
 
 _DRIVE_LIMIT = 1e4
-_MISSING_PHASE_STEP = 4
 
 
 @dataclass(frozen=True)
@@ -63,17 +62,9 @@ def coupling_map(network: Network, coupling: Array, offset: Array) -> tuple[Arra
     return step * (np.eye(len(offset)) - coupling), -step * offset
 
 
-def add_missing_sites(outputs: Value, features: Value, network: Network, factor: float) -> Value:
+def add_missing_sites(outputs: Value, features: Value, network: Network) -> Value:
     """outputs[N][outputs]"""
     if (sources := network.get("missing_source")) is None:
         return outputs
-    pull = _MISSING_PHASE_STEP * (network["missing_beta"] - 0.5)
     sites = (features.take(sources, 1).is_nan().cast() - network["missing_rate"]) * 0.5
-    return outputs + sites @ (factor * pull / (2 + abs(pull))).T
-
-
-def mixture_readout(network: Network, reach: float = 40) -> tuple[Array, float]:
-    """The weights [values][classes] of the logits, and the gain that is in them."""
-    phases = network["phase"]
-    gain = float(reach * np.exp(network["log_gain"][0]) / np.sqrt(phases[0].size))
-    return gain * (1 - 2 * phases.reshape(len(phases), -1)).T, gain
+    return outputs + sites @ network["missing_readout"].T

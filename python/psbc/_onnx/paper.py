@@ -11,7 +11,6 @@ _STENCILS: dict[int, list[float]] = {
     2: [0, 1, -2, 1, 0],
     4: [-1 / 12, 16 / 12, -30 / 12, 16 / 12, -1 / 12],
 }
-_ADDITIVE_GAIN = 5
 # ONNX has no banded solver, so diffusion along a line takes a dense matrix.
 _LONGEST_LINE = 8192
 
@@ -83,8 +82,5 @@ def outputs(inputs: Inputs, network: Network) -> Value:
         for lines, inverses in solves:
             after = _along(after, lines, inverses)
         field = after
-    phases, log_gain = network["phase"], network.get("log_gain")
-    factor = 1 / len(phases) if log_gain is None else _ADDITIVE_GAIN * np.exp(log_gain[0])
-    margin = field @ (factor * (1 - 2 * phases))[:, np.newaxis]
-    margin = add_missing_sites(margin, features, network, factor)
-    return margin if log_gain is None else margin + network["bias"]
+    margin = add_missing_sites(field @ network["readout"].T, features, network)
+    return margin if (bias := network.get("bias")) is None else margin + bias

@@ -7,9 +7,7 @@ import numpy as np
 
 from .graph import Value
 from .inputs import Inputs
-from .network import Array, Network, coupling_map, mixture_readout, normalised, patankar, unit_ramp
-
-_EMBEDDED_REACH = 128
+from .network import Array, Network, coupling_map, normalised, patankar, unit_ramp
 
 
 @dataclass(frozen=True)
@@ -93,7 +91,7 @@ def embedded_outputs(inputs: Inputs, network: Network) -> Value:
     for layer in range(network.settings["layers"] - 1):
         matrix, bias = coupling_map(network, network["coupling"][layer], network["offset"][layer])
         field = patankar(field, field @ matrix.T + bias)
-    return field @ mixture_readout(network, _EMBEDDED_REACH)[0] + network["bias"]
+    return field @ network["readout"].T + network["bias"]
 
 
 def direct_outputs(inputs: Inputs, network: Network) -> Value:
@@ -106,5 +104,5 @@ def direct_outputs(inputs: Inputs, network: Network) -> Value:
         drive = held @ feed + bias
         field = patankar(field, drive if field is None else drive + field @ matrix.T)
     assert field is not None
-    weights, _ = mixture_readout(network)
+    weights = network["readout"].T
     return held @ weights[: len(sources)] + field @ weights[len(sources) :] + network["bias"]

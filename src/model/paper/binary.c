@@ -271,13 +271,34 @@ static psbc_status view_phase(const struct network *network, psbc_array **array)
     return PSBC_OK;
 }
 
+static psbc_status view_of_line(const struct network *network, size_t count, const float *values,
+                                psbc_array **array) {
+    TRY(array_new(2, (size_t[]){1, count}, array));
+    network->kernels->rescale(count, 1, 0, values, (*array)->values);
+    return PSBC_OK;
+}
+
+static psbc_status view_readout(const struct network *network, psbc_array **array) {
+    const struct evolution *evolution = &((const struct binary *)network)->evolution;
+    return view_of_line(network, evolution->features, evolution->readout, array);
+}
+
+static psbc_status view_missing_readout(const struct network *network, psbc_array **array) {
+    const struct missing_sites *missing = &((const struct binary *)network)->missing;
+    return view_of_line(network, missing->count, missing->signs, array);
+}
+
 static bool takes_staged_rows(const struct network_config *config) {
     const struct settings *settings = &config->settings;
     return choose_route() == &fused_route && config->sizes.missing + config->sizes.tails == 0 &&
            settings->eps == 0 && settings->layers <= POINTWISE_LAYERS;
 }
 
-static const struct view views[] = {{"alpha", view_alpha}, {"phase", view_phase}, {NULL, NULL}};
+static const struct view views[] = {{"alpha", view_alpha},
+                                    {"phase", view_phase},
+                                    {"readout", view_readout},
+                                    {"missing_readout", view_missing_readout},
+                                    {NULL, NULL}};
 
 #define BINARY_OPS(kind)                                                                           \
     {                                                                                              \

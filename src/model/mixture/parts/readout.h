@@ -42,4 +42,15 @@ void readout_finish_gradient(const struct readout *readout, const struct network
 /* The view of P, in the shape of beta. */
 psbc_status readout_phases(const struct network *network, psbc_array **phases);
 
+/* Defines a view of signs[classes][count], which are members of the `readout` of a struct `owner`.
+ */
+#define READOUT_VIEW(name, owner, signs, count)                                                    \
+    static psbc_status name(const struct network *network, psbc_array **array) {                   \
+        const struct readout *readout = &((const struct owner *)network)->readout;                 \
+        TRY(array_new(2, (size_t[]){readout->classes, readout->count}, array));                    \
+        network->kernels->rescale(readout->classes * readout->count, 1, 0, readout->signs,         \
+                                  (*array)->values);                                               \
+        return PSBC_OK;                                                                            \
+    }
+
 #endif

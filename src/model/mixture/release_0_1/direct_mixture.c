@@ -190,7 +190,10 @@ static psbc_status fields(const struct network *network, const float *memory, ps
     return site_fields(network, work.fields, array);
 }
 
-static const struct view views[] = {{"phase", readout_phases}, {NULL, NULL}};
+READOUT_VIEW(view_readout, direct_mixture, signs, width)
+
+static const struct view views[] = {
+    {"phase", readout_phases}, {"readout", view_readout}, {NULL, NULL}};
 
 const struct network_ops direct_mixture_ops = {
     .struct_size = sizeof(struct direct_mixture),

@@ -145,8 +145,14 @@ static psbc_status view_stencil(const struct network *network, psbc_array **arra
     return PSBC_OK;
 }
 
-static const struct view views[] = {
-    {"stencil", view_stencil}, {"phase", readout_phases}, {NULL, NULL}};
+READOUT_VIEW(view_readout, image_mixture, signs, width)
+READOUT_VIEW(view_missing_readout, image_mixture, missing.signs, missing.count)
+
+static const struct view views[] = {{"stencil", view_stencil},
+                                    {"phase", readout_phases},
+                                    {"readout", view_readout},
+                                    {"missing_readout", view_missing_readout},
+                                    {NULL, NULL}};
 
 const struct network_ops image_mixture_ops = {
     .struct_size = sizeof(struct image_mixture),

@@ -112,7 +112,14 @@ static psbc_status view_stencil_logits(const struct network *network, psbc_array
     return view_layers(network, STENCIL_LOGITS, array);
 }
 
-const struct view staged_views[] = {
-    {"coupling", view_coupling}, {"offset", view_offset},
-    {"stencil", view_stencil},   {"stencil_logits", view_stencil_logits},
-    {"phase", readout_phases},   {NULL, NULL}};
+READOUT_VIEW(view_readout, staged_mixture, signs, width)
+READOUT_VIEW(view_missing_readout, staged_mixture, missing.signs, missing.count)
+
+const struct view staged_views[] = {{"coupling", view_coupling},
+                                    {"offset", view_offset},
+                                    {"stencil", view_stencil},
+                                    {"stencil_logits", view_stencil_logits},
+                                    {"phase", readout_phases},
+                                    {"readout", view_readout},
+                                    {"missing_readout", view_missing_readout},
+                                    {NULL, NULL}};

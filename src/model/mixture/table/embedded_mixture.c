@@ -289,9 +289,11 @@ INPUT_VIEW(view_min, INPUT_MIN)
 INPUT_VIEW(view_max, INPUT_MAX)
 INPUT_VIEW(view_mean, INPUT_MEAN)
 
-static const struct view views[] = {{"phase", readout_phases}, {"source", view_source},
-                                    {"min", view_min},         {"max", view_max},
-                                    {"mean", view_mean},       {NULL, NULL}};
+READOUT_VIEW(view_readout, embedded_mixture, signs, width)
+
+static const struct view views[] = {
+    {"phase", readout_phases}, {"source", view_source},   {"min", view_min}, {"max", view_max},
+    {"mean", view_mean},       {"readout", view_readout}, {NULL, NULL}};
 
 const struct network_ops embedded_mixture_ops = {
     .struct_size = sizeof(struct embedded_mixture),
