@@ -15,8 +15,10 @@ ROWS = {"images": "images.csv", "table": "table.csv", "series": "series.ts"}
 
 
 def holds(now, then):
-    """Later releases may add keys."""
+    """Later releases may add keys, and computed tensors after the others."""
     if isinstance(then, dict):
+        if "tensors" in then:
+            now = now | {"tensors": now["tensors"][: len(then["tensors"])]}
         return all(holds(now[key], value) for key, value in then.items() if key != "format_version")
     if isinstance(then, list):
         return len(now) == len(then) and all(map(holds, now, then))
