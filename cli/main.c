@@ -57,7 +57,9 @@ static void run(const struct command *command, char *const *words) {
 
 int main(int count, char **words) {
     /* Only for the widths of characters: numbers keep their decimal point in every locale. */
-    setlocale(LC_CTYPE, "C.UTF-8");
+    if (!setlocale(LC_CTYPE, "C.UTF-8")) {
+        setlocale(LC_CTYPE, "en_US.UTF-8"); /* macOS has only this */
+    }
     failure_install();
     if (count < 2) {
         fail(BAD_USAGE, "give a command, as in 'psbc train data.csv -o model.psbc'; "

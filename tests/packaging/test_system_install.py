@@ -32,7 +32,7 @@ def helps(run, psbc_binary):
     listing = run(psbc_binary, "--help").split("Commands:\n")[1].split("\n\n")[0]
     commands = [line.split()[0] for line in listing.splitlines()]
     assert {"train", "predict", "simulate"} <= set(commands)
-    return {command: run(psbc_binary, command, "--help") for command in commands}
+    return {command: run(psbc_binary, command, "--help-all") for command in commands}
 
 
 def test_the_installed_command_trains(prefix, assert_command_trains):

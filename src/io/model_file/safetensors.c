@@ -82,7 +82,7 @@ psbc_status safetensors_write(json_t *metadata, const struct named_tensor *tenso
     if (at) {
         memcpy(at, &length, LENGTH_BYTES);
         at += LENGTH_BYTES;
-        memcpy(memset(at, ' ', length), text, text_length);
+        memcpy(memset(at, ' ', length), text, text_length); // NOLINT(bugprone-not-null-*)
         at += length;
         for (size_t i = 0; i < count; i++) {
             memcpy(at, tensors[i].values, bytes_of(&tensors[i]));
