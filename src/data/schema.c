@@ -40,6 +40,7 @@ static psbc_status copy_columns(const struct schema *source, struct schema *copy
 
 static psbc_status copy_contents(const struct schema *source, struct schema *copy) {
     copy->shape = source->shape;
+    copy->channel_axis = source->channel_axis;
     copy->front_end = front_end_share(source->front_end);
     copy->named = source->named;
     copy->table_width = source->table_width;

@@ -34,6 +34,8 @@ enum column_kind { COLUMN_NUMERIC, COLUMN_CATEGORICAL, COLUMN_DATE, COLUMN_KINDS
 /* Each in the order of its option's choices. */
 enum date_order { DATES_UNSTATED, DATES_DAY_FIRST, DATES_MONTH_FIRST, DATE_ORDERS };
 enum index_base { BASE_UNSTATED, BASE_ZERO, BASE_ONE };
+/* Where the training array held its channels: straight after the rows, or last. */
+enum channel_axis { CHANNELS_UNSTATED, CHANNELS_FIRST, CHANNELS_LAST, CHANNEL_AXES };
 
 /* A column of the training table that gives features. */
 struct column {
@@ -64,6 +66,7 @@ static inline struct front_end front_end_share(struct front_end front_end) {
 struct schema {
     size_t features;
     struct shape shape;
+    enum channel_axis channel_axis;
     struct front_end front_end; /* that made the rows of that shape */
     struct column *columns;     /* NULL where each feature is an unnamed number, used as it is */
     size_t column_count;

@@ -9,6 +9,7 @@
 
 static const char *const kind_names[COLUMN_KINDS] = {"numeric", "categorical", "date"};
 static const char *const order_names[DATE_ORDERS] = {"auto", "dmy", "mdy"};
+static const char *const axis_names[CHANNEL_AXES] = {"auto", "first", "last"};
 
 static json_t *put_words(json_t *object, const char *key, const struct dictionary *words) {
     return json_put(object, key,
@@ -72,6 +73,9 @@ json_t *schema_to_json(const struct schema *schema) {
     }
     if (schema->index_base != BASE_UNSTATED) {
         object = json_put(object, "first_index", json_count(schema->index_base == BASE_ONE));
+    }
+    if (schema->channel_axis != CHANNELS_UNSTATED) {
+        object = json_put(object, "channel_axis", json_string(axis_names[schema->channel_axis]));
     }
     if (schema->front_end.name) {
         object =
@@ -225,6 +229,11 @@ static psbc_status read_table(json_t *object, struct schema *schema) {
 static psbc_status read_contents(json_t *object, struct schema *schema) {
     if (member(object, "shape")) {
         TRY(read_shape(member(object, "shape"), schema));
+    }
+    if (member(object, "channel_axis")) {
+        size_t choice = 0;
+        TRY(read_choice(object, "channel_axis", axis_names, CHANNEL_AXES, &choice));
+        schema->channel_axis = (enum channel_axis)choice;
     }
     if (member(object, "first_index")) {
         size_t first_index = 0;
