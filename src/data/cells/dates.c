@@ -1,6 +1,7 @@
 /* strptime would follow the locale's month names. */
 #include "data/cells/dates.h"
 
+#include "data/cells/date_parts.h"
 #include "data/cells/numbers.h"
 
 #include <math.h>
@@ -8,16 +9,10 @@
 #include <strings.h>
 #include <time.h>
 
-enum { MINUTE = 60, HOUR = 3600, DAY = 86400, MONTHS = 12, CENTURY = 100, POSIX_LAST_YEAR = 2068 };
+enum { MONTHS = 12, CENTURY = 100 };
 
-/* A run of digits, or a month's name, which has 0 digits. */
-struct part {
-    int value;
-    int digits;
-};
-
-static bool take_digits(const char **at, int most, struct part *part) {
-    *part = (struct part){0};
+bool date_take_digits(const char **at, int most, struct date_part *part) {
+    *part = (struct date_part){0};
     for (; is_digit(**at) && part->digits < most; ++*at) {
         part->value = part->value * 10 + (**at - '0');
         part->digits++;
@@ -25,7 +20,7 @@ static bool take_digits(const char **at, int most, struct part *part) {
     return part->digits > 0;
 }
 
-static bool take_month_name(const char **at, struct part *part) {
+bool date_take_month_name(const char **at, struct date_part *part) {
     static const char *const names[MONTHS] = {"january",   "february", "march",    "april",
                                               "may",       "june",     "july",     "august",
                                               "september", "october",  "november", "december"};
@@ -35,7 +30,7 @@ static bool take_month_name(const char **at, struct part *part) {
     }
     for (int month = 0; month < MONTHS && length >= 3; month++) {
         if (strncasecmp(*at, names[month], length) == 0) {
-            *part = (struct part){month + 1, 0};
+            *part = (struct date_part){month + 1, 0};
             *at += length;
             return true;
         }
@@ -49,7 +44,7 @@ static bool take_char(const char **at, char wanted) {
     return found;
 }
 
-static double take_zone(const char **at) {
+double date_take_zone(const char **at) {
     const int sign = (**at == '+') - (**at == '-');
     if (sign == 0) {
         *at += strcmp(*at, "Z") == 0 || strcmp(*at, "UTC") == 0 || strcmp(*at, "GMT") == 0
@@ -58,15 +53,15 @@ static double take_zone(const char **at) {
         return 0;
     }
     ++*at;
-    struct part hours;
-    struct part minutes;
-    if (!take_digits(at, 2, &hours)) {
+    struct date_part hours;
+    struct date_part minutes;
+    if (!date_take_digits(at, 2, &hours)) {
         return NAN;
     }
     (void)take_char(at, ':');
-    (void)take_digits(at, 2, &minutes);
-    struct part seconds = {0};
-    (void)(take_char(at, ':') && take_digits(at, 2, &seconds));
+    (void)date_take_digits(at, 2, &minutes);
+    struct date_part seconds = {0};
+    (void)(take_char(at, ':') && date_take_digits(at, 2, &seconds));
     return sign * (hours.value * HOUR + minutes.value * MINUTE + seconds.value);
 }
 
@@ -76,10 +71,11 @@ static double time_of_day(const char *at) {
         return 0;
     }
     at += strspn(at, "T, ");
-    struct part hours;
-    struct part minutes;
+    struct date_part hours;
+    struct date_part minutes;
     double seconds = 0;
-    if (!take_digits(&at, 2, &hours) || !take_char(&at, ':') || !take_digits(&at, 2, &minutes)) {
+    if (!date_take_digits(&at, 2, &hours) || !take_char(&at, ':') ||
+        !date_take_digits(&at, 2, &minutes)) {
         return NAN;
     }
     if (take_char(&at, ':') && is_digit(*at)) {
@@ -93,7 +89,7 @@ static double time_of_day(const char *at) {
         hours.value = hours.value % 12 + ((*at | ' ') == 'p' ? 12 : 0);
         at += 2;
     }
-    seconds += hours.value * HOUR + minutes.value * MINUTE - take_zone(&at);
+    seconds += hours.value * HOUR + minutes.value * MINUTE - date_take_zone(&at);
     return *at ? NAN : seconds;
 }
 
@@ -102,7 +98,8 @@ static int days_before_year(int year) {
     return 365 * past + past / 4 - past / 100 + past / 400;
 }
 
-static double midnight(struct part year, struct part month, struct part day, int last_year) {
+double date_midnight(struct date_part year, struct date_part month, struct date_part day,
+                     int last_year) {
     static const int before[MONTHS + 1] = {0,   31,  59,  90,  120, 151, 181,
                                            212, 243, 273, 304, 334, 365};
     if ((year.digits != 2 && year.digits != 4) || month.digits > 2 || day.digits == 0 ||
@@ -119,9 +116,9 @@ static double midnight(struct part year, struct part month, struct part day, int
 }
 
 /* Reads three parts, and notes what separates the first two. Returns what follows, or NULL. */
-static const char *take_parts(const char *at, struct part parts[3], char *separator) {
+static const char *take_parts(const char *at, struct date_part parts[3], char *separator) {
     for (size_t i = 0; i < 3; i++) {
-        if (!take_digits(&at, 4, &parts[i]) && !take_month_name(&at, &parts[i])) {
+        if (!date_take_digits(&at, 4, &parts[i]) && !date_take_month_name(&at, &parts[i])) {
             return NULL;
         }
         const size_t gap = i < 2 ? strspn(at, "-/., ") : 0;
@@ -152,29 +149,30 @@ static const char *after_weekday(const char *text) {
 
 /* Mar-24, March 2024, 2024-03 and 19-Mar. */
 static struct date two_part_date(const char *at, int last_year) {
-    struct part parts[2] = {{0}};
-    const struct part first_day = {1, 1};
-    const bool first = take_digits(&at, 4, &parts[0]) || take_month_name(&at, &parts[0]);
+    struct date_part parts[2] = {{0}};
+    const struct date_part first_day = {1, 1};
+    const bool first = date_take_digits(&at, 4, &parts[0]) || date_take_month_name(&at, &parts[0]);
     const bool dashed = first && take_char(&at, '-');
-    const bool whole = first && (dashed || take_char(&at, ' ')) &&
-                       (take_digits(&at, 4, &parts[1]) || take_month_name(&at, &parts[1])) && !*at;
+    const bool whole =
+        first && (dashed || take_char(&at, ' ')) &&
+        (date_take_digits(&at, 4, &parts[1]) || date_take_month_name(&at, &parts[1])) && !*at;
     double seconds = NAN;
     int short_year = -1;
     if (whole && parts[0].digits == 0 && (dashed || parts[1].digits == 4)) {
-        seconds = midnight(parts[1], parts[0], first_day, last_year);
+        seconds = date_midnight(parts[1], parts[0], first_day, last_year);
         short_year = parts[1].digits == 2 ? parts[1].value : -1;
     } else if (whole && dashed && parts[0].digits == 4 && parts[1].digits == 2 &&
                parts[0].value / CENTURY >= 19 && parts[0].value / CENTURY <= 20) {
-        seconds = midnight(parts[0], parts[1], first_day, last_year);
+        seconds = date_midnight(parts[0], parts[1], first_day, last_year);
     } else if (whole && dashed && parts[1].digits == 0) {
-        seconds = midnight((struct part){2000, 4}, parts[1], parts[0], last_year);
+        seconds = date_midnight((struct date_part){2000, 4}, parts[1], parts[0], last_year);
     }
     return (struct date){{seconds, seconds, seconds}, short_year};
 }
 
 struct date text_to_date(const char *text, int last_year) {
     last_year = last_year ? last_year : POSIX_LAST_YEAR;
-    struct part parts[3];
+    struct date_part parts[3];
     char separator = 0;
     const char *rest = take_parts(after_weekday(text), parts, &separator);
     /* 1.2.10 is a version. */
@@ -183,12 +181,12 @@ struct date text_to_date(const char *text, int last_year) {
     }
     const double time = time_of_day(rest);
     if (parts[0].digits == 4) {
-        const double seconds = midnight(parts[0], parts[1], parts[2], last_year) + time;
+        const double seconds = date_midnight(parts[0], parts[1], parts[2], last_year) + time;
         return (struct date){{seconds, seconds, seconds}, -1};
     }
     const int short_year = parts[2].digits == 2 ? parts[2].value : -1;
-    const double day_first = midnight(parts[2], parts[1], parts[0], last_year) + time;
-    const double month_first = midnight(parts[2], parts[0], parts[1], last_year) + time;
+    const double day_first = date_midnight(parts[2], parts[1], parts[0], last_year) + time;
+    const double month_first = date_midnight(parts[2], parts[0], parts[1], last_year) + time;
     const double either = isnan(day_first) ? month_first : day_first;
     if (!parts[0].digits || !parts[1].digits) {
         return (struct date){{either, either, either}, short_year};

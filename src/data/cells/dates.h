@@ -15,6 +15,11 @@ struct date {
  * A month without a day is its first, and a day without a year is in 2000. */
 struct date text_to_date(const char *text, int last_year);
 
+/* The same under a pattern of Java's SimpleDateFormat, such as "ddMMyyyy HH:mm", or under none. */
+struct date text_to_date_as(const char *pattern, const char *text, int last_year);
+/* Whether the pattern has a field, and no letter that Java would refuse. */
+bool is_date_pattern(const char *pattern);
+
 /* The `last_year` that suits a column with these years of two digits. They are in the past, unless
  * they all lie within half a century that has begun by next year. `unsure` is set if one of them
  * could be either in the past or in the next few decades. */

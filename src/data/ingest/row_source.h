@@ -20,7 +20,8 @@ enum row_trait {
 struct column_type {
     enum { HOLDS_NUMBERS, HOLDS_TEXT, HOLDS_CATEGORIES } content;
     enum date_order date_order;
-    double tick; /* as in struct column */
+    double tick;        /* as in struct column */
+    char *date_pattern; /* as text_to_date_as() takes it, for a column that is declared as dates */
 };
 
 /* What the first rows tell of a column before they are read, for matching it to a model's. */
@@ -61,6 +62,7 @@ struct row_source {
     bool has_bytes;     /* every cell is a byte */
     bool wants_bytes;   /* set by the consumer, before any row: fill `bytes` alone */
     bool is_sparse;     /* it fills `entries` alone, and they are features as they stand */
+    bool mostly_zeros;  /* it has columns, but its rows are best stored sparse */
     bool has_row_weights;
     const struct column_type *types; /* [width], or NULL */
     struct column_hint *hints;       /* [width], or NULL */
@@ -94,6 +96,10 @@ void rows_free(struct row_source *rows);
 
 static inline struct cell rows_cell(const struct row_source *rows, size_t column) {
     return (struct cell){rows->numbers[column], rows->texts ? rows->texts[column] : NULL};
+}
+
+static inline const char *rows_date_pattern(const struct row_source *rows, size_t column) {
+    return rows->types ? rows->types[column].date_pattern : NULL;
 }
 
 static inline char rows_decimal_mark(const struct row_source *rows) {
