@@ -1,5 +1,6 @@
 #include "data/schema.h"
 
+#include "base/json.h"
 #include "base/memory.h"
 
 #include <stdlib.h>
@@ -30,7 +31,8 @@ static psbc_status copy_columns(const struct schema *source, struct schema *copy
         *column = source->columns[i];
         column->categories = (struct dictionary){0};
         column->name = strdup(column->name);
-        if (!column->name) {
+        column->spellings = json_deep_copy(column->spellings);
+        if (!column->name || (source->columns[i].spellings && !column->spellings)) {
             return OUT_OF_MEMORY();
         }
         TRY(dictionary_add_all(&column->categories, &source->columns[i].categories));
@@ -75,6 +77,7 @@ void schema_free(struct schema *schema) {
     for (size_t i = 0; i < schema->column_count; i++) {
         free(schema->columns[i].name);
         dictionary_clear(&schema->columns[i].categories);
+        json_decref(schema->columns[i].spellings);
     }
     json_decref(schema->front_end.settings);
     free(schema->columns);
@@ -82,6 +85,36 @@ void schema_free(struct schema *schema) {
     dictionary_clear(&schema->missing);
     dictionary_clear(&schema->not_missing);
     free(schema);
+}
+
+psbc_status column_add_spelling(struct column *column, const char *spelling, size_t category) {
+    enum { USUAL_SPELLINGS = 1000, SPELLINGS_A_CATEGORY = 4 };
+    if (!column->spellings || (spelling && json_object_get(column->spellings, spelling))) {
+        return PSBC_OK;
+    }
+    const size_t most = USUAL_SPELLINGS + SPELLINGS_A_CATEGORY * column->categories.count;
+    if (!spelling || json_object_size(column->spellings) >= most) {
+        json_decref(column->spellings);
+        column->spellings = NULL;
+        return PSBC_OK;
+    }
+    return json_object_set_new(column->spellings, spelling, json_count(category)) == 0
+               ? PSBC_OK
+               : OUT_OF_MEMORY();
+}
+
+psbc_status schema_add_spellings(struct schema *schema, const struct schema *source) {
+    for (size_t i = 0; i < size_min(schema->column_count, source->column_count); i++) {
+        json_t *spellings = source->columns[i].spellings;
+        const char *spelling = NULL;
+        json_t *category = NULL;
+        TRY(spellings ? PSBC_OK : column_add_spelling(&schema->columns[i], NULL, 0));
+        json_object_foreach (spellings, spelling, category) {
+            TRY(column_add_spelling(&schema->columns[i], spelling,
+                                    (size_t)json_integer_value(category)));
+        }
+    }
+    return PSBC_OK;
 }
 
 size_t shape_features(struct shape shape) {

@@ -51,6 +51,9 @@ struct column {
     int last_year;                /* as text_to_date() takes it */
     bool is_constant;             /* in training, so that nothing was learned from it */
     struct dictionary categories; /* a feature for each */
+    /* The other ways in which training wrote them, as {"  red": its index}, for exports that cannot
+     * trim or normalise text. NULL if they were too many, or the model is too old to know. */
+    json_t *spellings;
 };
 
 /* A fitted front end (front_end/front_end.h). All 0 where the rows came as they are. */
@@ -105,6 +108,11 @@ psbc_status shape_check_match(struct shape of_model, struct shape of_data);
 psbc_status schema_plain(size_t features, struct schema **schema);
 psbc_status schema_copy(const struct schema *source, struct schema **schema);
 void schema_free(struct schema *schema);
+
+/* A NULL spelling stands for one that cannot be kept, and makes the column forget them all. */
+psbc_status column_add_spelling(struct column *column, const char *spelling, size_t category);
+/* Adds those of a schema that matches. */
+psbc_status schema_add_spellings(struct schema *schema, const struct schema *source);
 
 /* {"features", "shape": [h, w, c] or null, "columns": [{"name", "kind", "first", "count",
  * "categories"}] or null, ...}; NULL if memory ran out. */

@@ -30,6 +30,9 @@ static json_t *column_to_json(const struct column *column) {
     object = json_put(object, "first", json_count(column->first));
     object = json_put(object, "count", json_count(column_width(column)));
     object = put_words(object, "categories", &column->categories);
+    if (column->spellings) {
+        object = json_put(object, "spellings", json_deep_copy(column->spellings));
+    }
     object = json_put(object, "position", json_count(column->position));
     object = put_unless_zero(object, "offset", column->offset);
     object = put_unless_zero(object, "largest", column->largest);
@@ -147,6 +150,18 @@ static psbc_status read_words(json_t *object, const char *key, struct dictionary
     return PSBC_OK;
 }
 
+static psbc_status read_spellings(json_t *spellings, struct column *column) {
+    const char *spelling = NULL;
+    json_t *value = NULL;
+    bool is_valid = json_is_object(spellings) && column->kind == COLUMN_CATEGORICAL;
+    json_object_foreach (spellings, spelling, value) {
+        size_t category = 0;
+        is_valid = is_valid && take_count(value, 0, column->categories.count - 1, &category);
+    }
+    column->spellings = json_incref(spellings);
+    return is_valid ? PSBC_OK : INVALID("spellings");
+}
+
 static psbc_status read_encoding(json_t *object, struct column *column) {
     size_t choice = 0;
     TRY(read_choice(object, "kind", kind_names, COLUMN_KINDS, &choice));
@@ -158,6 +173,9 @@ static psbc_status read_encoding(json_t *object, struct column *column) {
     TRY(read_words(object, "categories", &column->categories));
     if ((column->kind == COLUMN_CATEGORICAL) != (column->categories.count > 0)) {
         return INVALID("categories");
+    }
+    if (member(object, "spellings")) {
+        TRY(read_spellings(member(object, "spellings"), column));
     }
     if (member(object, "unit")) {
         const char *unit = json_string_value(member(object, "unit"));

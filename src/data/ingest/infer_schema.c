@@ -167,6 +167,10 @@ static psbc_status choose_categories(struct inference *inference) {
                       "has codes past 2^53, where neighbours count as one; give them as text");
     }
     inference->column->kind = COLUMN_CATEGORICAL;
+    inference->column->spellings = json_object();
+    if (!inference->column->spellings) {
+        return OUT_OF_MEMORY();
+    }
     inference->column->is_constant =
         distinct == 1 && words->counts[0] == inference->profile->row_count;
     TRY(keep_commonest(words, size_min(distinct, most), &inference->column->categories));
