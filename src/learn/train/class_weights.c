@@ -1,4 +1,7 @@
+#include "learn/train/class_weights.h"
+
 #include "base/error.h"
+#include "base/memory.h"
 #include "base/number.h"
 #include "learn/train/problem.h"
 
@@ -69,6 +72,107 @@ psbc_status class_factors(const struct problem *problem, struct subset subset, c
     }
     for (size_t k = 0; k < problem->classes; k++) {
         factors[k] *= (double)subset.count / total;
+    }
+    return PSBC_OK;
+}
+
+struct weighing {
+    const psbc_data *source;
+    struct weighed *view;
+    const char *option;
+    size_t known_count;
+    char **names;   /* the known classes, and then the source's */
+    size_t *places; /* [source classes]: each one's number in the view, or NOWHERE */
+    char *kept_option;
+};
+
+static void take_arrays(struct weighing *w, struct arena *arena) {
+    const size_t classes = w->source->class_count;
+    w->view->data.labels = TAKE(arena, int32_t, w->source->rows);
+    w->view->data.weights = TAKE(arena, float, w->source->rows);
+    w->view->data.classes = TAKE(arena, char *, classes);
+    w->view->class_of = TAKE(arena, size_t, classes);
+    w->names = TAKE(arena, char *, w->known_count + classes);
+    w->places = TAKE(arena, size_t, classes);
+    w->kept_option = TAKE(arena, char, strlen(w->option) + 1);
+}
+
+/* Leaves out the classes that the option weighs at 0, and copies its entries for the model's. */
+static psbc_status apply_option(struct weighing *w) {
+    const struct problem all = {.names = w->names,
+                                .name_count = w->known_count + w->source->class_count};
+    char *kept = w->kept_option;
+    for (const char *text = w->option; *text;) {
+        const char *entry = text;
+        size_t name = 0;
+        double weight = 0;
+        TRY(parse_weight(&all, &text, &name, &weight));
+        bool is_left_out = false;
+        for (size_t k = 0; k < w->source->class_count; k++) {
+            if (strcmp(w->source->classes[k], w->names[name]) == 0) {
+                w->places[k] = weight > 0 ? w->places[k] : NOWHERE;
+                is_left_out = w->places[k] == NOWHERE;
+            }
+        }
+        if (name < w->known_count || !is_left_out) {
+            kept = (char *)memcpy(kept, entry, (size_t)(text - entry)) + (text - entry);
+        }
+    }
+    if (kept > w->kept_option && kept[-1] == ',') {
+        kept[-1] = '\0';
+    }
+    w->view->options.text[OPTION_class_weight] = w->kept_option;
+    return PSBC_OK;
+}
+
+static void renumber(struct weighing *w) {
+    const psbc_data *source = w->source;
+    psbc_data *data = &w->view->data;
+    data->class_count = 0;
+    for (size_t k = 0; k < source->class_count; k++) {
+        if (w->places[k] != NOWHERE) {
+            w->places[k] = data->class_count;
+            w->view->class_of[data->class_count] = k;
+            data->classes[data->class_count++] = source->classes[k];
+        }
+    }
+    for (size_t row = 0; row < source->rows; row++) {
+        const size_t place = w->places[source->labels[row]];
+        data->labels[row] = place == NOWHERE ? 0 : (int32_t)place;
+        data->weights[row] = place == NOWHERE ? 0 : source->weights ? source->weights[row] : 1;
+    }
+    if (!source->weights && data->class_count == source->class_count) {
+        data->weights = NULL;
+    }
+}
+
+psbc_status leave_out_weightless(const psbc_data *data, const psbc_options *options,
+                                 char *const *known, size_t known_count, struct weighed *weighed) {
+    *weighed = (struct weighed){*data, .options = options_borrowed(options)};
+    const char *option = options_given(options, OPTION_class_weight);
+    struct weighing w = {data, weighed, option ? option : "", .known_count = known_count};
+    TRY_TAKE(weighed->memory, take_arrays, &w);
+    for (size_t k = 0; k < known_count + data->class_count; k++) {
+        w.names[k] = k < known_count ? known[k] : data->classes[k - known_count];
+    }
+    for (size_t k = 0; data->weights && k < data->class_count; k++) {
+        w.places[k] = NOWHERE;
+    }
+    for (size_t row = 0; data->weights && row < data->rows; row++) {
+        if (data->weights[row] > 0) {
+            w.places[data->labels[row]] = 0;
+        }
+    }
+    TRY(option && strcmp(option, "balanced") != 0 ? apply_option(&w) : PSBC_OK);
+    renumber(&w);
+    if (weighed->data.class_count == 0) {
+        return FAIL(PSBC_BAD_DATA, "every row of every class has a weight of zero");
+    }
+    if (weighed->data.class_count == 1 && data->class_count > 1 && known_count == 0) {
+        return FAIL(PSBC_BAD_DATA,
+                    "there is only one class to learn from, '%s', and a classifier needs two or "
+                    "more; rows of weight zero do not count",
+                    weighed->data.classes[0]);
     }
     return PSBC_OK;
 }
