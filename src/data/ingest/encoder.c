@@ -65,7 +65,8 @@ static psbc_status bad_cell(const struct row_source *rows, size_t source, const 
 
 static psbc_status date_value(const struct encoder *encoder, const struct column *column,
                               size_t source, double *value) {
-    const struct date date = text_to_date(encoder->rows->texts[source], column->last_year);
+    const struct date date = text_to_date_as(rows_date_pattern(encoder->rows, source),
+                                             encoder->rows->texts[source], column->last_year);
     const enum date_order declared =
         encoder->rows->types ? encoder->rows->types[source].date_order : DATES_UNSTATED;
     const enum date_order given = declared ? declared : encoder->date_order;

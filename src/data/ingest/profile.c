@@ -70,8 +70,9 @@ static psbc_status count_word(struct word_counts *words, const char *word, bool 
     return PSBC_OK;
 }
 
-static psbc_status take_date(struct word_counts *words, const char *word, size_t line) {
-    const struct date date = text_to_date(word, 0);
+static psbc_status take_date(struct word_counts *words, const char *pattern, const char *word,
+                             size_t line) {
+    const struct date date = text_to_date_as(pattern, word, 0);
     for (size_t order = 0; order < DATE_ORDERS; order++) {
         if (isnan(date.seconds[order])) {
             TRY(note_counterexample(&words->not_date[order], word, line));
@@ -85,8 +86,9 @@ static psbc_status take_date(struct word_counts *words, const char *word, size_t
     return PSBC_OK;
 }
 
-static psbc_status take_word(const struct table_profile *profile, struct word_counts *words,
-                             struct cell cell) {
+static psbc_status take_word(const struct table_profile *profile, size_t column, struct cell cell) {
+    struct word_counts *words = profile->columns[column].words;
+    const char *pattern = rows_date_pattern(profile->rows, column);
     char buffer[NUMBER_CAPACITY];
     const char *word = cell_code(cell, buffer);
     const size_t line = profile->rows->line;
@@ -97,10 +99,10 @@ static psbc_status take_word(const struct table_profile *profile, struct word_co
     if (!is_number && !is_marker) {
         words->truths += !isnan(text_to_truth(word));
         words->durations += !isnan(text_to_duration(word));
-        words->fractions += !isnan(text_to_fraction(word));
+        words->fractions += !pattern && !isnan(text_to_fraction(word));
         TRY(note_counterexample(&words->not_number, word, line));
     }
-    TRY(is_marker ? PSBC_OK : take_date(words, word, line));
+    TRY(is_marker ? PSBC_OK : take_date(words, pattern, word, line));
     char *normal = NULL;
     TRY(text_normalise(word, &normal));
     const psbc_status status = count_word(words, normal ? normal : word, is_number, is_marker);
@@ -130,8 +132,9 @@ static inline void take_number(struct column_profile *stats, double number, size
     }
 }
 
-static psbc_status take_cell(struct table_profile *profile, struct column_profile *stats,
-                             struct cell cell) {
+static psbc_status take_cell(struct table_profile *profile, size_t column) {
+    struct column_profile *stats = &profile->columns[column];
+    const struct cell cell = rows_cell(profile->rows, column);
     if (cell_is_missing(cell, profile->schema)) {
         return PSBC_OK;
     }
@@ -146,7 +149,7 @@ static psbc_status take_cell(struct table_profile *profile, struct column_profil
     }
     profile->found_words = profile->found_words || !stats->names_numbers;
     stats->words = stats->words ? stats->words : NEW(struct word_counts, 1);
-    return stats->words ? take_word(profile, stats->words, cell) : OUT_OF_MEMORY();
+    return stats->words ? take_word(profile, column, cell) : OUT_OF_MEMORY();
 }
 
 psbc_status profile_take_row(struct table_profile *profile) {
@@ -159,7 +162,7 @@ psbc_status profile_take_row(struct table_profile *profile) {
         if (!isnan(numbers[column]) && !stats->names_numbers && bare) {
             take_number(stats, numbers[column], rows->line);
         } else if (profile->roles->uses[column] < USE_CARRIED) {
-            TRY(take_cell(profile, stats, rows_cell(rows, column)));
+            TRY(take_cell(profile, column));
         }
     }
     return PSBC_OK;
