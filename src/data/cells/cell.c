@@ -30,15 +30,22 @@ static size_t blank_length(const char *start, const char *end, bool at_end) {
     return 0;
 }
 
+char *cell_trim_to_margins(char *start, char *end, struct margins *margins) {
+    char *first = start;
+    char *last = end;
+    for (size_t length = 1; length > 0; first += length) {
+        length = blank_length(first, last, false);
+    }
+    for (size_t length = 1; length > 0; last -= length) {
+        length = blank_length(first, last, true);
+    }
+    *margins = (struct margins){(uint32_t)(first - start), (uint32_t)(end - last), *last};
+    *last = '\0';
+    return first;
+}
+
 char *cell_trim(char *start, char *end) {
-    for (size_t length = 1; length > 0; start += length) {
-        length = blank_length(start, end, false);
-    }
-    for (size_t length = 1; length > 0; end -= length) {
-        length = blank_length(start, end, true);
-    }
-    *end = '\0';
-    return start;
+    return cell_trim_to_margins(start, end, &(struct margins){0});
 }
 
 double text_to_truth(const char *text) {

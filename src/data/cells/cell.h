@@ -14,6 +14,14 @@ struct cell {
 /* Ends the text from `start` to `end` with a NUL, and returns it without the blanks around it. */
 char *cell_trim(char *start, char *end);
 
+/* The bytes of blanks that still lie around a trimmed text. Its NUL stands in place of `cut`. */
+struct margins {
+    uint32_t before, after;
+    char cut;
+};
+
+char *cell_trim_to_margins(char *start, char *end, struct margins *margins);
+
 /* 1 for true and 0 for false, in any case; otherwise NaN. */
 double text_to_truth(const char *text);
 

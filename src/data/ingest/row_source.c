@@ -21,7 +21,9 @@ psbc_status rows_set_width(struct row_source *rows, size_t width, bool with_text
     rows->width = width;
     rows->numbers = NEW(double, width);
     rows->texts = with_texts ? NEW(const char *, width) : NULL;
-    return rows->numbers && (rows->texts || !with_texts) ? PSBC_OK : OUT_OF_MEMORY();
+    rows->margins = with_texts ? NEW(struct margins, width) : NULL;
+    return rows->numbers && ((rows->texts && rows->margins) || !with_texts) ? PSBC_OK
+                                                                            : OUT_OF_MEMORY();
 }
 
 psbc_status rows_add_name(struct row_source *rows, const char *name) {
@@ -53,6 +55,7 @@ void rows_free(struct row_source *rows) {
     json_decref(rows->front_end.settings);
     free(rows->hints);
     free(rows->numbers);
+    free(rows->margins);
     free(rows->texts);
     free(rows);
 }
@@ -121,9 +124,10 @@ psbc_status rows_notice_lookalikes(const struct row_source *rows, const struct d
         status = dictionary_add(&keys, folded(names->words[i]).text, &earlier);
         /* Single letters are codes, in which case counts. */
         if (earlier != i && strlen(names->words[i]) > 1) {
-            options_notice(rows->request->options, "%s: %s and %s count as different values of %s",
-                           rows->name, phrase_quoted(names->words[earlier]).text,
-                           phrase_quoted(names->words[i]).text, where);
+            notices_add(rows->notices, rows->request->options, where,
+                        "%s: %s and %s count as different values of %s", rows->name,
+                        phrase_quoted(names->words[earlier]).text,
+                        phrase_quoted(names->words[i]).text, where);
         }
         if (earlier != i) {
             break;

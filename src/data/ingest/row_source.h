@@ -2,6 +2,7 @@
 #ifndef PSBC_DATA_INGEST_ROW_SOURCE_H
 #define PSBC_DATA_INGEST_ROW_SOURCE_H
 
+#include "base/notices.h"
 #include "data/cells/names.h"
 #include "data/ingest/request.h"
 
@@ -73,13 +74,16 @@ struct row_source {
     struct front_end front_end; /* that the rows have passed through; the source owns it */
     enum index_base index_base;
     bool base_is_certain;
+    struct notices *notices; /* set by the consumer, to sum up those about columns */
 
     /* The current row, valid until the next. */
-    size_t line;        /* from 1; a row's number where there are no lines */
-    double done;        /* from 0 to 1, or negative if unknown */
-    double *numbers;    /* [width] */
-    const char **texts; /* [width], or NULL where the source holds numbers */
-    bool has_signs;     /* some number may have a currency or a percent sign */
+    size_t line;             /* from 1; a row's number where there are no lines */
+    double done;             /* from 0 to 1, or negative if unknown */
+    double *numbers;         /* [width] */
+    const char **texts;      /* [width], or NULL where the source holds numbers */
+    bool has_signs;          /* some number may have a currency or a percent sign */
+    struct margins *margins; /* [width], which hold for the texts only if `has_margins` */
+    bool has_margins;
     float weight;
     const uint8_t *bytes;
     psbc_sparse_row entries;

@@ -40,7 +40,9 @@ static psbc_status unexpected(const struct row_source *rows, struct token token,
 static psbc_status set_cell(struct arff *arff, size_t column, struct token token) {
     struct row_source *rows = &arff->rows;
     const struct attribute *attribute = &arff->attributes.items[column];
-    const char *text = cell_trim(token.text, token.text + strlen(token.text));
+    const char *text =
+        cell_trim_to_margins(token.text, token.text + strlen(token.text), &rows->margins[column]);
+    rows->has_margins = true;
     const bool missing =
         strcmp(text, "?") == 0 && !(token.quoted && dictionary_has(&attribute->values, text));
     rows->texts[column] = missing ? NULL : text;
@@ -73,6 +75,7 @@ static psbc_status take_sparse(struct arff *arff, struct tokens *tokens, struct 
         const struct dictionary *values = &arff->attributes.items[column].values;
         const bool is_number = rows->types[column].content == HOLDS_NUMBERS;
         rows->texts[column] = values->count ? values->words[0] : NULL;
+        rows->margins[column] = (struct margins){0};
         rows->numbers[column] = values->count ? text_to_number(values->words[0], '.')
                                 : is_number   ? 0
                                               : NAN;

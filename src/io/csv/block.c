@@ -14,9 +14,10 @@ static void take_arrays(struct block *block, struct arena *arena) {
     block->records = TAKE(arena, struct record, block->capacity);
     const char **texts = TAKE(arena, const char *, block->capacity * block->width);
     double *numbers = TAKE(arena, double, block->capacity * block->width);
+    struct margins *margins = TAKE(arena, struct margins, block->capacity * block->width);
     for (size_t i = 0; block->records && i < block->capacity; i++) {
         block->records[i] = (struct record){texts + i * block->width, numbers + i * block->width,
-                                            .capacity = block->width};
+                                            margins + i * block->width, .capacity = block->width};
     }
 }
 
@@ -77,6 +78,8 @@ size_t block_take(struct block *block, struct record *record) {
     const size_t kept = size_min(own.count, block->width);
     own.texts = memcpy(record->texts, own.texts, kept * sizeof *own.texts);
     own.numbers = memcpy(record->numbers, own.numbers, kept * sizeof *own.numbers);
+    own.margins =
+        memcpy(record->margins, own.margins, own.has_margins * kept * sizeof *own.margins);
     *record = own;
     /* The next row may be in another core's cache. */
     for (size_t i = 0; block->taken + 1 < block->count && i < kept; i += CELLS_IN_CACHE_LINE) {

@@ -235,9 +235,10 @@ static void warn_of_total(struct csv *csv) {
 
 static psbc_status next_row(struct row_source *rows, bool *found) {
     struct csv *csv = (struct csv *)rows;
-    struct record record = {rows->texts, rows->numbers, .capacity = rows->width};
+    struct record record = {rows->texts, rows->numbers, rows->margins, .capacity = rows->width};
     TRY(take_row(csv, &record));
     rows->has_signs = record.has_signs;
+    rows->has_margins = record.has_margins && record.filled > 0;
     rows->done = source_done(csv->text->source);
     *found = record.count != NOWHERE;
     if (*found && (record.count < rows->width || record.filled > rows->width)) {

@@ -54,7 +54,8 @@ const char *record_end(const char *start, const char *end, char delimiter, bool 
 }
 
 /* Returns the cell's text, and moves `at` past it to the delimiter, which goes in `stop`. */
-static const char *take_text(char **at, struct dialect dialect, char *stop) {
+static const char *take_text(char **at, struct dialect dialect, char *stop,
+                             struct margins *margins) {
     const char delimiter = dialect.delimiter;
     char *start = *at;
     char *out = start;
@@ -69,7 +70,7 @@ static const char *take_text(char **at, struct dialect dialect, char *stop) {
     }
     *stop = *in;
     *at = in;
-    return cell_trim(start, out);
+    return cell_trim_to_margins(start, out, margins);
 }
 
 /* " - " or " -   ", where `at` is past the first space. Bars and spaces pad every cell. */
@@ -81,6 +82,18 @@ static bool is_accounting_dash(const char *at, char delimiter) {
     return (spaces == 1 || spaces == 3) && (!at[1 + spaces] || at[1 + spaces] == delimiter);
 }
 
+/* Most records have no padded cell, and pay nothing. */
+static void keep_margins(struct record *record, size_t column, struct margins margins) {
+    if ((!margins.before && !margins.after) || !record->margins || column >= record->capacity) {
+        return;
+    }
+    if (!record->has_margins) {
+        memset(record->margins, 0, record->capacity * sizeof margins);
+        record->has_margins = true;
+    }
+    record->margins[column] = margins;
+}
+
 void record_split(char *line, struct dialect dialect, struct record *record) {
     const char delimiter = dialect.delimiter;
     /* Between commas, a decimal comma has to be quoted. */
@@ -90,6 +103,7 @@ void record_split(char *line, struct dialect dialect, struct record *record) {
     size_t filled = 0;
     bool has_signs = false;
     char stop = delimiter;
+    record->has_margins = false;
     for (char *at = line; stop; at++) {
         if (bare_mark == dialect.decimal_mark && count < record->capacity) {
             const size_t run =
@@ -98,12 +112,14 @@ void record_split(char *line, struct dialect dialect, struct record *record) {
             count += run;
             filled = run > 0 ? count : filled;
         }
-        at += padding(at, delimiter);
+        const size_t indent = padding(at, delimiter);
+        at += indent;
         if (delimiter == ' ' && !*at) {
             break;
         }
         const char *text = at;
         double number = NAN;
+        struct margins margins = {0};
         const char *end = bare_mark == dialect.decimal_mark
                               ? scan_number_within(at, limit, bare_mark, &number)
                               : NULL;
@@ -113,10 +129,14 @@ void record_split(char *line, struct dialect dialect, struct record *record) {
             *at = '\0';
         } else {
             const bool is_zero = at > line && is_accounting_dash(at, delimiter);
-            text = take_text(&at, dialect, &stop);
+            text = take_text(&at, dialect, &stop, &margins);
             text = is_zero ? accounting_dash : text;
             number = count < record->capacity ? text_to_number(text, dialect.decimal_mark) : NAN;
             has_signs |= !isnan(number);
+        }
+        margins.before += delimiter == ' ' ? 0 : (uint32_t)indent;
+        if (text != accounting_dash) {
+            keep_margins(record, count, margins);
         }
         if (count < record->capacity) {
             record->texts[count] = text;

@@ -14,10 +14,12 @@ struct dialect {
 struct record {
     const char **texts;
     double *numbers;
+    struct margins *margins; /* or NULL; they are filled only if `has_margins` */
     size_t capacity;
     size_t count;
     size_t filled;  /* the count without the empty cells at the end */
     bool has_signs; /* some number is more than plain digits */
+    bool has_margins;
 };
 
 /* The '\n' that ends the record at `start`, or NULL if there is none before `end`. `stray_quote`
