@@ -71,6 +71,16 @@ typedef struct psbc_sparse_row {
     size_t count;
 } psbc_sparse_row;
 
+/* A JPEG or PNG file, or if `path` is NULL pixels[height][width][channels] in memory. The channels
+ * are grey, grey and alpha, RGB or RGBA. */
+typedef struct psbc_image {
+    const char *path;
+    const void *pixels;
+    size_t height, width, channels;
+    int bits;        /* 8 for uint8_t, or 16 for uint16_t */
+    int orientation; /* EXIF's, from 1 to 8; 0 is upright too */
+} psbc_image;
+
 typedef enum psbc_spelling {
     PSBC_SPELL_FLAGS = 0,   /* --lr-u, --model paper */
     PSBC_SPELL_KEYWORDS = 1 /* `lr_u`, model='paper', as the Python package takes them */
@@ -217,6 +227,11 @@ PSBC_API void psbc_table_free(psbc_table *table);
  * If option memory_map has the file mapped, it must stay as it is until the data is freed. */
 PSBC_API psbc_status psbc_data_read(const char *path, const psbc_options *options,
                                     const psbc_model *model, psbc_data **data);
+/* Makes a row without a label of each image, just as psbc_data_read() does with a folder's files,
+ * except that one that cannot be read is an error. `model` may be NULL. */
+PSBC_API psbc_status psbc_data_from_images(const psbc_image *images, size_t count,
+                                           const psbc_options *options, const psbc_model *model,
+                                           psbc_data **data);
 /* Reads rows to predict in chunks of bounded size. The options and model must outlive it. */
 PSBC_API psbc_status psbc_reader_open(const char *path, const psbc_options *options,
                                       const psbc_model *model, psbc_reader **reader);

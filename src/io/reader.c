@@ -18,6 +18,7 @@ struct psbc_reader {
 
 psbc_status request_add_model(struct read_request *request, const psbc_model *model) {
     request->model = model ? model_schema(model) : NULL;
+    request->fitted = model;
     for (size_t i = 0; model && i < psbc_model_class_count(model); i++) {
         TRY(dictionary_add(&request->classes, psbc_model_class(model, i), NULL));
     }

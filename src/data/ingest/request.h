@@ -14,9 +14,10 @@ struct read_request {
     const struct schema *model;  /* NULL where the schema is to be learned from the rows */
     struct dictionary classes;   /* the model's */
     enum label_need labels;
-    bool streaming;       /* the rows are read once, in chunks, to be predicted */
-    bool measures_length; /* series give the shape of their longest, and not the model's */
-    size_t memory;        /* the most bytes that the data may take */
+    bool streaming;           /* the rows are read once, in chunks, to be predicted */
+    bool measures_length;     /* series give the shape of their longest, and not the model's */
+    size_t memory;            /* the most bytes that the data may take */
+    const psbc_model *fitted; /* whose schema `model` is, where a file is read for it; or NULL */
 };
 
 struct read_request request_new(const psbc_options *options, enum label_need labels);
