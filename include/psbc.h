@@ -127,6 +127,8 @@ PSBC_API void psbc_array_free(psbc_array *array);
 typedef int (*psbc_progress_fn)(void *user, const char *stage, double done);
 /* One line that the user should see, such as a column that was left out. */
 typedef void (*psbc_notice_fn)(void *user, const char *message);
+/* An image file that is about to be read. Return non-zero to cancel. */
+typedef int (*psbc_input_fn)(void *user, const char *path);
 
 /* A JSON list of every option: name, type, group, range or choices, defaults and help. */
 PSBC_API psbc_status psbc_option_catalog(char **json);
@@ -141,6 +143,8 @@ PSBC_API psbc_status psbc_options_add_basis(psbc_options *options, const float *
 PSBC_API void psbc_options_on_progress(psbc_options *options, psbc_progress_fn call, void *user);
 /* Likewise for notices, which are lost without it. */
 PSBC_API void psbc_options_on_notice(psbc_options *options, psbc_notice_fn call, void *user);
+/* Likewise for each file that a folder or a list leads to, before the first of them is decoded. */
+PSBC_API void psbc_options_on_input(psbc_options *options, psbc_input_fn call, void *user);
 /* Models and data that were made with the options do not need them any more; a reader does. */
 PSBC_API void psbc_options_free(psbc_options *options);
 
@@ -169,9 +173,9 @@ PSBC_API size_t psbc_data_rows(const psbc_data *data);
 PSBC_API size_t psbc_data_features(const psbc_data *data);
 /* Copies one row into values[features]. */
 PSBC_API psbc_status psbc_data_row(const psbc_data *data, size_t row, float *values);
-/* The rows, if they are held sparse; otherwise NULL. Readers do that with wide LIBSVM files, and
- * with tables of very many categories. There each column has one entry, which is NaN if it is
- * missing. */
+/* The rows, if they are held sparse; otherwise NULL. Readers do that with wide LIBSVM files and
+ * sparse ARFF, and with tables of very many categories. In those tables each column has one entry,
+ * which is NaN if it is missing. */
 PSBC_API const psbc_sparse_row *psbc_data_sparse_rows(const psbc_data *data);
 /* labels[rows], each an index of a class; NULL if the data has none. */
 PSBC_API const int32_t *psbc_data_labels(const psbc_data *data);
@@ -246,19 +250,21 @@ PSBC_API psbc_status psbc_labels_beside(const char *images_path, char **labels_p
 
 /* ---- Output: a file that is replaced whole or not at all, as psbc_model_save() does it ---- */
 
-/* Makes a temporary file beside `path`, or beside what a link there leads to. Refuses a read-only
- * file. A device or a pipe is opened itself. */
+/* Makes a temporary file beside `path`, or beside what a link there leads to; if only the file can
+ * be written and not its folder, in the system's folder for them. Refuses a read-only file. A
+ * device or a pipe is opened itself, and a name such as /dev/fd/3 stands for that descriptor. */
 PSBC_API psbc_status psbc_output_open(const char *path, psbc_output **output);
 /* Where to write. It stays the handle's to close. */
 PSBC_API int psbc_output_descriptor(const psbc_output *output);
-/* The absolute path of the file that is to be replaced; NULL for a device or a pipe. */
+/* The absolute path of the file that is to be replaced; NULL for a device, a pipe or a descriptor.
+ */
 PSBC_API const char *psbc_output_destination(const psbc_output *output);
 /* The temporary file, for a signal handler to remove; NULL if there is none. */
 PSBC_API const char *psbc_output_temporary(const psbc_output *output);
 /* Puts what was written on the disk, in place of any earlier file, and keeps that file's owner,
- * permissions, extended attributes and links. One with other hard links, or an owner that a new
- * file cannot have, is overwritten once the new content is whole; a crash just then can damage it.
- */
+ * permissions, extended attributes and links. One that a new file cannot stand in for, such as a
+ * mount point or one with other hard links, is overwritten once the new content is whole; a crash
+ * just then can damage it. */
 PSBC_API psbc_status psbc_output_commit(psbc_output *output);
 /* Discards whatever was not committed. */
 PSBC_API void psbc_output_free(psbc_output *output);

@@ -14,6 +14,7 @@ struct table_column {
     double *numbers;
     int32_t *codes;
     struct cell *categories; /* their texts are in `texts` */
+    struct margins *margins; /* of each category */
     char *texts;
 };
 
@@ -46,6 +47,7 @@ static void free_column(struct table_column *column) {
     free(column->numbers);
     free(column->codes);
     free(column->categories);
+    free(column->margins);
     free(column->texts);
 }
 
@@ -101,13 +103,14 @@ static psbc_status copy_categories(const char *const *categories, size_t count,
     }
     column->categories = NEW(struct cell, count);
     column->texts = NEW(char, size);
-    if (!column->categories || !column->texts) {
+    column->margins = NEW(struct margins, count);
+    if (!column->categories || !column->texts || !column->margins) {
         return OUT_OF_MEMORY();
     }
     char *at = column->texts;
     for (size_t i = 0; i < count; i++) {
         char *end = stpcpy(at, categories[i]);
-        const char *text = cell_trim(at, end);
+        const char *text = cell_trim_to_margins(at, end, &column->margins[i]);
         column->categories[i] = (struct cell){text_to_number(text, '.'), text};
         at = end + 1;
     }
@@ -161,6 +164,9 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
         const struct cell cell = cell_at(&table->columns[i], row);
         rows->numbers[i] = cell.number;
         rows->texts[i] = cell.text;
+        if (cell.text) {
+            rows->margins[i] = table->columns[i].margins[table->columns[i].codes[row]];
+        }
     }
     return PSBC_OK;
 }
@@ -217,7 +223,8 @@ static psbc_status encode(const psbc_table *table, const struct read_request *re
                                        ROWS_IN_COLUMNS | ROWS_UNLABELLED,
                                        .name = "the table",
                                        .count = table->rows,
-                                       .types = table->types};
+                                       .types = table->types,
+                                       .has_margins = true};
     ingest->rows = &source->rows;
     TRY(rows_set_width(ingest->rows, table->names.count, true));
     TRY(request_value(request, OPTION_header) == HEADER_NO ? PSBC_OK

@@ -78,9 +78,9 @@ static psbc_status match_names(const struct row_source *rows, struct loose_names
         }
         if (roles->uses[column] == USE_NONE && column >= roles->index_columns &&
             column != roles->weight) {
-            options_notice(rows->request->options,
-                           "%s: the model needs %s, so {ignore} has no effect on it", rows->name,
-                           rows_column(rows, column).text);
+            notices_add(rows->notices, rows->request->options, rows_column(rows, column).text,
+                        "%s: the model needs %s, so {ignore} has no effect on it", rows->name,
+                        rows_column(rows, column).text);
         }
         roles->uses[column] = USE_NONE;
     }

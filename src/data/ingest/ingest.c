@@ -126,6 +126,9 @@ static psbc_status start_storing_early(struct ingest *ingest, const struct table
         }
     }
     ingest->storing_early = schema->features > 0;
+    if (ingest->rows->mostly_zeros) {
+        ingest->store.data->type = PSBC_SPARSE;
+    }
     return encoder_start(ingest->rows, schema, ingest->roles.sources, &ingest->encoder);
 }
 
@@ -143,7 +146,8 @@ static psbc_status profile_pass(struct ingest *ingest, struct table_profile *pro
         if (ingest->ended) {
             return PSBC_OK;
         }
-        TRY(store_check_size(&ingest->store, ingest->rows_profiled + 1, rows->width, 1));
+        TRY(store_check_size(&ingest->store, ingest->rows_profiled + 1,
+                             rows->mostly_zeros ? 1 : rows->width, 1));
         TRY(profile_take_row(profile));
         /* A failure here comes again in the second pass, if it still holds under the schema. */
         if (ingest->storing_early && (profile->found_words || store_row(ingest, code) != PSBC_OK)) {
@@ -205,6 +209,7 @@ static psbc_status start_data(struct ingest *ingest) {
     TRY(data_new(schema, &ingest->store.data));
     ingest->store.request = request;
     ingest->store.name = rows->name;
+    ingest->store.drops_zeros = rows->mostly_zeros;
     ingest->store.data->format = rows->format;
     if (!request->model) {
         schema->front_end = front_end_share(rows->front_end);
@@ -328,6 +333,7 @@ static psbc_status map_or_check_size(const struct ingest *ingest) {
 psbc_status ingest_start(struct ingest *ingest) {
     struct row_source *rows = ingest->rows;
     const struct read_request *request = rows->request;
+    rows->notices = &ingest->notices;
     struct shape shape = {0};
     TRY(has_columns(rows) ? request_shape(request, &shape) : PSBC_OK);
     if (request->model && shape.type == DATA_TABLE &&
@@ -352,7 +358,7 @@ psbc_status ingest_start(struct ingest *ingest) {
         TRY(status);
     }
     TRY(resolve_shape(ingest, shape));
-    if (rows->is_sparse || has_very_many_categories(schema)) {
+    if (rows->is_sparse || rows->mostly_zeros || has_very_many_categories(schema)) {
         ingest->store.data->type = PSBC_SPARSE;
     }
     return encoder_start(rows, schema, ingest->roles.sources, &ingest->encoder);
@@ -391,16 +397,22 @@ psbc_status ingest_read_chunk(struct ingest *ingest, const psbc_data **chunk) {
     const size_t row_bytes = row_stride(widest, store->data->schema->features);
     const size_t room = size_min(CHUNK_BYTES, store->request->memory / 2);
     const size_t most = size_min(divide_up(room, row_bytes), CHUNK_ROWS);
+    const bool is_first = ingest->rows_read == 0;
     store_empty(store);
     while (!ingest->ended && store->data->rows < most &&
            store->text_size + store->entry_count * SPARSE_ENTRY_BYTES < room) {
         TRY(store_next_row(ingest));
+    }
+    /* A stream may never end, so what its first rows show is told at once. */
+    if (is_first || ingest->ended) {
+        notices_give(&ingest->notices);
     }
     *chunk = store->data->rows ? store->data : NULL;
     return PSBC_OK;
 }
 
 void ingest_clear(struct ingest *ingest) {
+    notices_give(&ingest->notices);
     rows_free(ingest->rows);
     rows_free(ingest->label_rows);
     roles_clear(&ingest->roles);

@@ -18,6 +18,7 @@ struct ingest {
     struct labels labels;
     struct encoder encoder;
     struct store store;
+    struct notices notices;
     size_t rows_read;     /* in this pass, kept or not */
     size_t cells_unshown; /* since the last report of progress */
     size_t pass, passes;  /* for progress */

@@ -174,8 +174,12 @@ static psbc_status add_block(struct store *store, size_t words) {
 
 psbc_status store_add_sparse(struct store *store, psbc_sparse_row row) {
     psbc_data *data = store->data;
-    const size_t words = 2 * row.count;
-    store->entry_count += row.count;
+    size_t count = 0;
+    for (size_t i = 0; i < row.count; i++) {
+        count += row.values[i] != 0 || !store->drops_zeros;
+    }
+    const size_t words = 2 * count;
+    store->entry_count += count;
     if (store->entry_count * SPARSE_ENTRY_BYTES > store->request->memory) {
         return FAIL(PSBC_NO_MEMORY,
                     "%s: the entries of its first %s pass the limit of %zu MB ({max_data_mb})",
@@ -188,9 +192,13 @@ psbc_status store_add_sparse(struct store *store, psbc_sparse_row row) {
     }
     int32_t *room = data->entries->words + data->entries->used;
     data->entries->used += words;
-    *(psbc_sparse_row *)next_row(data) = (psbc_sparse_row){
-        memcpy(room, row.features, row.count * sizeof *row.features),
-        memcpy(room + row.count, row.values, row.count * sizeof *row.values), row.count};
+    for (size_t i = 0, kept = 0; kept < count; i++) {
+        if (row.values[i] != 0 || !store->drops_zeros) {
+            room[kept] = row.features[i];
+            memcpy(room + count + kept++, &row.values[i], sizeof *row.values);
+        }
+    }
+    *(psbc_sparse_row *)next_row(data) = (psbc_sparse_row){room, (void *)(room + count), count};
     return PSBC_OK;
 }
 

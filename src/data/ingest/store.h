@@ -13,7 +13,8 @@ struct store {
     const struct read_request *request;
     const char *name; /* the file's, for messages */
     bool labelled, weighted, may_be_unreadable;
-    size_t capacity; /* rows */
+    bool drops_zeros; /* from sparse rows */
+    size_t capacity;  /* rows */
     size_t text_size, text_capacity;
     size_t entry_count; /* of sparse rows */
 };

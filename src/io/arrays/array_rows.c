@@ -70,12 +70,14 @@ static const uint8_t *gather(struct array_rows *array, size_t row) {
 static psbc_status decode_texts(struct array_rows *array) {
     struct row_source *rows = &array->rows;
     const size_t size = array->header.type.size;
+    rows->has_margins = true;
     for (size_t column = 0; column < rows->width; column++) {
         char *text = array->cells + column * (size + 1);
         if (!element_to_text(array->header.type, rows->bytes + column * size, text)) {
             return ROW_FAIL(rows, "%s is not valid Unicode", rows_column(rows, column).text);
         }
-        rows->texts[column] = cell_trim(text, text + strlen(text));
+        rows->texts[column] =
+            cell_trim_to_margins(text, text + strlen(text), &rows->margins[column]);
         rows->numbers[column] = text_to_number(rows->texts[column], '.');
     }
     return PSBC_OK;
