@@ -80,9 +80,14 @@ json_t *schema_to_json(const struct schema *schema) {
     if (schema->channel_axis != CHANNELS_UNSTATED) {
         object = json_put(object, "channel_axis", json_string(axis_names[schema->channel_axis]));
     }
-    if (schema->front_end.name) {
+    if (json_is_string(schema->front_end.settings)) {
         object =
             json_put(object, schema->front_end.name, json_deep_copy(schema->front_end.settings));
+    }
+    const char *key = NULL;
+    json_t *setting = NULL;
+    json_object_foreach (schema->front_end.settings, key, setting) {
+        object = json_put(object, key, json_deep_copy(setting));
     }
     object = put_if_true(object, "first_index_certain", schema->base_is_certain);
     object = put_if_true(object, "knows_signs", schema->knows_signs);
