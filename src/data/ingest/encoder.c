@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-psbc_status encoder_start(const struct row_source *rows, const struct schema *schema,
+psbc_status encoder_start(const struct row_source *rows, struct schema *schema,
                           const size_t *sources, struct encoder *encoder) {
     encoder_clear(encoder);
     const size_t inputs = schema_inputs(schema);
@@ -45,9 +45,10 @@ psbc_status encoder_start(const struct row_source *rows, const struct schema *sc
 /* Gives a column's first notice about the rows of a model, unless it learned nothing from it. */
 #define CELL_NOTICE(encoder, input, format, ...)                                                   \
     (should_warn(encoder, input)                                                                   \
-         ? options_notice((encoder)->rows->request->options, "%s, %s: " format,                    \
-                          (encoder)->rows->name,                                                   \
-                          rows_place((encoder)->rows, (encoder)->rows->line).text, __VA_ARGS__)    \
+         ? notices_add((encoder)->rows->notices, (encoder)->rows->request->options,                \
+                       rows_column((encoder)->rows, (encoder)->sources[input]).text,               \
+                       "%s, %s: " format, (encoder)->rows->name,                                   \
+                       rows_place((encoder)->rows, (encoder)->rows->line).text, __VA_ARGS__)       \
          : (void)0)
 
 static bool should_warn(struct encoder *encoder, size_t input) {
@@ -156,9 +157,30 @@ static psbc_status encode_number(struct encoder *encoder, const struct column *c
     return PSBC_OK;
 }
 
+/* Notes how the current row wrote a category, if that is not its name. */
+static psbc_status note_spelling(const struct row_source *rows, size_t source,
+                                 struct column *column, size_t category) {
+    enum { LONGEST_SPELLING = 1024 };
+    const char *text = rows->texts[source];
+    const struct margins margins = rows->has_margins ? rows->margins[source] : (struct margins){0};
+    if (!margins.before && !margins.after &&
+        strcmp(text, column->categories.words[category]) == 0) {
+        return PSBC_OK;
+    }
+    const size_t end = margins.before + strlen(text);
+    if (end + margins.after > LONGEST_SPELLING) {
+        return column_add_spelling(column, NULL, category);
+    }
+    char spelling[LONGEST_SPELLING + 1];
+    memcpy(spelling, text - margins.before, end + margins.after);
+    spelling[end] = margins.cut;
+    spelling[end + margins.after] = '\0';
+    return column_add_spelling(column, spelling, category);
+}
+
 static psbc_status encode_category(struct encoder *encoder, size_t input) {
     const struct row_source *rows = encoder->rows;
-    const struct column *column = &encoder->schema->columns[input];
+    struct column *column = &encoder->schema->columns[input];
     const struct cell cell = rows_cell(rows, encoder->sources[input]);
     size_t category = NOWHERE;
     if (!cell_is_missing(cell, encoder->schema)) {
@@ -170,6 +192,8 @@ static psbc_status encode_category(struct encoder *encoder, size_t input) {
                         "there count as missing",
                         phrase_quoted(cell_code(cell, buffer)).text,
                         rows_column(rows, encoder->sources[input]).text);
+        } else if (cell.text && !rows->request->streaming) {
+            TRY(note_spelling(rows, encoder->sources[input], column, category));
         }
     }
     encoder->features[input] = (int32_t)(column->first + (category == NOWHERE ? 0 : category));

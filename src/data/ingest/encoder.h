@@ -11,7 +11,7 @@ struct column_state {
 
 struct encoder {
     const struct row_source *rows;
-    const struct schema *schema;
+    struct schema *schema; /* gains the spellings of its categories */
     const size_t *sources; /* [schema_inputs()] columns of `rows`, or NOWHERE */
     /* The latest row, with an entry for each column: its number, or 1 at its category. */
     int32_t *features;
@@ -23,7 +23,7 @@ struct encoder {
 };
 
 /* `encoder` is all zero, or was started before. */
-psbc_status encoder_start(const struct row_source *rows, const struct schema *schema,
+psbc_status encoder_start(const struct row_source *rows, struct schema *schema,
                           const size_t *sources, struct encoder *encoder);
 /* Encodes the current row of `rows`. */
 psbc_status encoder_run(struct encoder *encoder);
