@@ -27,8 +27,10 @@ struct inference {
 };
 
 #define COLUMN_NOTICE(inference, format, ...)                                                      \
-    options_notice((inference)->rows->request->options, "%s: %s " format, (inference)->rows->name, \
-                   rows_column((inference)->rows, (inference)->source).text, ##__VA_ARGS__)
+    notices_add((inference)->rows->notices, (inference)->rows->request->options,                   \
+                rows_column((inference)->rows, (inference)->source).text, "%s: %s " format,        \
+                (inference)->rows->name, rows_column((inference)->rows, (inference)->source).text, \
+                ##__VA_ARGS__)
 
 static struct phrase argument(const struct inference *inference) {
     return rows_column_argument(inference->rows, inference->source);
@@ -307,11 +309,24 @@ static psbc_status drop_ids(struct inference *inference) {
     return PSBC_OK;
 }
 
-/* Few numbers are codes if they came as text, or are too long for a double to tell apart. */
+/* Whether a column of numbers has many, and none that only a code would be written as. */
+static bool looks_measured(const struct column_profile *stats) {
+    bool measured = stats->words->distinct_numbers > MANY_VALUES &&
+                    fmax(-stats->numbers.min, stats->numbers.max) < WHOLE_LIMIT;
+    for (size_t i = 0; measured && i < stats->words->seen.count; i++) {
+        const char *word = stats->words->seen.words[i];
+        measured = !(word[0] == '0' && is_digit(word[1]));
+    }
+    return measured;
+}
+
+/* Few numbers are codes if they came as text, or are too long for a double to tell apart. A marker
+ * such as ? is reason enough for measurements to have come as text. */
 static bool holds_codes(const struct inference *inference) {
     const struct row_source *rows = inference->rows;
     const struct column_profile *stats = inference->stats;
-    const bool as_text = rows->types && rows->types[inference->source].content == HOLDS_TEXT;
+    const bool as_text = rows->types && rows->types[inference->source].content == HOLDS_TEXT &&
+                         !((stats->has_marker || stats->words->markers) && looks_measured(stats));
     bool too_long = fmax(-stats->numbers.min, stats->numbers.max) >= WHOLE_LIMIT &&
                     stats->words->seen.count > 1;
     for (size_t i = 0; too_long && i < stats->words->seen.count; i++) {
@@ -329,6 +344,12 @@ static psbc_status choose_unaided(struct inference *inference) {
     }
     if (word_cells(words) == 0) {
         const bool measured = inference->stats->numbers.count > 0 && !holds_codes(inference);
+        if (!measured && looks_measured(inference->stats)) {
+            COLUMN_NOTICE(inference,
+                          "holds numbers as text, and is read as %zu categories; {numeric=[%s]} "
+                          "reads them as numbers",
+                          words->seen.count, argument(inference).text);
+        }
         return measured ? choose_numbers(inference) : choose_categories(inference);
     }
     if (words->truths == value_cells(inference->stats) || words->durations == word_cells(words) ||

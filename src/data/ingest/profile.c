@@ -136,6 +136,7 @@ static psbc_status take_cell(struct table_profile *profile, size_t column) {
     struct column_profile *stats = &profile->columns[column];
     const struct cell cell = rows_cell(profile->rows, column);
     if (cell_is_missing(cell, profile->schema)) {
+        stats->has_marker |= cell.text && isnan(cell.number);
         return PSBC_OK;
     }
     if (!isnan(cell.number)) {

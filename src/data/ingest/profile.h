@@ -38,6 +38,7 @@ struct column_profile {
     size_t signed_numbers; /* those with a currency or a percent sign */
     char sign[UNIT_CAPACITY], other_sign[UNIT_CAPACITY];
     size_t other_sign_line;
+    bool has_marker;    /* some missing cell was written out, as ? or NA is */
     bool names_numbers; /* numbers go into words->seen too */
 };
 
