@@ -71,7 +71,8 @@ struct row_source {
     struct phrase own_labels;        /* where `label` comes from, if the labels are in no column */
     const struct dictionary *own_columns; /* texts that are always carried, or NULL */
     struct shape shape;
-    struct front_end front_end; /* that the rows have passed through; the source owns it */
+    enum channel_axis channel_axis; /* in the file; a row has its channels last by now */
+    struct front_end front_end;     /* that the rows have passed through; the source owns it */
     enum index_base index_base;
     bool base_is_certain;
     struct notices *notices; /* set by the consumer, to sum up those about columns */
