@@ -1,4 +1,4 @@
-/* A model's settings, history and tensors, for front ends. */
+/* A model's settings, history and tensors, for the command and Python. */
 #include "base/json.h"
 #include "learn/ensemble/model.h"
 

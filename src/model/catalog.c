@@ -1,4 +1,4 @@
-/* The option table as JSON, for front ends. */
+/* The option table as JSON, for the command and Python. */
 #include "base/json.h"
 #include "model/kinds.h"
 

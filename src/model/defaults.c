@@ -8,6 +8,9 @@ psbc_status resolve_auto(struct network_config *config, size_t rows, const psbc_
             phrase_spelled(settings->rotate > 0 ? "{rotate} needs" : "{shift} and {flip} need")
                 .text);
     }
+    if (options && options->basis_count > 0 && !setting_default(settings->kind, OPTION_basis)) {
+        return FAIL(PSBC_BAD_USAGE, "a basis does not apply to {model='%s'}", settings->kind->name);
+    }
     /* Where pilot fits choose the augmentation, they have done so by now. */
     default_count(&settings->shift, 0);
     default_flag(&settings->flip, false);

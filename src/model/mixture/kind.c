@@ -28,10 +28,8 @@ static void resolve_image_mixture(struct network_config *config, size_t rows) {
 
 static psbc_status resolve_mixture(struct network_config *config, size_t rows,
                                    const psbc_options *options) {
+    (void)options;
     const bool is_table = config->shape.type == DATA_TABLE;
-    if (options && options->basis_count > 0) {
-        return FAIL(PSBC_BAD_USAGE, "a basis does not apply to {model='mixture'}");
-    }
     struct settings *settings = &config->settings;
     if (!is_table) {
         settings->optimizer =

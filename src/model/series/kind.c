@@ -16,9 +16,7 @@ static size_t groups_for(const struct network_config *config, size_t rows) {
 
 static psbc_status resolve_series(struct network_config *config, size_t rows,
                                   const psbc_options *options) {
-    if (options && options->basis_count > 0) {
-        return FAIL(PSBC_BAD_USAGE, "a basis does not apply to {model='series'}");
-    }
+    (void)options;
     struct settings *settings = &config->settings;
     default_count(&settings->species, groups_for(config, rows) * GROUP_SPECIES);
     default_count(&settings->epochs, 1);
