@@ -1,5 +1,7 @@
 #include "model/paper/tails.h"
 
+#include "base/order.h"
+
 #include <math.h>
 
 enum {
@@ -10,30 +12,6 @@ enum {
     WIDEST_REACH = 8
 };
 
-/* Hoare's selection, which reorders the values. qsort would take most of a wide table's time. */
-static float median_of(float *values, size_t count) {
-    const ptrdiff_t middle = (ptrdiff_t)count / 2;
-    for (ptrdiff_t low = 0, high = (ptrdiff_t)count - 1; low < high;) {
-        const float pivot = values[middle];
-        ptrdiff_t i = low;
-        ptrdiff_t j = high;
-        while (i <= j) {
-            for (; values[i] < pivot; i++) {
-            }
-            for (; values[j] > pivot; j--) {
-            }
-            if (i <= j) {
-                const float swapped = values[i];
-                values[i++] = values[j];
-                values[j--] = swapped;
-            }
-        }
-        low = j < middle ? i : low;
-        high = middle < i ? j : high;
-    }
-    return values[middle];
-}
-
 /* Returns false if the sampled values are all alike. */
 static bool measure_bulk(struct subset subset, size_t feature, float *centre, float *spread) {
     float values[SAMPLED_ROWS] = {0};
@@ -43,13 +21,13 @@ static bool measure_bulk(struct subset subset, size_t feature, float *centre, fl
         values[count] = subset_value(subset, i * subset.count / rows, feature);
         count += !isnan(values[count]);
     }
-    *centre = count ? median_of(values, count) : 0;
+    *centre = count ? value_at_rank(values, count, count / 2) : 0;
     size_t different = 0;
     for (size_t i = 0; i < count; i++) {
         values[different] = fabsf(values[i] - *centre);
         different += values[different] > 0;
     }
-    *spread = different ? median_of(values, different) : 0;
+    *spread = different ? value_at_rank(values, different, different / 2) : 0;
     return isnormal(*spread);
 }
 

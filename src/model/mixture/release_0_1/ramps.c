@@ -1,5 +1,7 @@
 #include "model/mixture/release_0_1/ramps.h"
 
+#include "base/order.h"
+
 #include <math.h>
 #include <stdlib.h>
 
@@ -11,10 +13,6 @@ struct sorted {
     float *values;
     size_t count;
 };
-
-static int compare_floats(const void *a, const void *b) {
-    return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
-}
 
 /* Returns whether it has more than two values; only then is it sorted. */
 static bool read_column(struct subset subset, size_t feature, struct sorted *column) {
@@ -32,7 +30,7 @@ static bool read_column(struct subset subset, size_t feature, struct sorted *col
         }
     }
     if (distinct > 2) {
-        qsort(column->values, column->count, sizeof(float), compare_floats);
+        sort_floats(column->values, column->count);
     }
     return distinct > 2;
 }
