@@ -11,6 +11,8 @@
 
 /* Fewer can be chance, in a table of a few categories. */
 #define MANY_TRAINING_ROWS 0.25
+/* With more groups than this for each row, they are not worth a word. */
+#define MOSTLY_INDEPENDENT 0.9
 
 static const struct figure {
     const char *key, *name;
@@ -85,14 +87,19 @@ static const char *members_method(const json_t *description, const json_t *commi
                                                   : "in the trials that also chose the settings";
 }
 
-/* Wilson's interval, which stays honest near 0 and 1. It is empty if the rows are not known. */
-static char *interval_text(double accuracy, double rows) {
-    const double z = 1.96, centre = accuracy * rows + z * z / 2;
-    const double reach = z * sqrt(accuracy * (1 - accuracy) * rows + z * z / 4);
-    return rows > 0 ? formatted(" With %.0f such rows, the 95%% interval is %.1f%% to %.1f%%.",
-                                rows, 100 * (centre - reach) / (rows + z * z),
-                                100 * (centre + reach) / (rows + z * z))
-                    : formatted("%s", "");
+/* Wilson's interval, which stays honest near 0 and 1. It is empty if the rows are not known. Rows
+ * that are in groups count only as many as those. */
+static char *interval_text(double accuracy, double rows, const json_t *description) {
+    const double share = number_at(description, "groups") / number_at(description, "rows");
+    const double cases = fmax(round(rows * share), 1);
+    const double z = 1.96, centre = accuracy * cases + z * z / 2;
+    const double reach = z * sqrt(accuracy * (1 - accuracy) * cases + z * z / 4);
+    char *groups = formatted(share < MOSTLY_INDEPENDENT ? " in about %.0f groups" : "", cases);
+    char *text = formatted(
+        rows > 0 ? " With %.0f such rows%s, the 95%% interval is %.1f%% to %.1f%%." : "", rows,
+        groups, 100 * (centre - reach) / (cases + z * z), 100 * (centre + reach) / (cases + z * z));
+    free(groups);
+    return text;
 }
 
 void tell_estimate(const struct invocation *call, const json_t *description, double commonest) {
@@ -112,9 +119,11 @@ void tell_estimate(const struct invocation *call, const json_t *description, dou
     const bool weighted =
         flag_given(call, "weight-column") || (!best && *text_at(committee, "class_weight"));
     const json_t *member = json_array_get(json_object_get(committee, "members"), 0);
-    char *interval = interval_text(accuracy, weighted ? 0
-                                             : best   ? number_at(description, "rows")
-                                                      : number_at(member, "held_out_rows"));
+    char *interval = interval_text(accuracy,
+                                   weighted ? 0
+                                   : best   ? number_at(description, "rows")
+                                            : number_at(member, "held_out_rows"),
+                                   description);
     char *line = formatted("%.1f%%%s, %s.%s The commonest class has %.1f%% of the rows.",
                            100 * accuracy, weighted ? " by weight" : "",
                            best ? "in the search that also chose the settings"

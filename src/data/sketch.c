@@ -71,6 +71,18 @@ static bool find(const struct sketch *sketch, uint32_t hash, size_t *place) {
     return *place < sketch->count && sketch->hashes[*place] == hash;
 }
 
+psbc_status hash_rows(const psbc_data *data, const uint32_t *rows, size_t count, uint32_t *hashes) {
+    struct hasher *hasher = new_hasher(data->schema->features);
+    if (!hasher) {
+        return OUT_OF_MEMORY();
+    }
+    for (size_t i = 0; i < count; i++) {
+        hashes[i] = hash_of(data, rows[i], hasher);
+    }
+    free(hasher);
+    return PSBC_OK;
+}
+
 psbc_status sketch_add(struct sketch *sketch, const psbc_data *data, const uint32_t *rows,
                        size_t count) {
     struct hasher *hasher = new_hasher(data->schema->features);

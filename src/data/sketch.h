@@ -13,6 +13,8 @@ struct sketch {
     uint32_t hashes[SKETCH_SIZE]; /* rising */
 };
 
+/* Fills hashes[count]. Equal rows get equal ones, in whatever form they are held. */
+psbc_status hash_rows(const psbc_data *data, const uint32_t *rows, size_t count, uint32_t *hashes);
 psbc_status sketch_add(struct sketch *sketch, const psbc_data *data, const uint32_t *rows,
                        size_t count);
 /* An estimate of the fraction of the data's rows that were added; NaN if too few can be told. */

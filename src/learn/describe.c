@@ -96,13 +96,15 @@ psbc_status psbc_model_describe(const psbc_model *model, char **json) {
         }
     }
     json_t *description = json_pack(
-        "{si ss ss sb so so so so so so so}", "format_version", FORMAT_VERSION, "model",
+        "{si ss ss sb so so so so so so so}", "format_version", model->format_version, "model",
         model->kind->name, "type", data_type_name(model->schema->shape.type), "has_probabilities",
         model->kind->has_probabilities, "classes", json_strings(model->classes, model->class_count),
         "schema", schema_to_json(model->schema), "settings", shared_settings(model), "weights",
         json_count(weights), "rows", json_count(model->rows), "committees", committees,
         "region_side",
         model_region_side(model) ? json_count(model_region_side(model)) : json_null());
+    description =
+        json_put(description, "groups", model->groups ? json_count(model->groups) : json_null());
     return json_to_text(with_properties(description, model), json);
 }
 

@@ -1,12 +1,16 @@
 /* psbc_train(): the search, if one is asked for, and then every committee's final fit. */
+#include "data/survey.h"
 #include "learn/ensemble/committee_fit.h"
+#include "learn/groups/groups.h"
 #include "learn/search/augmentation.h"
 #include "learn/search/decay.h"
+#include "learn/search/glitches.h"
+#include "learn/search/kind_choice.h"
 #include "learn/search/leaks.h"
 #include "learn/search/memory_estimate.h"
 #include "learn/search/search.h"
 #include "learn/search/unused_options.h"
-#include "model/kinds.h"
+#include "learn/train/class_weights.h"
 
 #include <stdlib.h>
 
@@ -57,7 +61,7 @@ static psbc_status begin_model(struct plan *plan) {
     const psbc_data *data = plan->data;
     const psbc_model *start = plan->start;
     if (!start) {
-        TRY(settings_from_options(plan->options, data->schema->shape, &plan->settings));
+        TRY(choose_settings(plan->options, data->schema->shape, &plan->settings));
         return model_new(plan->settings.kind, data->schema, (const char *const *)data->classes,
                          data->class_count, &plan->model);
     }
@@ -67,8 +71,9 @@ static psbc_status begin_model(struct plan *plan) {
         return FAIL(PSBC_BAD_USAGE, "{tune} and {grid} cannot continue from a model");
     }
     TRY(schema_check_match(start->schema, data->schema));
-    return model_new(start->kind, start->schema, (const char *const *)start->classes,
-                     start->class_count, &plan->model);
+    TRY(model_new(start->kind, start->schema, (const char *const *)start->classes,
+                  start->class_count, &plan->model));
+    return schema_add_spellings(plan->model->schema, data->schema);
 }
 
 /* Weights of 0 and 1 only choose rows. */
@@ -86,18 +91,36 @@ static psbc_status expand_sparse_rows(struct plan *plan) {
         struct network_config config;
         TRY(plan_config(plan, 0, point, &config));
         if (!network_ops_for(&config)->takes_sparse_rows) {
-            TRY(data_expand(plan->data, &plan->expanded));
-            plan->data = &plan->expanded;
-            break;
+            const psbc_data sparse = plan->view;
+            return data_expand(&sparse, &plan->view);
         }
     }
     return PSBC_OK;
 }
 
-static psbc_status run_training(struct plan *plan) {
-    if (plan->data->rows == 0 || !plan->data->labels) {
-        return FAIL(PSBC_BAD_DATA, "there are no labelled rows to train on");
+/* From here on the plan sees the rows as the networks will. */
+static psbc_status prepare_rows(struct plan *plan) {
+    psbc_model *model = plan->model;
+    plan->view = *plan->data;
+    plan->view.storage = NULL;
+    plan->data = &plan->view;
+    const struct subset subset = {plan->data, plan->rows, model->rows};
+    if (!plan->view.groups) {
+        TRY(groups_find(plan->data, GROUP_COPIES | GROUP_TIME, plan->options, &plan->groups));
+        plan->view.groups = plan->groups;
     }
+    TRY(groups_count(subset, &model->groups));
+    float *tamed = NULL;
+    TRY(tame_glitches(subset, model->schema->shape, plan->options, &tamed));
+    if (tamed) {
+        plan->view.values = plan->view.storage = tamed;
+    }
+    TRY(survey_new(model->schema, plan->data, plan->rows, model->rows,
+                   plan->start ? plan->start->survey : NULL, plan->options, &model->survey));
+    return expand_sparse_rows(plan);
+}
+
+static psbc_status run_training(struct plan *plan) {
     TRY(begin_model(plan));
     TRY(plan_index(plan));
     plan->model->rows = plan->class_ends[plan->model->class_count];
@@ -112,7 +135,7 @@ static psbc_status run_training(struct plan *plan) {
     const struct network_config config = model_config(plan->model, &plan->settings);
     TRY(searches ? grid_parse(&config, plan->options, &plan->grid) : PSBC_OK);
     data_notice_counters(plan->data, plan->options);
-    TRY(expand_sparse_rows(plan));
+    TRY(prepare_rows(plan));
     TRY(notice_leaks((struct subset){plan->data, plan->rows, plan->model->rows}, plan->options));
     TRY(notice_unused_options(plan));
     TRY(check_job_memory(plan));
@@ -130,10 +153,18 @@ static psbc_status run_training(struct plan *plan) {
 
 psbc_status psbc_train(const psbc_data *data, const psbc_options *options, const psbc_model *start,
                        psbc_model **model) {
-    struct plan plan = {.data = data, .options = options, .start = start};
-    psbc_status status = run_training(&plan);
+    *model = NULL;
+    if (data->rows == 0 || !data->labels) {
+        return FAIL(PSBC_BAD_DATA, "there are no labelled rows to train on");
+    }
+    struct weighed weighed;
+    struct plan plan = {.data = &weighed.data, .options = &weighed.options, .start = start};
+    psbc_status status = leave_out_weightless(data, options, start ? start->classes : NULL,
+                                              start ? start->class_count : 0, &weighed);
+    status = status ? status : run_training(&plan);
     status = status ? status : mapping_check(data->mapping);
     plan_clear(&plan);
+    free(weighed.memory);
     *model = plan.model;
     return model_keep_if_ok(status, model);
 }

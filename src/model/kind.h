@@ -51,9 +51,10 @@ struct model_kind {
     struct adam_constants adam;
     /* It takes each row as a series, and its weights serve for any length. */
     bool takes_any_length;
-    /* Whether such rows get this kind, and not the default one, where no model is named. It may be
-     * NULL. */
-    bool (*suits)(struct shape shape, const psbc_options *options);
+    /* Where no model is named, rows of this type get it in place of the default one, if it honours
+     * the value of each option that asks for anything. The hook is NULL if they never do. */
+    enum data_type made_for;
+    bool (*honours)(enum option_id id, const char *text);
     /* The equations for rows of its shape, whether or not the settings are resolved. */
     const struct network_ops *(*network_for)(const struct network_config *config);
     /* Replaces each "auto" that resolve_auto() does not, for a problem of `rows` rows. */

@@ -11,27 +11,15 @@ const struct model_kind *model_kind_at(size_t index) {
     return index < COUNT_OF(kinds) ? kinds[index] : NULL;
 }
 
-/* `name` may be NULL for the default kind. */
-static psbc_status defaults_of(const char *name, struct settings *settings) {
+psbc_status settings_of_kind(const char *name, struct settings *settings) {
     double index = 0;
     TRY(option_parse(OPTION_model, name ? name : option_table[OPTION_model].default_text, &index));
     settings_defaults(model_kind_at((size_t)index), settings);
     return PSBC_OK;
 }
 
-psbc_status settings_from_options(const psbc_options *options, struct shape shape,
-                                  struct settings *settings) {
-    const char *name = options_given(options, OPTION_model);
-    for (size_t i = 0; !name && model_kind_at(i); i++) {
-        const struct model_kind *kind = model_kind_at(i);
-        name = kind->suits && kind->suits(shape, options) ? kind->name : NULL;
-    }
-    TRY(defaults_of(name, settings));
-    return settings_apply(settings, options);
-}
-
 psbc_status settings_from_json(json_t *object, struct settings *settings) {
-    TRY(defaults_of(json_string_value(json_object_get(object, "model")), settings));
+    TRY(settings_of_kind(json_string_value(json_object_get(object, "model")), settings));
     /* What files of earlier format versions do not state. */
     static const struct kind_option added[] = {
         {OPTION_stages, "none"},  {OPTION_calibration, "0"},       {OPTION_skip_below, "0"},

@@ -70,8 +70,9 @@ psbc_status settings_set(struct settings *settings, enum option_id id, const cha
 
 psbc_status settings_apply(struct settings *settings, const psbc_options *options) {
     for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
-        if (options_given(options, id)) {
-            TRY(settings_set(settings, id, options_given(options, id)));
+        const char *text = options_given(options, id);
+        if (text && !(kind_ignores(settings->kind, id) && option_asks_nothing(id, text))) {
+            TRY(settings_set(settings, id, text));
         }
     }
     return PSBC_OK;

@@ -35,6 +35,7 @@ def test_a_stored_model_is_unchanged(model, run_psbc, tmp_path):
     assert list(now["label"]) == list(then["label"])
     np.testing.assert_allclose(now[then.columns[1:]], then[then.columns[1:]], rtol=1e-4, atol=2e-5)
     described = json.loads(run_psbc("inspect", model, "--json").stdout)
+    assert f"version-{described['format_version']}" == model.parent.name
     assert holds(described, json.loads(model.with_suffix(".json").read_text()))
     run_psbc("train", rows, "--from", model, "--epochs", 1, "-o", tmp_path / "continued")
 

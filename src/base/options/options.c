@@ -167,6 +167,11 @@ void psbc_options_on_notice(psbc_options *options, psbc_notice_fn call, void *us
     options->notice_user = user;
 }
 
+void psbc_options_on_input(psbc_options *options, psbc_input_fn call, void *user) {
+    options->input = call;
+    options->input_user = user;
+}
+
 void psbc_options_free(psbc_options *options) {
     if (!options) {
         return;
@@ -200,4 +205,21 @@ psbc_status options_progress(const psbc_options *options, const char *stage, dou
         return FAIL(PSBC_CANCELLED, "cancelled");
     }
     return PSBC_OK;
+}
+
+bool option_asks_nothing(enum option_id id, const char *text) {
+    double number = NAN;
+    double usual = NAN;
+    const struct option_row *row = &option_table[id];
+    if (row->type > TYPE_CHOICE) {
+        return strcmp(text, row->default_text) == 0 || strcmp(text, "none") == 0;
+    }
+    (void)option_parse(id, row->default_text, &usual);
+    return option_parse(id, text, &number) == PSBC_OK &&
+           (isnan(number) || number == usual || (number == 0 && row->type != TYPE_CHOICE));
+}
+
+psbc_status options_input(const psbc_options *options, const char *path) {
+    const bool refused = options && options->input && options->input(options->input_user, path);
+    return refused ? FAIL(PSBC_CANCELLED, "cancelled") : PSBC_OK;
 }

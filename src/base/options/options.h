@@ -46,7 +46,8 @@ struct psbc_options {
     size_t basis_count;
     psbc_progress_fn progress;
     psbc_notice_fn notice;
-    void *progress_user, *notice_user;
+    psbc_input_fn input;
+    void *progress_user, *notice_user, *input_user;
 };
 
 /* For messages: option_name(OPTION_lr_u).text is what {lr_u} becomes. */
@@ -55,6 +56,8 @@ struct option_name option_name(enum option_id id);
 psbc_status option_find(const char *name, enum option_id *id);
 /* Checks a value. `number` gets a count, a real, 0 or 1, a choice's index, or NaN for "auto". */
 psbc_status option_parse(enum option_id id, const char *text, double *number);
+/* Whether a value is "auto", the default, or one that turns its option off. */
+bool option_asks_nothing(enum option_id id, const char *text);
 /* The start and length of a choice's name; NULL past the last. */
 const char *option_choice(enum option_id id, size_t index, size_t *length);
 
@@ -68,5 +71,6 @@ static inline psbc_options options_borrowed(const psbc_options *options) {
 const char *options_given(const psbc_options *options, enum option_id id);
 void options_notice(const psbc_options *options, const char *format, ...) PRINTF_LIKE(2);
 psbc_status options_progress(const psbc_options *options, const char *stage, double done);
+psbc_status options_input(const psbc_options *options, const char *path);
 
 #endif

@@ -1,5 +1,6 @@
 /* Reads a model file, trusting nothing in it; docs/model-file.md describes the format. */
 #include "base/json.h"
+#include "data/survey.h"
 #include "front_end/front_end.h"
 #include "io/model_file/tensors.h"
 #include "io/stream/whole_file.h"
@@ -7,6 +8,7 @@
 #include "learn/train/calibration.h"
 #include "model/kinds.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -22,14 +24,18 @@ static const char *metadata_text(const struct loader *loader, const char *key) {
     return text ? text : "";
 }
 
+static size_t metadata_count(const struct loader *loader, const char *key) {
+    return strtoul(metadata_text(loader, key), NULL, 10);
+}
+
 static psbc_status check_format(const struct loader *loader) {
     if (strcmp(metadata_text(loader, "format"), "psbc") != 0) {
         return FAIL(PSBC_BAD_DATA, "this safetensors file is not a psbc model, or is corrupted");
     }
-    const unsigned long version = strtoul(metadata_text(loader, "format_version"), NULL, 10);
+    const size_t version = metadata_count(loader, "format_version");
     if (version > FORMAT_VERSION) {
         return FAIL(PSBC_BAD_DATA,
-                    "the model has format version %lu, from a newer psbc; this one reads up to %d",
+                    "the model has format version %zu, from a newer psbc; this one reads up to %d",
                     version, FORMAT_VERSION);
     }
     TRY(safetensors_verify(&loader->file));
@@ -127,6 +133,39 @@ static psbc_status load_committee(struct loader *loader, size_t index) {
     return PSBC_OK;
 }
 
+static void widen_by_tensor(const struct network *network, const char *name, float range[2]) {
+    const struct tensor *tensor = network_find(network, name);
+    if (tensor) {
+        network->kernels->widen_range(tensor->size, network->values + tensor->offset, range);
+    }
+}
+
+/* Before version 6 there was no survey, but a network for images knows its pixels' range. */
+static psbc_status load_survey(const struct loader *loader, psbc_model *model) {
+    const char *text = metadata_text(loader, "survey");
+    if (*text) {
+        model->survey = json_loads(text, 0, NULL);
+        return model->survey ? PSBC_OK : FAIL(PSBC_BAD_DATA, "its survey cannot be read");
+    }
+    float range[2] = {INFINITY, -INFINITY};
+    widen_by_tensor(model->committees->members->network, "min", range);
+    widen_by_tensor(model->committees->members->network, "max", range);
+    if (model->schema->shape.type != DATA_IMAGE || !(range[0] < range[1])) {
+        return PSBC_OK;
+    }
+    model->survey = survey_from_range(range[0], range[1]);
+    return model->survey ? PSBC_OK : OUT_OF_MEMORY();
+}
+
+static psbc_status load_training_record(const struct loader *loader, psbc_model *model) {
+    model->format_version = (int)metadata_count(loader, "format_version");
+    model->rows = size_min(metadata_count(loader, "rows"), MAX_ROWS);
+    model->groups = size_min(metadata_count(loader, "groups"), model->rows);
+    model->weighted_rows = strcmp(metadata_text(loader, "weighted_rows"), "true") == 0;
+    TRY(sketch_from_text(metadata_text(loader, "row_sketch"), &model->sketch));
+    return load_survey(loader, model);
+}
+
 static psbc_status load_contents(struct loader *loader) {
     loader->classes = json_loads(metadata_text(loader, "classes"), 0, NULL);
     loader->schema = json_loads(metadata_text(loader, "schema"), 0, NULL);
@@ -146,14 +185,11 @@ static psbc_status load_contents(struct loader *loader) {
     if (json_array_size(loader->committees) != loader->model->committee_count) {
         return FAIL(PSBC_BAD_DATA, "its committees do not match its classes");
     }
-    loader->model->rows = size_min(strtoul(metadata_text(loader, "rows"), NULL, 10), MAX_ROWS);
-    loader->model->weighted_rows = strcmp(metadata_text(loader, "weighted_rows"), "true") == 0;
-    TRY(sketch_from_text(metadata_text(loader, "row_sketch"), &loader->model->sketch));
     loader->values_left = loader->file.data_size / sizeof(float);
     for (size_t c = 0; c < loader->model->committee_count; c++) {
         TRY(load_committee(loader, c));
     }
-    return PSBC_OK;
+    return load_training_record(loader, loader->model);
 }
 
 psbc_status psbc_model_from_bytes(const void *bytes, size_t size, psbc_model **model) {

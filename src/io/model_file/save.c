@@ -41,12 +41,15 @@ static json_t *metadata_of(const psbc_model *model) {
     for (size_t c = 0; c < model->committee_count; c++) {
         committees = json_push(committees, committee_record(&model->committees[c]));
     }
-    return json_pack("{ss so so so ss so so so}", "format", "psbc", "format_version",
-                     json_sprintf("%d", FORMAT_VERSION), "rows", json_sprintf("%zu", model->rows),
-                     "row_sketch", sketch_to_json(&model->sketch), "weighted_rows",
-                     model->weighted_rows ? "true" : "false", "classes",
-                     as_text(json_strings(model->classes, model->class_count)), "schema",
-                     as_text(schema_to_json(model->schema)), "committees", as_text(committees));
+    json_t *metadata = json_pack(
+        "{ss so so so ss so so so}", "format", "psbc", "format_version",
+        json_sprintf("%d", FORMAT_VERSION), "rows", json_sprintf("%zu", model->rows), "row_sketch",
+        sketch_to_json(&model->sketch), "weighted_rows", model->weighted_rows ? "true" : "false",
+        "classes", as_text(json_strings(model->classes, model->class_count)), "schema",
+        as_text(schema_to_json(model->schema)), "committees", as_text(committees));
+    metadata = json_put(metadata, "groups", json_sprintf("%zu", model->groups));
+    return model->survey ? json_put(metadata, "survey", as_text(json_incref(model->survey)))
+                         : metadata;
 }
 
 /* With NULL `bytes`, only measures the header. */

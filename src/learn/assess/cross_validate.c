@@ -1,12 +1,13 @@
 /* psbc_cross_validate(). A fold is trained as psbc_train() would train its rows alone, with any
  * search or pilots inside it. */
 #include "base/json.h"
+#include "learn/assess/folds.h"
 #include "learn/assess/tally.h"
-#include "learn/train/split.h"
-#include "model/kinds.h"
+#include "learn/search/kind_choice.h"
+#include "learn/train/class_weights.h"
 
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 
 static const char *const figure_names[] = {
     "accuracy",          "balanced_accuracy", "commonest_class_fraction", "macro_f1", "roc_auc",
@@ -18,10 +19,10 @@ struct validation {
     struct settings settings;
     bool in_order;
     uint32_t *fold_of, *groups; /* [rows] */
-    /* For the current fold. Its training data is a view that weighs the other rows at 0, and has
-     * only the classes that are left. */
+    uint32_t *rows;             /* those whose class has any weight */
+    size_t row_count;
+    /* For the current fold. Its training data is a view that weighs the other rows at 0. */
     psbc_data kept;
-    size_t *class_of, *kept_class; /* each way between its classes and the data's */
     uint32_t *held;
     size_t held_count;
 };
@@ -30,51 +31,40 @@ static void take_arrays(struct validation *v, struct arena *arena) {
     v->fold_of = TAKE(arena, uint32_t, v->data->rows);
     v->groups = TAKE(arena, uint32_t, v->data->rows);
     v->kept.weights = TAKE(arena, float, v->data->rows);
-    v->kept.labels = TAKE(arena, int32_t, v->data->rows);
-    v->kept.classes = TAKE(arena, char *, v->data->class_count);
-    v->class_of = TAKE(arena, size_t, v->data->class_count);
-    v->kept_class = TAKE(arena, size_t, v->data->class_count);
+    v->rows = TAKE(arena, uint32_t, v->data->rows);
     v->held = TAKE(arena, uint32_t, v->data->rows);
 }
 
 static void choose_rows(struct validation *v, size_t fold) {
     const psbc_data *data = v->data;
-    memset(v->kept_class, 0, data->class_count * sizeof *v->kept_class);
-    v->held_count = v->kept.class_count = 0;
-    for (uint32_t row = 0; row < data->rows; row++) {
+    v->held_count = 0;
+    for (size_t i = 0; i < v->row_count; i++) {
+        const uint32_t row = v->rows[i];
         const bool trains = v->in_order ? v->fold_of[row] < fold : v->fold_of[row] != fold;
         v->kept.weights[row] = !trains ? 0 : data->weights ? data->weights[row] : 1;
-        v->kept_class[data->labels[row]] |= v->kept.weights[row] > 0;
         if (v->fold_of[row] == fold) {
             v->held[v->held_count++] = row;
         }
-    }
-    for (size_t k = 0; k < data->class_count; k++) {
-        if (v->kept_class[k]) {
-            v->kept_class[k] = v->kept.class_count;
-            v->class_of[v->kept.class_count] = k;
-            v->kept.classes[v->kept.class_count++] = data->classes[k];
-        }
-    }
-    for (size_t row = 0; row < data->rows; row++) {
-        v->kept.labels[row] = (int32_t)v->kept_class[data->labels[row]];
     }
 }
 
 static psbc_status score_fold(const struct validation *v, json_t **figures) {
     const psbc_data *data = v->data;
+    struct weighed fold;
+    psbc_status status = leave_out_weightless(&v->kept, &v->options, NULL, 0, &fold);
     const struct truth truth = {{data, v->held, v->held_count},
                                 data->labels,
                                 data->classes,
                                 data->class_count,
-                                v->class_of};
+                                fold.class_of};
     psbc_model *model = NULL;
     psbc_predictor *predictor = NULL;
-    psbc_status status = psbc_train(&v->kept, &v->options, NULL, &model);
+    status = status ? status : psbc_train(&fold.data, &fold.options, NULL, &model);
     status = status ? status : psbc_predictor_new(model, v->settings.threads, &predictor);
     status = status ? status : tally_predictions(predictor, &truth, figures);
     psbc_predictor_free(predictor);
     psbc_model_free(model);
+    free(fold.memory);
     return status;
 }
 
@@ -120,40 +110,33 @@ static json_t *summarise(json_t *folds) {
     return json_pack("{so so sO}", "mean", means, "deviation", deviations, "folds", folds);
 }
 
-/* The splits within a fold's training keep these groups together too. */
-static psbc_status number_groups(struct validation *v, const char *const *groups) {
-    struct dictionary names = {0};
-    psbc_status status = PSBC_OK;
-    for (size_t row = 0, group = 0; status == PSBC_OK && row < v->data->rows; row++) {
-        status = dictionary_add(&names, groups[row], &group);
-        v->groups[row] = (uint32_t)group;
-    }
-    const size_t count = names.count;
-    dictionary_clear(&names);
-    v->kept.groups = v->groups;
-    return status || count >= v->settings.folds
-               ? status
-               : FAIL(PSBC_BAD_DATA, "the rows make %s, fewer than the %zu folds; lower {folds}",
-                      phrase_count(count, "group").text, v->settings.folds);
+static psbc_status check_row_count(const struct validation *v, size_t count) {
+    return count >= v->settings.folds + v->in_order
+               ? PSBC_OK
+               : FAIL(PSBC_BAD_DATA, "%s are too few for %zu folds; lower {folds}",
+                      phrase_count(count, "labelled row").text, v->settings.folds);
 }
 
-static psbc_status assign_folds(struct validation *v) {
-    const psbc_data *data = v->data;
-    for (uint32_t row = 0; row < data->rows; row++) {
-        v->held[row] = row;
-        v->fold_of[row] = row * (v->settings.folds + 1) / data->rows;
+/* A class that has no weight is not scored either. */
+static psbc_status list_rows(struct validation *v, const struct weighed *whole) {
+    for (uint32_t row = 0; row < v->data->rows; row++) {
+        if (whole->class_of[whole->data.labels[row]] == (size_t)v->data->labels[row]) {
+            v->rows[v->row_count++] = row;
+            v->kept.weights[row] = 1;
+        }
     }
-    const struct problem problem = {data->labels, .classes = data->class_count, .pair = {0, 1}};
-    const struct holdout holdout = {{v->settings.seed}, .folds = v->settings.folds};
-    return v->in_order ? PSBC_OK
-                       : deal_folds(&problem, (struct subset){&v->kept, v->held, data->rows},
-                                    holdout, v->fold_of);
+    v->data = &whole->data;
+    v->options = whole->options;
+    v->kept.labels = whole->data.labels;
+    v->kept.classes = whole->data.classes;
+    v->kept.class_count = whole->data.class_count;
+    return check_row_count(v, v->row_count);
 }
 
 static psbc_status validate(struct validation *v, const char *const *groups, char **json) {
     const size_t count = v->settings.folds;
-    TRY(groups ? number_groups(v, groups) : PSBC_OK);
-    TRY(assign_folds(v));
+    TRY(assign_folds(&(struct fold_plan){&v->kept, v->rows, v->row_count, groups, v->in_order,
+                                         &v->settings, &v->options, v->groups, v->fold_of}));
     json_t *folds = json_array();
     psbc_status status = PSBC_OK;
     for (size_t number = 1; status == PSBC_OK && number <= count; number++) {
@@ -168,22 +151,24 @@ psbc_status psbc_cross_validate(const psbc_data *data, const psbc_options *optio
                                 const char *const *groups, int in_order, char **json) {
     *json = NULL;
     struct validation v = {data, options_borrowed(options), .in_order = in_order, .kept = *data};
-    TRY(settings_from_options(options, data->schema->shape, &v.settings));
+    v.options.notice = NULL; /* the first fold will give them */
+    TRY(choose_settings(&v.options, data->schema->shape, &v.settings));
+    v.options = options_borrowed(options);
     if (groups && in_order) {
         return FAIL(PSBC_BAD_USAGE,
                     "folds cannot both keep groups together and follow the rows' order");
     }
-    if (!data->labels || data->rows < v.settings.folds + v.in_order) {
-        return FAIL(PSBC_BAD_DATA, "%s are too few for %zu folds; lower {folds}",
-                    phrase_count(data->labels ? data->rows : 0, "labelled row").text,
-                    v.settings.folds);
-    }
+    TRY(check_row_count(&v, data->labels ? data->rows : 0));
     if (!v.settings.tune && !*v.settings.grid) {
         v.options.text[OPTION_folds] = NULL; /* or training would say that it has no effect */
     }
     void *memory = NULL;
     TRY_TAKE(memory, take_arrays, &v);
-    const psbc_status status = validate(&v, groups, json);
+    struct weighed whole;
+    psbc_status status = leave_out_weightless(data, &v.options, NULL, 0, &whole);
+    status = status ? status : list_rows(&v, &whole);
+    status = status ? status : validate(&v, groups, json);
+    free(whole.memory);
     free(memory);
     return status;
 }

@@ -48,6 +48,7 @@ psbc_status model_new(const struct model_kind *kind, const struct schema *schema
         return OUT_OF_MEMORY();
     }
     (*model)->kind = kind;
+    (*model)->format_version = FORMAT_VERSION;
     return model_keep_if_ok(fill(*model, schema, classes, class_count), model);
 }
 
@@ -70,6 +71,15 @@ psbc_status model_from_names(const struct model_kind *kind, const struct schema 
     json_decref(seen);
     free((void *)classes);
     return status;
+}
+
+void model_inherit(psbc_model *model, const psbc_model *source) {
+    model->rows = source->rows;
+    model->groups = source->groups;
+    model->weighted_rows = source->weighted_rows;
+    model->sketch = source->sketch;
+    model->survey = json_incref(source->survey);
+    model->format_version = source->format_version;
 }
 
 struct problem model_problem(const psbc_model *model, size_t committee, const int32_t *labels,
@@ -197,5 +207,6 @@ void psbc_model_free(psbc_model *model) {
     free(model->committees);
     free((void *)model->classes);
     schema_free(model->schema);
+    json_decref(model->survey);
     free(model);
 }

@@ -5,7 +5,7 @@
 #include "data/sketch.h"
 #include "learn/ensemble/committee.h"
 
-enum { FORMAT_VERSION = 5, MAX_PAIRWISE_CLASSES = 256 };
+enum { FORMAT_VERSION = 6, MAX_PAIRWISE_CLASSES = 256 };
 
 struct psbc_model {
     const struct model_kind *kind;
@@ -13,8 +13,11 @@ struct psbc_model {
     char **classes;
     size_t class_count;
     size_t rows;          /* that it was last trained on */
+    size_t groups;        /* that those made; 0 if it is not known */
     bool weighted_rows;   /* those had weights */
     struct sketch sketch; /* of all the rows that it was ever trained on */
+    json_t *survey;       /* of the same (data/survey.h), or NULL */
+    int format_version;   /* of the file that it came from, if any */
     /* One, or for a pairwise kind the pairs (0, 1), (0, 2), ..., (1, 2), ... */
     struct committee *committees;
     size_t committee_count;
@@ -26,6 +29,8 @@ psbc_status model_new(const struct model_kind *kind, const struct schema *schema
 /* The same from a JSON list of names, which is checked. */
 psbc_status model_from_names(const struct model_kind *kind, const struct schema *schema,
                              const json_t *names, psbc_model **model);
+/* Gives a model what another knows of its training rows and its file. */
+void model_inherit(psbc_model *model, const psbc_model *source);
 struct problem model_problem(const psbc_model *model, size_t committee, const int32_t *labels,
                              const float *weights);
 /* The committee that decides between two different classes. */

@@ -1,6 +1,7 @@
 #include "learn/search/leaks.h"
 
 #include "base/options/options.h"
+#include "data/wording.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -103,14 +104,6 @@ static psbc_status mark_varying(struct subset subset, bool **varies) {
     return *varies ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-static struct phrase column_phrase(const struct schema *schema, size_t input) {
-    if (!schema->columns) {
-        return phrase("feature %zu", input + 1);
-    }
-    const char *name = schema->columns[input].name;
-    return schema->named ? phrase("column %s", phrase_quoted(name).text) : phrase("%s", name);
-}
-
 psbc_status notice_leaks(struct subset subset, const psbc_options *options) {
     const struct schema *schema = subset.data->schema;
     if (!options || !options->notice || schema->shape.type != DATA_TABLE ||
@@ -125,7 +118,7 @@ psbc_status notice_leaks(struct subset subset, const psbc_options *options) {
             options_notice(options,
                            "%s by itself all but gives the label away; leave it out if it is not "
                            "known before the label is",
-                           column_phrase(schema, i).text);
+                           input_phrase(schema, i).text);
             break;
         }
     }

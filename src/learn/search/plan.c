@@ -30,8 +30,7 @@ psbc_status plan_index(struct plan *plan) {
     }
     for (size_t k = 0; k < model->class_count; k++) {
         if (next[k + 1] == 0 && !plan->start) {
-            return FAIL(PSBC_BAD_DATA, "class '%s' has no rows%s", model->classes[k],
-                        data->weights ? " with a weight above zero" : "");
+            return FAIL(PSBC_BAD_DATA, "class '%s' has no rows", model->classes[k]);
         }
         next[k + 1] += next[k];
     }
@@ -143,7 +142,8 @@ psbc_status plan_run(struct plan *plan, const char *stage, size_t jobs, double t
 void plan_clear(struct plan *plan) {
     free(plan->grid.text);
     network_free(plan->sibling);
-    free(plan->expanded.storage);
+    free(plan->view.storage);
+    free(plan->groups);
     free(plan->points);
     free(plan->labels);
     free(plan->rows);

@@ -9,7 +9,10 @@
 
 struct plan {
     const psbc_data *data;
-    psbc_data expanded; /* what `data` points to, where sparse rows had to be made dense */
+    /* What `data` points to: the caller's, with its groups, and with values of its own in `storage`
+     * if they had to be made dense or had glitches. */
+    psbc_data view;
+    uint32_t *groups;
     const psbc_options *options;
     const psbc_model *start; /* or NULL */
     psbc_model *model;

@@ -4,7 +4,8 @@
 
 static bool is_given(const struct plan *plan, enum option_id id) {
     const char *text = options_given(plan->options, id);
-    return text && strcmp(text, "auto") != 0;
+    return text && strcmp(text, "auto") != 0 &&
+           !(kind_ignores(plan->model->kind, id) && option_asks_nothing(id, text));
 }
 
 static bool is_chosen(const struct plan *plan, enum option_id id) {

@@ -21,6 +21,8 @@ enum {
 #define LEAST_CONTRAST 0.1
 /* Of the typical drive: keeps a threshold from tying with every step of a flat stretch. */
 #define JITTER 1e-3
+/* A channel that varies this many times as much between rows as within them has offsets. */
+#define OFFSET_RATIO 8
 
 /* The groups follow these in turn. Unlike kinds gain more than further species of one kind do. */
 static const struct recipe {
@@ -37,6 +39,7 @@ struct drawing {
     struct random *random;
     struct lines lines;
     double *spreads; /* [channels]: standard deviations */
+    double *motions; /* [channels]: the same about each row's own mean */
     uint32_t *deck;  /* [channels], dealt in turn so that every channel is used */
     size_t dealt;
     double mean_steps;
@@ -47,6 +50,7 @@ static void take_arrays(struct drawing *drawing, struct arena *arena) {
     const size_t channels = drawing->self->network.config.shape.channels;
     drawing->lines = lines_take(drawing->self, arena);
     drawing->spreads = TAKE(arena, double, channels);
+    drawing->motions = TAKE(arena, double, channels);
     drawing->deck = TAKE(arena, uint32_t, channels);
     drawing->windows = arena_take(arena, PAD, sizeof *drawing->windows);
 }
@@ -55,6 +59,19 @@ static void load_row(const struct drawing *drawing, size_t index) {
     const psbc_data *data = drawing->subset.data;
     lines_load(drawing->self, data_row(data, drawing->subset.rows[index]), data->type,
                &drawing->lines);
+}
+
+/* The sum of the squared distances of the loaded row's channel from its mean. */
+static double motion_of(const struct lines *lines, size_t channel, size_t channels) {
+    double mean = 0;
+    double squares = 0;
+    for (size_t t = 0; t < *lines->steps; t++) {
+        const double value = lines->series[t * channels + channel];
+        const double step = value - mean;
+        mean += step / (double)(t + 1);
+        squares += step * (value - mean);
+    }
+    return squares;
 }
 
 static void survey(struct drawing *drawing) {
@@ -69,19 +86,32 @@ static void survey(struct drawing *drawing) {
                 drawing->spreads[c] += (double)z[c] * z[c];
             }
         }
+        for (size_t c = 0; c < channels; c++) {
+            drawing->motions[c] += motion_of(&drawing->lines, c, channels);
+        }
         steps += (double)*drawing->lines.steps;
     }
     for (size_t c = 0; c < channels; c++) {
         drawing->spreads[c] = sqrt(drawing->spreads[c] / steps);
+        drawing->motions[c] = sqrt(drawing->motions[c] / steps);
         drawing->deck[c] = (uint32_t)c;
     }
     drawing->dealt = channels;
     drawing->mean_steps = steps / (double)rows;
 }
 
+/* Where each row has a large offset of its own, a channel's slopes would be lost beside the
+ * others' if that offset set its scale. */
+static double spread_of(const struct drawing *drawing, size_t channel, struct recipe recipe) {
+    const double spread = drawing->spreads[channel];
+    const double motion = drawing->motions[channel];
+    const bool has_offsets = motion > 0 && spread > OFFSET_RATIO * motion;
+    return (recipe.form != SENSE_VALUE || recipe.copies) && has_offsets ? motion : spread;
+}
+
 /* Some channels, standardised, with random signs and says of a like size. The sizes of the weights
  * sum to 1, which keeps the mix within the channels' bounds. */
-static void draw_mix(struct drawing *drawing, float *mix) {
+static void draw_mix(struct drawing *drawing, struct recipe recipe, float *mix) {
     const size_t channels = drawing->self->network.config.shape.channels;
     const size_t most = size_min(channels, MOST_MIXED);
     const size_t count = (size_t)pow((double)most + 1, random_uniform(drawing->random));
@@ -93,7 +123,7 @@ static void draw_mix(struct drawing *drawing, float *mix) {
         const size_t c = drawing->deck[drawing->dealt++];
         const double sign = i == 0 || random_below(drawing->random, 2) ? 1 : -1;
         const double say = 0.5 + random_uniform(drawing->random);
-        const double spread = drawing->spreads[c];
+        const double spread = spread_of(drawing, c, recipe);
         mix[c * PAD] = (float)(sign * say / (spread > 1e-12 ? spread : 1));
     }
     float total = 0;
@@ -209,7 +239,8 @@ static void draw_group(struct drawing *drawing, size_t group) {
     const struct recipe recipe = recipe_for(self, group);
     self->form[group] = (float)recipe.form;
     for (size_t i = 0; i < PAD; i++) {
-        draw_mix(drawing, self->mix + group * self->network.config.shape.channels * PAD + i);
+        draw_mix(drawing, recipe,
+                 self->mix + group * self->network.config.shape.channels * PAD + i);
         self->spacing[group * PAD + i] = spacing_for(drawing, group, i);
     }
     gather_windows(drawing, group);

@@ -2,6 +2,8 @@
 #include "model/defaults.h"
 #include "model/series/series.h"
 
+#include <math.h>
+
 enum { MANY_ROWS = 4096 };
 
 /* Solving takes memory with the square of the rows or of the species, whichever is less. */
@@ -43,15 +45,12 @@ static const char *why_unused(const struct network_config *config, enum option_i
     return has_effect(id) ? NULL : "on {model='series'}, which is solved for and takes no steps";
 }
 
-/* Series got the mixture in release 0.1, so a call that is written for it still does. */
-static bool suits(struct shape shape, const psbc_options *options) {
-    bool for_mixture = false;
-    for (enum option_id id = 0; id < SETTING_TOTAL; id++) {
-        const char *text = options_given(options, id);
-        for_mixture |=
-            text && *text && (!has_effect(id) || id == OPTION_species || id == OPTION_grid);
-    }
-    return shape.type == DATA_SERIES && !for_mixture;
+static bool honours(enum option_id id, const char *text) {
+    double number = 0;
+    (void)option_parse(id, text, &number);
+    return id == OPTION_species  ? fmod(number, GROUP_SPECIES) == 0
+           : id == OPTION_layers ? number == 1
+                                 : has_effect(id);
 }
 
 static const struct network_ops *series_network(const struct network_config *config) {
@@ -80,7 +79,8 @@ const struct model_kind series_kind = {
     .has_probabilities = true,
     .has_scales = true,
     .takes_any_length = true,
-    .suits = suits,
+    .made_for = DATA_SERIES,
+    .honours = honours,
     .network_for = series_network,
     .resolve_auto = resolve_series,
     .has_effect = has_effect,
