@@ -77,23 +77,49 @@ static bool take_group(const struct bags *bags, struct contents *contents) {
     return contents->count > 0;
 }
 
-static void add_slot(size_t width, float factor, const float *restrict values,
-                     float *restrict out) {
-    for (size_t first = 0; first < width; first += NARROWEST_BAG) {
-        for (size_t k = first; k < first + NARROWEST_BAG; k++) {
-            out[k] += factor * values[k];
-        }
-    }
-}
-
 void bags_sum(const struct bags *bags, const void *row, psbc_type type, float *outputs) {
     struct contents contents;
     memset(outputs, 0, bags_outputs(bags) * sizeof *outputs);
     for (size_t b = 0; b < bags->count; b++, outputs += bags->width) {
         for (open_bag(bags, b, row, type, &contents); take_group(bags, &contents);) {
             for (size_t i = 0; i < contents.count; i++) {
-                add_slot(bags->width, contents.amounts[i],
-                         bags->weights + contents.slots[i] * bags->width, outputs);
+                add_scaled(bags->width, contents.amounts[i],
+                           bags->weights + contents.slots[i] * bags->width, outputs);
+            }
+        }
+    }
+}
+
+/* The slot for missing values is lost only when all of them are hidden, so it has no part unless
+ * they share one. */
+static size_t part_of_missing(struct bag bag, const void *row, psbc_type type,
+                              const uint32_t *part_of) {
+    size_t part = SIZE_MAX;
+    for (struct entry_walk walk = entries_in(row, type, (size_t)bag.first, (size_t)bag.count);
+         next_entry(&walk);) {
+        if (isnan(walk.value)) {
+            part = part == SIZE_MAX || part == part_of[walk.feature] ? part_of[walk.feature] : 0;
+        }
+    }
+    return part;
+}
+
+void bags_terms(const struct bags *bags, const void *row, psbc_type type, const float *feed,
+                size_t term_width, const struct terms *terms) {
+    struct contents contents;
+    for (size_t b = 0; b < bags->count; b++, feed += bags->width * term_width) {
+        const struct bag bag = bags->items[b];
+        for (open_bag(bags, b, row, type, &contents); take_group(bags, &contents);) {
+            for (size_t i = 0; i < contents.count; i++) {
+                const size_t place = contents.slots[i] - contents.first_slot;
+                const size_t part = place < (size_t)bag.count
+                                        ? terms->part_of[(size_t)bag.first + place]
+                                        : part_of_missing(bag, row, type, terms->part_of);
+                const float *weights = bags->weights + contents.slots[i] * bags->width;
+                for (size_t k = 0; k < bags->width; k++) {
+                    add_scaled(term_width, contents.amounts[i] * weights[k], feed + k * term_width,
+                               terms->values + part * term_width);
+                }
             }
         }
     }
@@ -114,10 +140,10 @@ void bags_move(const struct bags *bags, const struct bag_step *step, const void 
                 squares[i] = step->squares[contents.slots[i]] += amount * amount * square;
             }
             for (size_t i = 0; i < contents.count; i++) {
-                add_slot(bags->width,
-                         -step->rate / step->unit * contents.amounts[i] /
-                             sqrtf(BAG_PRIOR + squares[i]),
-                         gradient, bags->weights + contents.slots[i] * bags->width);
+                add_scaled(bags->width,
+                           -step->rate / step->unit * contents.amounts[i] /
+                               sqrtf(BAG_PRIOR + squares[i]),
+                           gradient, bags->weights + contents.slots[i] * bags->width);
             }
         }
     }

@@ -33,12 +33,25 @@ static inline size_t bags_outputs(const struct bags *bags) {
     return bags ? bags->count * bags->width : 0;
 }
 
+/* out += factor values, where the width is a multiple of NARROWEST_BAG. */
+static inline void add_scaled(size_t width, float factor, const float *restrict values,
+                              float *restrict out) {
+    for (size_t first = 0; first < width; first += NARROWEST_BAG) {
+        for (size_t k = first; k < first + NARROWEST_BAG; k++) {
+            out[k] += factor * values[k];
+        }
+    }
+}
+
 /* Declares the weights, which must follow all other trained tensors, and then the items. */
 void bags_build(struct bags *bags, struct network *network, float lr_scale);
 /* Checks the items, which may come from a file. */
 psbc_status bags_check(const struct bags *bags, size_t features);
 /* Fills outputs[count][width]. */
 void bags_sum(const struct bags *bags, const void *row, psbc_type type, float *outputs);
+/* Adds each entry's share of those outputs, times feed[count][width][term_width], to its part. */
+void bags_terms(const struct bags *bags, const void *row, psbc_type type, const float *feed,
+                size_t term_width, const struct terms *terms);
 
 /* One step of AdaGrad (Duchi and others, 2011), with one sum of squares for each slot. Every sum
  * counts from a prior, so that a feature that is seen once moves little. */

@@ -74,11 +74,19 @@ struct network {
     size_t stage_count;     /* grids that the fields pass through */
     size_t settling_passes; /* how often adapt() must run before the first step */
     size_t region_side; /* explanations hide squares of this many pixels a side; 0 for columns */
+    size_t term_width;  /* above 0 if the columns meet only in this many sums; see column_terms() */
     float time_steps[2], diameters[2];   /* of U and of P, as of prepare() */
     const struct linear_readout *linear; /* the read-out of a network that is solved */
     const struct bags *bags;             /* or NULL */
     const struct affine *affine;         /* what stages rows, if it takes staged ones */
     void *memory;
+};
+
+/* Where explanations gather what each part of a row adds to a network's sums over the columns. */
+struct terms {
+    const uint32_t *part_of; /* [features]: from 1, or 0 for one that is never hidden */
+    float *values;           /* [1 + parts][term_width], zeroed before */
+    float *sums;             /* [term_width]: of the whole row */
 };
 
 struct network_ops {
@@ -116,6 +124,13 @@ struct network_ops {
     psbc_status (*draw)(struct network *network, struct subset subset, struct random *random);
     void (*measure)(const struct network *network, const void *row, psbc_type type, float *work,
                     float *values);
+    /* With these, hiding a column costs no pass over the others. The first adds to each part's
+     * values what the sums of the batch's one row would lose without it. The second does the rest
+     * of forward() from sums[rows][term_width]; it is NULL if those are the outputs. */
+    void (*column_terms)(const struct network *network, const struct batch *batch,
+                         const struct terms *terms);
+    void (*forward_from_sums)(const struct network *network, const struct batch *batch,
+                              const float *sums, float *outputs);
     /* Follows a traced forward(). */
     psbc_status (*fields)(const struct network *network, const float *work, psbc_array **fields);
     /* The same for one stage, on its own grid; NULL if there is only ever one. */

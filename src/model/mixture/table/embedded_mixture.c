@@ -107,6 +107,7 @@ static psbc_status build(struct network *network, struct arena *arena) {
     curves_build(&self->curves, network, arena, CURVE_RATE);
     bags_build(&self->bags, network, BAG_RATE);
     curves_declare_fixed(&self->curves, network);
+    network->term_width = species;
     network->tile = TILE;
     network->shard_rows = TILE;
     network->sum_count = sum_layout_of(self).total;
@@ -180,37 +181,77 @@ static size_t work_size(const struct network *network, enum pass pass) {
     return work_of((const struct embedded_mixture *)network, pass, NULL).size;
 }
 
-static void forward(const struct network *network, const struct batch *batch, float *outputs) {
-    const struct embedded_mixture *self = (const struct embedded_mixture *)network;
-    const struct kernels *kernels = network->kernels;
-    const struct embedded_work work = work_of(self, batch->pass, batch->work);
+/* Fills the values e and the first drive. */
+static void embed(const struct embedded_mixture *self, const struct batch *batch,
+                  const struct embedded_work *work) {
+    const struct kernels *kernels = self->network.kernels;
     const size_t rows = batch->rows.count;
-    const size_t species = self->species;
     for (size_t i = 0; i < rows; i++) {
         __builtin_prefetch(batch->rows.at[i + ROWS_AHEAD]);
     }
-    curves_forward(&self->curves, kernels, &batch->rows, work.places, work.values, work.value_row);
+    curves_forward(&self->curves, kernels, &batch->rows, work->places, work->values,
+                   work->value_row);
     for (size_t i = 0; self->bags.count > 0 && i < rows; i++) {
         bags_sum(&self->bags, batch->rows.at[i], batch->rows.type,
-                 work.values + i * work.value_row + self->curves.outputs);
+                 work->values + i * work->value_row + self->curves.outputs);
     }
-    float *field = memset(work.fields, 0, rows * species * sizeof(float));
+    kernels->multiply(&(struct product){rows, self->species, used_inputs(self), .a = work->values,
+                                        .a_row = work->value_row, .a_step = 1, .b = self->feed,
+                                        .b_row = self->species, .start = self->feed_offset,
+                                        .c = work->drives, .c_row = self->species});
+}
+
+/* From the first drive to the outputs. */
+static void react(const struct embedded_mixture *self, const struct batch *batch,
+                  const struct embedded_work *work, float *outputs) {
+    const struct kernels *kernels = self->network.kernels;
+    const size_t rows = batch->rows.count;
+    float *field = memset(work->fields, 0, rows * self->species * sizeof(float));
     for (size_t n = 0; n < self->layers; n++) {
-        float *drive = work.drives + field_slot(batch->pass, n) * work.stride;
-        float *next = work.fields + field_slot(batch->pass, n + 1) * work.stride;
-        if (n == 0) {
-            kernels->multiply(&(struct product){
-                rows, species, used_inputs(self), .a = work.values, .a_row = work.value_row,
-                .a_step = 1, .b = self->feed, .b_row = species, .start = self->feed_offset,
-                .c = drive, .c_row = species});
-        } else {
+        float *drive = work->drives + field_slot(batch->pass, n) * work->stride;
+        float *next = work->fields + field_slot(batch->pass, n + 1) * work->stride;
+        if (n > 0) {
             coupling_drive(&self->coupling, kernels, n - 1, rows, field, false, drive);
         }
-        kernels->patankar(rows * species, field, drive, next);
+        kernels->patankar(rows * self->species, field, drive, next);
         field = next;
     }
-    drop_out(network, batch, rows * species, field);
+    drop_out(&self->network, batch, rows * self->species, field);
     readout_forward(&self->readout, kernels, rows, field, outputs);
+}
+
+static void forward(const struct network *network, const struct batch *batch, float *outputs) {
+    const struct embedded_mixture *self = (const struct embedded_mixture *)network;
+    const struct embedded_work work = work_of(self, batch->pass, batch->work);
+    embed(self, batch, &work);
+    react(self, batch, &work, outputs);
+}
+
+/* The sums are the first drive, and a hidden column's values are 0. */
+static void column_terms(const struct network *network, const struct batch *batch,
+                         const struct terms *terms) {
+    const struct embedded_mixture *self = (const struct embedded_mixture *)network;
+    const struct embedded_work work = work_of(self, batch->pass, batch->work);
+    const size_t species = self->species;
+    embed(self, batch, &work);
+    memcpy(terms->sums, work.drives, species * sizeof(float));
+    for (size_t c = 0, input = 0; c < self->curves.count; c++) {
+        const struct curve curve = self->curves.items[c];
+        float *own = terms->values + terms->part_of[(size_t)curve.feature] * species;
+        for (const size_t end = input + (size_t)curve.width; input < end; input++) {
+            add_scaled(species, work.values[input], self->feed + input * species, own);
+        }
+    }
+    bags_terms(&self->bags, batch->rows.at[0], batch->rows.type,
+               self->feed + self->curves.outputs * species, species, terms);
+}
+
+static void forward_from_sums(const struct network *network, const struct batch *batch,
+                              const float *sums, float *outputs) {
+    const struct embedded_mixture *self = (const struct embedded_mixture *)network;
+    const struct embedded_work work = work_of(self, batch->pass, batch->work);
+    memcpy(work.drives, sums, batch->rows.count * self->species * sizeof *sums);
+    react(self, batch, &work, outputs);
 }
 
 static void feed_backward(const struct embedded_mixture *self, const struct batch *batch,
@@ -306,6 +347,8 @@ const struct network_ops embedded_mixture_ops = {
     .forward = forward,
     .backward = backward,
     .finish_gradient = finish_gradient,
+    .column_terms = column_terms,
+    .forward_from_sums = forward_from_sums,
     .fields = fields,
     .views = views,
     .most_sizes = most_planned_sizes,
