@@ -158,9 +158,17 @@ PSBC_API psbc_status psbc_data_wrap(const void *values, psbc_type type, size_t r
  * row, and the order of `axes` that puts it so. `model` may be NULL. A guess gets a notice. */
 PSBC_API psbc_status psbc_data_layout(const size_t *sizes, size_t rank, const psbc_options *options,
                                       const psbc_model *model, char **json);
+/* The same, helped by the values of the array's first `rows` rows, in C order. They tell steps from
+ * channels where the sizes do not. No more rows are looked at than hold 32,768 values. */
+PSBC_API psbc_status psbc_data_layout_from(const double *values, size_t rows, const size_t *sizes,
+                                           size_t rank, const psbc_options *options,
+                                           const psbc_model *model, char **json);
 /* Marks each row as a [height][width][channels] image. A series has height 1. */
 PSBC_API psbc_status psbc_data_set_shape(psbc_data *data, size_t height, size_t width,
                                          size_t channels);
+/* Records the layout's `channel_axis`, for a model to read later arrays, files and tables by. The
+ * rows of data, and those of psbc_predict_rows(), have their channels last all the same. */
+PSBC_API void psbc_data_set_channel_axis(psbc_data *data, int were_first);
 /* Copies labels[rows], each an index into `classes`. NULL names the classes "0", "1", ... */
 PSBC_API psbc_status psbc_data_set_labels(psbc_data *data, const int32_t *labels,
                                           const char *const *classes, size_t class_count);

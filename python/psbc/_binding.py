@@ -34,6 +34,8 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "psbc_options_free": (None, POINTER),
     "psbc_data_wrap": (STATUS, POINTER, ENUM, SIZE, SIZE, POINTER),
     "psbc_data_layout": (STATUS, POINTER, SIZE, POINTER, POINTER, POINTER),
+    "psbc_data_layout_from": (STATUS, POINTER, SIZE, POINTER, SIZE, POINTER, POINTER, POINTER),
+    "psbc_data_set_channel_axis": (None, POINTER, c_int),
     "psbc_data_set_shape": (STATUS, POINTER, SIZE, SIZE, SIZE),
     "psbc_data_set_labels": (STATUS, POINTER, POINTER, POINTER, SIZE),
     "psbc_data_set_weights": (STATUS, POINTER, POINTER),

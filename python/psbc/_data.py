@@ -26,13 +26,17 @@ class Data(Handle):
         super().__init__(lib.psbc_data_free, create, *arguments)
 
     @classmethod
-    def wrap(cls, values: NDArray[Any], shape: ImageShape | None) -> "Data":
+    def wrap(
+        cls, values: NDArray[Any], shape: ImageShape | None, channel_axis: str | None = None
+    ) -> "Data":
         """Borrows uint8 or float32 values[rows][features], unless they are out of C order."""
         values = np.require(values, requirements=["C", "A"])
         data = cls(lib.psbc_data_wrap, values.ctypes, _TYPES[values.dtype], *values.shape)
         data.borrowed = values
         if shape:
             check(lib.psbc_data_set_shape(data, *shape))
+        if channel_axis:
+            lib.psbc_data_set_channel_axis(data, channel_axis == "first")
         return data
 
     @classmethod

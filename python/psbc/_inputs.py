@@ -20,9 +20,11 @@ from ._frames import (
     is_pandas,
     take_rows,
 )
-from ._model import Model, layout_of
+from ._layout import layout_of
+from ._model import Model
 from ._options import Options
-from ._series import check_channels, notice_likely_series, padded_series
+from ._series import FEWEST_STEPS, along_time, padded, series_in_list
+from ._series_frames import steps_in_frame
 from ._tables import dtype_kind, encode_columns, is_encoded
 
 # The input options that mean something only where X has columns of its own.
@@ -80,8 +82,8 @@ def _loses_detail(values: Any) -> bool:
     return bool(lib.psbc_float32_loses_detail(low.ctypes, high.ctypes, len(low)))
 
 
-def _takes_series(model: Model) -> bool:
-    return model.type == "series" and not _needs_encoding(model)
+def _has_channels_first(model: Model | None) -> bool:
+    return model is not None and model.schema.get("channel_axis") == "first"
 
 
 def _checked_array(X: Any, is_table: bool = False) -> Any:
@@ -110,13 +112,15 @@ def _unmasked(X: Any) -> Any:
 
 @dataclass(frozen=True)
 class Rows:
-    """`values` is a frame, a CSR matrix or an array, with two dimensions."""
+    """`values` is a frame, a CSR matrix or an array, with two dimensions. Its channels are last,
+    except in a table, which the library puts in that order."""
 
     values: Any
     shape: ImageShape | None
     settings: Mapping[str, Any]
     model: Model | None
     is_table: bool
+    channel_axis: str | None = None
 
     @classmethod
     def check(cls, X: Any, settings: Mapping[str, Any], model: Model | None) -> "Rows":
@@ -136,43 +140,92 @@ class Rows:
         frame = self.values
         if 0 in frame.shape:
             raise ValueError(f"X needs a row and a column, but has the shape {frame.shape}")
+        if (series := self._series_of_other_length()) is not None:
+            return self._of_array(series)
         if has_column_options or not _is_numbered_array(frame, self.model):
             return self
         by_place = frame.sort_index(axis=1)
         return self._of_array(check_array(by_place, ensure_all_finite=False, input_name="X"))
 
+    def _series_of_other_length(self) -> Any:
+        """The frame as an array, where the model's columns would cut its series or refuse them."""
+        frame, model = self.values, self.model
+        if model is None or model.kind != "series":
+            return None
+        width = _input_width(model) if model.schema["columns"] else model.schema["features"]
+        if width > model.schema["features"] and frame.shape[1] in (
+            width,
+            model.schema["table_width"],
+        ):
+            return None
+        if model.schema["named"]:
+            return steps_in_frame(frame, model)
+        is_plain = all(dtype_kind(column) in "iuf" for _, column in columns_of(frame))
+        return np.asarray(frame) if is_plain and frame.shape[1] != width else None
+
     def _of_array(self, X: Any) -> "Rows":
         model = self.model
-        wants_series = _takes_series(model) if model else self._flat_layout()["wants_series"]
-        if not self.shape and (series := padded_series(X, wants_series, model)) is not None:
-            return self._flattened(_checked_array(series), (1, *series.shape[1:]), False)
+        wants_series = model.type == "series" if model else self._flat_layout()["wants_series"]
         is_table = (
             _needs_encoding(model)
             if model
             else not (self.shape or wants_series) and _loses_detail(X)
         )
+        if (series := series_in_list(X, wants_series, model)) is not None:
+            if len({one.shape for one in series}) > 1:
+                series, axis = along_time(series)
+                values = _checked_array(padded(series, self.shape[1] if self.shape else 0))
+                return self._flattened(values, values.shape[1:], axis, is_table)
+            is_flat = series[0].ndim == 2 or (model and model.schema["shape"][2] > 1)
+            X = np.stack(series) if is_flat else np.stack(series)[:, None]
         values = _checked_array(X, is_table)
         if values.ndim <= 2:
-            return replace(self, values=values, is_table=is_table)
-        if values.ndim == 3 and wants_series:
-            check_channels(values.shape[1], values.shape[2], model)
-        elif values.ndim == 3 and not (model or self.shape or self.settings["model"]):
-            notice_likely_series(*values.shape[1:])
-        layout = layout_of(values.shape, self.settings, model)
-        return self._flattened(values.transpose(layout["axes"]), layout["shape"], is_table)
+            return replace(self, values=values, is_table=is_table)._as_in_training()
+        layout = layout_of(values.shape, self.settings, model, values)
+        values = values.transpose(layout["axes"])
+        return self._flattened(values, layout["shape"], layout["channel_axis"], is_table)
+
+    def _as_in_training(self) -> "Rows":
+        """Flat rows are in the order of the training array. In one channel, any width is a length,
+        unless the model's own is so small that scikit-learn's check is the better answer."""
+        model, width = self.model, self.values.shape[1]
+        if model is None or not model.schema["shape"]:
+            return self
+        _, steps, channels = model.schema["shape"]
+        if width == model.schema["features"] and _has_channels_first(model) and not self.is_table:
+            order = np.arange(width).reshape(channels, -1).T.ravel()
+            return replace(self, values=self.values[:, order])
+        has_unused_columns = model.schema["columns"] and _input_width(model) > steps
+        if model.kind != "series" or channels > 1 or steps < FEWEST_STEPS or has_unused_columns:
+            return self
+        return replace(self, model=model.for_length(width)) if width > 1 else self
 
     def _flat_layout(self) -> Any:
         """What the settings alone make of rows, before there is a model."""
         return layout_of([1], self.settings, None)
 
-    def _flattened(self, values: Any, sizes: Any, is_table: bool) -> "Rows":
-        """Images and series become rows, with the shape that they had."""
+    def _flattened(self, values: Any, sizes: Any, axis: str | None, is_table: bool) -> "Rows":
+        """Images and series with their channels last become rows, with the shape that they had."""
         shape, model = image_shape(sizes), self.model
-        if self.shape not in (None, shape):
-            raise ValueError(f"`shape` is {self.shape}, but X holds images of {values.shape[1:]}")
-        if model and model.type == "series" and shape[0] == 1:
+        height, steps, channels = shape
+        if self.shape not in (None, shape, (1, steps, 1) if height == 1 else None):
+            held = "series" if height == 1 else "images"
+            raise ValueError(f"`shape` is {self.shape}, but X holds {held} of {values.shape[1:]}")
+        if model and model.type == "series" and height == 1:
+            _, known_steps, known_channels = model.schema["shape"]
+            if channels != known_channels:
+                raise ValueError(
+                    f"X holds series of {channels} channels and {steps} steps, but the model "
+                    f"takes {known_channels} channels"
+                )
+            if model.kind != "series" and steps < known_steps:
+                values = padded(values.reshape(-1, steps, channels), known_steps)
+                shape = (1, known_steps, channels)
             model = model.for_length(shape[1])
-        return Rows(values.reshape(len(values), -1), shape, self.settings, model, is_table)
+        if is_table and _has_channels_first(model):
+            values = np.moveaxis(values, -1, 1)
+        axis = axis if channels > 1 else None
+        return Rows(values.reshape(len(values), -1), shape, self.settings, model, is_table, axis)
 
     def __len__(self) -> int:
         return int(self.values.shape[0])
@@ -217,7 +270,7 @@ class Rows:
             return Data.wrap_sparse(self.values)
         values = self._densified() if sparse.issparse(self.values) else self.values
         if not self.is_table:
-            return Data.wrap(values, self.shape)
+            return Data.wrap(values, self.shape, self.channel_axis)
         settings = {**self.settings, "shape": self.shape}
         if not is_frame(values) and self.model is None:
             numbered = list(enumerate(values.T, start=1))
@@ -278,8 +331,21 @@ def as_one_row(row: Any, model: Model) -> Any:
         return row
     row = np.asanyarray(row)
     shape = tuple(model.schema["shape"] or ())
-    if _takes_series(model) and row.ndim <= 2 and len(np.atleast_2d(row)) == shape[2]:
-        return np.atleast_2d(row)[np.newaxis]
+    if model.type == "series":
+        return _as_one_series(row, model)
     is_lone = row.ndim == 1 or (*row.shape, 1) == shape
     is_lone |= row.ndim == 3 and tuple(layout_of((1, *row.shape), {}, model)["shape"]) == shape
     return row[np.newaxis] if is_lone else row
+
+
+def _as_one_series(row: Any, model: Model) -> Any:
+    channels = model.schema["shape"][2]
+    row = np.atleast_2d(row)
+    if row.ndim == 2:
+        is_flat = channels > 1 and len(row) == 1
+        return row[np.newaxis] if channels in row.shape and not is_flat else row
+    # 1×T×C is a row as read() gives it, unless it is 1×C×T as in training.
+    is_batch = row.shape[-1] != channels or (
+        _has_channels_first(model) and row.shape[1] == channels
+    )
+    return row[np.newaxis] if row.ndim == 3 and len(row) == 1 and not is_batch else row

@@ -60,6 +60,10 @@ psbc_status psbc_data_set_shape(psbc_data *data, size_t height, size_t width, si
     return schema_set_shape(data->schema, shape_of(height, width, channels));
 }
 
+void psbc_data_set_channel_axis(psbc_data *data, int were_first) {
+    data->schema->channel_axis = were_first ? CHANNELS_FIRST : CHANNELS_LAST;
+}
+
 void data_notice_counters(const psbc_data *data, const psbc_options *options) {
     const struct schema *schema = data->schema;
     const bool unread = !data->storage && !data->mapping && schema->shape.type == DATA_TABLE &&

@@ -50,16 +50,14 @@ def test_the_mixtures_options_keep_the_mixture(options):
     assert PSBCClassifier(shape=(16,), **options).fit(X[:, 0], y).describe()["model"] == "mixture"
 
 
-def test_three_axes_are_images_unless_series_are_asked_for():
+def test_one_channel_of_three_holds_the_class():
     X, y = waves(30)
     X = np.concatenate([np.random.default_rng(0).normal(0, 1e4, X.shape), X, 0 * X], axis=1)
-    with pytest.warns(PSBCWarning, match="model='series' reads it as time series in 3 channels"):
-        assert PSBCClassifier(epochs=1).fit(X, y).describe()["schema"]["shape"] == [3, 80, 1]
-    fitted = PSBCClassifier("series").fit(X[:21], y[:21])
+    fitted = PSBCClassifier().fit(X[:21], y[:21])
     assert fitted.describe()["schema"]["shape"] == [1, 80, 3]
     assert fitted.score(X[21:], y[21:]) == 1
-    with pytest.raises(ValueError, match="80 channels and 3 steps, but the model takes 3 channels"):
-        fitted.predict(X.transpose(0, 2, 1))
+    with pytest.raises(ValueError, match="a row is 2x80, but the model takes .* in 3 channels"):
+        fitted.predict(X[:, :2])
 
 
 def test_lists_of_unequal_series():

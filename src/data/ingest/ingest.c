@@ -5,6 +5,8 @@
 #include "data/ingest/column_match.h"
 #include "data/ingest/infer_schema.h"
 
+#include <stdlib.h>
+
 enum { CHUNK_BYTES = 1 << 22, CHUNK_ROWS = 4096, CELLS_PER_REPORT = 1 << 20 };
 
 static psbc_status report_progress(struct ingest *ingest) {
@@ -176,12 +178,32 @@ static psbc_status learn_schema(struct ingest *ingest, struct table_profile *pro
     return ingest->storing_early ? PSBC_OK : restart(ingest);
 }
 
+/* Flat rows are in the order of the array that the model was trained on. */
+static bool are_flat_with_channels_first(const struct row_source *rows) {
+    const struct schema *model = rows->request->model;
+    return model && model->channel_axis == CHANNELS_FIRST && rows->shape.type == DATA_TABLE &&
+           model->shape.channels > 1 && schema_inputs(model) == model->features;
+}
+
+static psbc_status move_channels_last(const struct schema *model, size_t *sources) {
+    const size_t channels = model->shape.channels;
+    const size_t sites = model->features / channels;
+    size_t *in_file = memory_copy(sources, model->features, sizeof *sources);
+    TRY(in_file ? PSBC_OK : OUT_OF_MEMORY());
+    for (size_t i = 0; i < model->features; i++) {
+        sources[i] = in_file[i % channels * sites + i / channels];
+    }
+    free(in_file);
+    return PSBC_OK;
+}
+
 /* Whether each column is one feature, as far as is known. */
 static bool uses_every_column(const struct ingest *ingest) {
     const struct row_source *rows = ingest->rows;
     const struct schema *schema = ingest->store.data->schema;
     bool plain = schema->features == rows->width && schema_is_raw(schema) &&
-                 schema->missing.count == 0 && ingest->roles.carried_count == 0;
+                 schema->missing.count == 0 && ingest->roles.carried_count == 0 &&
+                 !are_flat_with_channels_first(rows);
     for (size_t column = 0; plain && column < rows->width; column++) {
         plain = ingest->roles.uses[column] == USE_AUTO;
     }
@@ -213,6 +235,7 @@ static psbc_status start_data(struct ingest *ingest) {
     ingest->store.data->format = rows->format;
     if (!request->model) {
         schema->front_end = front_end_share(rows->front_end);
+        schema->channel_axis = rows->channel_axis;
         schema->index_base = rows->index_base;
         schema->base_is_certain = rows->base_is_certain;
         TRY(dictionary_add_all(&schema->not_missing, &rows->real_words));
@@ -278,11 +301,17 @@ static psbc_status resolve_shape(const struct ingest *ingest, struct shape given
     const struct row_source *rows = ingest->rows;
     struct schema *schema = ingest->store.data->schema;
     const bool own_fits = shape_features(rows->shape) == schema->features;
+    /* A length alone leaves the channels as the rows or the model have them. */
+    const struct shape known = rows->shape.type == DATA_TABLE ? schema->shape : rows->shape;
+    if (known.type == DATA_SERIES && shapes_equal(given, series_shape(known.width, 1))) {
+        given = known;
+    }
     const bool is_given = given.type != DATA_TABLE;
     const struct shape shape = is_given || !own_fits ? given : rows->shape;
     if (shape.type != DATA_TABLE && (shape_check_match(schema->shape, shape) != PSBC_OK ||
                                      schema_set_shape(schema, shape) != PSBC_OK)) {
-        return ROWS_FAIL(rows, "%s%s", psbc_last_error(), is_given ? "; check {shape}" : "");
+        return ROWS_FAIL(rows, "%s%s", psbc_last_error(),
+                         phrase_spelled(is_given ? "; check {shape}" : "").text);
     }
     return PSBC_OK;
 }
@@ -307,12 +336,21 @@ static psbc_status assign_roles(struct ingest *ingest) {
         for (size_t i = 0; i < rows->width; i++) {
             ingest->roles.sources[i] = i;
         }
+        if (rows->is_sparse && are_flat_with_channels_first(rows)) {
+            options_notice(request->options,
+                           "%s: the features are taken with the channels last, though the training "
+                           "array had them first",
+                           rows->name);
+        }
         return PSBC_OK;
     }
     const bool labels_elsewhere =
         ingest->label_rows || *rows->own_labels.text || request_text(request, OPTION_labels);
     TRY(roles_assign(rows, labels_elsewhere, &ingest->roles));
-    return request->model ? match_model_columns(rows, &ingest->roles) : PSBC_OK;
+    TRY(request->model ? match_model_columns(rows, &ingest->roles) : PSBC_OK);
+    return are_flat_with_channels_first(rows)
+               ? move_channels_last(request->model, ingest->roles.sources)
+               : PSBC_OK;
 }
 
 /* A file can be mapped where all its rows and columns are wanted. Otherwise they have to fit. */

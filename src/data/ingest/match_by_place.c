@@ -60,9 +60,17 @@ static psbc_status match_in_order(const struct row_source *rows, struct roles *r
         }
     }
     const size_t count = list_sources(rows, USE_CARRIED, roles);
+    const struct shape shape = rows->request->model->shape;
+    const struct phrase length =
+        shape.type == DATA_SERIES
+            ? phrase("; {model='series'} takes another length T with {shape='1xTx%zu'}",
+                     shape.channels)
+            : (struct phrase){""};
     return ROWS_FAIL(
-        rows, "a row has %s, but the model takes %zu%s", phrase_count(count, "column").text, needed,
-        phrase_spelled(count > needed ? "; name the others with {target} or {ignore}" : "").text);
+        rows, "a row has %s, but the model takes %zu%s%s", phrase_count(count, "column").text,
+        needed,
+        phrase_spelled(count > needed ? "; name the others with {target} or {ignore}" : "").text,
+        length.text);
 }
 
 /* Whether the source's last column, which holds classes, could as well be the model's last. */

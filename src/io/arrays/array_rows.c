@@ -18,9 +18,8 @@ struct array_rows {
     size_t row_bytes;
     uint8_t *band; /* some consecutive rows, in the file's order of elements */
     size_t band_capacity, band_first, band_rows;
-    bool channels_first; /* the axes are N, C, H, W */
-    uint8_t *gathered;   /* one row of a column-major band, or with its channels moved last */
-    char *cells;         /* one row of texts */
+    uint8_t *gathered; /* one row of a column-major band, or with its channels moved last */
+    char *cells;       /* one row of texts */
 };
 
 static psbc_status read_band(struct array_rows *array) {
@@ -52,8 +51,9 @@ static const uint8_t *gather(struct array_rows *array, size_t row) {
     const size_t steps[MAX_AXES] = {
         column_major ? 1 : array->rows.width, column_major ? rows : sizes[2] * sizes[3],
         column_major ? rows * sizes[1] : sizes[3], column_major ? rows * sizes[1] * sizes[2] : 1};
-    const size_t down = array->channels_first ? 2 : 1;
-    const size_t deep = array->channels_first ? 1 : 3;
+    const bool channels_first = array->rows.channel_axis == CHANNELS_FIRST;
+    const size_t down = channels_first ? 2 : 1;
+    const size_t deep = channels_first ? 1 : 3;
     uint8_t *out = array->gathered;
     for (size_t y = 0; y < sizes[down]; y++) {
         for (size_t x = 0; x < sizes[down + 1]; x++) {
@@ -65,6 +65,12 @@ static const uint8_t *gather(struct array_rows *array, size_t row) {
         }
     }
     return array->gathered;
+}
+
+static const uint8_t *row_in_band(struct array_rows *array, size_t row) {
+    return array->header.column_major || array->rows.channel_axis == CHANNELS_FIRST
+               ? gather(array, row)
+               : array->band + row * array->row_bytes;
 }
 
 static psbc_status decode_texts(struct array_rows *array) {
@@ -99,17 +105,15 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
     if (!*found) {
         return check_end(array);
     }
+    if (rows->wants_bytes) {
+        source_stop_keeping(array->source);
+    }
     if (rows->line == array->band_first + array->band_rows) {
-        if (rows->wants_bytes) {
-            source_stop_keeping(array->source);
-        }
         TRY(read_band(array));
     }
     const size_t row = rows->line++ - array->band_first;
     rows->done = (double)rows->line / (double)rows->count;
-    rows->bytes = array->header.column_major || array->channels_first
-                      ? gather(array, row)
-                      : array->band + row * array->row_bytes;
+    rows->bytes = row_in_band(array, row);
     if (rows->texts) {
         return decode_texts(array);
     }
@@ -133,7 +137,7 @@ static void map_rows(const struct row_source *rows, psbc_data *data) {
     const bool are_floats = header->type.kind == 'f' && header->type.size == sizeof(float) &&
                             header->type.big_endian == (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__) &&
                             header->length % sizeof(float) == 0;
-    const bool moves_channels = array->channels_first && rows->shape.channels > 1;
+    const bool moves_channels = rows->channel_axis == CHANNELS_FIRST;
     const size_t bytes = rows->count * array->row_bytes;
     const size_t asked = request_value(rows->request, OPTION_memory_map);
     if (!(rows->has_bytes || are_floats) || header->column_major || moves_channels ||
@@ -158,17 +162,14 @@ static void release(struct row_source *rows) {
     free(array->cells);
 }
 
-static psbc_status take_shape(struct array_rows *array) {
+static psbc_status take_sizes(struct array_rows *array) {
     struct row_source *rows = &array->rows;
     struct array_header *header = &array->header;
-    struct array_layout layout;
-    TRY(array_layout(rows->request, rows->name, header->rank, header->sizes, &layout));
+    TRY(array_check_rank(rows->name, header->rank));
     for (size_t axis = header->rank; axis < MAX_AXES; axis++) {
         header->sizes[axis] = 1;
     }
     const size_t width = shape_size(MAX_AXES - 1, header->sizes + 1);
-    rows->shape = layout.shape;
-    array->channels_first = layout.channels_first;
     rows->count = header->sizes[0];
     array->row_bytes = size_product(width, header->type.size);
     const size_t promised = size_sum(size_product(rows->count, array->row_bytes), header->length);
@@ -196,6 +197,28 @@ static psbc_status allocate_band(struct array_rows *array) {
     return array->band && array->gathered && array->cells ? PSBC_OK : OUT_OF_MEMORY();
 }
 
+/* The first band may be read early, for its values to tell which axis is time. */
+static psbc_status take_layout(struct array_rows *array) {
+    struct row_source *rows = &array->rows;
+    struct array_facts facts = {rows->name, array->header.rank, .sizes = array->header.sizes};
+    const size_t wanted = rows->texts ? 0 : array_rows_to_sample(rows->request, &facts);
+    TRY(wanted ? read_band(array) : PSBC_OK);
+    facts.sampled_rows = size_min(wanted, array->band_rows);
+    double *sample = NEW(double, facts.sampled_rows * rows->width);
+    TRY(sample ? PSBC_OK : OUT_OF_MEMORY());
+    for (size_t row = 0; row < facts.sampled_rows; row++) {
+        elements_to_numbers(array->header.type, row_in_band(array, row), rows->width,
+                            sample + row * rows->width);
+    }
+    facts.sample = sample;
+    struct array_layout layout;
+    const psbc_status status = array_layout(rows->request, &facts, &layout);
+    free(sample);
+    rows->shape = layout.shape;
+    rows->channel_axis = layout.channel_axis;
+    return status;
+}
+
 psbc_status array_rows_open(const struct input *input, header_reader read_header,
                             struct row_source **rows) {
     struct source *source = input->source;
@@ -217,7 +240,8 @@ psbc_status array_rows_open(const struct input *input, header_reader read_header
     array->rows.has_bytes = type.kind == 'u' && type.size == 1;
     array->rows.has_signs = element_is_text(type);
     array->rows.has_fractions = type.kind == 'f';
-    TRY(take_shape(array));
+    TRY(take_sizes(array));
     array->header.column_major = array->header.column_major && array->rows.width > 1;
-    return allocate_band(array);
+    TRY(allocate_band(array));
+    return take_layout(array);
 }

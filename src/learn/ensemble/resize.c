@@ -1,4 +1,5 @@
-/* psbc_model_for_length(): the same weights, for series of another length. */
+#include "learn/ensemble/resize.h"
+
 #include "learn/ensemble/model.h"
 
 static psbc_status copy_committee(const struct committee *source, const psbc_model *model,
@@ -14,30 +15,12 @@ static psbc_status copy_committee(const struct committee *source, const psbc_mod
     return PSBC_OK;
 }
 
-/* A table's columns would no longer match the steps, so the new schema has none. */
-static psbc_status begin_model(const psbc_model *source, struct shape shape, psbc_model **model) {
-    struct schema *schema = NULL;
-    TRY(schema_plain(shape_features(shape), &schema));
-    schema->shape = shape;
-    psbc_status status = dictionary_add_all(&schema->missing, &source->schema->missing);
-    status =
-        status ? status : dictionary_add_all(&schema->not_missing, &source->schema->not_missing);
-    status = status ? status
-                    : model_new(source->kind, schema, (const char *const *)source->classes,
-                                source->class_count, model);
-    schema_free(schema);
-    return status;
-}
-
-psbc_status psbc_model_for_length(const psbc_model *model, size_t length, psbc_model **resized) {
-    *resized = NULL;
-    if (!model->kind->takes_any_length || !schema_is_raw(model->schema)) {
-        return FAIL(PSBC_BAD_USAGE,
-                    "the model takes rows of %s; only {model='series'} on plain numbers takes "
-                    "other lengths, such as %zu",
-                    phrase_count(model->schema->features, "feature").text, length);
-    }
-    TRY(begin_model(model, series_shape(length, model->schema->shape.channels), resized));
+psbc_status model_for_steps(const psbc_model *model, struct schema *steps, psbc_model **resized) {
+    steps->channel_axis = model->schema->channel_axis;
+    TRY(dictionary_add_all(&steps->missing, &model->schema->missing));
+    TRY(dictionary_add_all(&steps->not_missing, &model->schema->not_missing));
+    TRY(model_new(model->kind, steps, (const char *const *)model->classes, model->class_count,
+                  resized));
     (*resized)->rows = model->rows;
     (*resized)->sketch = model->sketch;
     (*resized)->weighted_rows = model->weighted_rows;
@@ -46,4 +29,22 @@ psbc_status psbc_model_for_length(const psbc_model *model, size_t length, psbc_m
         status = copy_committee(&model->committees[c], *resized, &(*resized)->committees[c]);
     }
     return model_keep_if_ok(status, resized);
+}
+
+/* A table's columns would no longer match the steps, so the new schema has none. */
+psbc_status psbc_model_for_length(const psbc_model *model, size_t length, psbc_model **resized) {
+    *resized = NULL;
+    if (!model->kind->takes_any_length || !schema_is_raw(model->schema)) {
+        return FAIL(PSBC_BAD_USAGE,
+                    "the model takes rows of %s; only {model='series'} on plain numbers takes "
+                    "other lengths, such as %zu",
+                    phrase_count(model->schema->features, "feature").text, length);
+    }
+    const struct shape shape = series_shape(length, model->schema->shape.channels);
+    struct schema *steps = NULL;
+    TRY(schema_plain(shape_features(shape), &steps));
+    steps->shape = shape;
+    const psbc_status status = model_for_steps(model, steps, resized);
+    schema_free(steps);
+    return status;
 }
