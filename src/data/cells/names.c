@@ -1,5 +1,6 @@
 #include "data/cells/names.h"
 
+#include "base/memory.h"
 #include "base/unicode.h"
 
 #include <math.h>
@@ -58,7 +59,17 @@ static bool has_trailing_zero(const char *text) {
     return decimals_of(text) > 0 && text[strlen(text) - 1] == '0' && strlen(text) < NUMBER_CAPACITY;
 }
 
+/* The digits after the E of a text such as 4E00; otherwise 0. Programs write a point or a sign. */
+static size_t bare_exponent_of(const char *text) {
+    const char *mark = text + strspn(text, "0123456789");
+    const size_t count = mark > text && (*mark | ' ') == 'e' ? strspn(mark + 1, "0123456789") : 0;
+    return count && !mark[1 + count] ? count : 0;
+}
+
 const char *cell_code(struct cell cell, char buffer[NUMBER_CAPACITY]) {
+    if (cell.text && bare_exponent_of(cell.text)) {
+        return cell.text;
+    }
     if (!cell.text || !(cell.number > floor(cell.number)) || !has_trailing_zero(cell.text)) {
         return cell_name(cell, buffer);
     }
@@ -71,17 +82,21 @@ bool zeros_are_significant(const struct dictionary *codes) {
     size_t some = 0;
     bool varied = false;
     bool zeros = false;
+    bool words = false;
+    size_t exponent = 0;
     for (size_t i = 0; i < codes->count; i++) {
         const size_t decimals = decimals_of(codes->words[i]);
         varied |= decimals && some && decimals != some;
         some = decimals ? decimals : some;
         zeros |= has_trailing_zero(codes->words[i]);
+        words |= isnan(text_to_number(codes->words[i], '.'));
+        exponent = size_max(exponent, bare_exponent_of(codes->words[i]));
     }
-    return zeros && varied;
+    return (zeros && varied) || exponent > (words ? 0 : 1);
 }
 
 const char *code_to_name(const char *code, char buffer[NUMBER_CAPACITY]) {
-    return has_trailing_zero(code)
+    return has_trailing_zero(code) || bare_exponent_of(code)
                ? cell_name((struct cell){text_to_number(code, '.'), code}, buffer)
                : code;
 }

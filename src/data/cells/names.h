@@ -12,10 +12,11 @@ const char *cell_name(struct cell cell, char buffer[NUMBER_CAPACITY]);
 /* The cell as it was written. */
 const char *cell_text(struct cell cell, char buffer[NUMBER_CAPACITY]);
 /* The same as cell_name(), except that 1.10 keeps its last zero, since it may be a section's
- * number. */
+ * number, and 4E00 stays, since it may be hexadecimal. */
 const char *cell_code(struct cell cell, char buffer[NUMBER_CAPACITY]);
 /* Whether such zeros mean something in a column with these codes. A program writes either no
- * trailing zeros or a fixed number of decimals, and only codes do neither. */
+ * trailing zeros or a fixed number of decimals, and only codes do neither. 4E3 is a code
+ * among words, and 4E03 anywhere. */
 bool zeros_are_significant(const struct dictionary *codes);
 /* A code as cell_name() would have it. */
 const char *code_to_name(const char *code, char buffer[NUMBER_CAPACITY]);

@@ -16,8 +16,8 @@ struct spelling {
     char number[NUMBER_CAPACITY];
 };
 
-/* `text` normalised, without blanks or the suffix, and a number as cell_code() has it. */
-static psbc_status spell_plainly(const struct labels *labels, const char *text,
+/* `text` normalised, without blanks or the suffix, and any number as cell_code() has it. */
+static psbc_status spell_plainly(const struct labels *labels, const char *text, bool may_be_number,
                                  struct spelling *room, const char **code) {
     char *normal = NULL;
     TRY(text_normalise(text, &normal));
@@ -29,7 +29,8 @@ static psbc_status spell_plainly(const struct labels *labels, const char *text,
     if (cut && length > cut && strcmp(plain + length - cut, labels->suffix) == 0) {
         plain = cell_trim(plain, plain + length - cut);
     }
-    *code = cell_code((struct cell){text_to_number(plain, '.'), plain}, room->number);
+    *code = cell_code((struct cell){may_be_number ? text_to_number(plain, '.') : NAN, plain},
+                      room->number);
     return PSBC_OK;
 }
 
@@ -39,8 +40,15 @@ static psbc_status add_plainly(const struct labels *labels, const char *text,
     struct spelling room;
     char buffer[NUMBER_CAPACITY];
     const char *code = NULL;
-    TRY(spell_plainly(labels, text, &room, &code));
+    TRY(spell_plainly(labels, text, true, &room, &code));
     return dictionary_add(names, code_to_name(code, buffer), index);
+}
+
+/* That name for a label that has been taken. */
+static const char *plain_name(const struct labels *labels, const char *code,
+                              char buffer[NUMBER_CAPACITY]) {
+    return labels->are_folders ? cell_name((struct cell){text_to_number(code, '.'), code}, buffer)
+                               : code_to_name(code, buffer);
 }
 
 psbc_status labels_start(const struct read_request *request, struct labels *labels) {
@@ -95,7 +103,7 @@ static psbc_status spell_as_model(const struct labels *labels, const struct row_
                                   struct cell cell, const char **name) {
     const struct dictionary *classes = &labels->request->classes;
     char buffer[NUMBER_CAPACITY];
-    const size_t known = dictionary_find(&labels->known, code_to_name(*name, buffer));
+    const size_t known = dictionary_find(&labels->known, plain_name(labels, *name, buffer));
     if (cell.text && dictionary_has(classes, cell.text)) {
         *name = cell.text;
     } else if (known != NOWHERE) {
@@ -131,9 +139,12 @@ psbc_status labels_take(struct labels *labels, const struct row_source *rows, st
     struct spelling room;
     const char *name = cell_code(cell, buffer);
     TRY(check_label(rows, cell, name));
-    TRY(labels->suffix || isnan(cell.number) ? spell_plainly(labels, name, &room, &name) : PSBC_OK);
+    labels->are_folders = (rows->traits & ROWS_FROM_FILES) && !(rows->traits & ROWS_TYPED_OUT);
+    TRY(labels->suffix || isnan(cell.number)
+            ? spell_plainly(labels, name, !labels->are_folders, &room, &name)
+            : PSBC_OK);
     char plain[NUMBER_CAPACITY];
-    if (labels->wanted.count && !dictionary_has(&labels->wanted, code_to_name(name, plain))) {
+    if (labels->wanted.count && !dictionary_has(&labels->wanted, plain_name(labels, name, plain))) {
         return PSBC_OK;
     }
     if (labels->request->model && !labels->request->streaming) {
@@ -165,7 +176,7 @@ static const char *unlike_classes(const struct labels *labels, size_t row_count)
     if (labels->may_be_many && !fractional) {
         return NULL;
     }
-    if (numbers < seen->count) {
+    if (numbers < seen->count || labels->are_folders) {
         return seen->count > FEW_CLASSES && mostly_distinct ? "IDs" : NULL;
     }
     const bool continuous =
@@ -174,11 +185,12 @@ static const char *unlike_classes(const struct labels *labels, size_t row_count)
     return continuous ? "a continuous target" : NULL;
 }
 
-static bool has_class(const struct dictionary *codes, const char *name) {
+static bool has_class(const struct labels *labels, const char *name) {
+    const struct dictionary *codes = &labels->seen;
     bool found = dictionary_has(codes, name);
     for (size_t i = 0; !found && i < codes->count; i++) {
         char buffer[NUMBER_CAPACITY];
-        found = strcmp(code_to_name(codes->words[i], buffer), name) == 0;
+        found = strcmp(plain_name(labels, codes->words[i], buffer), name) == 0;
     }
     return found;
 }
@@ -187,7 +199,7 @@ static psbc_status check_learnable(const struct labels *labels, const struct row
                                    const char *origin, size_t row_count) {
     const struct dictionary *seen = &labels->seen;
     for (size_t i = 0; i < labels->wanted.count; i++) {
-        if (!has_class(seen, labels->wanted.words[i])) {
+        if (!has_class(labels, labels->wanted.words[i])) {
             return ROWS_FAIL(rows, "{classes} lists %s, which is not among the %s",
                              phrase_quoted(labels->wanted.words[i]).text, origin);
         }
@@ -231,7 +243,8 @@ psbc_status labels_check(const struct labels *labels, const struct row_source *r
 /* The classes' names, in the order of `seen`. A model's own spellings stay as they are. */
 static psbc_status final_names(const struct labels *labels, struct dictionary *names,
                                size_t *name_of_code) {
-    const bool keeps_zeros = labels->request->model || zeros_are_significant(&labels->seen);
+    const bool keeps_zeros =
+        labels->request->model || labels->are_folders || zeros_are_significant(&labels->seen);
     for (size_t i = 0; i < labels->seen.count; i++) {
         char buffer[NUMBER_CAPACITY];
         const char *code = labels->seen.words[i];

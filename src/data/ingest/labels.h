@@ -16,6 +16,7 @@ struct labels {
     struct dictionary seen;
     size_t unlabelled, first_unlabelled; /* rows without a label, and the first one's line */
     bool may_be_many; /* classes of one or two rows are no sign of a wrong column */
+    bool are_folders; /* whose names are kept as they are, even where they read as numbers */
 };
 
 psbc_status labels_start(const struct read_request *request, struct labels *labels);
