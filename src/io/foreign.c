@@ -4,12 +4,15 @@
 #include "base/memory.h"
 #include "io/images/image_formats.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 #define AS_CSV "; save the sheet as CSV"
 #define BY_PYTHON(reader)                                                                          \
     "; save it as CSV, or give the Python package the frame from pandas." reader "()"
+#define UNPACK "; unpack it, and give the folder or file that comes out"
+#define TAR "a tar archive" UNPACK
 #define BY_PIPE(program) "; pipe it through " program ", and give - as the file"
 
 struct foreign {
@@ -33,7 +36,24 @@ static const char *zip_advice(struct source *source) {
         }
     }
     return ending && strncasecmp(ending, ".xls", strlen(".xls")) == 0 ? members[1].advice
-                                                                      : "a zip archive; unpack it";
+                                                                      : "a zip archive" UNPACK;
+}
+
+static const char *advice_among(const struct source *source, const struct foreign *formats,
+                                size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        if (source_starts_with(source, formats[i].mark, strlen(formats[i].mark))) {
+            return formats[i].advice;
+        }
+    }
+    return NULL;
+}
+
+/* As x.tar.xz, x.txz, x.tbz2 and x.tzst are. */
+static bool is_named_as_tar(const char *name) {
+    const char *ending = strrchr(name, '.');
+    return ending && ((ending[1] == 't' && strchr(ending, 'z')) ||
+                      (ending - name > 4 && strncasecmp(ending - 4, ".tar", 4) == 0));
 }
 
 static const char *advice_for(struct source *source) {
@@ -53,17 +73,24 @@ static const char *advice_for(struct source *source) {
         {"\x89HDF", "an HDF5 file; save its arrays as NPY"},
         {PNG_MARK, "a PNG image, which psbc reads only from a file of its own, by name"},
         {JPEG_MARK, "a JPEG image, which psbc reads only from a file of its own, by name"},
+        {"7z\xbc\xaf\x27\x1c", "a 7z archive" UNPACK},
+        {"Rar!\x1a\x07", "a RAR archive" UNPACK},
+    };
+    static const struct foreign packings[] = {
         {"BZh91AY", "packed with bzip2" BY_PIPE("bzcat")},
         {"\xfd\x37zXZ", "packed with xz" BY_PIPE("xzcat")},
         {"\x28\xb5\x2f\xfd", "packed with zstd" BY_PIPE("zstdcat")},
+        {"\x04\x22\x4d\x18", "packed with LZ4" BY_PIPE("lz4cat")},
+        {"\x1f\x9d", "packed with compress" BY_PIPE("zcat")},
         {"\x1f\x8b", "gzipped twice" BY_PIPE("zcat")},
     };
-    for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        if (source_starts_with(source, formats[i].mark, strlen(formats[i].mark))) {
-            return formats[i].advice;
-        }
+    const char *packing = advice_among(source, packings, COUNT_OF(packings));
+    if (packing) {
+        return is_named_as_tar(source_name(source)) ? TAR : packing;
     }
-    return source_starts_with(source, "PK\3\4", 4) ? zip_advice(source) : NULL;
+    return source_starts_with(source, "PK\3\4", 4)
+               ? zip_advice(source)
+               : advice_among(source, formats, COUNT_OF(formats));
 }
 
 psbc_status refuse_foreign(struct source *source) {
@@ -71,4 +98,19 @@ psbc_status refuse_foreign(struct source *source) {
     return advice
                ? FAIL(PSBC_BAD_DATA, "%s is %s", source_name(source), phrase_spelled(advice).text)
                : PSBC_OK;
+}
+
+psbc_status explain_unreadable(struct source *source, psbc_status failure) {
+    enum { MARK_AT = 257 };
+    static const char mark[] = {'u', 's', 't', 'a', 'r'};
+    char cause[ERROR_CAPACITY];
+    (void)snprintf(cause, sizeof cause, "%s", psbc_last_error());
+    char head[MARK_AT + sizeof mark] = {0};
+    size_t size = 0;
+    if (failure == PSBC_BAD_DATA && source_rewind(source) == PSBC_OK &&
+        source_read(source, head, sizeof head, &size) == PSBC_OK &&
+        memcmp(head + MARK_AT, mark, sizeof mark) == 0) {
+        return FAIL(failure, "%s is " TAR, source_name(source));
+    }
+    return FAIL(failure, "%s", cause);
 }

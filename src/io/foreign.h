@@ -6,5 +6,8 @@
 
 /* Reads on from the start of a source that it refuses. */
 psbc_status refuse_foreign(struct source *source);
+/* Returns the failure to read a source as text, with a better message if it is a tar archive, whose
+ * first bytes do not tell. */
+psbc_status explain_unreadable(struct source *source, psbc_status failure);
 
 #endif

@@ -23,7 +23,10 @@ static psbc_status open_to(enum input_level level, struct input *input) {
     }
     TRY(text_open(input->source, input->request, &input->text));
     psbc_status status = refuse_foreign(input->source);
-    status = status ? status : text_sample(input->text, &input->sample_end);
+    if (status == PSBC_OK) {
+        status = text_sample(input->text, &input->sample_end);
+        status = status ? explain_unreadable(input->source, status) : PSBC_OK;
+    }
     if (status != PSBC_OK) {
         text_free(input->text);
     }
