@@ -10,9 +10,11 @@ from scipy import sparse
 
 from ._binding import lib
 from ._classifier import PSBCClassifier
+from ._copying import copy_rows
 from ._data import Data
+from ._images import pixel_type
 from ._labels import labels_named
-from ._library import FilePath, Handle, c_text, check, fetch_json
+from ._library import FilePath, Handle, c_text, fetch_json
 from ._model import Model
 from ._options import CATALOG, Options
 from ._tables import is_encoded
@@ -22,7 +24,6 @@ _OPTIONS = {name for name, option in CATALOG.items() if option["group"] == "inpu
     "carry",
     "weight_column",
 }
-_BLOCK_CELLS = 1 << 18
 
 
 @overload
@@ -46,7 +47,8 @@ def read(
     CSV, ARFF, LIBSVM, NPY, IDX or .ts file, gzipped or not.
 
     Returns X and y, which is None with `no_target=True`. Images are N×H×W or N×H×W×C, in uint8 if
-    they fit. Series are images of height 1, with NaN after the end of each. A table is float32, or
+    they fit; files of 16 bits give their counts in float32.
+    Series are images of height 1, with NaN after the end of each. A table is float32, or
     a pandas DataFrame if it has columns that float32 cannot hold.
 
     `as_frame=True` always gives a frame. `as_frame=False` always gives the encoded array, whose
@@ -112,42 +114,22 @@ def _rows_and_labels(
         y = labels_named(description["classes"])[np.ctypeslib.as_array(codes, (len(data),))]
     if as_sparse:
         matrix = data.sparse_copy()
-        return (sparse.csr_array(_values(data, np.float32)) if matrix is None else matrix), y
+        return (sparse.csr_array(copy_rows(data, np.float32)) if matrix is None else matrix), y
     if as_frame == "auto":
         as_frame = any(map(is_encoded, columns))
     if as_frame:
         return _decoded(data, description), y
     if not shape:
-        return _values(data, np.float32), y
-    return _values(data, np.uint8).reshape(-1, *(shape[:2] if shape[2] == 1 else shape)), y
-
-
-def _values(data: Data, dtype: type[np.generic]) -> NDArray[Any]:
-    """Copies the rows as `dtype`, or as float32 if that would change one."""
-    features = lib.psbc_data_features(data)
-    if len(data) * features * np.dtype(dtype).itemsize > lib.psbc_memory_limit():
-        raise MemoryError(
-            f"{len(data)} rows of {features} features do not fit in memory as an array; "
-            "`as_sparse=True` keeps sparse ones so"
-        )
-    values = np.empty((len(data), features), dtype)
-    block = np.empty((max(1, _BLOCK_CELLS // features), features), np.float32)
-    address, stride = block.ctypes.data, block.strides[0]
-    for first in range(0, len(values), len(block)):
-        target = values[first : first + len(block)]
-        for row in range(len(target)):
-            check(lib.psbc_data_row(data, first + row, address + row * stride))
-        with np.errstate(invalid="ignore"):
-            target[:] = block[: len(target)]
-        if dtype is not np.float32 and not np.array_equal(target, block[: len(target)]):
-            return _values(data, np.float32)
-    return values
+        return copy_rows(data, np.float32), y
+    return copy_rows(data, pixel_type(description)).reshape(
+        -1, *(shape[:2] if shape[2] == 1 else shape)
+    ), y
 
 
 def _cells(data: Data, columns: list[dict[str, Any]]) -> Iterator[tuple[Any, Any]]:
     """Each column's numbers, which are NaN where it is missing, and its categories' codes."""
     matrix = data.sparse_copy()
-    values = _values(data, np.float32) if matrix is None else matrix.data.reshape(len(data), -1)
+    values = copy_rows(data, np.float32) if matrix is None else matrix.data.reshape(len(data), -1)
     for place, column in enumerate(columns):
         if matrix is None:
             features = values[:, column["first"] : column["first"] + column["count"]]
@@ -162,7 +144,7 @@ def _decoded(data: Data, description: dict[str, Any]) -> Any:
 
     columns = description["columns"]
     if not columns:
-        return pandas.DataFrame(_values(data, np.float32))
+        return pandas.DataFrame(copy_rows(data, np.float32))
     frame = {}
     for place, (cells, codes) in enumerate(_cells(data, columns)):
         column = columns[place]

@@ -19,7 +19,7 @@ static const struct front_end_kind *find_kind(const char *name, enum data_type t
 }
 
 psbc_status front_end_fit(const struct examples *examples, const struct read_request *request,
-                          struct front_end *front_end, struct shape *shape) {
+                          struct front_end *front_end, struct row_layout *layout) {
     const struct front_end_kind *kind =
         find_kind(request->model ? request->model->front_end.name : NULL, examples->type);
     if (!kind) {
@@ -27,12 +27,12 @@ psbc_status front_end_fit(const struct examples *examples, const struct read_req
                     examples->name, data_type_name(examples->type));
     }
     front_end->name = kind->name;
-    TRY(kind->fit(examples, request, &front_end->settings, shape));
+    TRY(kind->fit(examples, request, &front_end->settings, layout));
     return front_end->settings ? PSBC_OK : OUT_OF_MEMORY();
 }
 
 psbc_status front_end_apply(struct front_end front_end, const struct examples *examples,
-                            size_t index, struct shape shape, uint8_t *row) {
+                            size_t index, struct shape shape, void *row) {
     return find_kind(front_end.name, examples->type)
         ->apply(front_end.settings, examples, index, shape, row);
 }
@@ -41,10 +41,9 @@ psbc_status front_end_from_json(json_t *object, struct schema *schema) {
     for (const struct front_end_kind *const *kind = kinds; *kind; kind++) {
         json_t *settings = json_object_get(object, (*kind)->name);
         if (settings && !json_is_null(settings)) {
-            schema->front_end = front_end_share((struct front_end){(*kind)->name, settings});
-            return (*kind)->is_valid(settings)
-                       ? PSBC_OK
-                       : FAIL(PSBC_BAD_DATA, "the schema has no valid '%s'", (*kind)->name);
+            schema->front_end.name = (*kind)->name;
+            TRY((*kind)->load(object, &schema->front_end.settings));
+            return schema->front_end.settings ? PSBC_OK : OUT_OF_MEMORY();
         }
     }
     return PSBC_OK;

@@ -10,12 +10,22 @@
 struct example {
     struct shape shape; /* before the orientation */
     int orientation;    /* EXIF's, from 1 to 8 */
-    uint8_t *values;    /* [height][width][channels]; the caller frees it, even after a failure */
+    bool is_deep;       /* the values are uint16_t, and not bytes */
+    void *values;       /* [height][width][channels]; the caller frees it, even after a failure */
 };
 
 /* Whether the orientation exchanges height and width. */
 static inline bool is_sideways(const struct example *example) {
     return example->orientation > 4;
+}
+
+/* Whether the last channel tells how opaque each pixel is. */
+static inline bool has_alpha(struct shape shape) {
+    return shape.channels % 2 == 0;
+}
+
+static inline size_t colour_count(struct shape shape) {
+    return shape.channels - has_alpha(shape);
 }
 
 /* What a format offers to a front end. Any thread may read any of them. */
@@ -30,23 +40,30 @@ struct examples {
     const void *context;
 };
 
+/* The rows that a front end makes. */
+struct row_layout {
+    struct shape shape;
+    bool is_deep; /* they hold floats, and not bytes */
+};
+
 struct front_end_kind {
-    const char *name; /* its key in the schema */
+    const char *name; /* the key of its settings that is always there */
     enum data_type takes;
-    /* Chooses the settings and the rows' shape, or takes them from the request's model. */
+    /* Chooses the settings and the rows' layout, or takes them from the request's model. The
+     * settings are an object, whose members become the schema's. */
     psbc_status (*fit)(const struct examples *examples, const struct read_request *request,
-                       json_t **settings, struct shape *shape);
-    /* For settings that come from a file. */
-    bool (*is_valid)(const json_t *settings);
+                       json_t **settings, struct row_layout *layout);
+    /* Checks its members of a stored schema, and copies them. */
+    psbc_status (*load)(const json_t *schema, json_t **settings);
     psbc_status (*apply)(const json_t *settings, const struct examples *examples, size_t index,
-                         struct shape shape, uint8_t *row);
+                         struct shape shape, void *row);
 };
 
 /* The model's front end, or else the first that takes such examples. */
 psbc_status front_end_fit(const struct examples *examples, const struct read_request *request,
-                          struct front_end *front_end, struct shape *shape);
+                          struct front_end *front_end, struct row_layout *layout);
 psbc_status front_end_apply(struct front_end front_end, const struct examples *examples,
-                            size_t index, struct shape shape, uint8_t *row);
+                            size_t index, struct shape shape, void *row);
 /* Takes the schema's front end, if it has one, from the object of schema_to_json(). */
 psbc_status front_end_from_json(json_t *object, struct schema *schema);
 

@@ -1,6 +1,7 @@
 /* A JPEG or PNG file, through the decoder and each rule for resizing. */
 #include "harness.h"
 
+#include "front_end/resize/levels.h"
 #include "front_end/resize/resample.h"
 #include "io/images/picture.h"
 
@@ -18,9 +19,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         require(has_header == PSBC_OK && header.shape.channels == picture.shape.channels &&
                     header.orientation == picture.orientation,
                 "the header tells of the same picture");
-        uint8_t *row = malloc(shape_features(shape));
+        const struct levels levels = {size % 3 ? 8 : 16, size % 5 ? UINT16_MAX : 4095,
+                                      GROUND_BY_IMAGE, 128};
+        require(levels_match_depth(levels, &picture) == PSBC_OK, "a picture can change its depth");
+        levels_remove_alpha(levels, &picture);
+        float *row = malloc(shape_features(shape) * sizeof *row);
         for (enum resize rule = RESIZE_STRETCH; row && rule <= RESIZE_PAD; rule++) {
-            require(resample(&picture, shape, rule, row) == PSBC_OK, "a picture can be resized");
+            require(resample(&picture, shape, rule, levels.padding, row) == PSBC_OK,
+                    "a picture can be resized");
         }
         free(row);
     }

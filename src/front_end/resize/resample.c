@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { PADDING = 128 };
+enum { MAX_CHANNELS = 4 };
 
 /* New pixels [margin, margin + count) of `length` cover the old ones from `start`, `step` each. */
 struct axis_map {
@@ -67,17 +67,24 @@ static void blend_lines(const struct example *picture, const struct axis_map *do
     const size_t length = picture->shape.width * picture->shape.channels;
     memset(line, 0, length * sizeof *line);
     for (size_t tap = 0; tap < down->taps; tap++) {
-        const uint8_t *restrict old = picture->values + (down->first[y] + tap) * length;
+        const size_t start = (down->first[y] + tap) * length;
         const float weight = down->weights[y * down->taps + tap];
-        for (size_t i = 0; weight > 0 && i < length; i++) {
-            line[i] += weight * (float)old[i];
+        if (picture->is_deep) {
+            const uint16_t *restrict old = (const uint16_t *)picture->values + start;
+            for (size_t i = 0; weight > 0 && i < length; i++) {
+                line[i] += weight * (float)old[i];
+            }
+        } else {
+            const uint8_t *restrict old = (const uint8_t *)picture->values + start;
+            for (size_t i = 0; weight > 0 && i < length; i++) {
+                line[i] += weight * (float)old[i];
+            }
         }
     }
 }
 
 static void blend_pixel(const float *line, size_t old_channels, const struct axis_map *across,
-                        size_t x, size_t channels, uint8_t *pixel) {
-    float sums[3] = {0};
+                        size_t x, size_t channels, float sums[MAX_CHANNELS]) {
     for (size_t c = 0; c < old_channels; c++) {
         for (size_t tap = 0; tap < across->taps; tap++) {
             sums[c] += across->weights[x * across->taps + tap] *
@@ -87,8 +94,16 @@ static void blend_pixel(const float *line, size_t old_channels, const struct axi
     if (old_channels > channels) {
         sums[0] = 0.299F * sums[0] + 0.587F * sums[1] + 0.114F * sums[2]; /* JPEG's own luma */
     }
-    for (size_t c = 0; c < channels; c++) {
-        pixel[c] = (uint8_t)size_min((size_t)(sums[old_channels > 1 ? c : 0] + 0.5F), UINT8_MAX);
+    for (size_t c = old_channels; c < channels; c++) {
+        sums[c] = sums[0];
+    }
+}
+
+static void put_value(void *row, bool is_deep, size_t at, float value) {
+    if (is_deep) {
+        ((float *)row)[at] = value;
+    } else {
+        ((uint8_t *)row)[at] = (uint8_t)size_min((size_t)(value + 0.5F), UINT8_MAX);
     }
 }
 
@@ -101,7 +116,7 @@ static float *take_arrays(struct axis_map maps[2], size_t line, struct arena *ar
 }
 
 psbc_status resample(const struct example *picture, struct shape shape, enum resize rule,
-                     uint8_t *row) {
+                     unsigned padding, void *row) {
     const size_t height = is_sideways(picture) ? shape.width : shape.height;
     const size_t width = is_sideways(picture) ? shape.height : shape.width;
     const double steps[2] = {(double)picture->shape.height / (double)height,
@@ -119,14 +134,20 @@ psbc_status resample(const struct example *picture, struct shape shape, enum res
     float *line = take_arrays(maps, picture->shape.width * picture->shape.channels, &arena);
     weigh_axis(&maps[0]);
     weigh_axis(&maps[1]);
-    memset(row, PADDING, shape_features(shape));
+    const bool has_bars = maps[0].count < height || maps[1].count < width;
+    for (size_t at = 0; has_bars && at < shape_features(shape); at++) {
+        put_value(row, picture->is_deep, at, (float)padding);
+    }
     for (size_t y = 0; y < maps[0].count; y++) {
         blend_lines(picture, &maps[0], y, line);
         for (size_t x = 0; x < maps[1].count; x++) {
             const size_t place =
                 upright_place(picture, shape, maps[0].margin + y, maps[1].margin + x);
-            blend_pixel(line, picture->shape.channels, &maps[1], x, shape.channels,
-                        row + place * shape.channels);
+            float pixel[MAX_CHANNELS] = {0};
+            blend_pixel(line, picture->shape.channels, &maps[1], x, shape.channels, pixel);
+            for (size_t c = 0; c < shape.channels; c++) {
+                put_value(row, picture->is_deep, place * shape.channels + c, pixel[c]);
+            }
         }
     }
     free(arena.base);

@@ -8,8 +8,9 @@
 /* In the order of the option's choices. */
 enum resize { RESIZE_UNSTATED, RESIZE_STRETCH, RESIZE_CROP, RESIZE_PAD };
 
-/* Fills row[height][width][channels], upright, with 1 or 3 channels. */
+/* Fills row[height][width][channels], upright, with floats for a deep picture and otherwise bytes.
+ * The picture has alpha only if the row does, and then the same channels. */
 psbc_status resample(const struct example *picture, struct shape shape, enum resize rule,
-                     uint8_t *row);
+                     unsigned padding, void *row);
 
 #endif

@@ -1,5 +1,8 @@
-/* The front end that brings images to one shape. Its settings are the name of the rule. */
+/* The front end that brings images to one shape. Its settings are the rule's name and the levels.
+ */
+#include "base/json.h"
 #include "base/memory.h"
+#include "front_end/resize/levels.h"
 #include "front_end/resize/resample.h"
 #include "learn/threads/jobs.h"
 
@@ -13,7 +16,7 @@ enum { LARGEST_SIDE = 128, SIDE_FOR_MANY = 64, MANY_IMAGES = 20000, SIDE_STEP = 
 struct survey {
     const struct examples *images;
     struct progress progress;
-    struct shape *shapes; /* upright; all 0 where the header cannot be read */
+    struct example *headers; /* all 0 where one cannot be read */
 };
 
 static psbc_status read_header(void *context, size_t index, size_t worker) {
@@ -22,10 +25,7 @@ static psbc_status read_header(void *context, size_t index, size_t worker) {
     struct example picture;
     const psbc_status status = survey->images->read(survey->images->context, index, 0, &picture);
     if (status == PSBC_OK) {
-        survey->shapes[index] =
-            shape_of(is_sideways(&picture) ? picture.shape.width : picture.shape.height,
-                     is_sideways(&picture) ? picture.shape.height : picture.shape.width,
-                     picture.shape.channels);
+        survey->headers[index] = picture;
     }
     return status == PSBC_NO_MEMORY ? status : progress_add(&survey->progress, 1);
 }
@@ -74,24 +74,40 @@ static struct shape typical_shape(struct shape *shapes, size_t count) {
     return with_area_and_aspect(round_side * round_side, aspect, channels);
 }
 
-static psbc_status survey_shapes(const struct examples *images, const struct read_request *request,
-                                 struct shape *shape) {
-    struct survey survey = {images, .shapes = NEW(struct shape, images->count)};
-    if (!survey.shapes) {
+static psbc_status shape_of_headers(const struct example *headers, size_t count,
+                                    struct shape *shape) {
+    struct shape *upright = NEW(struct shape, count);
+    if (!upright) {
+        return OUT_OF_MEMORY();
+    }
+    size_t readable = 0;
+    for (size_t i = 0; i < count; i++) {
+        const struct shape own = headers[i].shape;
+        if (own.channels > 0) {
+            upright[readable++] = is_sideways(&headers[i])
+                                      ? shape_of(own.width, own.height, colour_count(own))
+                                      : shape_of(own.height, own.width, colour_count(own));
+        }
+    }
+    /* With no readable file any shape will do: reading them tells what is wrong. */
+    *shape = readable ? typical_shape(upright, readable) : shape_of(1, 1, 1);
+    free(upright);
+    return PSBC_OK;
+}
+
+static psbc_status survey_images(const struct examples *images, const struct read_request *request,
+                                 struct shape *shape, struct levels *levels) {
+    struct survey survey = {images, .headers = NEW(struct example, images->count)};
+    if (!survey.headers) {
         return OUT_OF_MEMORY();
     }
     progress_begin(&survey.progress, request->options, "listing", (double)images->count);
-    const psbc_status status =
+    psbc_status status =
         run_jobs(images->count, thread_count(request_value(request, OPTION_threads)), read_header,
                  &survey, &survey.progress);
-    size_t readable = 0;
-    for (size_t i = 0; i < images->count; i++) {
-        survey.shapes[readable] = survey.shapes[i];
-        readable += survey.shapes[i].height > 0;
-    }
-    /* With no readable file any shape will do: reading them tells what is wrong. */
-    *shape = readable ? typical_shape(survey.shapes, readable) : shape_of(1, 1, 1);
-    free(survey.shapes);
+    status = status ? status : shape_of_headers(survey.headers, images->count, shape);
+    status = status ? status : levels_fit(images, survey.headers, request, levels);
+    free(survey.headers);
     return status;
 }
 
@@ -108,23 +124,28 @@ static psbc_status shape_of_model(const struct examples *images, const struct sc
                : FAIL(PSBC_BAD_USAGE, "%s; leave {shape} out", psbc_last_error());
 }
 
-/* The model's, or that of option shape, or one that follows the images' own sizes. */
-static psbc_status choose_shape(const struct examples *images, const struct read_request *request,
-                                struct shape *shape) {
+/* The model's, or else those that suit the images, as far as option shape leaves them open. */
+static psbc_status choose_layout(const struct examples *images, const struct read_request *request,
+                                 struct shape *shape, struct levels *levels) {
     struct shape given;
     TRY(request_shape(request, &given));
     const char *cross = given.height ? strpbrk(request_text(request, OPTION_shape), "xX") : NULL;
     if (given.height && !cross) {
         return FAIL(PSBC_BAD_USAGE, "for image files {shape} takes HxW or HxWxC");
     }
-    *shape = given;
-    if (request->model) {
-        TRY(shape_of_model(images, request->model, given, shape));
-    } else if (!cross || !strpbrk(cross + 1, "xX")) {
-        TRY(survey_shapes(images, request, shape));
-        *shape = cross ? shape_of(given.height, given.width, shape->channels) : *shape;
+    const struct schema *model = request->model;
+    if (model) {
+        TRY(shape_of_model(images, model, given, shape));
+        TRY(levels_from_json(model->front_end.settings, levels));
+        *levels = model->front_end.name || !request->fitted ? *levels
+                                                            : levels_for_arrays(request->fitted);
+    } else {
+        TRY(survey_images(images, request, shape, levels));
+        given.channels = cross && strpbrk(cross + 1, "xX") ? given.channels : shape->channels;
+        *shape = cross ? given : *shape;
     }
-    if (shape->channels != 1 && shape->channels != 3) {
+    /* A model that was trained on arrays may take alpha as it is. */
+    if (shape->channels > 4 || (has_alpha(*shape) && !model)) {
         return FAIL(PSBC_BAD_DATA, "%s: image files give 1 or 3 channels, and the shape is %s",
                     images->name, shape_phrase(*shape).text);
     }
@@ -132,43 +153,65 @@ static psbc_status choose_shape(const struct examples *images, const struct read
 }
 
 static enum resize rule_in(const json_t *settings) {
+    const char *name = json_string_value(json_object_get(settings, "resize"));
     double index = 0;
-    return json_is_string(settings) &&
-                   option_parse(OPTION_resize, json_string_value(settings), &index) == PSBC_OK
-               ? (enum resize)index
-               : RESIZE_UNSTATED;
+    return name && option_parse(OPTION_resize, name, &index) == PSBC_OK ? (enum resize)index
+                                                                        : RESIZE_UNSTATED;
+}
+
+static json_t *settings_of(enum resize rule, struct levels levels) {
+    size_t length = 0;
+    const char *name = option_choice(OPTION_resize, rule, &length);
+    return levels_to_json(json_put(json_object(), "resize", json_stringn(name, length)), levels);
 }
 
 static psbc_status fit(const struct examples *images, const struct read_request *request,
-                       json_t **settings, struct shape *shape) {
+                       json_t **settings, struct row_layout *layout) {
     const enum resize given = (enum resize)request_value(request, OPTION_resize);
     const enum resize stored = rule_in(request->model ? request->model->front_end.settings : NULL);
     if (stored && given && given != stored) {
         options_notice(request->options, "{resize} has no effect, as the model has its own rule");
     }
-    size_t length = 0;
-    const char *name = option_choice(OPTION_resize,
-                                     stored  ? stored
-                                     : given ? given
-                                             : RESIZE_STRETCH,
-                                     &length);
-    *settings = json_stringn(name, length);
-    return choose_shape(images, request, shape);
+    struct levels levels;
+    TRY(choose_layout(images, request, &layout->shape, &levels));
+    layout->is_deep = levels.depth == 16;
+    *settings = settings_of(stored ? stored : given ? given : RESIZE_STRETCH, levels);
+    return PSBC_OK;
 }
 
-static bool is_valid(const json_t *settings) {
-    return rule_in(settings) != RESIZE_UNSTATED;
+static psbc_status load(const json_t *schema, json_t **settings) {
+    if (rule_in(schema) == RESIZE_UNSTATED) {
+        return FAIL(PSBC_BAD_DATA, "the schema has no valid 'resize'");
+    }
+    struct levels levels;
+    TRY(levels_from_json(schema, &levels));
+    *settings = settings_of(rule_in(schema), levels);
+    return PSBC_OK;
+}
+
+static psbc_status make_row(const json_t *settings, struct example *picture, struct shape shape,
+                            void *row) {
+    struct levels levels;
+    TRY(levels_from_json(settings, &levels));
+    TRY(levels_match_depth(levels, picture));
+    if (!has_alpha(shape)) {
+        levels_remove_alpha(levels, picture);
+    } else if (picture->shape.channels != shape.channels) {
+        return FAIL(PSBC_BAD_DATA, "it has %s, and the model takes %zu",
+                    phrase_count(picture->shape.channels, "channel").text, shape.channels);
+    }
+    return resample(picture, shape, rule_in(settings), levels.padding, row);
 }
 
 static psbc_status apply(const json_t *settings, const struct examples *images, size_t index,
-                         struct shape shape, uint8_t *row) {
+                         struct shape shape, void *row) {
     struct example picture;
     /* JPEG's own shrinking is a coarse filter, so ours does the last factor of two. */
     psbc_status status =
         images->read(images->context, index, 2 * size_max(shape.height, shape.width), &picture);
-    status = status ? status : resample(&picture, shape, rule_in(settings), row);
+    status = status ? status : make_row(settings, &picture, shape, row);
     free(picture.values);
     return status;
 }
 
-const struct front_end_kind resize_front_end = {"resize", DATA_IMAGE, fit, is_valid, apply};
+const struct front_end_kind resize_front_end = {"resize", DATA_IMAGE, fit, load, apply};

@@ -4,13 +4,16 @@
 
 #include "io/images/picture.h"
 
+#include <sys/types.h>
+
 psbc_status decode_jpeg(FILE *file, const struct decoding *decoding, struct example *picture);
 psbc_status decode_png(FILE *file, const struct decoding *decoding, struct example *picture);
 
 /* Refuses a size that the file cannot hold or that is too large, before anything is allocated. */
 psbc_status check_claimed_size(const struct decoding *decoding, size_t height, size_t width,
                                size_t bytes_per_pixel);
-/* From an EXIF block, which starts with a TIFF header; 1 (upright) if it has no valid one. */
-int exif_orientation(const uint8_t *tiff, size_t size);
+/* From the EXIF block at that place, which starts with a TIFF header; 1 (upright) if it has no
+ * valid one. The stream stays where it is. */
+int exif_orientation(FILE *file, off_t start, size_t size);
 
 #endif

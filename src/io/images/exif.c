@@ -1,5 +1,8 @@
 /* The one EXIF tag that matters here, from the first directory of a TIFF 6.0 structure. */
+#include "base/memory.h"
 #include "io/images/decoders.h"
+
+#include <unistd.h>
 
 enum { HEADER_BYTES = 8, ENTRY_BYTES = 12, ORIENTATION_TAG = 274, TYPE_SHORT = 3 };
 
@@ -11,7 +14,7 @@ static size_t number_at(const uint8_t *tiff, size_t at, size_t bytes) {
     return number;
 }
 
-int exif_orientation(const uint8_t *tiff, size_t size) {
+static int orientation_in(const uint8_t *tiff, size_t size) {
     if (size < HEADER_BYTES || (tiff[0] != 'M' && tiff[0] != 'I') ||
         number_at(tiff, 4, 4) > size - 2) {
         return 1;
@@ -26,4 +29,10 @@ int exif_orientation(const uint8_t *tiff, size_t size) {
         }
     }
     return 1;
+}
+
+int exif_orientation(FILE *file, off_t start, size_t size) {
+    uint8_t tiff[UINT16_MAX]; /* all that a JPEG's block can hold */
+    const ssize_t count = pread(fileno(file), tiff, size_min(size, sizeof tiff), start);
+    return count > 0 ? orientation_in(tiff, (size_t)count) : 1;
 }

@@ -33,7 +33,7 @@ psbc_status image_list_add(struct image_list *list, const char *path, const char
     TRY(GROW(list->entries, list->count));
     struct image_entry *entry = &list->entries[list->count++];
     *entry =
-        (struct image_entry){strdup(path), label ? as_utf8(label) : NULL,
+        (struct image_entry){strdup(path), NULL, label ? as_utf8(label) : NULL,
                              (char **)calloc(list->carried.count, sizeof(char *)), .weight = 1};
     if (entry->cells) {
         entry->cells[0] = as_utf8(shown);

@@ -5,10 +5,11 @@
 #include "data/ingest/row_source.h"
 
 struct image_entry {
-    char *path;   /* to open */
-    char *label;  /* or NULL */
-    char **cells; /* [carried.count], in UTF-8; the first is the file's name */
-    size_t line;  /* of the table, or 0 */
+    char *path;               /* to open; or for messages, where there are pixels */
+    const psbc_image *pixels; /* the caller's, or NULL for a file */
+    char *label;              /* or NULL */
+    char **cells;             /* [carried.count], in UTF-8; the first is the file's name */
+    size_t line;              /* of the table, or 0 */
     float weight;
 };
 
@@ -19,6 +20,7 @@ struct image_list {
     struct dictionary carried;  /* "file", and then the columns that option carry names */
     struct phrase label_origin; /* empty if there are no labels */
     bool has_weights;
+    bool needs_all; /* an image that cannot be read is an error */
 };
 
 psbc_status image_list_start(struct image_list *list, const char *name);

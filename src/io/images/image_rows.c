@@ -1,6 +1,8 @@
 #include "io/images/image_rows.h"
 
 #include "base/memory.h"
+#include "front_end/resize/levels.h"
+#include "io/images/losses.h"
 #include "io/images/picture.h"
 #include "learn/threads/jobs.h"
 
@@ -11,22 +13,36 @@
 /* A block of images is decoded at once, on all the threads. */
 enum { BLOCK_ROWS_PER_THREAD = 16 };
 
+struct outcome {
+    struct phrase problem; /* why the image cannot be read, or empty */
+    bool has_other_depth;
+};
+
 struct image_rows {
     struct row_source rows;
     struct image_list list;
     struct examples examples;
-    size_t next, readable; /* entries */
-    size_t threads, block_capacity, block_first, block_rows;
+    struct losses losses;
+    size_t next, readable, of_other_depth; /* entries */
+    const struct image_entry *first_of_other_depth;
+    size_t threads, row_bytes, block_capacity, block_first, block_rows;
     uint8_t *block;
-    struct phrase *problems; /* [block_capacity]: why a file cannot be read, or empty */
+    struct outcome *outcomes; /* [block_capacity]; NULL while the front end is fitted */
 };
 
 static psbc_status read_image(const void *context, size_t index, size_t least_side,
                               struct example *picture) {
     const struct image_rows *images = context;
+    const struct image_entry *entry = &images->list.entries[index];
     const struct decoding decoding = {
         least_side, .memory = least_side > 0 ? images->rows.request->memory : SIZE_MAX};
-    return picture_read(images->list.entries[index].path, decoding, picture);
+    TRY(entry->pixels ? picture_copy(entry->pixels, decoding, picture)
+                      : picture_read(entry->path, decoding, picture));
+    if (images->outcomes) {
+        images->outcomes[index - images->block_first].has_other_depth =
+            images->rows.has_bytes ? needs_depth(picture) : !picture->is_deep;
+    }
+    return PSBC_OK;
 }
 
 static psbc_status decode_image(void *context, size_t index, size_t worker) {
@@ -34,12 +50,12 @@ static psbc_status decode_image(void *context, size_t index, size_t worker) {
     const struct image_rows *images = context;
     const struct row_source *rows = &images->rows;
     const struct image_entry *entry = &images->list.entries[images->block_first + index];
-    uint8_t *row = images->block + index * rows->width;
+    uint8_t *row = images->block + index * images->row_bytes;
     const psbc_status status = front_end_apply(rows->front_end, &images->examples,
                                                images->block_first + index, rows->shape, row);
-    images->problems[index] = phrase("%s", status ? psbc_last_error() : "");
+    images->outcomes[index].problem = phrase("%s", status ? psbc_last_error() : "");
     if (status != PSBC_OK) {
-        memset(row, 0, rows->width);
+        memset(row, 0, images->row_bytes);
     }
     return status == PSBC_NO_MEMORY ? FAIL(status, "%s: %s", entry->path, psbc_last_error())
                                     : PSBC_OK;
@@ -51,19 +67,43 @@ static psbc_status decode_block(struct image_rows *images) {
     return run_jobs(images->block_rows, images->threads, decode_image, images, NULL);
 }
 
-/* A file that cannot be read costs only its own row, unless no rows are left to learn from. */
-static psbc_status report_problem(const struct image_rows *images, const struct image_entry *entry,
-                                  const char *problem) {
-    const struct read_request *request = images->rows.request;
-    const struct phrase place =
-        entry->line ? phrase("%s, line %zu: ", images->list.name, entry->line) : phrase("%s", "");
-    if (images->next == images->list.count && images->readable == 0 && !request->streaming) {
-        return FAIL(PSBC_BAD_DATA, "%s%s: %s%s", place.text, entry->path, problem,
-                    images->list.count > 1 ? "; no other image could be read either" : "");
+static void report_depths(const struct image_rows *images) {
+    const struct row_source *rows = &images->rows;
+    if (images->of_other_depth > 0) {
+        options_notice(
+            rows->request->options,
+            "scaled %s of %d bits, such as %s, to the depth of %d bits that %s; check that "
+            "they are meant to be as bright as those",
+            phrase_count(images->of_other_depth, "image").text, rows->has_bytes ? 16 : 8,
+            images->first_of_other_depth->path, rows->has_bytes ? 8 : 16,
+            rows->request->model ? "the model takes" : "the others have");
     }
-    options_notice(request->options, "%s%s %s: %s", place.text, entry->path,
-                   request->streaming ? "gets no prediction" : "is left out", problem);
-    return PSBC_OK;
+}
+
+/* A file that cannot be read costs only its own row, unless no rows are left to learn from. */
+static psbc_status take_outcome(struct image_rows *images, const struct image_entry *entry,
+                                const struct outcome *outcome) {
+    const struct read_request *request = images->rows.request;
+    const struct image_list *list = &images->list;
+    const char *problem = outcome->problem.text;
+    const bool is_last = images->next == list->count;
+    if (*problem && list->needs_all) {
+        return FAIL(PSBC_BAD_DATA, "%s: %s", entry->path, problem);
+    }
+    images->readable += !*problem;
+    if (is_last && images->readable == 0 && !request->streaming) {
+        return FAIL(PSBC_BAD_DATA, "%s: %s%s", entry_phrase(list, entry).text, problem,
+                    list->count > 1 ? "; no other image could be read either" : "");
+    }
+    if (!*problem && outcome->has_other_depth && images->of_other_depth++ == 0) {
+        images->first_of_other_depth = entry;
+    }
+    TRY(losses_take(&images->losses, request, list, entry, problem));
+    if (!is_last) {
+        return PSBC_OK;
+    }
+    report_depths(images);
+    return losses_report(&images->losses, request, list);
 }
 
 static psbc_status next_row(struct row_source *rows, bool *found) {
@@ -75,14 +115,15 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
         const struct image_entry *entry = &images->list.entries[images->next++];
         rows->line = entry->line ? entry->line : images->next;
         rows->done = (double)images->next / (double)images->list.count;
-        rows->bytes = images->block + index * rows->width;
+        rows->bytes = images->block + index * images->row_bytes;
+        for (size_t i = 0; !rows->has_bytes && i < rows->width; i++) {
+            rows->numbers[i] = ((const float *)rows->bytes)[i];
+        }
         rows->label = (struct cell){NAN, entry->label ? entry->label : ""};
         rows->weight = entry->weight;
         rows->own_cells = (const char *const *)entry->cells;
-        rows->is_unreadable = *images->problems[index].text;
-        images->readable += !rows->is_unreadable;
-        TRY(rows->is_unreadable ? report_problem(images, entry, images->problems[index].text)
-                                : PSBC_OK);
+        rows->is_unreadable = *images->outcomes[index].problem.text;
+        TRY(take_outcome(images, entry, &images->outcomes[index]));
         *found = !rows->is_unreadable || rows->request->streaming;
     }
     return PSBC_OK;
@@ -98,12 +139,14 @@ static void release(struct row_source *rows) {
     struct image_rows *images = (struct image_rows *)rows;
     image_list_clear(&images->list);
     free(images->block);
-    free(images->problems);
+    free(images->outcomes);
+    losses_clear(&images->losses);
 }
 
 static psbc_status take_labels(struct image_rows *images) {
     struct row_source *rows = &images->rows;
     rows->own_labels = images->list.label_origin;
+    rows->traits |= images->list.entries->line ? ROWS_TYPED_OUT : 0;
     if (request_text(rows->request, OPTION_labels)) {
         return FAIL(PSBC_BAD_USAGE, "{labels} does not apply to image files; give a folder with a "
                                     "subfolder for each class, or a CSV of files and labels");
@@ -139,17 +182,25 @@ psbc_status image_rows_open(struct image_list *list, const struct read_request *
                                  images->list.name,
                                  phrase("image files"),
                                  .count = images->list.count,
-                                 .has_bytes = true,
                                  .has_row_weights = images->list.has_weights,
                                  .own_columns = &images->list.carried};
     images->examples =
         (struct examples){images->list.name, DATA_IMAGE, images->list.count, read_image, images};
+    for (size_t i = 0; i < images->list.count; i++) {
+        const struct image_entry *entry = &images->list.entries[i];
+        TRY(entry->pixels ? PSBC_OK : options_input(request->options, entry->path));
+    }
     TRY(take_labels(images));
-    TRY(front_end_fit(&images->examples, request, &(*rows)->front_end, &(*rows)->shape));
+    struct row_layout layout;
+    TRY(front_end_fit(&images->examples, request, &(*rows)->front_end, &layout));
+    (*rows)->shape = layout.shape;
+    (*rows)->has_bytes = !layout.is_deep;
+    (*rows)->has_fractions = layout.is_deep;
     TRY(rows_set_width(*rows, shape_features((*rows)->shape), false));
     images->threads = thread_count(request_value(request, OPTION_threads));
     images->block_capacity = size_min(images->threads * BLOCK_ROWS_PER_THREAD, images->list.count);
-    images->block = malloc(images->block_capacity * (*rows)->width);
-    images->problems = NEW(struct phrase, images->block_capacity);
-    return images->block && images->problems ? PSBC_OK : OUT_OF_MEMORY();
+    images->row_bytes = (*rows)->width * (layout.is_deep ? sizeof(float) : 1);
+    images->block = malloc(images->block_capacity * images->row_bytes);
+    images->outcomes = NEW(struct outcome, images->block_capacity);
+    return images->block && images->outcomes ? PSBC_OK : OUT_OF_MEMORY();
 }

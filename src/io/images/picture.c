@@ -1,5 +1,6 @@
 #include "io/images/picture.h"
 
+#include "base/memory.h"
 #include "io/images/decoders.h"
 #include "io/images/image_formats.h"
 
@@ -32,4 +33,29 @@ psbc_status picture_read(const char *path, struct decoding decoding, struct exam
             : FAIL(PSBC_BAD_DATA, "%s is not supported; convert it to JPEG or PNG", format);
     (void)fclose(file);
     return status;
+}
+
+psbc_status picture_copy(const psbc_image *image, struct decoding decoding,
+                         struct example *picture) {
+    *picture = (struct example){{image->height, image->width, image->channels, DATA_IMAGE},
+                                image->orientation ? image->orientation : 1,
+                                .is_deep = image->bits == 16};
+    if (!image->pixels || shape_features(picture->shape) == 0 || image->channels > 4) {
+        return FAIL(PSBC_BAD_DATA, "it needs some pixels, in 1 to 4 channels, and has the shape %s",
+                    shape_phrase(picture->shape).text);
+    }
+    if ((image->bits != 8 && image->bits != 16) || image->orientation < 0 ||
+        image->orientation > 8) {
+        return FAIL(PSBC_BAD_DATA,
+                    "it needs 8 or 16 bits and an orientation from 0 to 8, and has %d and %d",
+                    image->bits, image->orientation);
+    }
+    const size_t pixel_bytes = image->channels * (size_t)image->bits / 8;
+    decoding.file_size = SIZE_MAX;
+    TRY(check_claimed_size(&decoding, image->height, image->width, pixel_bytes));
+    if (decoding.least_side == 0) {
+        return PSBC_OK;
+    }
+    picture->values = memory_copy(image->pixels, image->height * image->width, pixel_bytes);
+    return picture->values ? PSBC_OK : OUT_OF_MEMORY();
 }

@@ -1,4 +1,4 @@
-/* One JPEG or PNG file, decoded to bytes in 1 channel for grey, or 3 for RGB. */
+/* One JPEG or PNG file, decoded to grey or RGB, with any alpha, in 8 or 16 bits. */
 #ifndef PSBC_IO_IMAGES_PICTURE_H
 #define PSBC_IO_IMAGES_PICTURE_H
 
@@ -15,5 +15,8 @@ struct decoding {
 
 /* A message gives the cause, and leaves the file's name to the caller. */
 psbc_status picture_read(const char *path, struct decoding decoding, struct example *picture);
+/* The same for pixels in memory, which it copies. */
+psbc_status picture_copy(const psbc_image *image, struct decoding decoding,
+                         struct example *picture);
 
 #endif

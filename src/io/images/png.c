@@ -3,9 +3,15 @@
 
 #include <png.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 static void fail(png_structp png, png_const_charp cause) {
-    error_set("the PNG is broken or cut short (%s)", cause);
+    if (png_get_io_ptr(png) && feof((FILE *)png_get_io_ptr(png))) {
+        error_set("the PNG is broken, as it is cut short");
+    } else {
+        error_set("the PNG is broken or cut short (%s)", cause);
+    }
     png_longjmp(png, 1);
 }
 
@@ -15,42 +21,40 @@ static void ignore_warning(png_structp png, png_const_charp warning) {
     (void)warning;
 }
 
-/* Lays the picture over white, as viewers do, and drops its last channel. */
-static void remove_alpha(const struct example *picture) {
-    const size_t channels = picture->shape.channels;
-    for (size_t i = 0; i < picture->shape.height * picture->shape.width; i++) {
-        const uint8_t *pixel = picture->values + i * (channels + 1);
-        const int alpha = pixel[channels];
-        for (size_t c = 0; c < channels; c++) {
-            picture->values[i * channels + c] =
-                (uint8_t)((pixel[c] * alpha + 255 * (255 - alpha) + 127) / 255);
+/* libpng would hold the whole of an eXIf chunk, however large. */
+static int orientation_of(FILE *file) {
+    enum { SIGNATURE_BYTES = 8, CHECKSUM_BYTES = 4 };
+    uint8_t head[8]; /* a chunk's length and type */
+    for (off_t at = SIGNATURE_BYTES; pread(fileno(file), head, sizeof head, at) == sizeof head &&
+                                     memcmp(head + 4, "IDAT", 4) != 0;) {
+        at += (off_t)sizeof head;
+        if (memcmp(head + 4, "eXIf", 4) == 0) {
+            return exif_orientation(file, at, png_get_uint_32(head));
         }
+        at += (off_t)png_get_uint_32(head) + CHECKSUM_BYTES;
     }
-}
-
-static int orientation_of(png_structp png, png_infop info) {
-    png_uint_32 size = 0;
-    png_bytep exif = NULL;
-    return png_get_eXIf_1(png, info, &size, &exif) ? exif_orientation(exif, size) : 1;
+    return 1;
 }
 
 static psbc_status read_pixels(png_structp png, png_infop info, struct example *picture) {
     png_set_expand(png);
-    png_set_scale_16(png);
+    if (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) {
+        png_set_swap(png);
+    }
     const int passes = png_set_interlace_handling(png);
     png_read_update_info(png, info);
     const size_t line = png_get_rowbytes(png, info);
+    if (png_get_channels(png, info) != picture->shape.channels) {
+        png_error(png, "its transparency does not suit its colours");
+    }
     picture->values = calloc(picture->shape.height, line);
     if (!picture->values) {
         return OUT_OF_MEMORY();
     }
     for (int pass = 0; pass < passes; pass++) {
         for (size_t y = 0; y < picture->shape.height; y++) {
-            png_read_row(png, picture->values + y * line, NULL);
+            png_read_row(png, (png_bytep)picture->values + y * line, NULL);
         }
-    }
-    if (png_get_channels(png, info) > picture->shape.channels) {
-        remove_alpha(picture);
     }
     return PSBC_OK;
 }
@@ -61,14 +65,20 @@ static psbc_status read_png(png_structp png, png_infop info, const struct decodi
         return PSBC_BAD_DATA;
     }
     png_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX); /* ours give a clearer message */
+    /* Text, colour profiles and the like are skipped unread, whatever their size. */
+    png_set_keep_unknown_chunks(png, PNG_HANDLE_CHUNK_NEVER, NULL, -1);
+    png_set_chunk_malloc_max(png, PNG_UINT_31_MAX);
     png_read_info(png, info);
-    *picture =
-        (struct example){{png_get_image_height(png, info), png_get_image_width(png, info),
-                          png_get_color_type(png, info) & PNG_COLOR_MASK_COLOR ? 3 : 1, DATA_IMAGE},
-                         orientation_of(png, info),
-                         NULL};
+    const int type = png_get_color_type(png, info);
+    const bool may_be_clear =
+        (type & PNG_COLOR_MASK_ALPHA) || png_get_valid(png, info, PNG_INFO_tRNS);
+    const size_t colours = type & PNG_COLOR_MASK_COLOR ? 3 : 1;
+    *picture = (struct example){{png_get_image_height(png, info), png_get_image_width(png, info),
+                                 colours + may_be_clear, DATA_IMAGE},
+                                orientation_of(png_get_io_ptr(png)),
+                                .is_deep = png_get_bit_depth(png, info) == 16};
     TRY(check_claimed_size(decoding, picture->shape.height, picture->shape.width,
-                           picture->shape.channels + 1));
+                           (colours + 1) * (picture->is_deep ? 2 : 1)));
     return decoding->least_side > 0 ? read_pixels(png, info, picture) : PSBC_OK;
 }
 

@@ -1,0 +1,302 @@
+#include "io/images/lists/list_table.h"
+
+#include "base/memory.h"
+#include "data/ingest/column_lookup.h"
+#include "io/images/image_formats.h"
+#include "io/images/lists/file_finder.h"
+#include "io/images/lists/list_labels.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+/* How many levels of folders below the list's are searched: for names with the endings of images,
+ * and for IDs, which may be those of an ordinary table. */
+enum { DEPTH_FOR_FILES = 4, DEPTH_FOR_IDS = 2 };
+
+struct listing {
+    struct row_source *table;
+    struct image_list *list;
+    struct roles roles;
+    struct list_labels labels;
+    struct file_finder finder;
+    size_t files;    /* the column */
+    bool are_ids;    /* only files of such names could show that it is a list */
+    bool is_certain; /* the user or the model says that it is one */
+};
+
+static size_t column_of_images(const char *const *cells, size_t count) {
+    for (size_t column = 0; column < count; column++) {
+        if (has_image_ending(cells[column])) {
+            return column;
+        }
+    }
+    return NOWHERE;
+}
+
+static bool names_images(const struct row_source *table, size_t column) {
+    static const char *const starts[] = {"image", "img",     "file", "fname",
+                                         "photo", "picture", "path"};
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(starts); i++) {
+        found |= strncasecmp(table->names.words[column], starts[i], strlen(starts[i])) == 0;
+    }
+    return found;
+}
+
+/* The first that is named like images or files, or else like IDs, or the first of two. */
+static size_t column_of_ids(const struct row_source *table) {
+    size_t found = table->width <= 2 ? 0 : NOWHERE;
+    for (size_t column = table->names.count; column-- > 0;) {
+        found = has_id_name(table, column) ? column : found;
+    }
+    for (size_t column = table->names.count; column-- > 0;) {
+        found = names_images(table, column) ? column : found;
+    }
+    return found;
+}
+
+bool may_list_ids(const struct row_source *table) {
+    const struct schema *model = table->request->model;
+    /* A header that names a model's classes is taken for a row. */
+    const bool may_hide_header = model && model->front_end.name && table->names.count == 0;
+    return (may_hide_header || column_of_ids(table) != NOWHERE) && (!model || !model->columns);
+}
+
+static psbc_status add_row(struct listing *listing, const char *const *cells, const char *label,
+                           size_t line) {
+    const struct roles *roles = &listing->roles;
+    char *path = listed_path(listing->table->name, cells[listing->files]);
+    const psbc_status status =
+        path ? image_list_add(listing->list, path, cells[listing->files], label) : OUT_OF_MEMORY();
+    free(path);
+    TRY(status);
+    struct image_entry *entry = &listing->list->entries[listing->list->count - 1];
+    entry->line = line;
+    for (size_t i = 0; i < roles->carried_count; i++) {
+        entry->cells[i + 1] = strdup(cells[roles->carried[i]]);
+        TRY(entry->cells[i + 1] ? PSBC_OK : OUT_OF_MEMORY());
+    }
+    return roles->weight == NOWHERE ? PSBC_OK
+                                    : rows_weight(listing->table, roles->weight, &entry->weight);
+}
+
+static psbc_status name_columns(struct listing *listing) {
+    const struct row_source *table = listing->table;
+    const struct roles *roles = &listing->roles;
+    struct image_list *list = listing->list;
+    TRY(image_list_start(list, table->name));
+    for (size_t i = 0; i < roles->carried_count; i++) {
+        struct phrase name = rows_column_name(table, roles->carried[i]);
+        /* "file" is taken, by the column that names each row's image. */
+        for (size_t n = 1; dictionary_has(&list->carried, name.text); n++) {
+            name = phrase("%.300s.%zu", rows_column_name(table, roles->carried[i]).text, n);
+        }
+        TRY(dictionary_add(&list->carried, name.text, NULL));
+    }
+    list->has_weights = roles->weight != NOWHERE;
+    list->label_origin = list_labels_origin(table, &listing->labels);
+    return PSBC_OK;
+}
+
+static psbc_status start_finder(struct listing *listing) {
+    const size_t depth = listing->are_ids && !listing->is_certain ? DEPTH_FOR_IDS : DEPTH_FOR_FILES;
+    return listing->finder.list ? PSBC_OK
+                                : finder_start(listing->table->name, depth, &listing->finder);
+}
+
+/* Whether the current row's cell leads to a file. */
+static psbc_status leads_to_file(struct listing *listing, size_t column, bool *leads) {
+    const char *name = listing->table->texts[column];
+    char *path = listed_path(listing->table->name, name);
+    TRY(path ? PSBC_OK : OUT_OF_MEMORY());
+    *leads = is_file(path) && (has_image_ending(path) || image_format_at(path));
+    free(path);
+    TRY(*leads ? PSBC_OK : start_finder(listing));
+    *leads = *leads || finder_knows(&listing->finder, name);
+    return PSBC_OK;
+}
+
+/* Sets the column of the files, if the current row names one. */
+static psbc_status look_at_row(struct listing *listing) {
+    const struct row_source *table = listing->table;
+    listing->files = column_of_images(table->texts, table->width);
+    listing->are_ids = listing->files == NOWHERE;
+    const size_t ids = listing->are_ids ? column_of_ids(table) : NOWHERE;
+    /* Under a header, a first image that is missing need not hide the others. */
+    bool leads = ids != NOWHERE && table->names.count > 0;
+    TRY(ids != NOWHERE && !leads ? leads_to_file(listing, ids, &leads) : PSBC_OK);
+    listing->files = leads ? ids : listing->files;
+    return PSBC_OK;
+}
+
+/* Leaves the table at the first row that names an image, if that is one of the first two. The first
+ * may be a header that could not be told from the rows, since both hold only text. */
+static psbc_status find_files(struct listing *listing, bool *found) {
+    struct row_source *table = listing->table;
+    const char *given = request_text(table->request, OPTION_image_column);
+    TRY(table->methods->next(table, found));
+    if (given) {
+        return find_column(table, OPTION_image_column, given, &listing->files);
+    }
+    TRY(*found ? look_at_row(listing) : PSBC_OK);
+    if (*found && listing->files == NOWHERE && table->names.count == 0) {
+        for (size_t column = 0; column < table->width; column++) {
+            TRY(rows_add_name(table, table->texts[column]));
+        }
+        TRY(table->methods->next(table, found));
+        TRY(*found ? look_at_row(listing) : PSBC_OK);
+    }
+    return PSBC_OK;
+}
+
+static void notice_table(const struct listing *listing) {
+    const struct row_source *table = listing->table;
+    options_notice(table->request->options,
+                   "%s is read as a table; {image_column=%s} reads the images that it names",
+                   table->name, rows_column_argument(table, listing->files).text);
+}
+
+/* A table with features of its own stays a table, unless the user or the model says otherwise. */
+static psbc_status decide(struct listing *listing, bool *is_list) {
+    const struct row_source *table = listing->table;
+    const struct list_labels *labels = &listing->labels;
+    /* Notices of the columns are for a table, which gives its own. */
+    struct read_request quiet = *table->request;
+    psbc_options options = options_borrowed(quiet.options);
+    options.notice = NULL;
+    quiet.options = &options;
+    struct row_source columns = *table;
+    columns.request = &quiet;
+    TRY(roles_from_options(&columns, false, &listing->roles));
+    TRY(list_labels_choose(table, &listing->roles, listing->files, &listing->labels));
+    const bool has_features = labels->spare > 0;
+    /* Any table's row numbers would match some numbered images. */
+    const bool may_count_rows =
+        listing->are_ids && !isnan(table->numbers[listing->files]) &&
+        (has_features || (table->names.count && !names_images(table, listing->files) &&
+                          !has_id_name(table, listing->files)));
+    *is_list =
+        listing->is_certain || (!listing->are_ids && !has_features && labels->class_count == 0);
+    if (*is_list || may_count_rows) {
+        return PSBC_OK;
+    }
+    bool leads = false;
+    TRY(leads_to_file(listing, listing->files, &leads));
+    *is_list = !has_features && (leads || (listing->are_ids && listing->finder.tree.count > 0));
+    if (leads && !*is_list) {
+        notice_table(listing);
+    }
+    return PSBC_OK;
+}
+
+/* Looks further for the files that are not where the list puts them. Clears a list of IDs that turn
+ * out not to be those of images. */
+static psbc_status find_missing(struct listing *listing) {
+    struct image_list *list = listing->list;
+    const struct read_request *request = listing->table->request;
+    struct dictionary names = {0};
+    size_t missing = 0;
+    psbc_status status = PSBC_OK;
+    for (size_t i = 0; i < list->count && status == PSBC_OK; i++) {
+        missing += !is_file(list->entries[i].path);
+        status =
+            listing->are_ids ? dictionary_add(&names, list->entries[i].cells[0], NULL) : PSBC_OK;
+    }
+    const bool are_categories = listing->are_ids && 2 * names.count <= list->count;
+    dictionary_clear(&names);
+    TRY(status);
+    if (missing > 0 && (listing->is_certain || !are_categories)) {
+        TRY(start_finder(listing));
+        TRY(finder_mend(&listing->finder, !request->model, list, &missing));
+    }
+    if (listing->are_ids && !listing->is_certain && 2 * missing > list->count) {
+        image_list_clear(list);
+    } else if (missing == list->count && !request->streaming) {
+        return ROWS_FAIL(listing->table,
+                         "found none of the images that it lists, such as %s; they are sought from "
+                         "the list's folder, in its subfolders, and from the working folder",
+                         phrase_quoted(list->entries->cells[0]).text);
+    }
+    return PSBC_OK;
+}
+
+/* Where all is text, the first row may have been taken for a header. */
+static psbc_status header_is_row(struct listing *listing, bool *is_row) {
+    const struct row_source *table = listing->table;
+    const char *name = table->names.words[listing->files];
+    *is_row = has_image_ending(name);
+    if (listing->are_ids && !has_id_name(table, listing->files) &&
+        listing->labels.class_count == 0) {
+        TRY(start_finder(listing));
+        *is_row = finder_knows(&listing->finder, name);
+    }
+    return PSBC_OK;
+}
+
+static psbc_status take_rows(struct listing *listing, bool had_names) {
+    struct row_source *table = listing->table;
+    const size_t target = listing->labels.target;
+    TRY(name_columns(listing));
+    bool is_row = false;
+    TRY(had_names ? header_is_row(listing, &is_row) : PSBC_OK);
+    if (is_row) {
+        const char *const *cells = (const char *const *)table->names.words;
+        TRY(add_row(listing, cells, target == NOWHERE ? NULL : cells[target], table->line - 1));
+        listing->list->label_origin = phrase("%s", target == NOWHERE ? "" : "labels");
+    }
+    size_t count = 0;
+    for (bool found = true; found; count++) {
+        const char *label = list_label(table, &listing->labels);
+        const bool is_unclear = label && !*label && listing->labels.class_count > 0;
+        if (!is_unclear || table->request->labels == LABELS_UNWANTED) {
+            TRY(add_row(listing, table->texts, label, table->line));
+        }
+        TRY(table->methods->next(table, &found));
+    }
+    TRY(listing->list->count > 0 ? find_missing(listing) : PSBC_OK);
+    /* Columns of 0 and 1 that are not one-hot are features. */
+    if (!listing->is_certain && listing->list->name && marks_are_unclear(&listing->labels, count)) {
+        if (listing->list->count > 0 || !listing->are_ids) {
+            notice_table(listing);
+        }
+        image_list_clear(listing->list);
+    }
+    return listing->list->name ? list_labels_check(table, &listing->labels, count) : PSBC_OK;
+}
+
+static psbc_status read_list(struct listing *listing) {
+    struct row_source *table = listing->table;
+    const bool had_names = table->names.count > 0;
+    bool found = false;
+    bool is_list = false;
+    TRY(find_files(listing, &found));
+    TRY(found && listing->files != NOWHERE ? decide(listing, &is_list) : PSBC_OK);
+    if (!is_list && listing->is_certain) {
+        return ROWS_FAIL(table, "its first row names no image; {image_column} gives the column");
+    }
+    TRY(is_list ? take_rows(listing, had_names) : PSBC_OK);
+    if (listing->list->name) {
+        return PSBC_OK;
+    }
+    if (!had_names) {
+        dictionary_clear(&table->names);
+    }
+    return table->methods->rewind(table);
+}
+
+psbc_status list_table(struct row_source *table, struct image_list *list) {
+    const struct schema *model = table->request->model;
+    const bool is_asked = request_text(table->request, OPTION_image_column);
+    if (model && !is_asked &&
+        (model->shape.type != DATA_IMAGE || table->width >= model->features)) {
+        return PSBC_OK;
+    }
+    struct listing listing = {table, list, .is_certain = model || is_asked};
+    const psbc_status status = read_list(&listing);
+    roles_clear(&listing.roles);
+    free(listing.labels.classes);
+    finder_clear(&listing.finder);
+    return status;
+}
