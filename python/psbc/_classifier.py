@@ -1,5 +1,6 @@
 """The scikit-learn estimator."""
 
+import copy
 import importlib.util
 import inspect
 import math
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils import Tags, assert_all_finite, check_array, column_or_1d
+from sklearn.utils import Tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -29,6 +30,7 @@ from ._parameters import (
     thread_count,
     training_options,
 )
+from ._targets import checked_labels, checked_weights
 
 if TYPE_CHECKING:
     from onnx import ModelProto
@@ -36,6 +38,8 @@ if TYPE_CHECKING:
 # Importances cost a prediction for each cell, so fit() only sets this much aside for them.
 _KEPT_ROWS = 200
 _KEPT_CELLS = 50_000
+# How far the score of a class that had no weight lies below the others.
+_FAR_BEHIND = 10
 
 
 class Explanation(NamedTuple):
@@ -44,23 +48,6 @@ class Explanation(NamedTuple):
     label: Any
     rival: Any
     effects: NDArray[np.float64]
-
-
-def _checked_labels(y: ArrayLike) -> NDArray[Any]:
-    if y is None:
-        raise ValueError("PSBCClassifier requires y to be passed, but the target y is None")
-    if np.ma.is_masked(y):
-        raise ValueError("y has masked labels; leave those rows out")
-    labels: NDArray[Any] = column_or_1d(y, warn=True)
-    if labels.dtype == object and not all(isinstance(label, str) for label in labels):
-        raise ValueError("Unknown label type: y of dtype object must be all text, none missing")
-    assert_all_finite(labels, input_name="y")
-    return labels
-
-
-def _checked_weights(sample_weight: ArrayLike, rows: int) -> NDArray[Any]:
-    weights = np.full(rows, sample_weight) if np.isscalar(sample_weight) else sample_weight
-    return np.asarray(check_array(weights, ensure_2d=False, input_name="sample_weight"))
 
 
 def _has_probabilities(estimator: "PSBCClassifier") -> bool:
@@ -90,7 +77,8 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     X is a frame of pandas, polars or Arrow, a sparse matrix, or an array of rows or of
     N×H×W, N×H×W×C or N×C×H×W images. A frame may hold numbers, categories and dates; a
     column of IDs or free text is left out, with a warning. An N×1×T array, or a list of
-    C×T arrays of unequal lengths, holds time series. NaN is a missing value.
+    C×T arrays of unequal lengths, holds time series. NaN is a missing value. A list, Series
+    or array of image paths or Pillow images is read as a folder's files are.
 
     Every parameter follows. One that is left at None takes the default for the model.
     """
@@ -120,14 +108,14 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
             rows = self._rows(X)
             if rows.model is not start:
                 start, self.n_features_in_ = rows.model, rows.values.shape[1]
-        labels = _checked_labels(y)
+        labels = checked_labels(y)
         data = rows.data()
         if start is None:
             check_classification_targets(labels)
         classes = data.set_labels(labels)
         self.classes_ = classes if start is None else self.classes_
         if sample_weight is not None:
-            data.set_weights(_checked_weights(sample_weight, len(rows)))
+            data.set_weights(checked_weights(sample_weight, len(rows)))
 
         options = training_options(self, self.classes_)
         with options.watched():
@@ -144,11 +132,11 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         """
         if threshold is None:
             indices = self._predict(X, "labels")
-            return self.classes_.take(indices)
+            return self._learned_classes().take(indices)
         if len(self._fitted().classes) != 2 or not 0 <= threshold <= 1:
             raise ValueError("`threshold` is for two classes, and takes a number from 0 to 1")
         values = self._predict(X, "probabilities" if hasattr(self, "predict_proba") else "scores")
-        return self.classes_.take((values[:, 1] >= threshold).astype(int))
+        return self._learned_classes().take((values[:, 1] >= threshold).astype(int))
 
     def decision_function(self, X: Any) -> NDArray[np.float64]:
         """A score for each row and class, of which the predicted class has the highest.
@@ -157,18 +145,24 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         `paper` the paper's score less ½.
         """
         scores = self._predict(X, "scores")
+        # Finite, so that an ensemble can add it to the scores of members that have the class.
+        scores = self._for_every_class(scores, scores.min(axis=1, keepdims=True) - _FAR_BEHIND)
         return (scores[:, 1] - scores[:, 0]) / 2 if len(self.classes_) == 2 else scores
 
     @available_if(_has_probabilities)
     def predict_proba(self, X: Any) -> NDArray[np.float64]:
         """The probability of each class for each row. `paper` has none."""
-        return self._predict(X, "probabilities")
+        return self._for_every_class(self._predict(X, "probabilities"), 0)
+
+    def score(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """The fraction of the rows that are classified correctly."""
+        return float(super().score(X, checked_labels(y), sample_weight))
 
     def evaluate(self, X: Any, y: ArrayLike) -> dict[str, Any]:
         """Accuracy, F1, the confusion matrix and the rest of `psbc eval --json`."""
         rows = self._rows(X)
         data = rows.data()
-        data.set_labels(_checked_labels(y))
+        data.set_labels(checked_labels(y))
         return dict(fetch_json(lib.psbc_evaluate, self._predictor(rows), data))
 
     def describe(self) -> dict[str, Any]:
@@ -213,7 +207,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         ranking.remove(first)
         second = ranking[0] if rival is None else self._class_index(rival)
         effects = self._by_column(predictor.effects(data, first, second), predictor.model)
-        classes = self.classes_.tolist()
+        classes = self._learned_classes().tolist()
         return Explanation(classes[first], classes[second], effects)
 
     def importances(self, X: Any, max_rows: int = _KEPT_ROWS) -> NDArray[np.float64]:
@@ -273,6 +267,20 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
             estimator.feature_names_in_ = np.array([c["name"] for c in columns], dtype=object)
         return estimator
 
+    def __dir__(self) -> list[str]:
+        """scikit-learn's reads every attribute to see if it is there, and these two take work."""
+        has_rows = any(vars(self).get(name) is not None for name in ("_kept_rows", "_importances"))
+        is_fitted = self.__sklearn_is_fitted__()
+        known = {"history_": is_fitted, "feature_importances_": is_fitted and has_rows}
+        names = object.__dir__(self)
+        return [name for name in names if (known[name] if name in known else hasattr(self, name))]
+
+    def _get_fitted_attr_html(self, *arguments: Any, **keywords: Any) -> Any:
+        """A notebook's table of attributes, without those that the model would have to compute."""
+        shown = copy.copy(self)
+        shown.__dict__.pop("_model", None)
+        return BaseEstimator._get_fitted_attr_html(shown, *arguments, **keywords)
+
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_model")
 
@@ -286,6 +294,23 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     def _fitted(self) -> Model:
         check_is_fitted(self)
         return self._model
+
+    def _is_learned(self) -> NDArray[np.bool_]:
+        """`classes_` keeps a class that had no weight, as scikit-learn's do. The model lacks it."""
+        names = set(self._model.classes)
+        return np.array([name_of(label) in names for label in self.classes_])
+
+    def _learned_classes(self) -> NDArray[Any]:
+        if len(self._model.classes) == len(self.classes_):
+            return self.classes_
+        return self.classes_[self._is_learned()]
+
+    def _for_every_class(self, values: NDArray[np.float64], filler: Any) -> NDArray[np.float64]:
+        if values.shape[1] == len(self.classes_):
+            return values
+        widened = np.full((len(values), len(self.classes_)), filler, np.float64)
+        widened[:, self._is_learned()] = values
+        return widened
 
     def _predictor(self, rows: Rows) -> Predictor:
         """The rows' model is the fitted one, or a copy of it for series of their length."""
@@ -324,7 +349,9 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
 
     def _class_index(self, label: Any) -> int:
         if name_of(label) not in self._model.classes:
-            raise ValueError(f"{label!r} is not one of the classes {self.classes_.tolist()}")
+            raise ValueError(
+                f"{label!r} is not one of the classes {self._learned_classes().tolist()}"
+            )
         return self._model.classes.index(name_of(label))
 
     def _importances_over(self, rows: Rows) -> NDArray[np.float64]:

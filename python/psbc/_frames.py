@@ -6,6 +6,7 @@ from typing import Any
 
 import narwhals as nw
 
+from ._labels import text_of
 from ._options import option_text
 
 
@@ -18,12 +19,21 @@ def is_frame(value: Any) -> bool:
     return is_pandas(value) or nw.dependencies.is_into_dataframe(value)
 
 
+def is_arrow(value: Any, *kinds: str) -> bool:
+    arrow = sys.modules.get("pyarrow")
+    return arrow is not None and isinstance(value, tuple(getattr(arrow, kind) for kind in kinds))
+
+
 def as_eager(X: Any) -> Any:
-    """A lazy polars frame or an Arrow batch as a whole frame, and anything else as it is."""
+    """A frame of any sort as a whole one, in plain types, and anything else as it is."""
     if nw.dependencies.is_polars_lazyframe(X):
         return X.collect()
-    arrow = sys.modules.get("pyarrow")
-    return arrow.table(X) if arrow and isinstance(X, arrow.RecordBatch) else X
+    is_table = is_arrow(X, "Table", "RecordBatch", "RecordBatchReader")
+    if not is_table and not (is_pandas(X) and sys.modules.get("pyarrow")):
+        return X
+    from . import _arrow
+
+    return _arrow.plain_table(X) if is_table else _arrow.plain_pandas(X)
 
 
 def column_names(frame: Any) -> list[Any]:
@@ -42,7 +52,19 @@ def columns_of(frame: Any) -> Iterator[tuple[Any, nw.Series[Any]]]:
 def take_rows(frame: Any, which: Any) -> Any:
     if is_pandas(frame):
         return frame.iloc[which]
-    return nw.from_native(frame, eager_only=True)[which].to_native()
+    rows = nw.from_native(frame, eager_only=True)[which]
+    # polars cannot pickle its columns of objects, and the library reads their text alike.
+    texts = [
+        nw.new_series(
+            column.name,
+            [None if cell is None else text_of(cell) for cell in column.to_list()],
+            nw.String,
+            backend=rows.implementation,
+        )
+        for column in rows.iter_columns()
+        if column.dtype == nw.Object
+    ]
+    return (rows.with_columns(texts) if texts else rows).to_native()
 
 
 def declare_categories(frame: Any, settings: Mapping[str, Any]) -> dict[str, Any]:

@@ -15,6 +15,14 @@ def name_of(label: Any) -> str:
     return str(label)
 
 
+def text_of(cell: Any) -> str:
+    if isinstance(cell, bytes | bytearray):
+        return cell.decode("utf-8", "backslashreplace")
+    if isinstance(cell, np.timedelta64):
+        return str(cell.astype("timedelta64[us]").item())
+    return name_of(cell)
+
+
 def labels_named(names: Sequence[str]) -> NDArray[Any]:
     """Numbers or booleans where all the names spell them exactly, and otherwise text."""
     if set(names) <= {"False", "True"}:

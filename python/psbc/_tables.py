@@ -1,21 +1,19 @@
 """Columns of a frame or an array, encoded by the library as a file's would be."""
 
-from collections.abc import Iterable, Mapping
-from decimal import Decimal
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from numbers import Complex, Integral, Real
 from typing import Any
 
-import narwhals as nw
 import numpy as np
 from numpy.typing import NDArray
 
 from ._binding import lib
+from ._cells import Column, cells_of, dtype_kind, is_number
 from ._data import Data
-from ._labels import name_of
-from ._library import Handle, c_text, c_texts, check
+from ._labels import name_of, text_of
+from ._library import Handle, c_text, c_texts, check, fetch_json
 from ._model import Model
 from ._options import Options
-
-Column = NDArray[Any] | nw.Series[Any]
 
 # From here up, a double no longer holds every whole number.
 _WHOLE_LIMIT = 2**53
@@ -26,37 +24,18 @@ def is_encoded(column: Mapping[str, Any]) -> bool:
     return column["kind"] != "numeric" or "offset" in column
 
 
-def dtype_kind(column: Column) -> str:
-    """NumPy's letter for the column's type, or "O" where it has none."""
-    native = column if isinstance(column, np.ndarray) else column.to_native()
-    if kind := getattr(getattr(native, "dtype", None), "kind", None):
-        return str(kind)
-    dtype: Any = column.dtype
-    if dtype == nw.Duration:
-        return "m"
-    return "i" if dtype.is_integer() else "f" if dtype.is_numeric() else "O"
-
-
-def _cells(column: Column) -> list[Any]:
-    """Python's own values, with None for each kind of null."""
-    if isinstance(column, np.ndarray):
-        return list((column.astype(str) if column.dtype.kind == "M" else column).tolist())
-    nulls = column.is_null().to_list()
-    return [None if null else cell for cell, null in zip(column.to_list(), nulls, strict=True)]
-
-
 def _numbers(column: Column) -> NDArray[np.float64]:
     if isinstance(column, np.ndarray):
         return np.ascontiguousarray(column, np.float64)
-    if not column.dtype.is_numeric() or column.dtype == nw.Decimal:
-        return np.array(_cells(column), np.float64)
+    if not column.dtype.is_numeric():
+        return np.array(cells_of(column), np.float64)
     return np.ascontiguousarray(column.to_numpy(), np.float64)
 
 
 def _add_durations(table: Handle, name: bytes, column: Column) -> None:
     lengths = column if isinstance(column, np.ndarray) else column.to_numpy()
     if lengths.dtype.kind != "m":
-        lengths = np.array(_cells(column), "timedelta64[us]")
+        lengths = np.array(cells_of(column), "timedelta64[us]")
     second = np.timedelta64(1, "s")
     # Arrow writes a duration to CSV as a bare count of its unit. The others write what it is.
     is_arrow = not isinstance(column, np.ndarray) and column.implementation.is_pyarrow()
@@ -65,43 +44,53 @@ def _add_durations(table: Handle, name: bytes, column: Column) -> None:
     check(lib.psbc_table_add_durations(table, name, seconds.ctypes, float(tick)))
 
 
-def _text_of(cell: Any) -> str:
-    return cell.decode("utf-8", "surrogateescape") if isinstance(cell, bytes) else name_of(cell)
+def _check_readable(kind: type) -> None:
+    if issubclass(kind, Complex) and not issubclass(kind, Real):
+        raise ValueError("it holds complex numbers. Complex data not supported")
+    if issubclass(kind, Collection) and not issubclass(kind, Hashable | bytearray):
+        raise ValueError("it holds lists or records; give each value a column")
+    text_method = kind.__repr__ if kind.__str__ is object.__str__ else kind.__str__
+    if text_method is object.__repr__ or issubclass(kind, Callable):  # type: ignore[arg-type]
+        raise ValueError(f"it holds objects of type {kind.__name__}, which have no text")
 
 
 def _add_cells(table: Handle, name: bytes, cells: list[Any]) -> None:
     """Dates, times and booleans go as text too, so that the model can read them from a file."""
+    kinds = set(map(type, cells)) - {type(None)}
+    for kind in kinds:
+        _check_readable(kind)
+    if all(map(is_number, kinds)):
+        are_whole = all(issubclass(kind, Integral) for kind in kinds)
+        if not (are_whole and any(abs(int(cell or 0)) >= _WHOLE_LIMIT for cell in cells)):
+            check(lib.psbc_table_add_numbers(table, name, np.array(cells, np.float64).ctypes))
+            return
+    if bytearray in kinds:
+        cells = [bytes(cell) if type(cell) is bytearray else cell for cell in cells]
     places: dict[Any, int] = {None: -1}
-    try:
-        codes = np.array([places.setdefault(cell, len(places) - 1) for cell in cells], np.int32)
-    except TypeError:
-        raise ValueError(
-            f"column {name.decode()!r} holds lists or records; give each value a column"
-        ) from None
-    distinct = list(places)[1:]
-    reals = [cell for cell in distinct if isinstance(cell, float | np.floating | Decimal)]
-    if len(reals) + sum(type(cell) is int for cell in distinct) == len(distinct) and (
-        reals or not distinct
-    ):
-        check(lib.psbc_table_add_numbers(table, name, np.array(cells, np.float64).ctypes))
-        return
-    texts = c_texts([_text_of(cell) for cell in distinct])
+    codes = np.array([places.setdefault(cell, len(places) - 1) for cell in cells], np.int32)
+    texts = c_texts([text_of(cell) for cell in list(places)[1:]])
     check(lib.psbc_table_add_categories(table, name, codes.ctypes, texts, len(texts)))
 
 
-def _add_column(table: Handle, name: str, column: Column) -> None:
+def _add_column(table: Handle, name: bytes, column: Column) -> None:
     kind = dtype_kind(column)
-    if kind == "c":
-        raise ValueError(f"Complex data not supported: column {name!r}")
     if kind == "m":
-        _add_durations(table, c_text(name), column)
+        _add_durations(table, name, column)
         return
     if kind in "iuf":
         numbers = _numbers(column)
         if kind == "f" or not (abs(numbers) >= _WHOLE_LIMIT).any():
-            check(lib.psbc_table_add_numbers(table, c_text(name), numbers.ctypes))
+            check(lib.psbc_table_add_numbers(table, name, numbers.ctypes))
             return
-    _add_cells(table, c_text(name), _cells(column))
+    _add_cells(table, name, cells_of(column))
+
+
+def _refuse_if_used(faults: Mapping[str, Exception], data: Data) -> None:
+    schema = fetch_json(lib.psbc_data_describe, data)
+    used = {column["name"] for column in schema["columns"] or []}
+    for name, fault in faults.items():
+        if not schema["named"] or name.strip() in used:
+            raise ValueError(f"cannot read column {name!r}: {fault}") from fault
 
 
 def encode_columns(
@@ -110,9 +99,19 @@ def encode_columns(
     settings: Mapping[str, Any],
     model: Model | None,
 ) -> Data:
+    """A column that cannot be read goes in empty, since it may be one that is ignored."""
     table = Handle(lib.psbc_table_free, lib.psbc_table_new, rows)
+    faults: dict[str, Exception] = {}
     for name, column in columns:
-        _add_column(table, name_of(name), column)
+        text = c_text(name_of(name))
+        try:
+            _add_column(table, text, column)
+        except (ArithmeticError, NotImplementedError, TypeError, ValueError) as fault:
+            faults[name_of(name)] = fault
+            check(lib.psbc_table_add_numbers(table, text, np.full(rows, np.nan).ctypes))
     options = Options(settings)
     with options.watched():
-        return Data(lib.psbc_table_encode, table, options, model)
+        data = Data(lib.psbc_table_encode, table, options, model)
+        if faults:
+            _refuse_if_used(faults, data)
+    return data

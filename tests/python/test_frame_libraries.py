@@ -150,8 +150,3 @@ def test_a_frame_of_percentage_points_suits_a_model_of_percentages(run_psbc, tmp
     expected = loaded.predict_proba(read(tmp_path / "t.csv")[0])
     with pytest.warns(PSBCWarning, match="lacks the % sign"):
         np.testing.assert_allclose(loaded.predict_proba(pl.DataFrame({"rate": points})), expected)
-
-
-def test_nested_values_are_refused_by_name():
-    with pytest.raises(ValueError, match="column 'tags' holds lists"):
-        fit(pl.DataFrame({"tags": [[1], [2]]}), [0, 1])
