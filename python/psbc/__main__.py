@@ -3,10 +3,12 @@
 import argparse
 import os
 import sys
+import warnings
 
 from ._binding import lib
 from ._classifier import PSBCClassifier
 from ._library import Handle, c_text, check
+from ._options import PSBCWarning
 
 
 def replace_file(path: str, content: bytes) -> None:
@@ -28,7 +30,11 @@ def main() -> None:
         classifier = PSBCClassifier.load(arguments.model)
         if os.path.exists(arguments.output) and os.path.samefile(arguments.model, arguments.output):
             onnx.error(f"writing to {arguments.output} would overwrite the model")
-        replace_file(arguments.output, classifier.to_onnx().SerializeToString())
+        with warnings.catch_warnings(record=True) as notices:
+            warnings.simplefilter("always", PSBCWarning)
+            replace_file(arguments.output, classifier.to_onnx().SerializeToString())
+        for notice in notices:
+            print(f"note: {notice.message}", file=sys.stderr)
     except (ImportError, MemoryError, OSError, ValueError) as error:
         sys.exit(f"psbc: {error}")
 

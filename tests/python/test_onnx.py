@@ -1,8 +1,11 @@
 """Exported models in ONNX Runtime, beside psbc itself."""
 
+import csv
 import json
 import subprocess
 import sys
+import warnings
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +18,7 @@ from scipy import sparse
 
 import psbc
 from psbc import PSBCClassifier
+from psbc.__main__ import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::psbc.PSBCWarning")
 
@@ -32,7 +36,7 @@ def session_of(exported):
 
 def cells_for(place, column):
     if place.type == "tensor(string)":
-        return column.astype(object).fillna("").astype(str).to_numpy(object)
+        return column.astype(object).fillna("").map(str).to_numpy(object)
     if column.dtype.kind == "M":
         column = (column - pd.Timestamp(0)) / pd.Timedelta("1s")
     return column.to_numpy(TYPES[place.type], na_value=np.nan)
@@ -207,3 +211,110 @@ def test_the_shell_exports_a_model_of_photographs(tmp_path, run_psbc, images):
     assert failed.returncode == 1 and str(graph) in failed.stderr
     assert export(model, model).returncode == 2
     assert graph.read_bytes() == before == PSBCClassifier.load(model).to_onnx().SerializeToString()
+
+
+SPELLED = {
+    "padded": [" post", "post  ", "\tvan", "\u00a0van\u3000", " 7", "7 "],
+    "accents": ["cafe\u0301", "caf\u00e9", "the\u0301 ", "\u212b", "\u00c5"],
+    "numbers": ["01", "1", "1.0", "1e0", "+1", "2.50", "-0"],
+    "sections": ["1.1", "1.10", "1.100", " 1.10"],
+    "truths": ["True", "true ", "FALSE", "maybe"],
+    "markers": [" ?", "NA", "", "-9.0", " none", 'a, "b" '],
+}
+
+
+def spelled_frame():
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame({name: random.choice(cells, 120) for name, cells in SPELLED.items()})
+    return frame, random.integers(0, 2, 120)
+
+
+def quietly_agrees(fitted, X):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        fitted.to_onnx()
+    assert_agrees(fitted, X)
+
+
+def test_a_frames_own_spellings():
+    X, y = spelled_frame()
+    random = np.random.default_rng(1)
+    X["floats"] = random.choice([1.0, 2.5, 1e-7, np.nan], 120)
+    X["narrow"] = random.choice(np.float32([0.1, 17.1, 3]), 120)
+    X["decimals"] = random.choice([Decimal("1.50"), Decimal("2.00")], 120)
+    X["flags"] = random.random(120) < 0.5
+    X["days"] = pd.to_datetime(random.choice(["2024-01-01", "2024-02-01"], 120))
+    fitted = PSBCClassifier("additive", epochs=5, categorical=list(X), missing=[-9]).fit(X, y)
+    quietly_agrees(fitted, X)
+    cells = {name: column.astype(str).fillna("").to_numpy(object) for name, column in X.items()}
+    probabilities = session_of(fitted.to_onnx()).run(["probabilities"], cells)[0]
+    np.testing.assert_allclose(probabilities, fitted.predict_proba(X), atol=2e-4)
+
+
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+def test_a_files_own_spellings_and_those_of_further_training(quoting, tmp_path, run_psbc):
+    X, y = spelled_frame()
+    later = X.assign(padded="   " + X["padded"])
+    table, model = tmp_path / "table.csv", tmp_path / "model"
+    X.assign(y=y).to_csv(table, index=False, quoting=quoting)
+    options = "--epochs", 5, "--missing=-9"
+    run_psbc(
+        "train", table, "--model", "additive", "--categorical", ",".join(X), *options, "-o", model
+    )
+    quietly_agrees(PSBCClassifier.load(model), X)
+    later.assign(y=y).to_csv(table, index=False, quoting=quoting)
+    run_psbc("train", table, "--from", model, *options, "-o", tmp_path / "later")
+    quietly_agrees(PSBCClassifier.load(tmp_path / "later"), pd.concat([X, later]))
+
+
+def test_columns_that_the_graph_cannot_take_as_they_were_are_named(tmp_path, monkeypatch, capsys):
+    rows = np.arange(1100)
+    X = pd.DataFrame(
+        {
+            "rate": [f"{n % 70}%" for n in rows],
+            "price": [f"${n % 9}" for n in rows],
+            "day": pd.Timestamp("2024-01-01") + pd.to_timedelta(rows % 7, "D"),
+            "wait": pd.to_timedelta(rows % 5, "s"),
+            "ragged": [" " * (n // 40) + "ab"[n % 2] + " " * (n % 40) for n in rows],
+            "plain": np.where(rows % 3, "a", "b"),
+        }
+    )
+    PSBCClassifier("paper", epochs=1).fit(X, rows % 2).save(tmp_path / "model")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["psbc", "onnx", "model", "-o", "graph"])
+    main()
+    assert capsys.readouterr().err == (
+        "note: the graph parses no text, so give it 'rate' as fractions (12% is 0.12); 'price' as "
+        "bare numbers; 'day' in seconds since 1970; 'wait' in seconds; 'ragged' exactly as "
+        "describe() spells the categories\n"
+    )
+
+
+def test_a_model_that_kept_no_spellings_names_its_categorical_columns():
+    fitted = PSBCClassifier.load(sorted(MODELS.glob("*/*-table.psbc"))[0])
+    columns = fitted.describe()["schema"]["columns"]
+    with pytest.warns(psbc.PSBCWarning, match="spells the categories") as told:
+        fitted.to_onnx()
+    assert all(repr(c["name"]) in str(told[0].message) for c in columns if c["categories"])
+
+
+def test_a_class_without_weight_keeps_its_column():
+    X, y = noisy_rows((4,), 4, 0)
+    for weights in ({1: 0}, {0: 0, 2: 0}):
+        assert_agrees(PSBCClassifier("additive", epochs=3, class_weight=weights).fit(X, y), X)
+
+
+def test_a_series_graph_holds_one_rows_phases_at_a_time(tmp_path):
+    X, y = noisy_rows((2, 200), 3, 0)
+    fitted = PSBCClassifier("series", committee=2, species=1024, n_jobs=1).fit(X, y)
+    assert_agrees(fitted, X[:9], tolerance=0.02)
+    exported = fitted.to_onnx()
+    assert session_of(exported).run(None, {"X": X[:0]})[1].shape == (0, 3)
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = 1
+    options.enable_profiling, options.profile_file_prefix = True, str(tmp_path / "profile")
+    session = onnxruntime.InferenceSession(exported.SerializeToString(), options)
+    session.run(None, {"X": X[:4]})
+    events = json.loads(Path(session.end_profiling()).read_text())
+    largest = max(int(event["args"].get("output_size", 0)) for event in events)
+    assert 0 < largest <= 1024 * 200 * 4

@@ -1,6 +1,7 @@
 """A trained model as an ONNX graph. docs/onnx.md says what its inputs and outputs are."""
 
 import json
+import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -8,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 from onnx import ModelProto, TensorProto, helper
 
+from .._labels import name_of
 from .._library import version
 from .._model import Model
+from .._options import PSBCWarning
 from . import images, paper, series, tables, votes
 from .graph import OPERATOR_SETS, Graph, Value
-from .inputs import Inputs, usual_shape
+from .inputs import Inputs, conversions_needed, usual_shape
 from .network import Network
 
 # The oldest that has those operator sets, so that older runtimes open the file.
@@ -51,9 +54,9 @@ def _verdict(inputs: Inputs, model: Model, description: Mapping[str, Any]) -> tu
     return votes.of_pairs(margins, is_soft, classes, description["has_probabilities"])
 
 
-def _metadata(model: Model) -> dict[str, str]:
+def _metadata(model: Model, classes: list[str]) -> dict[str, str]:
     schema = model.schema
-    metadata = {"model": model.kind, "classes": json.dumps(model.classes, ensure_ascii=False)}
+    metadata = {"model": model.kind, "classes": json.dumps(classes, ensure_ascii=False)}
     if schema["shape"]:
         metadata["shape"] = json.dumps(schema["shape"])
     if "resize" in schema:
@@ -66,14 +69,23 @@ def _metadata(model: Model) -> dict[str, str]:
 
 
 def export(model: Model, labels: NDArray[Any], row_shape: tuple[int, ...] | None) -> ModelProto:
-    """`labels` stand for the model's classes. `row_shape` is that of any training array."""
+    """`labels` stand for the model's classes, and for any that had no weight. `row_shape` is that
+    of any training array."""
     description, graph = model.describe(), Graph()
     inputs = Inputs(graph, model, row_shape or usual_shape(model.schema, model.kind == "series"))
     choice, probabilities = _verdict(inputs, model, description)
+    classes = model.classes
+    if len(labels) > len(classes):
+        classes = list(map(name_of, labels))
+        places = np.flatnonzero(np.isin(classes, model.classes))
+        sources = np.full(len(classes), len(places))
+        sources[places] = range(len(places))
+        choice = graph.integers(places).take(choice, 0)
+        probabilities = probabilities.pad([0, 0], [0, 1]).take(sources, 1)
     dtype = {"i": np.int64, "u": np.int64, "f": np.float64, "b": bool}.get(
         labels.dtype.kind, object
     )
-    names = graph.constant(model.classes if dtype is object else labels, dtype)
+    names = graph.constant(classes if dtype is object else labels, dtype)
     element = helper.np_dtype_to_tensor_dtype(np.dtype(dtype))
     graph.add_output("label", names.take(choice, 0), element, [])
     if description["has_probabilities"]:
@@ -87,5 +99,8 @@ def export(model: Model, labels: NDArray[Any], row_shape: tuple[int, ...] | None
         producer_name="psbc",
         producer_version=version(),
     )
-    helper.set_model_props(exported, _metadata(model))
+    helper.set_model_props(exported, _metadata(model, classes))
+    if conversions := conversions_needed(model.schema):
+        message = f"the graph parses no text, so give it {conversions}"
+        warnings.warn(message, PSBCWarning, stacklevel=3)
     return exported

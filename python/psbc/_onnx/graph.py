@@ -1,7 +1,8 @@
 """Builds an ONNX graph from arithmetic on symbolic values. Equal parts are written once."""
 
 import hashlib
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -21,6 +22,7 @@ class Graph:
         self.constants: list[TensorProto] = []
         self._made: dict[Any, Value] = {}
         self._bytes = 0
+        self._numbers = itertools.count()
 
     def add_input(self, name: str, element: int, shape: Sequence[int]) -> "Value":
         """A name that an output or an inner value could have gets a "_" after it."""
@@ -58,17 +60,52 @@ class Graph:
             self.nodes.append(helper.make_node(operator, names, outputs, **attributes))
         return self._made[key]
 
+    def row_by_row(
+        self, rows: "Value", function: Callable[["Value"], "Value"], width: int
+    ) -> "Value":
+        """function(rows) as [N][width], in a loop, so that only one row's work is in memory."""
+        count = rows.apply("Shape").take(0, 0)
+        nodes, self.nodes = self.nodes, []
+        place, going, still_going = (Value(self, self._new_name()) for _ in range(3))
+        result = function(rows.take(place.reshape(1), 0)).reshape(width)
+        self.nodes.append(helper.make_node("Identity", [going.name], [still_going.name]))
+        declared = helper.make_tensor_value_info
+        body = helper.make_graph(
+            self.nodes,
+            self._new_name(),
+            [
+                declared(place.name, TensorProto.INT64, []),
+                declared(going.name, TensorProto.BOOL, []),
+            ],
+            [
+                declared(still_going.name, TensorProto.BOOL, []),
+                declared(result.name, TensorProto.FLOAT, [width]),
+            ],
+        )
+        # What the loop's body computes cannot be shared outside it.
+        inner = {name for node in self.nodes for name in node.output}
+        self.nodes = nodes
+        self._made = {key: value for key, value in self._made.items() if value.name not in inner}
+        results = Value(self, self._new_name())
+        operands = [count.name, self.constant(True, bool).name]
+        self.nodes.append(helper.make_node("Loop", operands, [results.name], body=body))
+        return results
+
     def needed_parts(self) -> tuple[list[NodeProto], list[TensorProto]]:
         """The nodes and the constants that the outputs depend on."""
         needed, nodes = {output.name for output in self.outputs}, []
         for node in reversed(self.nodes):
             if needed.intersection(node.output):
                 needed.update(node.input)
+                needed.update(n for a in node.attribute for inner in a.g.node for n in inner.input)
                 nodes.append(node)
         return nodes[::-1], [constant for constant in self.constants if constant.name in needed]
 
+    def _new_name(self) -> str:
+        return f"psbc/{next(self._numbers)}"
+
     def _name_for(self, key: Any) -> str:
-        self._made[key] = Value(self, f"psbc/{len(self._made)}")
+        self._made[key] = Value(self, self._new_name())
         return self._made[key].name
 
 

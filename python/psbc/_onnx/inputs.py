@@ -1,15 +1,20 @@
 """The graph's inputs, and the features that they encode."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 from onnx import TensorProto
 
+from .._labels import name_of
 from .._model import Model, layout_of
 from .graph import Graph, Value, concatenate
+
+# A column of decimals pads them with zeros. Very many categories are not of that type.
+_MOST_DECIMALS = 6
+_FEW_CATEGORIES = 1000
 
 
 def usual_shape(schema: Mapping[str, Any], is_series: bool) -> tuple[int, ...]:
@@ -18,8 +23,59 @@ def usual_shape(schema: Mapping[str, Any], is_series: bool) -> tuple[int, ...]:
         return (schema["features"],)
     height, width, channels = schema["shape"]
     if is_series:
-        return (width,) if channels == 1 else (channels, width)
-    return (height, width) if channels == 1 else (height, width, channels)
+        sizes, is_first = [width], schema.get("channel_axis") != "last"
+    else:
+        sizes, is_first = [height, width], schema.get("channel_axis") == "first"
+    if channels == 1:
+        return tuple(sizes)
+    return (channels, *sizes) if is_first else (*sizes, channels)
+
+
+def _renderings(name: str, most_decimals: int) -> Iterator[str]:
+    """How a frame may write a number or a day, which reached the library as a value."""
+    yield name.removesuffix(" 00:00:00")
+    with suppress(ValueError):
+        number = float(name)
+        if name_of(number) == name and abs(number) < 2**53:
+            yield str(number)
+            # The library takes float32's 0.1 for 0.1, but its 17.1 for 17.100000381469727.
+            narrow = np.float32(number)
+            if float(narrow) == number and not number.is_integer():
+                yield str(narrow)
+            elif abs(number) < 16 and round(number, 6) == number:
+                yield str(float(narrow))
+            fixed = (f"{number:.{decimals}f}" for decimals in range(1, most_decimals + 1))
+            yield from (text for text in fixed if float(text) == number)
+
+
+def _spellings(column: Mapping[str, Any]) -> dict[str, int]:
+    """Each category's number, under its name and under the other ways of writing it."""
+    names = {name: code for code, name in enumerate(column["categories"])}
+    decimals = _MOST_DECIMALS if len(names) <= _FEW_CATEGORIES else 0
+    likely = {text: code for name, code in names.items() for text in _renderings(name, decimals)}
+    return {**likely, **column.get("spellings", {}), **names}
+
+
+def _form_wanted(column: Mapping[str, Any]) -> str | None:
+    """How to give a column whose training cells the graph cannot take as they were."""
+    if column["kind"] == "categorical":
+        return None if "spellings" in column else "exactly as describe() spells the categories"
+    if column["kind"] == "date":
+        return "in seconds since 1970"
+    if "tick" in column:
+        return "in seconds"
+    if column.get("unit") == "%":
+        return "as fractions (12% is 0.12)"
+    return "as bare numbers" if "unit" in column else None
+
+
+def conversions_needed(schema: Mapping[str, Any]) -> str:
+    """Such as "'day', 'born' in seconds since 1970; 'wait' in seconds", or nothing."""
+    names: dict[str, list[str]] = {}
+    for column in schema["columns"] or []:
+        if form := _form_wanted(column):
+            names.setdefault(form, []).append(repr(column["name"]))
+    return "; ".join(f"{', '.join(own)} {form}" for form, own in names.items())
 
 
 def _marker_numbers(schema: Mapping[str, Any]) -> list[float]:
@@ -72,11 +128,12 @@ class Inputs:
                 cells = self._add_numbers(name, (), column.get("offset", 0), is_date)
                 numbers.append(cells.reshape(-1, 1))
                 continue
+            codes = _spellings(column)
             self.codes[column["first"]] = self.graph.add_input(name, TensorProto.STRING, ()).apply(
                 "LabelEncoder",
                 domain="ai.onnx.ml",
-                keys_strings=categories,
-                values_int64s=list(range(len(categories))),
+                keys_strings=list(codes),
+                values_int64s=list(codes.values()),
                 default_int64=len(categories),
             )
         if numbers:

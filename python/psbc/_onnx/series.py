@@ -3,11 +3,15 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 from onnx import TensorProto
 
 from .graph import Value, concatenate
 from .inputs import Inputs
 from .network import Array, Network, normalised
+
+# Of one row, that are in memory at once.
+_MOST_PHASES = 1 << 20
 
 
 def _later(lines: Value, distance: int) -> Value:
@@ -43,10 +47,10 @@ def _bridged(series: Value, is_known: Value, steps: int) -> Value:
     return first + (last - first) * ((times - start) / (end - start).apply("Max", 1))
 
 
-def _loaded(inputs: Inputs, network: Network) -> tuple[Value, Value]:
+def _loaded(values: Value, network: Network) -> tuple[Value, Value]:
     """The channels from the first step that has a value, and the number of steps [N][1][1]."""
-    _, steps, channels = inputs.schema["shape"]
-    values, times = inputs.dense().reshape(0, steps, channels), np.arange(steps)
+    _, steps, channels = network.model.schema["shape"]
+    values, times = values.reshape(0, steps, channels), np.arange(steps)
     is_known = 1 - values.is_nan().cast().transpose(0, 2, 1)
     series = _bridged(normalised(values, network).transpose(0, 2, 1), is_known, steps)
     last = (is_known * times).apply("ReduceMax", axes=[1, 2])
@@ -93,22 +97,32 @@ def _tapped(lines: Value, taps: Array, spacing: int, steps: int) -> Value:
     ).reshape(0, families, outputs, steps)
 
 
+def _groups(spacing: Array, floor: Array, most: int) -> Iterator[NDArray[np.intp]]:
+    """Families that one convolution serves, no more than `most` at a time."""
+    for apart, has_contrast in sorted(set(zip(spacing, floor > 0, strict=True))):
+        families = np.flatnonzero((spacing == apart) & ((floor > 0) == has_contrast))
+        yield from np.split(families, range(most, len(families), most))
+
+
 def outputs(inputs: Inputs, network: Network) -> Value:
-    steps = inputs.schema["shape"][1]
-    series, length = _loaded(inputs, network)
+    """A row's phases are thousands of times its size, so the rows go one at a time."""
+    width = len(network["bias"])
+    return inputs.graph.row_by_row(inputs.dense(), lambda row: _outputs_of(row, network), width)
+
+
+def _outputs_of(values: Value, network: Network) -> Value:
+    steps = network.model.schema["shape"][1]
+    series, length = _loaded(values, network)
     lines = _lines(series, length, network, steps)
     is_inside = length.apply("Greater", np.arange(steps)).cast().transpose(0, 2, 1)
     spacing, floor = network["spacing"], network["contrast_floor"]
     taps, thresholds = network["taps"].transpose(0, 2, 1), network["thresholds"]
     (_, species, width), phase_count = taps.shape, thresholds[0].size
     counts, order = [], []
-    for apart, has_contrast in sorted(
-        set(zip(spacing.astype(int).tolist(), floor > 0, strict=True))
-    ):
-        families = np.flatnonzero((spacing == apart) & ((floor > 0) == has_contrast))
-        own = lines.take(families, 1)
+    for families in _groups(spacing, floor, max(1, _MOST_PHASES // (phase_count * steps))):
+        own, apart = lines.take(families, 1), int(spacing[families[0]])
         drives = _tapped(own, taps[families], apart, steps)
-        if has_contrast:
+        if floor[families[0]] > 0:
             centring = np.tile(np.eye(width) - 1 / width, (len(families), 1, 1))
             deviations = _tapped(own, centring, apart, steps)
             squares = (deviations * deviations).sum(2, keep=True)
