@@ -1,5 +1,6 @@
 """Arrow has several layouts for the same values, and most of its functions take only one."""
 
+import re
 from typing import Any
 
 import pyarrow as pa
@@ -19,13 +20,13 @@ def _plain_type(kind: Any) -> Any:
         return _plain_type(kind.value_type)
     if pa.types.is_dictionary(kind):
         return pa.dictionary(kind.index_type, _plain_type(kind.value_type), kind.ordered)
-    if pa.types.is_nested(kind) and not pa.types.is_union(kind):
+    if pa.types.is_nested(kind) and re.search("(string|binary)_view|run_end_encoded", str(kind)):
         return pa.list_(pa.null())
     return _PLAIN.get(str(kind), kind)
 
 
 def plain_column(column: Any) -> Any:
-    """A chunked array in the usual layout. Nested values are never read, so they are emptied."""
+    """A chunked array in the usual layout. Nested text is never read, so it is emptied."""
     kind = _plain_type(column.type)
     if kind == column.type:
         return column

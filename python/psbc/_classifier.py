@@ -30,6 +30,7 @@ from ._parameters import (
     thread_count,
     training_options,
 )
+from ._series_frames import channels_in_frame, unstacked
 from ._targets import checked_labels, checked_weights
 
 if TYPE_CHECKING:
@@ -70,15 +71,16 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
 
     effort        "low", "medium" or "high": how much time to spend on accuracy
     class_weight  "balanced" makes a rare class count as much as a common one
-    model         "series" says that an N×T or N×C×T array holds time series
+    model         "series" says that an N×T, N×C×T or N×T×C array holds time series
     random_state  the seed; the same data and seed give the same model
     n_jobs        how many threads to use; by default, every core
 
     X is a frame of pandas, polars or Arrow, a sparse matrix, or an array of rows or of
     N×H×W, N×H×W×C or N×C×H×W images. A frame may hold numbers, categories and dates; a
-    column of IDs or free text is left out, with a warning. An N×1×T array, or a list of
-    C×T arrays of unequal lengths, holds time series. NaN is a missing value. A list, Series
-    or array of image paths or Pillow images is read as a folder's files are.
+    column of IDs or free text is left out, with a warning. An N×C×T or N×T×C array with
+    few channels holds time series, and so does a list of arrays of unequal lengths, or a
+    frame with a Series in each cell or an index of case and time. NaN is a missing value.
+    A list, Series or array of image paths or Pillow images is read as a folder's files are.
 
     Every parameter follows. One that is left at None takes the default for the model.
     """
@@ -100,6 +102,8 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     def _fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None) -> None:
         start = getattr(self, "_model", None) if self.warm_start else None
         if start is None:
+            self._channels = channels_in_frame(X, y, self.model == "series")
+            X = unstacked(X, self._channels)
             rows = Rows.check(X, input_settings(self), None)
             self._check_columns(X, rows, reset=True)
             self._is_from_file = False
@@ -329,6 +333,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         return needed <= {name_of(name).strip() for name in column_names(X)}
 
     def _rows(self, X: Any) -> Rows:
+        X = unstacked(X, getattr(self, "_channels", None), self._fitted())
         rows = Rows.check(X, input_settings(self), self._fitted())
         has_own_columns = not self._is_from_file and rows.model is self._model
         if has_own_columns and not self._lacks_only_unused_columns(rows.values):

@@ -1,7 +1,7 @@
 """A psbc_model, and a psbc_predictor over it."""
 
 import ctypes
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from ._binding import lib
 from ._data import Data
 from ._library import Handle, check, fetch_json
-from ._options import Options
 
 Output = Literal["labels", "scores", "probabilities"]
 
@@ -44,13 +43,6 @@ class Model(Handle):
             return Model.from_bytes, (ctypes.string_at(content, size.value),)
         finally:
             lib.psbc_free(content)
-
-
-def layout_of(sizes: Sequence[int], settings: Mapping[str, Any], model: Model | None) -> Any:
-    """What the library makes of an array's axes: the keys of psbc_data_layout()."""
-    options, array = Options(settings), np.array(sizes, np.uintp)
-    with options.watched():
-        return fetch_json(lib.psbc_data_layout, array.ctypes, len(array), options, model)
 
 
 class Predictor(Handle):

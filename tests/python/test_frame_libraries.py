@@ -125,7 +125,9 @@ def test_masks_and_nat_are_missing(blobs):
     with pytest.raises(ValueError, match="masked labels"):
         fit(X, np.ma.array(y, mask=mask[:, 0]))
     days = np.where(mask[:, :1], np.datetime64("NaT"), np.datetime64("2024-01-01") + y[:, None])
-    assert fit(days, y).tensor("min")[0] == np.float32(np.datetime64("2024-01-01", "s").astype(int))
+    with pytest.warns(PSBCWarning, match="hold no information"):
+        fitted = fit(days, y)
+    assert fitted.tensor("min")[0] == np.float32(np.datetime64("2024-01-01", "s").astype(int))
 
 
 def test_an_array_keeps_what_float32_would_lose(blobs):

@@ -318,3 +318,13 @@ def test_a_series_graph_holds_one_rows_phases_at_a_time(tmp_path):
     events = json.loads(Path(session.end_profiling()).read_text())
     largest = max(int(event["args"].get("output_size", 0)) for event in events)
     assert 0 < largest <= 1024 * 200 * 4
+
+
+@pytest.mark.parametrize(
+    ("shape", "model"), [((40, 3), "series"), ((3, 40), "series"), ((3, 9, 8), None)], ids=str
+)
+def test_a_loaded_model_keeps_its_arrays_axes(shape, model, tmp_path):
+    X, y = noisy_rows(shape, 3, 0)
+    size = {"species": 256} if model else {"epochs": 1}
+    PSBCClassifier(model, n_jobs=1, **size).fit(X[:30], y[:30]).save(tmp_path / "model")
+    assert_agrees(PSBCClassifier.load(tmp_path / "model"), X[:9], tolerance=0.02)

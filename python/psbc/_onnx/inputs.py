@@ -9,7 +9,8 @@ import numpy as np
 from onnx import TensorProto
 
 from .._labels import name_of
-from .._model import Model, layout_of
+from .._layout import layout_of
+from .._model import Model
 from .graph import Graph, Value, concatenate
 
 # A column of decimals pads them with zeros. Very many categories are not of that type.
