@@ -293,8 +293,9 @@ PSBC_API psbc_status psbc_cross_validate(const psbc_data *data, const psbc_optio
 /* Gives the notices that should come with saving the model: at present, that its header is too
  * large for the safetensors package. psbc itself reads such a file. */
 PSBC_API psbc_status psbc_model_notices(const psbc_model *model, const psbc_options *options);
-/* Gives notice if the images are on another scale than the model's training images, as 0 to 1 is
- * beside 0 to 255. The functions that read files with a model do so themselves. */
+/* Gives notice if the rows are on another scale than the model's training rows, as 0 to 1 is beside
+ * 0 to 255, or if some hold no information. The functions that read files with a model do so
+ * themselves. */
 PSBC_API void psbc_data_notices(const psbc_data *data, const psbc_model *model,
                                 const psbc_options *options);
 /* Writes a model file. A failure leaves an earlier file as it was. */
@@ -315,7 +316,8 @@ PSBC_API psbc_status psbc_model_export(const psbc_model *model, size_t committee
 PSBC_API psbc_status psbc_model_for_length(const psbc_model *model, size_t length,
                                            psbc_model **resized);
 /* The same for the series in a file, or for option shape if it is given. `resized` is NULL where
- * the model serves as it is. It does not look into a pipe, nor report a fault in the file. */
+ * the model serves as it is, and may otherwise have that file's columns. It does not look into a
+ * pipe, nor report a fault in the file. */
 PSBC_API psbc_status psbc_model_for_file(const psbc_model *model, const char *path,
                                          const psbc_options *options, psbc_model **resized);
 /* The encoded features that a row must have. */

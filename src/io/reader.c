@@ -12,8 +12,8 @@
 struct psbc_reader {
     struct read_request request;
     struct ingest ingest;
-    const psbc_model *model;
-    bool has_begun, failed;
+    struct comparison comparison;
+    bool failed;
 };
 
 psbc_status request_add_model(struct read_request *request, const psbc_model *model) {
@@ -138,7 +138,7 @@ psbc_status psbc_reader_open(const char *path, const psbc_options *options, cons
         return OUT_OF_MEMORY();
     }
     opened->request = request_new(options, LABELS_UNWANTED);
-    opened->model = model;
+    opened->comparison = model_comparison(model);
     opened->request.streaming = true;
     if (request_text(&opened->request, OPTION_classes)) {
         opened->request.labels = LABELS_REQUIRED;
@@ -162,10 +162,12 @@ psbc_status psbc_reader_next(psbc_reader *reader, const psbc_data **chunk) {
     }
     const psbc_status status = ingest_read_chunk(&reader->ingest, chunk);
     reader->failed = status != PSBC_OK;
-    if (*chunk && !reader->has_begun) {
-        psbc_data_notices(*chunk, reader->model, reader->request.options);
+    if (*chunk) {
+        comparison_add(&reader->comparison, *chunk, reader->request.options);
+    } else if (!reader->failed) {
+        comparison_finish(&reader->comparison, reader->request.options);
+        reader->comparison.empty_rows = 0;
     }
-    reader->has_begun = true;
     return status;
 }
 

@@ -173,7 +173,9 @@ def test_bad_frames(orders):
         ((2, 8, 9), "paper", [2, 8, 9], 1),
         ((1, 9, 9), "paper", [9, 9, 1], 1),
         ((1, 9, 9), "series", [1, 9, 9], 0),
-        ((3, 20), "paper", [3, 20, 1], 0),
+        ((3, 20), "paper", [3, 20, 1], 1),
+        ((20, 3), "series", [1, 20, 3], 0),
+        ((20, 1), "paper", [1, 20, 1], 0),
         ((3, 20), "series", [1, 20, 3], 0),
     ],
 )
@@ -188,7 +190,7 @@ def test_an_array_is_laid_out_as_its_file_is(sizes, kind, shape, notices, run_ps
         fitted = PSBCClassifier(kind).fit(X, y)
         scores = fitted.decision_function(X)
     assert fitted.describe()["schema"]["shape"] == shape
-    assert len(caught) == messages.count("the images are read as") == notices
+    assert len(caught) == messages.count(" read as ") == notices
     from_file = PSBCClassifier.load(tmp_path / "model")
     np.testing.assert_array_equal(from_file.decision_function(X), scores)
 

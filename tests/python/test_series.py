@@ -56,7 +56,7 @@ def test_one_channel_of_three_holds_the_class():
     fitted = PSBCClassifier().fit(X[:21], y[:21])
     assert fitted.describe()["schema"]["shape"] == [1, 80, 3]
     assert fitted.score(X[21:], y[21:]) == 1
-    with pytest.raises(ValueError, match="a row is 2x80, but the model takes .* in 3 channels"):
+    with pytest.raises(ValueError, match=r"a row is 2x80, but the model takes .* in 3 channels"):
         fitted.predict(X[:, :2])
 
 

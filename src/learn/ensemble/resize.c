@@ -21,9 +21,7 @@ psbc_status model_for_steps(const psbc_model *model, struct schema *steps, psbc_
     TRY(dictionary_add_all(&steps->not_missing, &model->schema->not_missing));
     TRY(model_new(model->kind, steps, (const char *const *)model->classes, model->class_count,
                   resized));
-    (*resized)->rows = model->rows;
-    (*resized)->sketch = model->sketch;
-    (*resized)->weighted_rows = model->weighted_rows;
+    model_inherit(*resized, model);
     psbc_status status = PSBC_OK;
     for (size_t c = 0; status == PSBC_OK && c < model->committee_count; c++) {
         status = copy_committee(&model->committees[c], *resized, &(*resized)->committees[c]);
