@@ -52,6 +52,7 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "psbc_data_notices": (None, POINTER, POINTER, POINTER),
     "psbc_data_describe": (STATUS, POINTER, POINTER),
     "psbc_data_read": (STATUS, TEXT, POINTER, POINTER, POINTER),
+    "psbc_data_from_images": (STATUS, POINTER, SIZE, POINTER, POINTER, POINTER),
     "psbc_data_free": (None, POINTER),
     "psbc_float32_loses_detail": (c_int, POINTER, POINTER, SIZE),
     "psbc_table_new": (STATUS, SIZE, POINTER),

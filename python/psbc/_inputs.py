@@ -20,6 +20,7 @@ from ._frames import (
     is_pandas,
     take_rows,
 )
+from ._images import decode, images_in, is_one_image
 from ._layout import layout_of
 from ._model import Model
 from ._options import Options
@@ -121,12 +122,19 @@ class Rows:
     model: Model | None
     is_table: bool
     channel_axis: str | None = None
+    # Image files for training, with the front end that the model is to keep.
+    decoded: Data | None = None
 
     @classmethod
     def check(cls, X: Any, settings: Mapping[str, Any], model: Model | None) -> "Rows":
         """`settings` are input options. A model, if it is given, has its own columns and shape."""
         if model is not None:
-            settings = {name: settings.get(name) for name in ("date_order", "max_data_mb")}
+            settings = {
+                name: settings.get(name) for name in ("date_order", "max_data_mb", "threads")
+            }
+        if (images := images_in(X, model)) is not None:
+            values, sizes, decoded = decode(images, settings, model)
+            return cls(values, sizes, settings, model, False, decoded=None if model else decoded)
         shape = None if settings.get("shape") is None else image_shape(settings["shape"])
         rows = cls(_unmasked(as_eager(X)), shape, {**settings, "shape": shape}, model, True)
         for_columns = [name for name in COLUMN_OPTIONS if settings.get(name) is not None]
@@ -232,7 +240,7 @@ class Rows:
 
     def take(self, which: Any) -> "Rows":
         values = take_rows(self.values, which) if is_frame(self.values) else self.values[which]
-        return replace(self, values=values)
+        return replace(self, values=values, decoded=None)
 
     def spread(self, most: int) -> "Rows":
         """A copy of at most that many evenly spaced rows."""
@@ -266,6 +274,8 @@ class Rows:
         )
 
     def data(self) -> Data:
+        if self.decoded is not None:
+            return self.decoded
         if self._stays_sparse():
             return Data.wrap_sparse(self.values)
         values = self._densified() if sparse.issparse(self.values) else self.values
@@ -323,6 +333,8 @@ def input_places(model: Model) -> list[int]:
 
 def as_one_row(row: Any, model: Model) -> Any:
     """Gives a lone row, image or Series the leading axis that X has."""
+    if is_one_image(row, model):
+        return [row]
     if is_pandas(row, "Series"):
         return row.to_frame().T.infer_objects()
     if sparse.issparse(row):
