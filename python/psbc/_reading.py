@@ -47,9 +47,9 @@ def read(
     CSV, ARFF, LIBSVM, NPY, IDX or .ts file, gzipped or not.
 
     Returns X and y, which is None with `no_target=True`. Images are N×H×W or N×H×W×C, in uint8 if
-    they fit; files of 16 bits give their counts in float32.
-    Series are images of height 1, with NaN after the end of each. A table is float32, or
-    a pandas DataFrame if it has columns that float32 cannot hold.
+    they fit; files of 16 bits give their counts in float32. Series are images of height 1, with NaN
+    after the end of each. A table is float32, or a pandas DataFrame if it has columns that float32
+    cannot hold.
 
     `as_frame=True` always gives a frame. `as_frame=False` always gives the encoded array, whose
     one-hot columns follow the categories of this one file. `options` are the command line's input
@@ -129,13 +129,16 @@ def _rows_and_labels(
 def _cells(data: Data, columns: list[dict[str, Any]]) -> Iterator[tuple[Any, Any]]:
     """Each column's numbers, which are NaN where it is missing, and its categories' codes."""
     matrix = data.sparse_copy()
-    values = copy_rows(data, np.float32) if matrix is None else matrix.data.reshape(len(data), -1)
-    for place, column in enumerate(columns):
+    values = copy_rows(data, np.float32) if matrix is None else matrix.tocsc()
+    for column in columns:
+        features = values[:, column["first"] : column["first"] + column["count"]]
         if matrix is None:
-            features = values[:, column["first"] : column["first"] + column["count"]]
             yield features[:, 0], features.argmax(axis=1)
-        else:
-            yield values[:, place], matrix.indices[place :: len(columns)] - column["first"]
+            continue
+        entries = features.tocoo()
+        cells, codes = np.zeros(len(data), np.float32), np.zeros(len(data), int)
+        cells[entries.row], codes[entries.row] = entries.data, entries.col
+        yield cells, codes
 
 
 def _decoded(data: Data, description: dict[str, Any]) -> Any:

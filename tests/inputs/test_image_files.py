@@ -6,6 +6,8 @@ import json
 import os
 import shutil
 import struct
+import subprocess
+import sys
 import zlib
 
 import numpy as np
@@ -154,12 +156,11 @@ def test_litter_nesting_and_names_in_any_script(run_psbc, tmp_path):
     assert "caf\\xE9.png" in run_psbc("predict", tmp_path / "model", folder).stdout
 
 
-def png_claiming(side):
-    def chunk(kind, body):
-        return (
-            struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
-        )
+def chunk(kind, body):
+    return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
 
+
+def png_claiming(side):
     header = chunk(b"IHDR", struct.pack(">IIBBBBB", side, side, 8, 2, 0, 0, 0))
     return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT", zlib.compress(b"\0" * 99))
 
@@ -205,6 +206,23 @@ def test_a_broken_image_is_named_and_shifts_nothing(
     result = run_psbc("train", folder, "-o", tmp_path / "model", *QUICK)
     assert f"{broken} is left out" in result.stderr
     assert (tmp_path / "model").read_bytes() == model.read_bytes()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="ru_maxrss is in kB only there")
+@pytest.mark.parametrize("form", ["PNG", "JPEG"])
+def test_metadata_costs_no_memory(form, model, run_psbc, tmp_path):
+    def peak_kilobytes(content):
+        """A child starts with its parent's peak, so the parent is a small one."""
+        (tmp_path / "image").write_bytes(content)
+        command = run_psbc("predict", model, tmp_path / "image").args
+        script = "import os, sys; print(os.wait4(os.spawnv(1, sys.argv[1], sys.argv[1:]), 0)[2][2])"
+        return int(subprocess.check_output([sys.executable, "-Sc", script, *command]).split()[-1])
+
+    bare = encoded(form)
+    text = chunk(b"iTXt", b"note\0\1\0\0\0" + zlib.compress(b" " * 5_000_000))
+    extra = 6 * text + chunk(b"eXIf", b"MM" + bytes(30_000_000))
+    at, extra = (33, extra) if form == "PNG" else (2, (b"\xff\xe1\xff\xff" + bytes(65533)) * 450)
+    assert peak_kilobytes(bare[:at] + extra + bare[at:]) < peak_kilobytes(bare) + 8000
 
 
 def test_what_is_not_a_data_set_is_explained(photos, model, run_psbc, tmp_path):

@@ -101,6 +101,10 @@ static psbc_status add_file(struct file_finder *finder, size_t file) {
 
 psbc_status finder_start(const char *list, size_t depth, struct file_finder *finder) {
     finder->list = list;
+    struct stat about;
+    if (stat(list, &about) != 0 || !S_ISREG(about.st_mode)) {
+        return PSBC_OK; /* a pipe has no folder */
+    }
     char *folder = strndup(list, folder_length(list));
     const psbc_status status =
         folder ? folder_tree_glance(folder, depth, &finder->tree) : OUT_OF_MEMORY();
@@ -232,7 +236,7 @@ static int compare_links(const struct search *search, const struct link *a, cons
                       0);
 }
 
-static psbc_status mend_entry(const struct search *search, size_t row, size_t *missing) {
+static psbc_status mend_entry(const struct search *search, size_t row) {
     const struct file_finder *finder = search->finder;
     struct image_entry *entry = &search->list->entries[row];
     const struct link *chosen = NULL;
@@ -252,11 +256,12 @@ static psbc_status mend_entry(const struct search *search, size_t row, size_t *m
                     finder->tree.files[chosen->file], finder->tree.files[equal->file]);
     }
     if (chosen && !search->merits[chosen->base].is_rival) {
+        char *path = strdup(finder->tree.files[chosen->file]);
+        TRY(path ? PSBC_OK : OUT_OF_MEMORY());
         free(entry->path);
-        entry->path = strdup(finder->tree.files[chosen->file]);
-        --*missing;
+        entry->path = path;
     }
-    return entry->path ? PSBC_OK : OUT_OF_MEMORY();
+    return PSBC_OK;
 }
 
 psbc_status finder_mend(const struct file_finder *finder, bool is_for_training,
@@ -264,7 +269,6 @@ psbc_status finder_mend(const struct file_finder *finder, bool is_for_training,
     struct search search = {finder, list, NEW(struct matches, list->count),
                             .merits = NEW(struct merit, finder->bases.count)};
     psbc_status status = search.matches && search.merits ? PSBC_OK : OUT_OF_MEMORY();
-    *missing = 0;
     for (size_t row = 0; status == PSBC_OK && row < list->count; row++) {
         search.matches[row] = matches_for(finder, &list->entries[row]);
     }
@@ -272,10 +276,12 @@ psbc_status finder_mend(const struct file_finder *finder, bool is_for_training,
         weigh_bases(&search, is_for_training);
     }
     for (size_t row = 0; status == PSBC_OK && row < list->count; row++) {
-        if (!is_file(list->entries[row].path)) {
-            ++*missing;
-            status = mend_entry(&search, row, missing);
-        }
+        status = is_file(list->entries[row].path) ? PSBC_OK : mend_entry(&search, row);
+    }
+    *missing = 0;
+    for (size_t row = 0; row < list->count; row++) {
+        *missing += search.matches && search.matches[row].link == NOWHERE &&
+                    !is_file(list->entries[row].path);
     }
     free(search.matches);
     free(search.merits);

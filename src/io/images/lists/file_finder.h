@@ -21,7 +21,7 @@ struct file_finder {
  * after a failure. */
 psbc_status finder_start(const char *list, size_t depth, struct file_finder *finder);
 bool finder_knows(const struct file_finder *finder, const char *name);
-/* Corrects the path of each entry that has no file there, and counts those that are left. */
+/* Corrects the path of each entry that has no file there, and counts those that nothing matches. */
 psbc_status finder_mend(const struct file_finder *finder, bool is_for_training,
                         struct image_list *list, size_t *missing);
 void finder_clear(struct file_finder *finder);

@@ -11,9 +11,9 @@
 #include <string.h>
 #include <strings.h>
 
-/* How many levels of folders below the list's are searched: for names with the endings of images,
- * and for IDs, which may be those of an ordinary table. */
-enum { DEPTH_FOR_FILES = 4, DEPTH_FOR_IDS = 2 };
+/* How many levels of folders below the list's are searched. IDs may be those of an ordinary table,
+ * and most likely are if it has features. */
+enum { DEPTH_FOR_FILES = 4, DEPTH_FOR_IDS = 3, DEPTH_FOR_TABLES = 1 };
 
 struct listing {
     struct row_source *table;
@@ -101,7 +101,9 @@ static psbc_status name_columns(struct listing *listing) {
 }
 
 static psbc_status start_finder(struct listing *listing) {
-    const size_t depth = listing->are_ids && !listing->is_certain ? DEPTH_FOR_IDS : DEPTH_FOR_FILES;
+    const size_t depth = !listing->are_ids || listing->is_certain ? DEPTH_FOR_FILES
+                         : listing->labels.spare > 0              ? DEPTH_FOR_TABLES
+                                                                  : DEPTH_FOR_IDS;
     return listing->finder.list ? PSBC_OK
                                 : finder_start(listing->table->name, depth, &listing->finder);
 }
@@ -191,28 +193,37 @@ static psbc_status decide(struct listing *listing, bool *is_list) {
     return PSBC_OK;
 }
 
+/* Whether the rows lead to few files, as a column of categories would to their icons. */
+static psbc_status repeats_files(const struct image_list *list, bool *repeats) {
+    struct dictionary paths = {0};
+    psbc_status status = PSBC_OK;
+    for (size_t i = 0; i < list->count && status == PSBC_OK; i++) {
+        status = dictionary_add(&paths, list->entries[i].path, NULL);
+    }
+    *repeats = 2 * paths.count <= list->count;
+    dictionary_clear(&paths);
+    return status;
+}
+
 /* Looks further for the files that are not where the list puts them. Clears a list of IDs that turn
  * out not to be those of images. */
 static psbc_status find_missing(struct listing *listing) {
     struct image_list *list = listing->list;
     const struct read_request *request = listing->table->request;
-    struct dictionary names = {0};
+    const bool may_be_table = listing->are_ids && !listing->is_certain;
     size_t missing = 0;
-    psbc_status status = PSBC_OK;
-    for (size_t i = 0; i < list->count && status == PSBC_OK; i++) {
+    for (size_t i = 0; i < list->count; i++) {
         missing += !is_file(list->entries[i].path);
-        status =
-            listing->are_ids ? dictionary_add(&names, list->entries[i].cells[0], NULL) : PSBC_OK;
     }
-    const bool are_categories = listing->are_ids && 2 * names.count <= list->count;
-    dictionary_clear(&names);
-    TRY(status);
-    if (missing > 0 && (listing->is_certain || !are_categories)) {
-        TRY(start_finder(listing));
-        TRY(finder_mend(&listing->finder, !request->model, list, &missing));
-    }
-    if (listing->are_ids && !listing->is_certain && 2 * missing > list->count) {
+    TRY(missing ? start_finder(listing) : PSBC_OK);
+    const psbc_status status =
+        missing ? finder_mend(&listing->finder, !request->model, list, &missing) : PSBC_OK;
+    bool repeats = false;
+    TRY(may_be_table ? repeats_files(list, &repeats) : PSBC_OK);
+    if (may_be_table && status != PSBC_NO_MEMORY && (repeats || 2 * missing > list->count)) {
         image_list_clear(list);
+    } else if (status != PSBC_OK) {
+        return status;
     } else if (missing == list->count && !request->streaming) {
         return ROWS_FAIL(listing->table,
                          "found none of the images that it lists, such as %s; they are sought from "
