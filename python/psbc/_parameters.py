@@ -125,12 +125,16 @@ def _option_values(parameters: Parameters, *, for_input: bool) -> dict[str, Any]
 
 
 def input_settings(parameters: Parameters) -> dict[str, Any]:
-    """The input options, and the two of the model that bear on how data is read."""
+    """The input options, and the three others that bear on how data is read."""
     settings = _option_values(parameters, for_input=True)
     # The library judges the values, even those that an array gives it no use for.
     if any(value is not None for value in settings.values()):
         Options(settings)
-    return settings | {"model": parameters.model, "embedding": parameters.embedding}
+    return settings | {
+        "model": parameters.model,
+        "embedding": parameters.embedding,
+        "threads": thread_count(parameters.n_jobs),
+    }
 
 
 def thread_count(n_jobs: Any) -> int:
