@@ -80,10 +80,6 @@ json_t *schema_to_json(const struct schema *schema) {
     if (schema->channel_axis != CHANNELS_UNSTATED) {
         object = json_put(object, "channel_axis", json_string(axis_names[schema->channel_axis]));
     }
-    if (json_is_string(schema->front_end.settings)) {
-        object =
-            json_put(object, schema->front_end.name, json_deep_copy(schema->front_end.settings));
-    }
     const char *key = NULL;
     json_t *setting = NULL;
     json_object_foreach (schema->front_end.settings, key, setting) {

@@ -106,6 +106,8 @@ static void a_damaged_schema_is_refused(void **state) {
         {"\"target_position\":2", "\"target_position\":1"},
         {"\"numeric\"", "\"complex\""},
         {"\"u\",", "\"v\","},
+        {"\"spellings\":{}", "\"spellings\":{\" u\":2}"},
+        {"\"spellings\":{}", "\"spellings\":[]"},
         {"\"shape\":null", "\"shape\":[2,2,1]"},
     };
     psbc_data *data = read_text("x,c,y\n1,u,a\n2,v,b\n", "", NULL);
