@@ -63,7 +63,8 @@ def test_a_glitch_leaves_the_range_of_images(command, run_psbc, tmp_path):
 
 def test_an_offset_that_rounds_a_channel_away_is_named(command):
     X, y = waves(12, 0)
-    X = (X + [[0], [1e9], [0], [0]]).astype(np.float32)
+    X = X.astype(np.float32)
+    X[:, 1] += 1e9
     assert "channel 2 of the series vary too little" in command("train", X, y, *SERIES).stderr
 
 
