@@ -51,6 +51,20 @@ size_t classifier_find_class(const struct classifier *classifier, const char *na
     return SIZE_MAX;
 }
 
+size_t *model_classes(const psbc_model *model, const psbc_data *data) {
+    json_t *places = json_object();
+    for (size_t k = 0; k < psbc_model_class_count(model); k++) {
+        json_object_set_new(places, psbc_model_class(model, k), json_integer((json_int_t)k));
+    }
+    size_t *indices = allocate(psbc_data_class_count(data), sizeof *indices);
+    for (size_t k = 0; k < psbc_data_class_count(data); k++) {
+        const char *name = psbc_data_class(data, k);
+        indices[k] = json_object_get(places, name) ? count_at(places, name) : SIZE_MAX;
+    }
+    json_decref(places);
+    return indices;
+}
+
 size_t classifier_runner_up(const struct classifier *classifier, const double *scores,
                             size_t label) {
     size_t best = label == 0;

@@ -19,6 +19,8 @@ void classifier_close(struct classifier *classifier);
 
 /* SIZE_MAX if the model has no such class. */
 size_t classifier_find_class(const struct classifier *classifier, const char *name);
+/* For each of the data's classes, its index in the model or SIZE_MAX; to free(). */
+size_t *model_classes(const psbc_model *model, const psbc_data *data);
 /* The class other than `label` with the highest of scores[classes]. */
 size_t classifier_runner_up(const struct classifier *classifier, const double *scores,
                             size_t label);

@@ -10,6 +10,9 @@
 #include <unistd.h>
 
 static const char *_Atomic unfinished_file;
+/* Any thread may get a signal, so one thread's mask could not hold it back. */
+static atomic_bool signals_wait;
+static atomic_int waiting_signal;
 
 /* Safe in a signal handler. */
 static void clean_up(void) {
@@ -22,6 +25,10 @@ static void clean_up(void) {
 
 /* Dying of the signal itself ends a blocked read, and lets a calling shell stop its loop. */
 static void on_signal(int number) {
+    waiting_signal = number;
+    if (signals_wait) {
+        return;
+    }
     clean_up();
     sigaction(number, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
     raise(number);
@@ -62,6 +69,13 @@ void failure_install(void) {
     /* The OpenMP runtime calls exit() when it cannot start a thread. */
     atexit(clean_up);
     json_set_alloc_funcs(allocate_for_json, free);
+}
+
+void failure_hold_signals(bool hold) {
+    signals_wait = hold;
+    if (!hold && waiting_signal) {
+        on_signal(waiting_signal);
+    }
 }
 
 void failure_removes(const char *path) {

@@ -3,6 +3,7 @@
 #define PSBC_CLI_FAILURE_H
 
 #include <psbc.h>
+#include <stdbool.h>
 
 #define PRINTF_LIKE(position) __attribute__((format(printf, position, (position) + 1)))
 
@@ -10,6 +11,8 @@ enum exit_status { FAILED = 1, BAD_USAGE = 2 };
 
 /* Makes signals, and allocations that fail inside Jansson, end the program as fail() does. */
 void failure_install(void);
+/* While they are held, signals wait to end the program. Not for anything that may block. */
+void failure_hold_signals(bool hold);
 /* Names the file to remove if the program ends early, or NULL for none. Borrows the text. */
 void failure_removes(const char *path);
 

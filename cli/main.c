@@ -60,6 +60,7 @@ int main(int count, char **words) {
     if (!setlocale(LC_CTYPE, "C.UTF-8")) {
         setlocale(LC_CTYPE, "en_US.UTF-8"); /* macOS has only this */
     }
+    output_reserve_standard_streams();
     failure_install();
     if (count < 2) {
         fail(BAD_USAGE, "give a command, as in 'psbc train data.csv -o model.psbc'; "

@@ -1,5 +1,6 @@
 #include "arguments.h"
 #include "columns.h"
+#include "output/file.h"
 #include "output/table.h"
 #include "output/terminal.h"
 #include "values.h"
@@ -122,9 +123,7 @@ static void explain(const struct invocation *call) {
     const psbc_data *chunk = seek_row(reader, call->operands[1], &row);
     json_t *explanation = explanation_of(call, &classifier, chunk, row);
     if (flag_given(call, "json")) {
-        terminal_clear_progress();
-        json_dumpf(explanation, stdout, JSON_REAL_PRECISION(15));
-        putchar('\n');
+        output_json("-", allocated(json_dumps(explanation, JSON_REAL_PRECISION(15))));
     } else {
         print_explanation(explanation);
     }

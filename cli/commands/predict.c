@@ -3,6 +3,7 @@
 #include "failure.h"
 #include "output/csv.h"
 #include "output/file.h"
+#include "output/operand_notices.h"
 #include "values.h"
 
 #include <math.h>
@@ -14,35 +15,37 @@ struct layout {
     double threshold; /* NaN for the model's own */
 };
 
-static void write_class_names(FILE *stream, const psbc_model *model, const char *prefix,
-                              size_t first) {
+static void write_class_names(const struct output *output, const psbc_model *model,
+                              const char *prefix, size_t first) {
     for (size_t index = first; index < psbc_model_class_count(model); index++) {
         char *name = formatted("%s%s", prefix, psbc_model_class(model, index));
-        fputc(',', stream);
-        csv_text(stream, name);
+        fputc(',', output->stream);
+        csv_text(output, name);
         free(name);
     }
 }
 
-static void write_header(FILE *stream, const psbc_model *model, struct layout layout,
+static void write_header(const struct output *output, const psbc_model *model, struct layout layout,
                          const psbc_data *chunk) {
+    FILE *stream = output->stream;
     fputs("label", stream);
     if (layout.first_score == 1) {
         fputs(",score", stream);
     } else {
-        write_class_names(stream, model, "score_", layout.first_score);
+        write_class_names(output, model, "score_", layout.first_score);
     }
-    write_class_names(stream, model, "p_", layout.first_probability);
+    write_class_names(output, model, "p_", layout.first_probability);
     for (size_t column = 0; chunk && column < psbc_data_carried_count(chunk); column++) {
         fputc(',', stream);
-        csv_text(stream, psbc_data_carried_name(chunk, column));
+        csv_text(output, psbc_data_carried_name(chunk, column));
     }
     fputc('\n', stream);
 }
 
 /* Returns how many rows got a label. */
-static size_t write_chunk(FILE *stream, const struct classifier *classifier, struct layout layout,
-                          const psbc_data *chunk) {
+static size_t write_chunk(const struct output *output, const struct classifier *classifier,
+                          struct layout layout, const psbc_data *chunk) {
+    FILE *stream = output->stream;
     const size_t rows = psbc_data_rows(chunk), classes = layout.classes;
     const size_t row_size = classes * sizeof(double);
     int32_t *labels = allocate(rows, sizeof *labels);
@@ -60,7 +63,7 @@ static size_t write_chunk(FILE *stream, const struct classifier *classifier, str
         if (has_label && decides) {
             labels[row] = (probabilities ? probabilities : scores)[2 * row + 1] >= layout.threshold;
         }
-        csv_text(stream, has_label ? psbc_model_class(classifier->model, (size_t)labels[row]) : "");
+        csv_text(output, has_label ? psbc_model_class(classifier->model, (size_t)labels[row]) : "");
         for (size_t index = layout.first_score; index < classes; index++) {
             fprintf(stream, has_label ? ",%#.9g" : ",", scores[row * classes + index]);
         }
@@ -69,7 +72,7 @@ static size_t write_chunk(FILE *stream, const struct classifier *classifier, str
         }
         for (size_t column = 0; column < psbc_data_carried_count(chunk); column++) {
             fputc(',', stream);
-            csv_text(stream, psbc_data_carried_cell(chunk, row, column));
+            csv_text(output, psbc_data_carried_cell(chunk, row, column));
         }
         fputc('\n', stream);
     }
@@ -134,26 +137,32 @@ static void predict(const struct invocation *call) {
         /* A progress line would be drawn among the rows. */
         psbc_options_on_progress(call->options, NULL, NULL);
     }
+    struct operand_notices notices = {.operand = call->operands[1]};
+    if (*call->more && !flag_given(call, "quiet")) {
+        psbc_options_on_notice(call->options, operand_notices_hold, &notices);
+    }
     psbc_reader *reader = NULL;
     const psbc_data *chunk = open_rows(call, &classifier, call->operands[1], &reader);
     struct output output = output_open(path);
-    write_header(output.stream, classifier.model, layout, chunk);
+    write_header(&output, classifier.model, layout, chunk);
     size_t rows = 0, labelled = 0;
     for (const char *const *more = call->more; chunk;) {
         rows += psbc_data_rows(chunk);
-        labelled += write_chunk(output.stream, &classifier, layout, chunk);
+        labelled += write_chunk(&output, &classifier, layout, chunk);
         output_flush(&output);
         require(psbc_reader_next(reader, &chunk));
         if (!chunk && *more) {
             psbc_reader_free(reader);
-            chunk = open_rows(call, &classifier, *more++, &reader);
+            notices.operand = *more++;
+            chunk = open_rows(call, &classifier, notices.operand, &reader);
         }
     }
+    psbc_reader_free(reader);
+    operand_notices_show(&notices);
     if (rows > 0 && labelled == 0) {
         fail(FAILED, "%s: no image could be read", call->operands[1]);
     }
     output_close(&output);
-    psbc_reader_free(reader);
     classifier_close(&classifier);
 }
 

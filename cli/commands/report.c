@@ -40,7 +40,7 @@ static void report(const struct invocation *call) {
         report_add_curves(content, &classifier, ranked);
     }
     struct output output = output_open(flag_text(call, "output"));
-    report_write_page(output.stream, content);
+    report_write_page(&output, content);
     output_close(&output);
     free(ranked);
     json_decref(content);

@@ -4,12 +4,15 @@
 #include "output/estimate.h"
 #include "output/file.h"
 #include "output/history.h"
+#include "output/model.h"
 #include "output/search.h"
 #include "output/terminal.h"
 #include "values.h"
 
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 static void add_basis(psbc_options *options, const char *path) {
     /* The input flags describe the training data, not this file. */
@@ -57,23 +60,25 @@ static void tell_augmentation(const json_t *description) {
     }
 }
 
-/* The model goes after the rest, so that a failure before it leaves the earlier one. */
+/* The model goes first, so that no failure of the rest can cost it. */
 static void save(const struct invocation *call, const psbc_model *model, double commonest) {
     const char *path = flag_text(call, "output");
+    output_model(path, model);
     json_t *description = describe_model(model);
     char *line =
         formatted("%s: %s model, %zu classes, %zu weights", path, text_at(description, "model"),
                   psbc_model_class_count(model), count_at(description, "weights"));
-    history_write(flag_text(call, "history"), model);
     require(psbc_model_notices(model, call->options));
-    output_model(path, model);
-    search_print_brief(description);
+    if (!leads_to(path, STDOUT_FILENO)) {
+        search_print_brief(description);
+    }
     fflush(stdout);
     if (!flag_given(call, "quiet")) {
         tell_augmentation(description);
         terminal_message("Saved ", line);
         tell_estimate(call, description, commonest);
     }
+    history_write(flag_text(call, "history"), model);
     free(line);
     json_decref(description);
 }
@@ -85,6 +90,8 @@ static void train(const struct invocation *call) {
     if (flag_given(call, "snapshots") && !history) {
         fail(BAD_USAGE, "--snapshots needs --history FILE, since a model file does not keep them");
     }
+    /* A reader of the messages that leaves, as `head` does, must not end the training. */
+    signal(SIGPIPE, SIG_IGN);
     apply_repeated_flags(call);
 
     psbc_model *start = NULL, *model = NULL;
@@ -93,7 +100,7 @@ static void train(const struct invocation *call) {
     }
     psbc_data *data = read_data(call, call->operands[0], start);
     require(psbc_train(data, call->options, start, &model));
-    const double commonest = commonest_class_fraction(data);
+    const double commonest = commonest_class_fraction(model, data);
     psbc_data_free(data);
     psbc_model_free(start);
 

@@ -2,6 +2,7 @@
 #include "arguments.h"
 #include "failure.h"
 #include "output/file.h"
+#include "output/model.h"
 #include "values.h"
 
 #include <stdlib.h>

@@ -1,6 +1,9 @@
 #include "output/csv.h"
 
-#include <stdbool.h>
+#include "failure.h"
+#include "output/terminal.h"
+
+#include <stdlib.h>
 #include <string.h>
 
 static const char *after_sign(const char *text) {
@@ -24,7 +27,7 @@ static bool would_run(const char *text) {
     return *start && strchr("=+-@", *start) && !is_signed_number(start);
 }
 
-void csv_text(FILE *stream, const char *text) {
+static void write_cell(FILE *stream, const char *text) {
     /* Some spreadsheets also split at semicolons and tabs, and trim spaces. */
     const bool quoted =
         *text && (strpbrk(text, ",;\t\"\r\n") || *text == ' ' || text[strlen(text) - 1] == ' ');
@@ -43,4 +46,18 @@ void csv_text(FILE *stream, const char *text) {
     if (quoted) {
         fputc('"', stream);
     }
+}
+
+void csv_text(const struct output *output, const char *text) {
+    if (!output->is_terminal) {
+        write_cell(output->stream, text);
+        return;
+    }
+    char *cell = NULL;
+    size_t size = 0;
+    FILE *memory = allocated(open_memstream(&cell, &size));
+    write_cell(memory, text);
+    fclose(memory);
+    terminal_text(output->stream, allocated(cell));
+    free(cell);
 }

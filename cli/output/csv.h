@@ -1,9 +1,10 @@
 #ifndef PSBC_CLI_OUTPUT_CSV_H
 #define PSBC_CLI_OUTPUT_CSV_H
 
-#include <stdio.h>
+#include "output/file.h"
 
-/* Writes one cell, quoted if need be. Text that a spreadsheet would run gets a leading '. */
-void csv_text(FILE *stream, const char *text);
+/* Writes one cell, quoted if need be. Text that a spreadsheet would run gets a leading ', and
+ * a terminal gets control characters as \xNN. */
+void csv_text(const struct output *output, const char *text);
 
 #endif

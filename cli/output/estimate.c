@@ -1,6 +1,7 @@
 #include "output/estimate.h"
 
 #include "arguments.h"
+#include "classifier.h"
 #include "failure.h"
 #include "output/terminal.h"
 #include "values.h"
@@ -51,14 +52,18 @@ void add_figures(struct table *table, const json_t *evaluation, const json_t *de
     }
 }
 
-double commonest_class_fraction(const psbc_data *data) {
-    size_t *counts = allocate(psbc_data_class_count(data), sizeof *counts), most = 0;
+double commonest_class_fraction(const psbc_model *model, const psbc_data *data) {
+    size_t *indices = model_classes(model, data);
+    size_t *counts = allocate(psbc_model_class_count(model), sizeof *counts), most = 0, rows = 0;
     for (size_t row = 0; row < psbc_data_rows(data); row++) {
-        const size_t count = ++counts[psbc_data_labels(data)[row]];
+        const size_t index = indices[psbc_data_labels(data)[row]];
+        const size_t count = index == SIZE_MAX ? 0 : ++counts[index];
         most = count > most ? count : most;
+        rows += count > 0;
     }
     free(counts);
-    return (double)most / (double)psbc_data_rows(data);
+    free(indices);
+    return (double)most / (double)rows;
 }
 
 /* NaN if it has none. Boosting's later members are scored on reweighted rows. */

@@ -7,8 +7,8 @@
 
 /* A row for each figure that an evaluation has, with its deviation unless those are NULL. */
 void add_figures(struct table *table, const json_t *evaluation, const json_t *deviations);
-/* Of labelled data's rows. */
-double commonest_class_fraction(const psbc_data *data);
+/* Of labelled data's rows, leaving out the classes that the model lacks. */
+double commonest_class_fraction(const psbc_model *model, const psbc_data *data);
 /* Ends `train` with the accuracy on rows that were held out, or says that there is none. */
 void tell_estimate(const struct invocation *call, const json_t *description, double commonest);
 /* If many of an evaluation's rows were trained on, a sentence that says so, to free(); else NULL.

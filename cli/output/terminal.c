@@ -18,42 +18,54 @@ static bool reorders_text(wchar_t character) {
            (character >= 0x2066 && character <= 0x2069);
 }
 
-static size_t write_escaped(FILE *stream, const char *text, size_t length) {
+struct character {
+    size_t bytes;
+    wchar_t code; /* 0 for a byte that is not UTF-8 */
+    int width;    /* negative unless it is harmless */
+};
+
+static struct character character_at(const char *text, const char *end) {
+    wchar_t code = 0;
+    const size_t bytes = mbrtowc(&code, text, (size_t)(end - text), &(mbstate_t){0});
+    return bytes > (size_t)(end - text)
+               ? (struct character){1, 0, -1}
+               : (struct character){bytes, code, reorders_text(code) ? -1 : wcwidth(code)};
+}
+
+size_t terminal_text(FILE *stream, const char *text) {
     size_t width = 0;
-    for (const char *end = text + length; text < end;) {
-        wchar_t character = 0;
-        size_t bytes = mbrtowc(&character, text, (size_t)(end - text), &(mbstate_t){0});
-        const bool valid = bytes <= (size_t)(end - text);
-        if (valid && wcwidth(character) >= 0 && !reorders_text(character)) {
-            width += (size_t)wcwidth(character);
-            if (stream) {
-                fwrite(text, 1, bytes, stream);
-            }
-        } else {
-            bytes = 1;
-            width += strlen("\\xNN");
-            if (stream) {
-                fprintf(stream, "\\x%02x", (unsigned char)*text);
-            }
+    for (const char *end = text + strlen(text); text < end;) {
+        const struct character character = character_at(text, end);
+        const bool harmless = character.width >= 0;
+        if (stream && harmless) {
+            fwrite(text, 1, character.bytes, stream);
+        } else if (stream) {
+            fprintf(stream, "\\x%02x", (unsigned char)*text);
         }
-        text += bytes;
+        width += harmless ? (size_t)character.width : strlen("\\xNN");
+        text += harmless ? character.bytes : 1;
     }
     return width;
 }
 
-size_t terminal_text(FILE *stream, const char *text) {
-    return write_escaped(stream, text, strlen(text));
+void terminal_json(FILE *stream, const char *json, size_t length) {
+    for (const char *end = json + length; json < end;) {
+        const struct character character = character_at(json, end);
+        /* JSON has escaped what is below a space, and no control lies beyond 16 bits. */
+        if (character.width < 0 && character.code > ' ' && character.code <= 0xFFFF) {
+            fprintf(stream, "\\u%04x", (unsigned)character.code);
+        } else {
+            fwrite(json, 1, character.bytes, stream);
+        }
+        json += character.bytes;
+    }
 }
 
 void terminal_message(const char *prefix, const char *text) {
     terminal_clear_progress();
     fputs(prefix, stderr);
-    do {
-        const size_t length = strcspn(text, "\n");
-        write_escaped(stderr, text, length);
-        fputc('\n', stderr);
-        text += length + (text[length] == '\n');
-    } while (*text);
+    terminal_text(stderr, text);
+    fputc('\n', stderr);
 }
 
 void terminal_notice(void *unused, const char *message) {

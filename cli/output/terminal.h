@@ -7,7 +7,9 @@
 /* Writes text with control characters and broken UTF-8 as \xNN, and returns its width in columns.
  * A NULL stream only measures. */
 size_t terminal_text(FILE *stream, const char *text);
-/* Writes lines to standard error, in place of any progress line. */
+/* Writes JSON with such characters as \uNNNN, which means the same. */
+void terminal_json(FILE *stream, const char *json, size_t length);
+/* Writes a line to standard error, in place of any progress line. */
 void terminal_message(const char *prefix, const char *text);
 
 /* Callbacks for psbc_options. Progress is for when standard error is a terminal. */

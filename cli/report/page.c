@@ -7,20 +7,19 @@
 /* assets/page.html with its style and scripts; embed.cmake generates the definition. */
 extern const unsigned char report_template[];
 
-void report_write_page(FILE *stream, const json_t *content) {
+void report_write_page(const struct output *output, const json_t *content) {
     static const char marker[] = "@content@";
     const char *page = (const char *)report_template, *gap = strstr(page, marker);
     char *json = allocated(json_dumps(content, JSON_COMPACT | JSON_REAL_PRECISION(10)));
-    fwrite(page, 1, (size_t)(gap - page), stream);
+    fwrite(page, 1, (size_t)(gap - page), output->stream);
     /* Without a '<', no name can end the script element or open a comment in it. */
-    for (const char *at = json; *at; at++) {
-        if (*at == '<') {
-            fputs("\\u003c", stream);
-        } else {
-            fputc(*at, stream);
-        }
+    for (const char *at = json; *at;) {
+        const size_t length = strcspn(at, "<");
+        output_json_text(output, at, length);
+        fputs(at[length] ? "\\u003c" : "", output->stream);
+        at += length + (at[length] == '<');
     }
-    fputs(gap + strlen(marker), stream);
+    fputs(gap + strlen(marker), output->stream);
     free(json);
 }
 

@@ -3,8 +3,9 @@
 #define PSBC_CLI_REPORT_REPORT_H
 
 #include "columns.h"
+#include "output/file.h"
 
-/* Measuring the effects in a row costs a prediction for each column. */
+/* Measuring the effects in a row can cost a prediction for each column. */
 enum { MAX_MEASURED_COLUMNS = 5000 };
 
 /* Adds "networks": for each committee that fits, its history and its first member's tensors. */
@@ -23,6 +24,6 @@ json_t *report_scales(const struct classifier *classifier, const psbc_data *data
 
 /* Only the file's own name, since the page may be passed on. */
 json_t *report_file_name(const char *path);
-void report_write_page(FILE *stream, const json_t *content);
+void report_write_page(const struct output *output, const json_t *content);
 
 #endif

@@ -80,9 +80,11 @@ void format_message(char *text, size_t capacity, const char *format, va_list arg
     const bool names_options =
         strchr(format, '{') && spell_options(format, spelled, sizeof spelled);
     format_in_c_locale(text, capacity, names_options ? spelled : format, arguments);
-    for (char *at = text; *at; at++) {
-        if ((unsigned char)*at < ' ' || *at == 0x7f) {
-            *at = '?';
-        }
+    char *kept = text;
+    for (const unsigned char *at = (unsigned char *)text; *at; at++) {
+        const bool is_wide_control = at[0] == 0xc2 && at[1] >= 0x80 && at[1] < 0xa0;
+        *kept++ = (char)(*at < ' ' || *at == 0x7f || is_wide_control ? '?' : *at);
+        at += is_wide_control;
     }
+    *kept = '\0';
 }

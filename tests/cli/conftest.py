@@ -7,6 +7,7 @@ import struct
 
 import numpy as np
 import pytest
+from PIL import Image
 
 
 @pytest.fixture(scope="session")
@@ -60,6 +61,22 @@ def images(folder, fashion_mnist):
     path = folder / "few-images-idx3-ubyte"
     path.write_bytes(struct.pack(">IIII", 0x803, *pixels.shape) + pixels.tobytes())
     return path
+
+
+@pytest.fixture(scope="session")
+def photos(run_psbc, tmp_path_factory):
+    """A folder with `photos`, of which one is broken, `list.csv`, and their model `m`."""
+    top, random = tmp_path_factory.mktemp("photos"), np.random.default_rng(0)
+    for label in "ab":
+        (top / "photos" / label).mkdir(parents=True)
+        for number in range(3):
+            pixels = random.integers(0, 256, (8, 8), np.uint8)
+            Image.fromarray(pixels).save(top / f"photos/{label}/{number}.png")
+    (top / "photos/b/broken.png").write_text("no image")
+    lines = [f"{path.relative_to(top)},{path.parent.name}\n" for path in sorted(top.rglob("*.png"))]
+    (top / "list.csv").write_text("file,label\n" + "".join(lines))
+    run_psbc("train", "photos", "-o", "m", "--model", "additive", "--epochs", 1, cwd=top)
+    return top
 
 
 @pytest.fixture(params=["paper", "additive", "mixture"])

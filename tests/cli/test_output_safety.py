@@ -5,7 +5,9 @@ import re
 import resource
 import shutil
 import signal
+import socket
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -74,8 +76,99 @@ def test_standard_output_by_name_is_added_to(run_psbc, trained, table, earlier):
     assert earlier.read_bytes().startswith(EARLIER + b"label\n")
 
 
-def test_two_outputs_are_two_files(run_psbc, table, tmp_path):
-    result = run_psbc("train", table, "-o", "a.csv", "--history", "./a.csv", status=2, cwd=tmp_path)
+@pytest.mark.parametrize("name", ["/dev/fd/{}", "/proc/self/fd/{}", "/proc/{pid}/fd/{}", "link"])
+def test_a_log_is_added_to(run_psbc, trained, table, earlier, tmp_path, name):
+    line = ["predict", trained(table, "additive"), table]
+    with open(earlier, "a") as log:
+        (tmp_path / "link").symlink_to(f"/dev/fd/{log.fileno()}")
+        passed = [] if "pid" in name else [log.fileno()]
+        name = name.format(log.fileno(), pid=os.getpid())
+        run_psbc(*line, "-o", name, pass_fds=passed, cwd=tmp_path)
+    assert snapshot(earlier.parent) == {"earlier": EARLIER + run_psbc(*line).stdout.encode()}
+
+
+@pytest.mark.parametrize("by_own_name", [False, True])
+def test_the_log_of_messages_is_added_to(run_psbc, trained, table, earlier, by_own_name):
+    line = ["predict", trained(table, "additive"), table]
+    with open(earlier, "a") as log:
+        run_psbc(*line, "-o", earlier if by_own_name else "/dev/stderr", stderr=log)
+    assert earlier.read_bytes() == EARLIER + run_psbc(*line).stdout.encode()
+
+
+def test_descriptors_without_a_name(run_psbc, trained, table, tmp_path):
+    line = ["predict", trained(table, "additive"), table]
+    expected = run_psbc(*line).stdout.encode()
+    with tempfile.TemporaryFile(dir=tmp_path, buffering=0) as file:
+        file.write(b"before\n")
+        run_psbc(*line, "-o", f"/dev/fd/{file.fileno()}", pass_fds=[file.fileno()])
+        file.write(b"after")
+        file.seek(0)
+        assert file.read() == b"before\n" + expected + b"after" and os.listdir(tmp_path) == []
+    for reader, writer in (os.pipe(), [end.detach() for end in socket.socketpair()]):
+        run_psbc(*line, "-o", f"/dev/fd/{writer}", pass_fds=[writer])
+        os.close(writer)
+        with open(reader, "rb") as received:
+            assert received.read() == expected
+
+
+def test_a_descriptor_for_reading_is_refused(run_psbc, trained, table, earlier):
+    with open(earlier) as file:
+        line = ["predict", trained(table, "additive"), table, "-o", "/dev/stdin"]
+        assert "Bad file descriptor" in run_psbc(*line, stdin=file, status=1).stderr
+    assert snapshot(earlier.parent) == {"earlier": EARLIER}
+
+
+def test_no_message_goes_into_an_output_for_want_of_standard_error(
+    run_psbc, trained, table, earlier
+):
+    def close_streams():
+        os.close(1)
+        os.close(2)
+
+    line = ["predict", trained(table, "additive"), "-"]
+    rows = "size,noise,colour\n" + "1,0,red\n" * 5000 + "1,0,mauve\n"
+    run_psbc(*line, "-o", earlier, input=rows, preexec_fn=close_streams)
+    assert earlier.read_text() == run_psbc(*line, input=rows).stdout
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "train photos -o photos/a/0.png",
+        "train list.csv -o new --history hard.csv",
+        "predict m photos -o symbolic",
+        "predict m list.csv -o photos/b/broken.png",
+        "predict m photos/a photos/b -o photos/b/1.png",
+        "predict m photos -o elsewhere.png",
+        "report m list.csv -o photos/b/1.png",
+        "eval m photos",
+        "explain m list.csv",
+        "cv photos",
+    ],
+)
+def test_output_never_overwrites_an_image(run_psbc, photos, tmp_path, line):
+    shutil.copytree(photos, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "symbolic").symlink_to("photos/a/1.png")
+    (tmp_path / "hard.csv").hardlink_to(tmp_path / "photos/a/1.png")
+    (tmp_path / "photos/b/2.png").rename(tmp_path / "elsewhere.png")
+    (tmp_path / "photos/b/2.png").symlink_to("../../elsewhere.png")
+
+    def contents():
+        return {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
+
+    before = contents()
+    with open(os.devnull if " -o " in line else tmp_path / "photos/b/0.png", "a") as end:
+        result = run_psbc(*line.split(), status=2, cwd=tmp_path, stdout=end)
+    assert "would overwrite the input photos/" in result.stderr
+    assert contents() == before
+
+
+@pytest.mark.parametrize("history", ["./a.csv", "hard.csv"])
+def test_two_outputs_are_two_files(run_psbc, table, tmp_path, history):
+    if history == "hard.csv":
+        (tmp_path / "a.csv").touch()
+        (tmp_path / history).hardlink_to(tmp_path / "a.csv")
+    result = run_psbc("train", table, "-o", "a.csv", "--history", history, status=2, cwd=tmp_path)
     assert "are one file" in result.stderr
 
 
@@ -101,7 +194,9 @@ def test_a_full_disk(run_psbc, trained, table, earlier, command):
         resource.setrlimit(resource.RLIMIT_FSIZE, (200, 200))
 
     first = ["--model", "additive"] if command == "train" else [trained(table, "additive")]
-    result = run_psbc(command, *first, table, "-o", earlier, status=1, preexec_fn=leave_little_room)
+    places = {"cwd": earlier.parent, "env": {"HOME": str(earlier.parent)}}
+    line = [command, *first, table, "-o", earlier]
+    result = run_psbc(*line, status=1, preexec_fn=leave_little_room, **places)
     assert f"cannot write {earlier}" in result.stderr
     assert snapshot(earlier.parent) == {"earlier": EARLIER}
 
@@ -166,8 +261,9 @@ def test_a_failed_allocation(psbc_binary, run_psbc, failing_malloc, table, earli
         result = subprocess.run([psbc_binary, *line], env=env, capture_output=True, text=True)
         assert result.returncode in (0, 1), (doomed, result.stderr)
         assert result.returncode == 0 or "memory" in result.stderr.lower(), doomed
-        expected = EARLIER if result.returncode else whole
-        assert snapshot(earlier.parent) == {"earlier": expected}, doomed
+        # A failure may also come after the model is saved.
+        expected = [whole, EARLIER] if result.returncode else [whole]
+        assert snapshot(earlier.parent) in [{"earlier": one} for one in expected], doomed
         refusals += result.returncode
     assert refusals > 50
 

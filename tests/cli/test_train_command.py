@@ -171,3 +171,10 @@ def test_series_shows_no_settings_of_steps(run_psbc, inspect, repository, tmp_pa
     assert not re.search(r"batch|optimi[sz]er|\blr\b|epoch|dt_u", told + shown)
     assert "with each row left out in turn" in told
     assert {"batch_size", "optimizer", "lr"} <= set(inspect(model)["settings"])
+
+
+def test_a_class_of_no_weight_is_not_the_commonest(run_psbc, write_csv, tmp_path):
+    rows = [[n * 37 % 401, int(n < 100), "c" if n >= 100 else "ab"[n % 4 == 0]] for n in range(400)]
+    data = write_csv(tmp_path / "d.csv", ["x", "w", "y"], rows)
+    said = run_psbc("train", data, "--weight-column", "w", "-o", tmp_path / "m").stderr
+    assert "commonest class has 75.0%" in said

@@ -1,4 +1,5 @@
-/* A file that is replaced whole or not at all: it is written beside its destination and renamed. */
+/* A file that is replaced whole or not at all: it is written beside its destination and renamed.
+ * Where renaming cannot work, the finished file is copied over the earlier one. */
 #include "io/stream/output.h"
 
 #include "base/error.h"
@@ -7,6 +8,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <limits.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -21,9 +23,11 @@ enum { MAX_LINKS = 40 };
 
 struct psbc_output {
     int descriptor;
-    bool overwrites;     /* a renamed file could not stand in for the earlier one */
+    bool overwrites; /* a renamed file could not stand in for the earlier one */
+    bool is_committed;
     char name[PATH_MAX]; /* as the caller gave it, for messages */
-    /* Both are empty for a device or a pipe, which is written to and not replaced. */
+    /* Both are empty for a device, a pipe or a descriptor, which is written to and not replaced.
+     * Only the second is, where no folder would take a temporary file. */
     char destination[PATH_MAX], temporary[PATH_MAX];
 };
 
@@ -46,22 +50,11 @@ static bool join(char path[PATH_MAX], const char *folder, int length, const char
            memcpy(path, joined, strlen(joined) + 1);
 }
 
-/* The absolute path with links followed, even to a file that does not exist yet. */
-static bool find_destination(const char *given, char path[PATH_MAX]) {
-    bool found = join(path, "", 0, given);
-    for (size_t links = 0; found; links++) {
-        char target[PATH_MAX] = "";
-        if (readlink(path, target, sizeof target - 1) <= 0) {
-            break;
-        }
-        found = join(path, path, *target == '/' ? 0 : folder_length(path), target);
-        errno = found ? ELOOP : errno;
-        found = found && links < MAX_LINKS;
-    }
+static bool resolve_folder(char path[PATH_MAX]) {
     char folder[PATH_MAX];
     char absolute[PATH_MAX];
     const char *name = path + folder_length(path);
-    if (!found || !join(folder, path, folder_length(path), ".") || !realpath(folder, absolute) ||
+    if (!join(folder, path, folder_length(path), ".") || !realpath(folder, absolute) ||
         !join(folder, absolute, PATH_MAX, absolute[1] ? "/" : "")) {
         return false;
     }
@@ -69,18 +62,65 @@ static bool find_destination(const char *given, char path[PATH_MAX]) {
     return *name && join(path, folder, PATH_MAX, name);
 }
 
-static bool create_temporary(psbc_output *output, mode_t permissions) {
+static bool names_descriptor(const char *absolute) {
+    return fnmatch("/dev/fd/*", absolute, 0) == 0 || fnmatch("/proc/*/fd/*", absolute, 0) == 0;
+}
+
+/* The absolute path with links followed, even to a file that does not exist yet. A descriptor's is
+ * not followed, since the file behind it may have no name, or be a log that is added to. */
+static bool find_destination(const char *given, char path[PATH_MAX]) {
+    bool found = join(path, "", 0, given);
+    for (size_t links = 0; found && links < MAX_LINKS; links++) {
+        char target[PATH_MAX] = "";
+        found = resolve_folder(path);
+        if (!found || names_descriptor(path) || readlink(path, target, sizeof target - 1) <= 0) {
+            return found;
+        }
+        found = join(path, path, *target == '/' ? 0 : folder_length(path), target);
+    }
+    errno = found ? ELOOP : errno;
+    return false;
+}
+
+/* A copy keeps the descriptor's place in its file. Another process's can only be added to. */
+static int open_descriptor(const char *path, const struct stat *named) {
+    const int number = (int)strtol(path + folder_length(path), NULL, 10);
+    struct stat own;
+    if (fstat(number, &own) != 0 || own.st_dev != named->st_dev || own.st_ino != named->st_ino) {
+        return open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
+    }
+    const bool is_writable = (fcntl(number, F_GETFL) & O_ACCMODE) != O_RDONLY;
+    errno = EBADF;
+    return is_writable ? fcntl(number, F_DUPFD_CLOEXEC, 0) : -1;
+}
+
+/* In the first `length` bytes of `folder`. */
+static bool create_temporary(psbc_output *output, const char *folder, int length,
+                             mode_t permissions) {
     static atomic_uint serial;
     char path[PATH_MAX];
     do {
         char name[64];
-        (void)snprintf(name, sizeof name, ".psbc-%ld-%u.tmp", (long)getpid(), serial++);
-        if (!join(path, output->destination, folder_length(output->destination), name)) {
+        (void)snprintf(name, sizeof name, "/.psbc-%ld-%u.tmp", (long)getpid(), serial++);
+        if (!join(path, folder, length, name)) {
             return false;
         }
         output->descriptor = open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, permissions);
     } while (output->descriptor < 0 && errno == EEXIST);
     return output->descriptor >= 0 && join(output->temporary, "", 0, path);
+}
+
+/* For a file that can be written in a folder that cannot. */
+static bool start_elsewhere(psbc_output *output) {
+    const char *const folders[] = {getenv("TMPDIR"), "/tmp"};
+    output->overwrites = true;
+    for (size_t i = 0; i < COUNT_OF(folders); i++) {
+        if (folders[i] && *folders[i] && create_temporary(output, folders[i], PATH_MAX, 0600)) {
+            return true;
+        }
+    }
+    output->descriptor = open(output->destination, O_WRONLY | O_CLOEXEC);
+    return output->descriptor >= 0;
 }
 
 static void imitate(psbc_output *output, const struct stat *earlier) {
@@ -96,23 +136,38 @@ static void imitate(psbc_output *output, const struct stat *earlier) {
     }
 }
 
-static bool start(psbc_output *output, const char *path) {
-    struct stat earlier;
-    const bool exists = stat(path, &earlier) == 0;
-    if (exists && !S_ISREG(earlier.st_mode)) {
-        output->descriptor = open(path, O_WRONLY | O_CLOEXEC);
-        return output->descriptor >= 0;
-    }
+static bool start_file(psbc_output *output, const struct stat *earlier) {
+    const char *path = output->destination;
     /* Renaming needs only the folder's permission, so the file's own is checked here. */
-    if ((exists && faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) ||
-        !find_destination(path, output->destination) ||
-        !create_temporary(output, exists ? 0600 : 0666)) {
+    if (earlier && faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) {
         return false;
     }
-    if (exists) {
-        imitate(output, &earlier);
+    if (!create_temporary(output, path, folder_length(path) - 1, earlier ? 0600 : 0666)) {
+        return earlier && start_elsewhere(output);
+    }
+    if (earlier) {
+        imitate(output, earlier);
     }
     return true;
+}
+
+static bool start(psbc_output *output, const char *path) {
+    struct stat earlier;
+    char destination[PATH_MAX];
+    const bool exists = stat(path, &earlier) == 0;
+    if (!exists && errno != ENOENT) {
+        return false;
+    }
+    const bool found = find_destination(path, destination);
+    if (found && names_descriptor(destination)) {
+        errno = EBADF;
+        output->descriptor = exists ? open_descriptor(destination, &earlier) : -1;
+    } else if (exists && !S_ISREG(earlier.st_mode)) {
+        output->descriptor = open(path, O_WRONLY | O_NOCTTY | O_CLOEXEC);
+    } else if (found && join(output->destination, "", 0, destination)) {
+        return start_file(output, exists ? &earlier : NULL);
+    }
+    return output->descriptor >= 0;
 }
 
 psbc_status psbc_output_open(const char *path, psbc_output **output) {
@@ -187,9 +242,11 @@ static bool overwrite(const psbc_output *output) {
     (void)sigfillset(&all);
     (void)pthread_sigmask(SIG_BLOCK, &all, &before);
     const int earlier = open(output->destination, O_WRONLY | O_CLOEXEC);
-    const bool done =
-        earlier >= 0 && copy_over(output->descriptor, earlier) && unlink(output->temporary) == 0;
+    const bool done = earlier >= 0 && copy_over(output->descriptor, earlier);
     const int cause = errno;
+    if (done) {
+        (void)unlink(output->temporary);
+    }
     if (earlier >= 0) {
         (void)close(earlier);
     }
@@ -210,15 +267,31 @@ static void sync_folder(const char *path) {
     }
 }
 
-psbc_status psbc_output_commit(psbc_output *output) {
+static bool put_in_place(const psbc_output *output) {
     if (!*output->temporary) {
+        return ftruncate(output->descriptor, lseek(output->descriptor, 0, SEEK_CUR)) == 0 &&
+               fsync(output->descriptor) == 0;
+    }
+    if (fsync(output->descriptor) != 0) {
+        return false;
+    }
+    if (output->overwrites) {
+        return overwrite(output);
+    }
+    /* These come of a mount point, and of another's file in a sticky folder. */
+    return rename(output->temporary, output->destination) == 0 ||
+           ((errno == EBUSY || errno == EXDEV || errno == EPERM || errno == EACCES) &&
+            overwrite(output));
+}
+
+psbc_status psbc_output_commit(psbc_output *output) {
+    if (!*output->destination || output->is_committed) {
         return PSBC_OK;
     }
-    if (fsync(output->descriptor) != 0 ||
-        !(output->overwrites ? overwrite(output)
-                             : rename(output->temporary, output->destination) == 0)) {
+    if (!put_in_place(output)) {
         return cannot_write(output);
     }
+    output->is_committed = true;
     *output->temporary = '\0';
     sync_folder(output->destination);
     return PSBC_OK;
