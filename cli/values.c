@@ -28,6 +28,12 @@ json_t *describe_data(const psbc_data *data) {
     return value_parse(json);
 }
 
+json_t *evaluation_parse(const char *json) {
+    /* It is the last key, and within a name the quotes would be escaped. */
+    const char *matrix = strstr(json, ",\"confusion\":");
+    return value_parse(formatted("%.*s}", (int)(matrix - json), json));
+}
+
 json_t *model_history(const psbc_model *model) {
     char *json = NULL;
     require(psbc_model_history(model, &json));

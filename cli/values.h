@@ -10,6 +10,8 @@
 json_t *value_parse(char *json);
 json_t *describe_model(const psbc_model *model);
 json_t *describe_data(const psbc_data *data);
+/* Parses an evaluation but for `confusion`, which can have millions of cells. Keeps the text. */
+json_t *evaluation_parse(const char *json);
 json_t *model_history(const psbc_model *model);
 
 /* Whether a description is of the type "table", "image" or "series". */

@@ -35,8 +35,12 @@ static void print_classes(const json_t *result) {
     table_print(&table);
 }
 
+static json_int_t item_of(const json_t *list, size_t index) {
+    return json_integer_value(json_array_get(list, index));
+}
+
 static void print_confusion(const json_t *result) {
-    const json_t *classes = json_object_get(result, "classes"), *counts = NULL, *cell = NULL;
+    const json_t *classes = json_object_get(result, "classes"), *cell = NULL;
     if (json_array_size(classes) > MAX_MATRIX_CLASSES) {
         puts("\nThe confusion matrix is too wide to show; --json has it.");
         return;
@@ -47,11 +51,15 @@ static void print_confusion(const json_t *result) {
     json_array_foreach (classes, column, cell) {
         table_value(&table, cell);
     }
-    json_array_foreach (json_object_get(result, "confusion"), row, counts) {
+    json_int_t counts[MAX_MATRIX_CLASSES][MAX_MATRIX_CLASSES] = {{0}};
+    json_array_foreach (json_object_get(result, "confusion_cells"), row, cell) {
+        counts[item_of(cell, 0)][item_of(cell, 1)] = item_of(cell, 2);
+    }
+    json_array_foreach (classes, row, cell) {
         table_row(&table);
-        table_value(&table, json_array_get(classes, row));
-        json_array_foreach (counts, column, cell) {
-            table_value(&table, cell);
+        table_value(&table, cell);
+        for (column = 0; column < json_array_size(classes); column++) {
+            table_cell(&table, "%" JSON_INTEGER_FORMAT, counts[row][column]);
         }
     }
     puts("\nConfusion matrix (true class down, predicted class across):");
@@ -67,7 +75,7 @@ static void evaluate(const struct invocation *call) {
     }
     char *json = NULL;
     require(psbc_evaluate(classifier.predictor, data, &json));
-    json_t *result = allocated(json_loads(json, 0, NULL));
+    json_t *result = evaluation_parse(json);
     char *warning = training_rows_warning(result);
     if (warning && !flag_given(call, "quiet")) {
         terminal_notice(NULL, warning);

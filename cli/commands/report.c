@@ -12,7 +12,8 @@ static void add_evaluation(json_t *content, const struct classifier *classifier,
     if (psbc_data_labels(data)) {
         char *json = NULL;
         require(psbc_evaluate(classifier->predictor, data, &json));
-        json_t *evaluation = value_parse(json);
+        json_t *evaluation = evaluation_parse(json);
+        psbc_free(json);
         char *warning = training_rows_warning(evaluation);
         if (warning) {
             json_object_set_new(content, "warning", json_string(warning));

@@ -8,7 +8,13 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MAX_SAMPLES = 10, MAX_MISTAKES = 12, MISTAKES_SAMPLED = 2, DRIVERS = 4 };
+enum {
+    MAX_SAMPLES = 10,
+    MAX_MISTAKES = 12,
+    MISTAKES_SAMPLED = 2,
+    DRIVERS = 4,
+    CHUNK_VALUES = 1 << 20
+};
 
 struct verdict {
     size_t row, label;
@@ -22,32 +28,50 @@ static bool is_mistake(const struct verdict *verdict) {
     return verdict->truth != SIZE_MAX && verdict->truth != verdict->label;
 }
 
-static struct verdict *verdicts_of(const struct classifier *classifier, const psbc_data *data) {
-    const size_t rows = psbc_data_rows(data), classes = classifier->classes;
-    const int32_t *truths = psbc_data_labels(data);
-    int32_t *labels = allocate(rows, sizeof *labels);
-    double *scores = allocate(rows, classes * sizeof *scores);
-    double *probabilities =
-        classifier->has_probabilities ? allocate(rows, classes * sizeof *probabilities) : NULL;
-    require(psbc_predict(classifier->predictor, data, labels, scores, probabilities));
-
-    struct verdict *verdicts = allocate(rows, sizeof *verdicts);
-    for (size_t row = 0; row < rows; row++) {
-        const double *own = scores + row * classes;
-        struct verdict verdict = {.row = row, .label = (size_t)labels[row], .truth = SIZE_MAX};
-        if (truths) {
-            verdict.truth =
-                classifier_find_class(classifier, psbc_data_class(data, (size_t)truths[row]));
-        }
-        verdict.rival = is_mistake(&verdict) ? verdict.truth
-                                             : classifier_runner_up(classifier, own, verdict.label);
-        verdict.probability = probabilities ? probabilities[row * classes + verdict.label] : NAN;
-        verdict.lead = own[verdict.label] - own[verdict.rival];
-        verdicts[row] = verdict;
+/* Fills the verdicts on `count` rows, which have their `row` and `truth`. */
+static void judge(const struct classifier *classifier, const psbc_data *data,
+                  struct verdict *verdicts, size_t count) {
+    const size_t classes = classifier->classes, features = classifier->features;
+    const psbc_sparse_row *sparse = psbc_data_sparse_rows(data);
+    float *dense = allocate(sparse ? 0 : count, features * sizeof *dense);
+    for (size_t i = 0; !sparse && i < count; i++) {
+        require(psbc_data_row(data, verdicts[i].row, dense + i * features));
     }
-    free(probabilities);
+    int32_t *labels = allocate(count, sizeof *labels);
+    double *scores = allocate(2 * count, classes * sizeof *scores);
+    double *probabilities = classifier->has_probabilities ? scores + count * classes : NULL;
+    require(psbc_predict_rows(
+        classifier->predictor, sparse ? (const void *)(sparse + verdicts->row) : dense,
+        sparse ? PSBC_SPARSE : PSBC_FLOAT32, count, labels, scores, probabilities));
+    for (size_t i = 0; i < count; i++) {
+        const double *own = scores + i * classes;
+        struct verdict *verdict = &verdicts[i];
+        const size_t label = verdict->label = (size_t)labels[i];
+        verdict->rival =
+            is_mistake(verdict) ? verdict->truth : classifier_runner_up(classifier, own, label);
+        verdict->probability = probabilities ? probabilities[i * classes + label] : NAN;
+        verdict->lead = own[label] - own[verdict->rival];
+    }
     free(scores);
     free(labels);
+    free(dense);
+}
+
+static struct verdict *verdicts_of(const struct classifier *classifier, const psbc_data *data) {
+    const size_t rows = psbc_data_rows(data);
+    const int32_t *truths = psbc_data_labels(data);
+    size_t *indices = model_classes(classifier->model, data);
+    struct verdict *verdicts = allocate(rows, sizeof *verdicts);
+    for (size_t row = 0; row < rows; row++) {
+        verdicts[row] =
+            (struct verdict){.row = row, .truth = truths ? indices[truths[row]] : SIZE_MAX};
+    }
+    const size_t width = psbc_data_sparse_rows(data) ? 0 : classifier->features;
+    const size_t chunk = 1 + CHUNK_VALUES / (width + classifier->classes);
+    for (size_t first = 0; first < rows; first += chunk) {
+        judge(classifier, data, verdicts + first, rows - first < chunk ? rows - first : chunk);
+    }
+    free(indices);
     return verdicts;
 }
 

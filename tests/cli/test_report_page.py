@@ -179,3 +179,14 @@ def test_names_stay_text(report, trained, write_csv, kind, tmp_path):
     text = page.text_content("main")
     for name in [*classes, column, category, data.name]:
         assert name in text
+
+
+def test_many_classes_show_their_commonest_confusions(report, run_psbc, write_csv, tmp_path):
+    rows = [[n % 5 + n / 999, f"c{n % 50}"] for n in range(400)]
+    data = write_csv(tmp_path / "d.csv", ["x", "y"], rows)
+    run_psbc("train", data, "-o", tmp_path / "m", "--epochs", 1, "--effort", "low")
+    result = json.loads(run_psbc("eval", tmp_path / "m", data, "--json").stdout)
+    cells = report(tmp_path / "m", data).locator(".confusions td").all_text_contents()
+    wrong = np.array(result["confusion"]) * (1 - np.eye(50, dtype=int))
+    assert [int(count) for count in cells[2::3]] == sorted(wrong.flat, reverse=True)[:20]
+    assert wrong[tuple(map(result["classes"].index, cells[:2]))] == wrong.max()

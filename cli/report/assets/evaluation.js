@@ -1,20 +1,27 @@
 // How the model does on labelled data.
 'use strict';
 
-const MAX_TABULATED_CLASSES = 40;
+const MAX_TABULATED_CLASSES = 40, MAX_LISTED_CONFUSIONS = 20;
 
-function confusionMatrix({classes, confusion}) {
+function commonestConfusions({classes, confusion_cells: cells}) {
+  const mistakes = cells.filter(([y, x]) => y !== x).sort((a, b) => b[2] - a[2]);
+  const line = ([y, x, rows]) =>
+      html('tr', {}, nameCell('td', classes[y]), nameCell('td', classes[x]), html('td', {}, rows));
+  return html(
+      'table', {class: 'lined confusions'},
+      html('tr', {}, nameCell('th', 'class'), nameCell('th', 'predicted'), html('th', {}, 'rows')),
+      mistakes.slice(0, MAX_LISTED_CONFUSIONS).map(line));
+}
+
+function confusionMatrix({classes, confusion_cells: cells}) {
+  const confusion = classes.map(() => classes.map(() => 0));
+  cells.forEach(([y, x, rows]) => confusion[y][x] = rows);
   const totals = confusion.map(counts => counts.reduce((sum, count) => sum + count, 0));
   const right = colourScale(BLUES, 0, 1), wrong = colourScale(DIVERGING, -1, 1);
   // The root brings out mistakes that are a small share of their class.
   const strength = (y, x) => Math.sqrt(confusion[y][x] / (totals[y] || 1));
   const scaleOf = (y, x) => y === x ? right : wrong;
   const describe = (y, x) => `${classes[y]} predicted as ${classes[x]}: ${confusion[y][x]}`;
-  if (classes.length > MAX_TABULATED_CLASSES) {
-    return paint(
-        classes.length, classes.length, 560, 560, (y, x) => scaleOf(y, x).colour(strength(y, x)),
-        describe);
-  }
   const cell = (y, x) => {
     const ink = strength(y, x) > 0.7 ? '#fff' : confusion[y][x] ? 'inherit' : '#aab2bd';
     const style = `background:${scaleOf(y, x).css(strength(y, x))};color:${ink}`;
@@ -72,6 +79,11 @@ function calibrationFigure({calibration_curve: bins}) {
 
 function evaluationSection({evaluation}) {
   const scroll = table => html('div', {class: 'scroll'}, table);
+  const confusionFigure = () => evaluation.classes.length > MAX_TABULATED_CLASSES ?
+      figure('The commonest confusions', scroll(commonestConfusions(evaluation))) :
+      figure(
+          'Confusion matrix: true class down, predicted class across',
+          scroll(confusionMatrix(evaluation)));
   return evaluation &&
       section(
              'evaluation', 'Results',
@@ -80,10 +92,7 @@ function evaluationSection({evaluation}) {
                  `${content.data_title} are classified correctly. The balanced accuracy is ` +
                  `${percent(evaluation.balanced_accuracy)}, and the commonest class has ` +
                  `${percent(evaluation.commonest_class_fraction)} of the rows.`),
-             row(figure(
-                     'Confusion matrix: true class down, predicted class across',
-                     scroll(confusionMatrix(evaluation))),
-                 figure('By class', scroll(classTable(evaluation.per_class)))),
+             row(confusionFigure(), figure('By class', scroll(classTable(evaluation.per_class)))),
              row(rocFigure(evaluation), calibrationFigure(evaluation)));
 }
 

@@ -1,5 +1,5 @@
 /* psbc_evaluate(). */
-#include "base/json.h"
+#include "learn/assess/confusion.h"
 #include "learn/assess/tally.h"
 #include "learn/threads/jobs.h"
 #include "model/loss.h"
@@ -112,5 +112,5 @@ psbc_status psbc_evaluate(psbc_predictor *predictor, const psbc_data *data, char
         json_decref(figures);
         return status;
     }
-    return json_to_text(figures, json);
+    return confusion_to_text(figures, json);
 }

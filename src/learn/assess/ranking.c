@@ -14,40 +14,58 @@ static int highest_first(const void *first, const void *second) {
     return (a < b) - (a > b);
 }
 
-static void add_point(json_t **curve, double false_rate, double true_rate) {
-    if (curve) {
-        *curve = json_push(*curve, json_pack("[ff]", false_rate, true_rate));
+void ranking_sort(struct class_rows own) {
+    qsort(own.rows, own.count, sizeof *own.rows, highest_first);
+}
+
+void ranking_add_other(struct class_rows own, double score) {
+    size_t first = 0; /* becomes the first row that is not above the score */
+    for (size_t end = own.count; first < end;) {
+        const size_t middle = (first + end) / 2;
+        if (own.rows[middle].score > score) {
+            first = middle + 1;
+        } else {
+            end = middle;
+        }
+    }
+    if (first < own.count) {
+        own.rows[first].tied += own.rows[first].score == score;
+        own.rows[first].above += own.rows[first].score != score;
     }
 }
 
-struct ranking rank_rows(struct ranked_row *rows, size_t count, json_t **curve) {
-    double positives = 0;
-    for (size_t i = 0; i < count; i++) {
-        positives += rows[i].positive;
+/* `drawn` is the sum of the two rates at the latest point. */
+static void add_point(json_t **curve, double false_rate, double true_rate, double *drawn) {
+    const double sum = false_rate + true_rate;
+    if (curve && (sum >= *drawn + CURVE_STEP || (sum == 2 && *drawn < 2))) {
+        *curve = json_push(*curve, json_pack("[ff]", false_rate, true_rate));
+        *drawn = sum;
     }
-    const double negatives = (double)count - positives;
-    if (positives == 0 || negatives == 0) {
+}
+
+struct ranking ranking_finish(struct class_rows own, size_t others, json_t **curve) {
+    if (own.count == 0 || others == 0) {
         return (struct ranking){NAN, NAN};
     }
-    qsort(rows, count, sizeof *rows, highest_first);
-    add_point(curve, 0, 0);
+    const double positives = (double)own.count;
+    const double negatives = (double)others;
     struct ranking sums = {0};
-    double hits = 0;
-    double drawn = 0; /* the sum of the two rates at the latest point */
-    for (size_t first = 0, end = 0; first < count; first = end) {
-        double found = 0;
-        for (; end < count && rows[end].score == rows[first].score; end++) {
-            found += rows[end].positive;
+    double passed = 0; /* of the others */
+    double drawn = -1;
+    add_point(curve, 0, 0, &drawn);
+    for (size_t first = 0, end = 0; first < own.count; first = end) {
+        const struct ranked_row row = own.rows[first];
+        while (++end < own.count && own.rows[end].score == row.score) {
         }
-        sums.roc_auc += ((double)(end - first) - found) * (hits + found / 2);
-        hits += found;
-        sums.average_precision += found * hits / (double)end;
-        const double false_rate = ((double)end - hits) / negatives;
-        if (end == count || false_rate + hits / positives >= drawn + CURVE_STEP) {
-            add_point(curve, false_rate, hits / positives);
-            drawn = false_rate + hits / positives;
-        }
+        const double found = (double)(end - first);
+        passed += row.above;
+        add_point(curve, passed / negatives, (double)first / positives, &drawn);
+        sums.roc_auc += found * (negatives - passed - row.tied / 2.0);
+        passed += row.tied;
+        add_point(curve, passed / negatives, (double)end / positives, &drawn);
+        sums.average_precision += found * (double)end / ((double)end + passed);
     }
+    add_point(curve, 1, 1, &drawn);
     return (struct ranking){sums.roc_auc / positives / negatives,
                             sums.average_precision / positives};
 }

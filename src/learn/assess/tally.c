@@ -1,6 +1,7 @@
 #include "learn/assess/tally.h"
 
 #include "base/json.h"
+#include "learn/assess/confusion.h"
 #include "learn/assess/ranking.h"
 
 #include <math.h>
@@ -9,15 +10,20 @@
 enum {
     CHUNK_ROWS = 2048,
     CHUNK_BYTES = 1 << 24,
+    CHUNK_SCORES = 1 << 19,
     CONFIDENCE_BINS = 15,
-    MAX_CONFUSION_CLASSES = 4096,
-    MAX_RANKED_SCORES = 1 << 24,
+    MAX_KEPT_SCORES = 1 << 22, /* with more, the rows are predicted a second time */
     MAX_CURVES = 10
 };
 
 struct confidence_bin {
     size_t rows, correct;
     double confidence;
+};
+
+struct class_tally {
+    size_t present, predicted, hits;
+    struct class_rows own;
 };
 
 struct tally {
@@ -27,26 +33,27 @@ struct tally {
     char *gathered;
     int32_t *predicted;
     double *scores, *probabilities; /* of a chunk; the second is NULL if the kind has none */
-    size_t *confusion;              /* [true class][predicted class] */
+    struct class_tally *classes;
+    struct outcome *outcomes;  /* [rows] */
+    struct ranked_row *ranked; /* [rows], class by class */
     double log_loss;
     struct confidence_bin bins[CONFIDENCE_BINS];
-    double *kept_scores; /* [classes][rows], or NULL if they are too many */
-    struct ranked_row *ranked;
+    bool keeps_ranks;
+    double *ranks; /* [rows][classes] if they are kept, and otherwise one row's */
 };
 
 static void take_arrays(struct tally *t, struct arena *arena) {
     const psbc_model *model = t->predictor->model;
     const struct truth *truth = t->truth;
-    t->confusion = TAKE(arena, size_t, truth->classes * truth->classes);
+    t->classes = TAKE(arena, struct class_tally, truth->classes);
+    t->outcomes = TAKE(arena, struct outcome, truth->subset.count);
+    t->ranked = TAKE(arena, struct ranked_row, truth->subset.count);
+    t->ranks = TAKE(arena, double, (t->keeps_ranks ? truth->subset.count : 1) * truth->classes);
     t->gathered = TAKE(arena, char, truth->subset.rows ? t->chunk * t->row_bytes : 0);
     t->predicted = TAKE(arena, int32_t, t->chunk);
     t->scores = TAKE(arena, double, t->chunk * model->class_count);
     if (model->kind->has_probabilities) {
         t->probabilities = TAKE(arena, double, t->chunk * model->class_count);
-    }
-    if (truth->subset.count * truth->classes <= MAX_RANKED_SCORES) {
-        t->kept_scores = TAKE(arena, double, truth->subset.count * truth->classes);
-        t->ranked = TAKE(arena, struct ranked_row, truth->subset.count);
     }
 }
 
@@ -58,24 +65,32 @@ static size_t class_in(const struct truth *truth, size_t of_model) {
     return truth->class_of ? truth->class_of[of_model] : of_model;
 }
 
-/* Row `index` of the subset, which is row `i` of the chunk. */
+/* What row `index` of the subset, which is row `i` of the chunk, is ranked by in each class. That
+ * is 0 in a class that the model lacks. */
+static const double *ranks_of(struct tally *t, size_t index, size_t i) {
+    const size_t known = t->predictor->model->class_count;
+    /* With two classes the scores rank as the probabilities do, and do not round to 1. */
+    const double *own = (t->probabilities && known > 2 ? t->probabilities : t->scores) + i * known;
+    double *ranks = t->ranks + (t->keeps_ranks ? index * t->truth->classes : 0);
+    for (size_t k = 0; k < known; k++) {
+        ranks[class_in(t->truth, k)] = own[k];
+    }
+    return ranks;
+}
+
 static void count_row(struct tally *t, size_t index, size_t i) {
     const struct truth *truth = t->truth;
     const size_t known = t->predictor->model->class_count;
     const size_t label = label_at(truth, index);
     const size_t guess = class_in(truth, (size_t)t->predicted[i]);
-    t->confusion[label * truth->classes + guess]++;
-    /* With two classes the scores rank as the probabilities do, and do not round to 1. */
-    const double *ranks =
-        (t->probabilities && known > 2 ? t->probabilities : t->scores) + i * known;
+    struct class_tally *own = &t->classes[label];
+    t->outcomes[index] = (struct outcome){(uint32_t)label, (uint32_t)guess};
+    t->classes[guess].predicted++;
+    own->hits += label == guess;
+    own->own.rows[own->own.count++].score = ranks_of(t, index, i)[label];
     double of_label = 0;
-    for (size_t k = 0; k < known; k++) {
-        if (t->kept_scores) {
-            t->kept_scores[class_in(truth, k) * truth->subset.count + index] = ranks[k];
-        }
-        if (t->probabilities && class_in(truth, k) == label) {
-            of_label = t->probabilities[i * known + k];
-        }
+    for (size_t k = 0; t->probabilities && k < known; k++) {
+        of_label = class_in(truth, k) == label ? t->probabilities[i * known + k] : of_label;
     }
     if (t->probabilities) {
         const double confidence = t->probabilities[i * known + (size_t)t->predicted[i]];
@@ -88,7 +103,19 @@ static void count_row(struct tally *t, size_t index, size_t i) {
     }
 }
 
-static psbc_status count_rows(struct tally *t) {
+static void rank_among_others(struct tally *t, size_t index, const double *ranks) {
+    for (size_t k = 0; k < t->truth->classes; k++) {
+        if (k != t->outcomes[index].label) {
+            ranking_add_other(t->classes[k].own, ranks[k]);
+        }
+    }
+}
+
+static void rank_row(struct tally *t, size_t index, size_t i) {
+    rank_among_others(t, index, ranks_of(t, index, i));
+}
+
+static psbc_status predict_each(struct tally *t, void (*take)(struct tally *, size_t, size_t)) {
     const struct subset subset = t->truth->subset;
     for (size_t first = 0; first < subset.count; first += t->chunk) {
         const size_t count = size_min(t->chunk, subset.count - first);
@@ -100,10 +127,28 @@ static psbc_status count_rows(struct tally *t) {
                               subset.rows ? t->gathered : data_row(subset.data, first),
                               subset.data->type, count, t->predicted, t->scores, t->probabilities));
         for (size_t i = 0; i < count; i++) {
-            count_row(t, first + i, i);
+            take(t, first + i, i);
         }
     }
     return PSBC_OK;
+}
+
+static psbc_status count_rows(struct tally *t) {
+    const struct truth *truth = t->truth;
+    for (size_t index = 0; index < truth->subset.count; index++) {
+        t->classes[label_at(truth, index)].present++;
+    }
+    for (size_t k = 0, first = 0; k < truth->classes; first += t->classes[k++].present) {
+        t->classes[k].own.rows = t->ranked + first;
+    }
+    TRY(predict_each(t, count_row));
+    for (size_t k = 0; k < truth->classes; k++) {
+        ranking_sort(t->classes[k].own);
+    }
+    for (size_t index = 0; t->keeps_ranks && index < truth->subset.count; index++) {
+        rank_among_others(t, index, t->ranks + index * truth->classes);
+    }
+    return t->keeps_ranks ? PSBC_OK : predict_each(t, rank_row);
 }
 
 /* The mean of the values that are known. */
@@ -129,18 +174,12 @@ struct totals {
 /* Of two classes only the second counts in the totals, as the positive one. */
 static struct ranking rank_class(const struct tally *t, size_t k, struct totals *totals) {
     const struct truth *truth = t->truth;
-    if (!t->kept_scores) {
-        return (struct ranking){NAN, NAN};
-    }
-    for (size_t i = 0; i < truth->subset.count; i++) {
-        t->ranked[i] = (struct ranked_row){t->kept_scores[k * truth->subset.count + i],
-                                           label_at(truth, i) == k};
-    }
+    const struct class_rows own = t->classes[k].own;
     const bool counts = truth->classes > 2 || k == 1;
     const bool is_drawn = counts && json_array_size(totals->curves) < MAX_CURVES;
     json_t *points = is_drawn ? json_array() : NULL;
     const struct ranking ranking =
-        rank_rows(t->ranked, truth->subset.count, is_drawn ? &points : NULL);
+        ranking_finish(own, truth->subset.count - own.count, is_drawn ? &points : NULL);
     if (is_drawn && !isnan(ranking.roc_auc)) {
         totals->curves = json_push(
             totals->curves, json_pack("{ss sO}", "class", truth->names[k], "points", points));
@@ -153,17 +192,12 @@ static struct ranking rank_class(const struct tally *t, size_t k, struct totals 
 
 /* The mean F1 leaves out classes that are neither present nor predicted. */
 static json_t *class_entry(const struct tally *t, size_t k, struct totals *totals) {
-    const size_t classes = t->truth->classes;
-    const double hits = (double)t->confusion[k * classes + k];
-    size_t present = 0;
-    size_t predicted = 0;
-    for (size_t j = 0; j < classes; j++) {
-        present += t->confusion[k * classes + j];
-        predicted += t->confusion[j * classes + k];
-    }
+    const double hits = (double)t->classes[k].hits;
+    const size_t present = t->classes[k].present;
+    const size_t predicted = t->classes[k].predicted;
     const double recall = hits / (double)size_max(present, 1);
     const double f1 = 2 * hits / (double)size_max(present + predicted, 1);
-    totals->correct += t->confusion[k * classes + k];
+    totals->correct += t->classes[k].hits;
     totals->commonest = size_max(totals->commonest, present);
     mean_add(&totals->f1, present + predicted > 0 ? f1 : NAN);
     mean_add(&totals->recall, present > 0 ? recall : NAN);
@@ -196,35 +230,33 @@ static json_t *summarise(const struct tally *t) {
     const size_t classes = t->truth->classes;
     const size_t rows = t->truth->subset.count;
     struct totals totals = {.curves = json_array()};
-    json_t *confusion = json_array();
     json_t *per_class = json_array();
     for (size_t k = 0; k < classes; k++) {
-        confusion = json_push(confusion, json_counts(t->confusion + k * classes, classes));
         per_class = json_push(per_class, class_entry(t, k, &totals));
     }
-    json_t *figures = json_pack(
-        "{so so sf so so so so so sf so so so}", "rows", json_count(rows), "correct",
-        json_count(totals.correct), "accuracy", (double)totals.correct / (double)rows, "classes",
-        json_strings(t->truth->names, classes), "confusion", confusion, "per_class", per_class,
-        "macro_f1", mean_json(totals.f1), "balanced_accuracy", mean_json(totals.recall),
-        "commonest_class_fraction", (double)totals.commonest / (double)rows, "roc_auc",
-        mean_json(totals.roc_auc), "average_precision", mean_json(totals.average_precision),
-        "roc_curves", totals.curves);
+    json_t *figures =
+        json_pack("{so so sf so so so so so sf so so so}", "rows", json_count(rows), "correct",
+                  json_count(totals.correct), "accuracy", (double)totals.correct / (double)rows,
+                  "classes", json_strings(t->truth->names, classes), "confusion_cells",
+                  confusion_cells(t->outcomes, rows), "per_class", per_class, "macro_f1",
+                  mean_json(totals.f1), "balanced_accuracy", mean_json(totals.recall),
+                  "commonest_class_fraction", (double)totals.commonest / (double)rows, "roc_auc",
+                  mean_json(totals.roc_auc), "average_precision",
+                  mean_json(totals.average_precision), "roc_curves", totals.curves);
     return put_calibration(figures, t);
 }
 
 psbc_status tally_predictions(psbc_predictor *predictor, const struct truth *truth,
                               json_t **figures) {
     *figures = NULL;
-    if (truth->classes > MAX_CONFUSION_CLASSES) {
-        return FAIL(PSBC_BAD_USAGE, "a confusion matrix takes at most %d classes; use predict",
-                    MAX_CONFUSION_CLASSES);
-    }
     const psbc_data *data = truth->subset.data;
     struct tally t = {predictor, truth,
                       .row_bytes = row_stride(data->type, data->schema->features)};
-    t.chunk =
-        truth->subset.rows ? size_clamp(CHUNK_BYTES / t.row_bytes, 1, CHUNK_ROWS) : CHUNK_ROWS;
+    t.keeps_ranks = truth->subset.count * truth->classes <= MAX_KEPT_SCORES;
+    t.chunk = size_clamp(CHUNK_SCORES / truth->classes, TILE, CHUNK_ROWS);
+    if (truth->subset.rows) {
+        t.chunk = size_clamp(CHUNK_BYTES / t.row_bytes, 1, t.chunk);
+    }
     void *memory = NULL;
     TRY_TAKE(memory, take_arrays, &t);
     const psbc_status status = count_rows(&t);

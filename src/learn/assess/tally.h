@@ -13,7 +13,7 @@ struct truth {
     const size_t *class_of; /* for each of the model's classes; NULL if they are `names` */
 };
 
-/* The object of psbc_evaluate(), without what is particular to a model. */
+/* The object of psbc_evaluate(), without `confusion` and what is particular to a model. */
 psbc_status tally_predictions(psbc_predictor *predictor, const struct truth *truth,
                               json_t **figures);
 
