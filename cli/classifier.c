@@ -3,14 +3,25 @@
 #include "arguments.h"
 #include "failure.h"
 #include "output/terminal.h"
+#include "pipes.h"
 #include "values.h"
 
 #include <string.h>
+
+static bool takes_any_length(const psbc_model *model) {
+    psbc_model *resized = NULL;
+    const bool takes = psbc_model_for_length(model, 1, &resized) == PSBC_OK;
+    psbc_model_free(resized);
+    return takes;
+}
 
 psbc_model *load_model(const struct invocation *call, const char *path, const char *data_path) {
     psbc_model *model = NULL, *resized = NULL;
     require(psbc_model_load(path, &model));
     if (data_path) {
+        if (!flag_given(call, "shape") && takes_any_length(model)) {
+            hold_pipe(data_path);
+        }
         require(psbc_model_for_file(model, data_path, call->options, &resized));
     }
     if (resized) {

@@ -85,12 +85,11 @@ def test_other_lengths_are_taken_whole(fit, run_psbc, tmp_path):
             assert accuracy(run_psbc, model, file) == 1
     assert "steps " in run_psbc("explain", model, tmp_path / "new.ts").stdout
     run_psbc("train", tmp_path / "new.ts", "--from", model, "-o", tmp_path / "longer")
-    said = run_psbc("predict", model, "-", input=text, status=1).stderr
+    for flags in ((), ("--shape", 90)):
+        predicted = run_psbc("predict", model, "-", *flags, input=text).stdout
+        assert predicted == "label\n" + "1\n2\n" * 3
+    said = run_psbc("predict", model, "-", "--shape", 40, input=text, status=1).stderr
     assert "line 5: the series has 90 steps, and there is room for 40" in said
-    assert (
-        run_psbc("predict", model, "-", "--shape", 90, input=text).stdout
-        == "label\n" + "1\n2\n" * 3
-    )
 
 
 def test_rows_without_labels(fit, run_psbc, tmp_path):
