@@ -75,9 +75,8 @@ void missing_sites_prepare(struct missing_sites *self, const struct kernels *ker
     kernels->rescale(self->sum_count, factor, 0, self->signs, self->signs);
 }
 
-/* u - 1/2 */
-static float centred_value(const struct missing_sites *self, const struct row_pointers *rows,
-                           size_t row, size_t k) {
+float missing_site_value(const struct missing_sites *self, const struct row_pointers *rows,
+                         size_t row, size_t k) {
     const float indicator =
         missing_indicator(value_in(rows->at[row], rows->type, (size_t)self->features[k]));
     return isnan(indicator) ? 0 : (indicator - self->rate[k]) / 2;
@@ -87,7 +86,7 @@ void missing_sites_forward(const struct missing_sites *self, const struct row_po
                            float *outputs) {
     for (size_t k = 0; k < self->count; k++) {
         for (size_t row = 0; row < rows->count; row++) {
-            const float z = centred_value(self, rows, row, k);
+            const float z = missing_site_value(self, rows, row, k);
             for (size_t o = 0; o < self->outputs; o++) {
                 outputs[row * self->outputs + o] += self->signs[o * self->count + k] * z;
             }
@@ -99,7 +98,7 @@ void missing_sites_backward(const struct missing_sites *self, const struct row_p
                             const float *output_gradients, float *sums) {
     for (size_t k = 0; k < self->count; k++) {
         for (size_t row = 0; row < rows->count; row++) {
-            const float z = centred_value(self, rows, row, k);
+            const float z = missing_site_value(self, rows, row, k);
             for (size_t o = 0; o < self->outputs; o++) {
                 sums[o * self->count + k] += output_gradients[row * self->outputs + o] * z;
             }

@@ -50,6 +50,9 @@ void missing_sites_fit(struct missing_sites *self, const struct moments *moments
 psbc_status missing_sites_check(const struct missing_sites *self, size_t features);
 void missing_sites_init_weights(struct missing_sites *self);
 void missing_sites_prepare(struct missing_sites *self, const struct kernels *kernels, float factor);
+/* u - 1/2 at site k. */
+float missing_site_value(const struct missing_sites *self, const struct row_pointers *rows,
+                         size_t row, size_t k);
 /* Adds to outputs[rows][outputs]. */
 void missing_sites_forward(const struct missing_sites *self, const struct row_pointers *rows,
                            float *outputs);

@@ -142,12 +142,17 @@ psbc_status model_check_row(const psbc_model *model, const psbc_data *data, size
 
 static psbc_status renumber(const psbc_model *model, const psbc_data *data, int32_t *numbers,
                             int32_t *labels) {
-    for (size_t k = 0; k < data->class_count; k++) {
-        numbers[k] = -1;
-        for (size_t own = 0; own < model->class_count && numbers[k] < 0; own++) {
-            numbers[k] = strcmp(model->classes[own], data->classes[k]) == 0 ? (int32_t)own : -1;
-        }
+    struct dictionary known = {0};
+    psbc_status status = PSBC_OK;
+    for (size_t own = 0; status == PSBC_OK && own < model->class_count; own++) {
+        status = dictionary_add(&known, model->classes[own], NULL);
     }
+    for (size_t k = 0; k < data->class_count; k++) {
+        const size_t own = dictionary_find(&known, data->classes[k]);
+        numbers[k] = own == NOWHERE ? -1 : (int32_t)own;
+    }
+    dictionary_clear(&known);
+    TRY(status);
     for (size_t row = 0; row < data->rows; row++) {
         labels[row] = numbers[data->labels[row]];
         if (labels[row] < 0) {

@@ -101,18 +101,17 @@ static void joint_scores(struct committee_output *verdict, const struct committe
     }
 }
 
-psbc_status committee_predict(struct committee_output *verdict, const struct committee *committee,
-                              struct row_pointers rows) {
+void committee_vote(struct committee_output *verdict, const struct committee *committee,
+                    size_t rows) {
     const size_t outputs = committee->members[0].network->outputs;
     for (size_t m = 0; m < committee->count; m++) {
         const struct member *member = &committee->members[m];
         float *own = verdict->outputs + m * TILE * outputs;
-        TRY(network_predict(member->network, rows, verdict->work, own));
-        for (size_t i = 0; member->temperature != 1 && i < rows.count * outputs; i++) {
+        for (size_t i = 0; member->temperature != 1 && i < rows * outputs; i++) {
             own[i] = (float)(own[i] / member->temperature);
         }
     }
-    for (size_t i = 0; i < rows.count; i++) {
+    for (size_t i = 0; i < rows; i++) {
         if (outputs <= 2) {
             verdict->margins[i] = joint_margin(verdict, committee, i);
             verdict->choices[i] = verdict->margins[i] >= 0;
@@ -121,6 +120,16 @@ psbc_status committee_predict(struct committee_output *verdict, const struct com
             verdict->choices[i] = argmax(verdict->scores + i * outputs, outputs);
         }
     }
+}
+
+psbc_status committee_predict(struct committee_output *verdict, const struct committee *committee,
+                              struct row_pointers rows) {
+    for (size_t m = 0; m < committee->count; m++) {
+        const struct network *network = committee->members[m].network;
+        TRY(network_predict(network, rows, verdict->work,
+                            verdict->outputs + m * TILE * network->outputs));
+    }
+    committee_vote(verdict, committee, rows.count);
     return PSBC_OK;
 }
 

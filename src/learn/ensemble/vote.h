@@ -23,6 +23,9 @@ void committee_output_build(struct committee_output *verdict, const struct commi
                             size_t count, struct arena *arena);
 psbc_status committee_predict(struct committee_output *verdict, const struct committee *committee,
                               struct row_pointers rows);
+/* Its second half: from the members' `outputs` to the result. */
+void committee_vote(struct committee_output *verdict, const struct committee *committee,
+                    size_t rows);
 
 /* The weighted share of the subset that the committee gets wrong; wrong[count] may be NULL. */
 psbc_status committee_error(const struct committee *committee, const struct problem *problem,

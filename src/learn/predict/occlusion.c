@@ -1,6 +1,7 @@
 /* What drove a prediction: the effect of hiding each of a row's columns, or of an image's regions.
  */
 #include "learn/predict/predictor.h"
+#include "learn/predict/term_occlusion.h"
 #include "model/missing_sites.h"
 
 #include <math.h>
@@ -20,8 +21,11 @@ struct occlusion {
     size_t count;            /* the features, or a sparse row's entries */
     const int32_t *features; /* of those entries */
     psbc_sparse_row *sparse; /* [capacity] */
-    double *scores;          /* [capacity][classes] */
-    double *effects;         /* [features] */
+    uint32_t *part_of;       /* [features], as in struct terms */
+    size_t parts;
+    double *leads;   /* [1 + parts]: of the whole row, and then without each part */
+    double *scores;  /* [classes] */
+    double *effects; /* [features] */
     void *memory;
 };
 
@@ -30,7 +34,9 @@ static void take_arrays(struct occlusion *o, struct arena *arena) {
     o->row = TAKE(arena, float, o->most_values);
     o->variants = TAKE(arena, float, o->capacity * o->most_values);
     o->sparse = TAKE(arena, psbc_sparse_row, o->capacity);
-    o->scores = TAKE(arena, double, o->capacity * model->class_count);
+    o->part_of = TAKE(arena, uint32_t, model->schema->features);
+    o->leads = TAKE(arena, double, 1 + o->most_values);
+    o->scores = TAKE(arena, double, model->class_count);
     o->effects = TAKE(arena, double, model->schema->features);
 }
 
@@ -44,7 +50,12 @@ static psbc_status occlusion_new(psbc_predictor *predictor, const psbc_data *dat
     for (size_t row = 0; o->hides_entries && row < data->rows; row++) {
         o->most_values = size_max(o->most_values, psbc_data_sparse_rows(data)[row].count);
     }
-    o->capacity = size_clamp(MOST_VARIANT_VALUES / o->most_values, 1, VARIANTS);
+    o->capacity = 1;
+    for (size_t c = 0; c < predictor->model->committee_count; c++) {
+        if (!has_column_terms(&predictor->model->committees[c])) {
+            o->capacity = size_clamp(MOST_VARIANT_VALUES / o->most_values, 1, VARIANTS);
+        }
+    }
     TRY_TAKE(o->memory, take_arrays, o);
     return PSBC_OK;
 }
@@ -71,29 +82,6 @@ static const void *as_rows(struct occlusion *o, const float *values, size_t coun
         o->sparse[i] = (psbc_sparse_row){o->features, values + i * o->count, o->count};
     }
     return o->hides_entries ? (const void *)o->sparse : values;
-}
-
-/* Counted votes jump, so a lead is taken from the two classes' own pair, where there is one, and
- * otherwise from their probabilities. It goes to scores[count]. */
-static psbc_status leads(struct occlusion *o, const float *values, size_t count, size_t label,
-                         size_t rival) {
-    psbc_type type = PSBC_FLOAT32;
-    const void *rows = as_rows(o, values, count, &type);
-    const psbc_model *model = o->predictor->model;
-    if (model->kind->pairwise || model->class_count == 2) {
-        TRY(predict_margins(o->predictor, model_committee_of(model, label, rival), rows, type,
-                            count, o->scores));
-        for (size_t i = 0; i < count; i++) {
-            o->scores[i] = label > rival ? o->scores[i] : -o->scores[i];
-        }
-        return PSBC_OK;
-    }
-    TRY(psbc_predict_rows(o->predictor, rows, type, count, NULL, NULL, o->scores));
-    for (size_t i = 0; i < count; i++) {
-        const double *own = o->scores + i * model->class_count;
-        o->scores[i] = log(fmax(own[label], 1e-300) / fmax(own[rival], 1e-300));
-    }
-    return PSBC_OK;
 }
 
 /* Features that are hidden together: `lines` runs of `count`, an image's line apart. */
@@ -134,19 +122,31 @@ static size_t feature_of(const struct schema *schema, struct part part, size_t i
     return part.first + index / part.count * line_length(schema) + index % part.count;
 }
 
-static psbc_status measure_effects(struct occlusion *o, size_t label, size_t rival,
-                                   double *effects) {
-    const psbc_model *model = o->predictor->model;
-    const struct schema *schema = model->schema;
-    TRY(leads(o, o->row, 1, label, rival));
-    const double whole = o->scores[0];
-    memset(effects, 0, schema->features * sizeof *effects);
-    for (size_t next = 0; next < o->count;) {
-        struct part parts[VARIANTS];
+static struct part part_from(const struct occlusion *o, size_t first) {
+    return o->hides_entries ? (struct part){first, 1, 1, first + 1}
+                            : part_at(o->predictor->model, first);
+}
+
+static void number_parts(struct occlusion *o) {
+    const struct schema *schema = o->predictor->model->schema;
+    memset(o->part_of, 0, schema->features * sizeof *o->part_of);
+    o->parts = 0;
+    for (size_t next = 0; next < o->count; next = part_from(o, next).next) {
+        const struct part part = features_behind(o, part_from(o, next));
+        o->parts++;
+        for (size_t i = 0; i < part.lines * part.count; i++) {
+            o->part_of[feature_of(schema, part, i)] = (uint32_t)o->parts;
+        }
+    }
+}
+
+/* Predicts a copy of the row for each part, which any network can do. */
+static psbc_status leads_by_variants(struct occlusion *o, struct contest contest) {
+    const struct schema *schema = o->predictor->model->schema;
+    for (size_t next = 0, done = 1; next < o->count;) {
         size_t count = 0;
         for (; count < o->capacity && next < o->count; count++) {
-            const struct part part = parts[count] =
-                o->hides_entries ? (struct part){next, 1, 1, next + 1} : part_at(model, next);
+            const struct part part = part_from(o, next);
             float *variant =
                 memcpy(o->variants + count * o->count, o->row, o->count * sizeof(float));
             for (size_t i = 0; i < part.lines * part.count; i++) {
@@ -154,13 +154,43 @@ static psbc_status measure_effects(struct occlusion *o, size_t label, size_t riv
             }
             next = part.next;
         }
-        TRY(leads(o, o->variants, count, label, rival));
-        for (size_t k = 0; k < count; k++) {
-            const struct part part = features_behind(o, parts[k]);
-            const size_t size = part.lines * part.count;
-            for (size_t i = 0; i < size; i++) {
-                effects[feature_of(schema, part, i)] = (whole - o->scores[k]) / (double)size;
-            }
+        psbc_type type = PSBC_FLOAT32;
+        const void *rows = as_rows(o, o->variants, count, &type);
+        TRY(predict_leads(o->predictor, contest, rows, type, count, o->leads + done));
+        done += count;
+    }
+    return PSBC_OK;
+}
+
+static psbc_status measure_leads(struct occlusion *o, struct contest contest) {
+    psbc_type type = PSBC_FLOAT32;
+    const void *whole = as_rows(o, o->row, 1, &type);
+    TRY(predict_leads(o->predictor, contest, whole, type, 1, o->leads));
+    if (!has_column_terms(contest.committee)) {
+        return leads_by_variants(o, contest);
+    }
+    const void *at[TILE + ROWS_AHEAD];
+    for (size_t i = 0; i < COUNT_OF(at); i++) {
+        at[i] = whole;
+    }
+    const struct row_pointers row =
+        predictor_take(o->predictor, 0, (struct row_pointers){at, 1, type, ROWS_RAW}, at);
+    return leads_by_terms(contest, &o->predictor->buffers->verdict, row, o->part_of, o->parts,
+                          o->leads);
+}
+
+static psbc_status measure_effects(struct occlusion *o, size_t label, size_t rival,
+                                   double *effects) {
+    const psbc_model *model = o->predictor->model;
+    number_parts(o);
+    TRY(measure_leads(o, (struct contest){model_committee_of(model, label, rival), label, rival}));
+    memset(effects, 0, model->schema->features * sizeof *effects);
+    for (size_t next = 0, number = 1; next < o->count; next = part_from(o, next).next, number++) {
+        const struct part part = features_behind(o, part_from(o, next));
+        const size_t size = part.lines * part.count;
+        for (size_t i = 0; i < size; i++) {
+            effects[feature_of(model->schema, part, i)] =
+                (o->leads[0] - o->leads[number]) / (double)size;
         }
     }
     return PSBC_OK;

@@ -13,8 +13,8 @@ struct prediction {
     size_t rows;
     int32_t *labels;
     double *scores, *probabilities;
-    const struct committee *committee; /* for margins alone, which then go to `scores` */
-    size_t tile;                       /* rows in a job */
+    struct contest contest; /* for leads alone, which then go to `scores` */
+    size_t tile;            /* rows in a job */
 };
 
 /* 0 where the networks take sparse rows as they are. */
@@ -112,22 +112,35 @@ static psbc_status run_tiles(struct prediction *prediction, job_fn job) {
                     prediction, NULL);
 }
 
-static psbc_status margins_of_tile(void *context, size_t tile, size_t worker) {
+/* Counted votes jump, so a lead is taken from the two classes' own margin, where there is one, and
+ * otherwise from their probabilities. */
+double contest_lead(struct contest contest, const struct committee_output *verdict, size_t row) {
+    const size_t outputs = contest.committee->members->network->outputs;
+    if (outputs <= 2) {
+        return contest.label > contest.rival ? verdict->margins[row] : -verdict->margins[row];
+    }
+    const double *own = verdict->probabilities + row * outputs;
+    return log(fmax(own[contest.label], 1e-300) / fmax(own[contest.rival], 1e-300));
+}
+
+static psbc_status leads_of_tile(void *context, size_t tile, size_t worker) {
     const struct prediction *prediction = context;
     struct committee_output *verdict = &prediction->predictor->buffers[worker].verdict;
     const void *at[TILE + ROWS_AHEAD];
     const struct row_pointers rows = tile_at(prediction, tile * prediction->tile, worker, at);
-    TRY(committee_predict(verdict, prediction->committee, rows));
-    memcpy(prediction->scores + tile * prediction->tile, verdict->margins,
-           rows.count * sizeof(double));
+    TRY(committee_predict(verdict, prediction->contest.committee, rows));
+    for (size_t i = 0; i < rows.count; i++) {
+        prediction->scores[tile * prediction->tile + i] =
+            contest_lead(prediction->contest, verdict, i);
+    }
     return PSBC_OK;
 }
 
-psbc_status predict_margins(psbc_predictor *predictor, const struct committee *committee,
-                            const void *values, psbc_type type, size_t rows, double *margins) {
-    struct prediction prediction = {
-        predictor, values, type, rows, .scores = margins, .committee = committee};
-    return run_tiles(&prediction, margins_of_tile);
+psbc_status predict_leads(psbc_predictor *predictor, struct contest contest, const void *values,
+                          psbc_type type, size_t rows, double *leads) {
+    struct prediction prediction = {predictor, values,          type,
+                                    rows,      .scores = leads, .contest = contest};
+    return run_tiles(&prediction, leads_of_tile);
 }
 
 static psbc_status predict_tile(void *context, size_t tile, size_t worker) {

@@ -16,8 +16,18 @@ size_t predictor_tile(const psbc_predictor *predictor, psbc_type type);
 /* Up to that many rows in a form that the networks take. It may overwrite their addresses, `at`. */
 struct row_pointers predictor_take(const psbc_predictor *predictor, size_t worker,
                                    struct row_pointers rows, const void **at);
-/* margins[rows] of one of the model's two-class committees, which are 0 or more for its class 1. */
-psbc_status predict_margins(psbc_predictor *predictor, const struct committee *committee,
-                            const void *values, psbc_type type, size_t rows, double *margins);
+
+/* Two classes of the model, and the committee that decides between them. */
+struct contest {
+    const struct committee *committee;
+    size_t label, rival;
+};
+
+/* The lead of the label over the rival in one row of a verdict. */
+double contest_lead(struct contest contest, const struct committee_output *verdict, size_t row);
+
+/* leads[rows]: that of each row. */
+psbc_status predict_leads(psbc_predictor *predictor, struct contest contest, const void *values,
+                          psbc_type type, size_t rows, double *leads);
 
 #endif

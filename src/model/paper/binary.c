@@ -58,6 +58,7 @@ static psbc_status build(struct network *network, struct arena *arena, bool with
     tails_build(&self->tails, network);
     network->affine = &self->scaling.affine;
     network->outputs = 1;
+    network->term_width = settings->eps == 0;
     network->tile = TILE;
     network->shard_rows = 256;
     network->sum_count = bias_sum(self) + 1 + self->missing.sum_count;
@@ -190,6 +191,39 @@ static void forward(const struct network *network, const struct batch *batch, fl
     }
 }
 
+/* What a site adds to the output, where there is no diffusion. */
+static double site_term(const struct binary *self, size_t f, float value) {
+    const struct evolution *evolution = &self->evolution;
+    const struct affine *affine = &self->scaling.affine;
+    const float scaled = fmaf(affine->scale[f], value, affine->offset[f]);
+    double z = isnan(value) ? 0 : fminf(fmaxf(scaled, affine->low[f]), affine->high[f]);
+    for (size_t n = 0; n < evolution->layers; n++) {
+        z += evolution->dt *
+             reaction(z + 0.5, evolution->thresholds[n * evolution->padded + f] + 0.5);
+    }
+    return evolution->readout[f] * z;
+}
+
+static void column_terms(const struct network *network, const struct batch *batch,
+                         const struct terms *terms) {
+    const struct binary *self = (const struct binary *)network;
+    const struct missing_sites *missing = &self->missing;
+    forward(network, batch, terms->sums);
+    const void *at[TILE + ROWS_AHEAD];
+    const struct row_pointers rows = with_tails_compressed(self, *batch, true, at).rows;
+    for (size_t f = 0; f < network->config.features; f++) {
+        if (terms->part_of[f]) {
+            const float value = value_in(rows.at[0], rows.type, f);
+            terms->values[terms->part_of[f]] +=
+                (float)(site_term(self, f, value) - site_term(self, f, NAN));
+        }
+    }
+    for (size_t k = 0; k < missing->count; k++) {
+        terms->values[terms->part_of[(size_t)missing->features[k]]] +=
+            missing->signs[k] * missing_site_value(missing, &batch->rows, 0, k);
+    }
+}
+
 static void backward(const struct network *network, const struct batch *batch,
                      const float *output_gradients, float *sums) {
     const struct binary *self = (const struct binary *)network;
@@ -306,7 +340,7 @@ static const struct view views[] = {{"alpha", view_alpha},
         .init_weights = init_weights, .load_fixed = load_fixed, .prepare = prepare,                \
         .work_size = work_size, .forward = forward, .backward = backward,                          \
         .finish_gradient = finish_gradient, .fields = fields, .views = views,                      \
-        .takes_staged_rows = takes_staged_rows,                                                    \
+        .column_terms = column_terms, .takes_staged_rows = takes_staged_rows,                      \
     }
 
 const struct network_ops paper_ops = BINARY_OPS(paper);
