@@ -3,6 +3,7 @@
 #include "io/csv/csv.h"
 #include "io/images/image_formats.h"
 #include "io/images/image_rows.h"
+#include "io/images/lists/list_table.h"
 #include "io/stream/input.h"
 
 /* Replaces a table that lists image files by those images. */
@@ -39,7 +40,7 @@ static psbc_status open_rows(const struct input *input, struct row_source **rows
     const bool has_file_names =
         may_list_images && model && !model->columns && ends_with_image(start, end);
     TRY(csv_open(input->text, has_file_names ? CSV_FILE_NAMES : CSV_TABLE, rows));
-    return may_list_images ? follow_list(rows) : PSBC_OK;
+    return may_list_images || may_list_ids(*rows) ? follow_list(rows) : PSBC_OK;
 }
 
 const struct format delimited_format = {"csv", AS_TEXT, .may_hold_labels = true, .open = open_rows};

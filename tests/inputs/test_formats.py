@@ -9,6 +9,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 IDX_CODES = {">u1": 0x08, ">i1": 0x09, ">i2": 0x0B, ">i4": 0x0C, ">f4": 0x0D, ">f8": 0x0E}
 
@@ -253,3 +254,41 @@ def test_plain_lines_keep_their_places_among_others(reference, run_psbc, tmp_pat
     path.write_text("\n".join(lines))
     refused = run_psbc("predict", model, path, *flags, status=1)
     assert "line 9001: the row has 3 cells" in refused.stderr
+
+
+@pytest.mark.parametrize("declared", ["numeric", "{0,1}"])
+def test_wide_sparse_arff_stays_sparse(run_psbc, tmp_path, declared):
+    """With the class first, as Weka's filter for text has it. Dense, the rows would take 3 MB."""
+    words = "".join(f"@attribute w{i} {declared}\n" for i in range(2000))
+    head = "@relation r\n@attribute @@class@@ {no,yes}\n" + words + "@attribute n numeric\n@data\n"
+    rows = [f"{{{'0 yes,1 1,' * (i % 2)}{2 + i} 1}},{{2}}\n" for i in range(1500)]
+    data, model = tmp_path / "words.arff", tmp_path / "m"
+    data.write_text(head + "".join(rows))
+    flags = ["--max-data-mb", 1, "--effort", "low", "--epochs", 3]
+    said = run_psbc("train", data, "-o", model, *flags).stderr
+    assert "labels in column '@@class@@'" in said and "from the first column" in said
+    assert run_psbc("predict", model, data).stdout.split()[1:] == ["no", "yes"] * 750
+    names = ",".join(["n", *(f"w{i}" for i in reversed(range(2000)))])
+    (tmp_path / "new.csv").write_text(f"{names}\n{'0,' * 2000}1\n{'0,' * 2000}0\n")
+    assert run_psbc("predict", model, tmp_path / "new.csv").stdout == "label\nyes\nno\n"
+
+
+def test_joined_files_of_labels_and_of_rows_to_predict(train, run_psbc, tmp_path):
+    rows = "colour,size\nred,S\nblue,L\nred,L\nblue,S\n"
+    (tmp_path / "x.csv").write_text(rows + rows)
+    (tmp_path / "y.csv").write_text("label\nhot\ncold\nhot\ncold\n" * 2)
+    said = train(tmp_path / "x.csv", tmp_path / "m", "--labels", tmp_path / "y.csv").stderr
+    assert "8 rows" in said and "2 classes" in said and "(4 features)" in said
+    assert len(run_psbc("predict", tmp_path / "m", tmp_path / "x.csv").stdout.split()) == 9
+
+
+def test_joined_lists_of_images(train, run_psbc, tmp_path):
+    for index in range(4):
+        Image.new("L", (8, 8), 60 * index).save(tmp_path / f"{index}.png")
+    (tmp_path / "list.csv").write_text(
+        "file,pet\n0.png,cat\n1.png,dog\nfile,pet\n2.png,cat\n3.png,dog\n"
+    )
+    said = train(tmp_path / "list.csv", tmp_path / "m").stderr
+    assert "4 rows" in said and "2 classes" in said and "the header comes again" in said
+    (tmp_path / "new.csv").write_text("file\n0.png\nfile\n1.png\n")
+    assert len(run_psbc("predict", tmp_path / "m", tmp_path / "new.csv").stdout.split()) == 3

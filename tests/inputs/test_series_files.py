@@ -160,3 +160,56 @@ def test_a_faulty_file_is_named(run_psbc, text, message, tmp_path):
 def test_the_archives_own_files(fit, run_psbc, shared_data, name, least):
     train, test = (shared_data / f"data/series/{name.format(s)}.gz" for s in ("TRAIN", "TEST"))
     assert accuracy(run_psbc, fit(train)[0], test) >= least
+
+
+def test_rows_of_unequal_lengths_need_no_padding(fit, run_psbc, tmp_path):
+    X, y = waves(12, 60)
+    X = [one[: 30 + 7 * index % 31] for index, one in enumerate(X)]
+    (tmp_path / "x.ts").write_text(ts_text(X, y))
+    model, _ = fit(tmp_path / "x.ts")
+    expected = run_psbc("predict", model, tmp_path / "x.ts", "--proba").stdout
+    rows = [",".join(map(str, one)) + "\n" for one in X]
+    (tmp_path / "bare.csv").write_text("".join(rows))
+    (tmp_path / "x.csv").write_text("".join(f"{k},{row}" for k, row in zip(y, rows, strict=True)))
+    for flags in ([], ["--target", 1, "--model", "series"]):
+        assert "note:" not in fit(tmp_path / "x.csv", *flags)[1]
+        for name in ("x.csv", "bare.csv"):
+            assert run_psbc("predict", model, tmp_path / name, "--proba").stdout == expected
+
+
+def test_a_series_of_another_length_may_come_late(fit, run_psbc, tmp_path):
+    data = write_tsv(tmp_path / "a_TRAIN.tsv", *waves(2100, 12))
+    model, _ = fit(write_tsv(tmp_path / "b_TRAIN.tsv", *waves(12, 12)))
+    data.write_text(data.read_text() + "1" + "\t0.5" * 20 + "\n2\t0.5\n")
+    said = fit(data, "--model", "additive", "--epochs", 1)[1]
+    assert "up to 20 steps" in said and "line 2102: the series is shorter" in said
+    fit(tmp_path / "b_TRAIN.tsv")
+    assert len(run_psbc("predict", model, data).stdout.splitlines()) == 2103
+
+
+def test_a_label_is_no_step_of_a_series_that_is_one_shorter(fit, run_psbc, tmp_path):
+    model, _ = fit(write_tsv(tmp_path / "a_TRAIN.tsv", *waves(12, 40)))
+    assert accuracy(run_psbc, model, write_tsv(tmp_path / "new.tsv", *waves(6, 39))) == 1
+
+
+def test_arff_series_are_those_of_a_ts_file(fit, run_psbc, tmp_path):
+    def write(steps, is_relational):
+        X, y = waves(12, steps)
+        head = "".join(f"@attribute att{t} numeric\n" for t in range(steps))
+        rows = [",".join(map(str, one)) for one in X]
+        if is_relational:
+            head, rows = f"@attribute s relational\n{head}@end s\n", [f"'{row}'" for row in rows]
+        body = "".join(f"{row},{k}\n" for row, k in zip(rows, y, strict=True))
+        (tmp_path / "x.arff").write_text(
+            f"@relation r\n{head}@attribute target {{1,2}}\n@data\n{body}"
+        )
+        (tmp_path / "x.ts").write_text(ts_text(X, y))
+        return tmp_path / "x.arff"
+
+    for is_relational in (False, True):
+        model, said = fit(write(30, is_relational))
+        assert "series of 30 steps" in said and "note:" not in said
+        for steps in (20, 50):
+            ours = run_psbc("predict", model, write(steps, is_relational), "--proba").stdout
+            assert ours == run_psbc("predict", model, tmp_path / "x.ts", "--proba").stdout
+            assert accuracy(run_psbc, model, tmp_path / "x.arff") == 1

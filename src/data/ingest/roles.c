@@ -1,9 +1,12 @@
 #include "data/ingest/roles.h"
 
 #include "base/memory.h"
+#include "data/cells/column_names.h"
 #include "data/ingest/column_lookup.h"
+#include "data/ingest/series_likeness.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 static psbc_status assign_list(const struct row_source *rows, enum option_id id, enum use use,
                                struct roles *roles) {
@@ -38,6 +41,50 @@ static psbc_status assign_one(const struct row_source *rows, enum option_id id, 
     return PSBC_OK;
 }
 
+/* A feature with a name that labels have, or NOWHERE. Beside an x, a y is a place. */
+static size_t named_rival(const struct row_source *rows, const struct roles *roles) {
+    for (size_t column = 0; column < rows->names.count; column++) {
+        const char *name = rows->names.words[column];
+        const bool is_y =
+            strcasecmp(name, "y") == 0 && !dictionary_has(&rows->names, *name == 'y' ? "x" : "X");
+        if (roles->uses[column] == USE_AUTO && column != roles->target &&
+            (is_y || is_label_name(name))) {
+            return column;
+        }
+    }
+    return NOWHERE;
+}
+
+/* The only feature that is declared nominal, where the last column is declared numeric; or NOWHERE.
+ */
+static size_t declared_rival(const struct row_source *rows, const struct roles *roles) {
+    size_t rival = NOWHERE;
+    size_t count = 0;
+    for (size_t column = 0; rows->types && column < rows->width; column++) {
+        if (roles->uses[column] == USE_AUTO && rows->types[column].content == HOLDS_CATEGORIES) {
+            rival = column;
+            count++;
+        }
+    }
+    return count == 1 && rows->types[roles->target].content == HOLDS_NUMBERS ? rival : NOWHERE;
+}
+
+/* Why the last column may not be the labels; empty if there is no reason to think so. */
+static struct phrase target_doubt(const struct row_source *rows, const struct roles *roles) {
+    const char *name = rows->names.count ? rows->names.words[roles->target] : "";
+    const bool is_named = is_label_name(name) || strcasecmp(name, "y") == 0;
+    size_t rival = is_named ? label_like_column(rows) : named_rival(rows, roles);
+    rival = rival == roles->target ? NOWHERE : rival;
+    rival = rival == NOWHERE && !is_named ? declared_rival(rows, roles) : rival;
+    if (rival != NOWHERE && roles->uses[rival] == USE_AUTO) {
+        return phrase("%s is a feature", rows_column(rows, rival).text);
+    }
+    if (is_bookkeeping_name(name)) {
+        return phrase("%s is no usual name for labels", phrase_quoted(name).text);
+    }
+    return is_named || roles->target + 1 < rows->width ? phrase("%s", "") : rows->label_doubt;
+}
+
 static psbc_status default_target(const struct row_source *rows, struct roles *roles) {
     if (!(rows->traits & ROWS_TYPED_OUT)) {
         return ROWS_FAIL(
@@ -51,15 +98,38 @@ static psbc_status default_target(const struct row_source *rows, struct roles *r
     if (roles->target == NOWHERE) {
         return ROWS_FAIL(rows, "no column is left for the labels; name one with {target}");
     }
+    /* Weka's filter for text puts the class before the words. */
+    const bool is_first = rows->mostly_zeros && declared_rival(rows, roles) == 0 &&
+                          !is_label_name(rows->names.words[roles->target]);
+    const struct phrase doubt =
+        is_first ? phrase("it is the only nominal one") : target_doubt(rows, roles);
+    roles->target = is_first ? 0 : roles->target;
     roles->uses[roles->target] = USE_NONE;
-    const size_t rival = label_like_column(rows);
-    if (rival != NOWHERE && roles->uses[rival] == USE_AUTO) {
+    if (*doubt.text) {
         options_notice(rows->request->options,
-                       "%s: the labels are taken from the last column, and %s is a feature; "
-                       "{target} changes that",
-                       rows->name, rows_column(rows, rival).text);
+                       "%s: the labels are taken from the %s %s; {target} changes that", rows->name,
+                       is_first ? "first column, as" : "last column, and", doubt.text);
     }
     return PSBC_OK;
+}
+
+/* A table with a line for each step would silently give as many series as lines. */
+static void notice_long_table(const struct row_source *rows, const struct roles *roles) {
+    size_t steps = 0;
+    bool has_clock = rows->has_clock;
+    for (size_t column = 0; column < rows->width; column++) {
+        steps += roles->uses[column] < USE_CARRIED;
+        has_clock |= rows->names.count && roles->uses[column] < USE_CARRIED &&
+                     is_clock_name(rows->names.words[column]);
+    }
+    if (has_clock ||
+        (steps < FEWEST_STEPS && (rows->names.count || (rows->traits & ROWS_TYPED_OUT)))) {
+        options_notice(rows->request->options,
+                       "%s: {model='series'} takes each row as a series of its own, with its %s "
+                       "for the steps; if a row is one step of a recording, give each recording "
+                       "one row, or write a .ts file",
+                       rows->name, phrase_count(steps, "column").text);
+    }
 }
 
 psbc_status roles_start(const struct row_source *rows, struct roles *roles) {
@@ -108,6 +178,10 @@ psbc_status roles_assign(const struct row_source *rows, bool labels_elsewhere,
                           !(rows->traits & ROWS_UNLABELLED) &&
                           !request_value(request, OPTION_no_target);
     TRY(roles->seeks_target && !request->model ? default_target(rows, roles) : PSBC_OK);
+    if (!request->model && is_for_series(request) && rows->shape.type == DATA_TABLE &&
+        !request_text(request, OPTION_shape)) {
+        notice_long_table(rows, roles);
+    }
     for (size_t column = 0; rows->types && !request->model && column < rows->width; column++) {
         if (roles->uses[column] == USE_AUTO && rows->types[column].content == HOLDS_CATEGORIES) {
             roles->uses[column] = USE_CATEGORICAL;

@@ -19,6 +19,9 @@ psbc_status rows_set_width(struct row_source *rows, size_t width, bool with_text
     TRY(request_check_size(rows->request, rows->name, 1, width,
                            rows->is_sparse ? BYTES_PER_SPARSE_COLUMN : BYTES_PER_COLUMN));
     rows->width = width;
+    free(rows->numbers);
+    free(rows->texts);
+    free(rows->margins);
     rows->numbers = NEW(double, width);
     rows->texts = with_texts ? NEW(const char *, width) : NULL;
     rows->margins = with_texts ? NEW(struct margins, width) : NULL;
@@ -77,8 +80,7 @@ psbc_status rows_start_hints(struct row_source *rows) {
     return rows->hints || !rows->request->model ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-/* A label may end with a mark that the model's class lacks. */
-static bool names_class(const struct dictionary *classes, struct cell cell) {
+bool names_class(const struct dictionary *classes, struct cell cell) {
     char buffer[NUMBER_CAPACITY];
     const char *name = cell_code(cell, buffer);
     size_t index = NOWHERE;
@@ -105,7 +107,7 @@ void rows_take_hint(const struct row_source *rows, size_t column, struct cell ce
     hint->cells++;
 }
 
-static struct phrase folded(const char *name) {
+struct phrase loose_spelling(const char *name) {
     char buffer[NUMBER_CAPACITY];
     struct phrase key = phrase("%s", code_to_name(name, buffer));
     for (char *at = key.text; *at; at++) {
@@ -121,7 +123,7 @@ psbc_status rows_notice_lookalikes(const struct row_source *rows, const struct d
     psbc_status status = PSBC_OK;
     for (size_t i = 0; i < names->count && status == PSBC_OK; i++) {
         size_t earlier = i;
-        status = dictionary_add(&keys, folded(names->words[i]).text, &earlier);
+        status = dictionary_add(&keys, loose_spelling(names->words[i]).text, &earlier);
         /* Single letters are codes, in which case counts. */
         if (earlier != i && strlen(names->words[i]) > 1) {
             notices_add(rows->notices, rows->request->options, where,
@@ -135,6 +137,12 @@ psbc_status rows_notice_lookalikes(const struct row_source *rows, const struct d
     }
     dictionary_clear(&keys);
     return status;
+}
+
+void rows_notice_header_again(const struct row_source *rows) {
+    options_notice(rows->request->options,
+                   "%s, line %zu: the header comes again; such lines are left out", rows->name,
+                   rows->line);
 }
 
 struct phrase rows_place(const struct row_source *rows, size_t line) {

@@ -68,7 +68,9 @@ struct row_source {
     const struct column_type *types; /* [width], or NULL */
     struct column_hint *hints;       /* [width], or NULL */
     struct dictionary real_words;    /* such as NA, which the source declares as values */
-    struct phrase own_labels;        /* where `label` comes from, if the labels are in no column */
+    struct phrase label_doubt;       /* why the last column may not hold the labels, or empty */
+    bool has_clock;           /* a column rises down the rows, as if each were a step of a series */
+    struct phrase own_labels; /* where `label` comes from, if the labels are in no column */
     const struct dictionary *own_columns; /* texts that are always carried, or NULL */
     struct shape shape;
     enum channel_axis channel_axis; /* in the file; a row has its channels last by now */
@@ -118,9 +120,16 @@ psbc_status rows_weight(const struct row_source *rows, size_t column, float *wei
 psbc_status rows_start_hints(struct row_source *rows);
 void rows_take_hint(const struct row_source *rows, size_t column, struct cell cell);
 
-/* Gives notice if two of the names differ only by case, a final full stop or trailing zeros. */
+/* Whether the cell is one of the classes, perhaps with a mark at its end. */
+bool names_class(const struct dictionary *classes, struct cell cell);
+/* The name without its case, a final full stop or trailing zeros. */
+struct phrase loose_spelling(const char *name);
+/* Gives notice if two of the names have one loose spelling. */
 psbc_status rows_notice_lookalikes(const struct row_source *rows, const struct dictionary *names,
                                    const char *where);
+
+/* For files that were joined end to end, at the current line. */
+void rows_notice_header_again(const struct row_source *rows);
 
 /* "line 7" or "row 7". */
 struct phrase rows_place(const struct row_source *rows, size_t line);

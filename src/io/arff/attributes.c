@@ -39,15 +39,56 @@ static psbc_status read_values(struct row_source *rows, struct tokens *tokens,
     return PSBC_OK;
 }
 
-/* Of a date's pattern, only the order of day and month is needed to read it. */
-static enum date_order order_in(struct token pattern) {
-    const char *first = pattern.kind == TOKEN_VALUE ? strpbrk(pattern.text, "yMd") : NULL;
-    return !first || *first == 'y' ? DATES_UNSTATED
-           : *first == 'd'         ? DATES_DAY_FIRST
-                                   : DATES_MONTH_FIRST;
+/* The model keeps the order of day and month, for later files that have no pattern. */
+static psbc_status read_pattern(struct row_source *rows, struct token token,
+                                struct column_type *type) {
+    const char *pattern = token.kind == TOKEN_END ? "yyyy-MM-dd'T'HH:mm:ss" : token.text;
+    if (token.kind == TOKEN_UNCLOSED_QUOTE || !pattern || !is_date_pattern(pattern)) {
+        return ROW_FAIL(rows,
+                        "%s is not a pattern of dates as Java writes them, such as dd/MM/yyyy",
+                        phrase_quoted(pattern ? pattern : "").text);
+    }
+    const char *first = strpbrk(pattern, "yYMd");
+    type->date_order = first && *first == 'd'   ? DATES_DAY_FIRST
+                       : first && *first == 'M' ? DATES_MONTH_FIRST
+                                                : DATES_UNSTATED;
+    type->date_pattern = strdup(pattern);
+    return type->date_pattern ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-static psbc_status read_attribute(struct row_source *rows, struct tokens *tokens,
+static bool is_numeric(struct token type) {
+    return is_word(type, "numeric") || is_word(type, "real") || is_word(type, "integer");
+}
+
+/* Reads the attributes of a relational one, up to its @end. */
+static psbc_status read_inner(struct text *text, struct row_source *rows,
+                              struct attribute *attribute) {
+    for (;;) {
+        struct tokens tokens = {0};
+        rows->line = text->line;
+        TRY(text_take_line(text, &tokens.at));
+        if (!tokens.at) {
+            return ROWS_FAIL(rows, "the relational attribute has no line @end");
+        }
+        const struct token keyword = next_arff_token(&tokens);
+        if (is_word(keyword, "@end") && attribute->inner_count > 0) {
+            return PSBC_OK;
+        }
+        if (keyword.kind == TOKEN_END) {
+            continue;
+        }
+        const struct token name = next_arff_token(&tokens);
+        if (!is_word(keyword, "@attribute") || name.kind != TOKEN_VALUE ||
+            !is_numeric(next_arff_token(&tokens))) {
+            return ROW_FAIL(rows, "a relational attribute is read as a series, so it needs numeric "
+                                  "attributes and then @end");
+        }
+        attribute->inner_count++;
+        attribute->inner_numbered += *name.text && is_digit(name.text[strlen(name.text) - 1]);
+    }
+}
+
+static psbc_status read_attribute(struct text *text, struct row_source *rows, struct tokens *tokens,
                                   struct attributes *attributes) {
     const struct token name = next_arff_token(tokens);
     if (name.kind != TOKEN_VALUE) {
@@ -62,33 +103,30 @@ static psbc_status read_attribute(struct row_source *rows, struct tokens *tokens
         type->content = HOLDS_CATEGORIES;
         return read_values(rows, tokens, &attribute->values);
     }
-    const bool is_date = is_word(declared, "date");
-    if (is_date || is_word(declared, "string")) {
-        type->content = HOLDS_TEXT;
-        const struct token pattern = is_date ? next_arff_token(tokens) : (struct token){0};
-        type->date_order = order_in(pattern);
-        if (pattern.kind == TOKEN_VALUE && pattern.text[0] == 'y' &&
-            strspn(pattern.text, "y") < 4) {
-            return ROW_FAIL(rows,
-                            "dates that start with a year of two digits are not read; write four");
-        }
+    if (is_numeric(declared)) {
         return PSBC_OK;
     }
-    if (is_word(declared, "numeric") || is_word(declared, "real") || is_word(declared, "integer")) {
+    type->content = HOLDS_TEXT;
+    if (is_word(declared, "string")) {
         return PSBC_OK;
     }
-    return ROW_FAIL(
-        rows, "%s has the ARFF type %s; psbc reads numeric, string, date and nominal attributes",
-        rows_column(rows, attributes->count - 1).text,
-        phrase_quoted(declared.text ? declared.text : "").text);
+    if (is_word(declared, "date")) {
+        return read_pattern(rows, next_arff_token(tokens), type);
+    }
+    if (is_word(declared, "relational")) {
+        return read_inner(text, rows, attribute);
+    }
+    return ROW_FAIL(rows,
+                    "%s has the ARFF type %s; psbc reads numeric, string, date, nominal and "
+                    "relational attributes",
+                    rows_column(rows, attributes->count - 1).text,
+                    phrase_quoted(declared.text ? declared.text : "").text);
 }
 
-psbc_status attributes_read(struct text *text, struct row_source *rows,
+psbc_status attributes_read(struct text *text, char *line, struct row_source *rows,
                             struct attributes *attributes) {
     for (;;) {
-        struct tokens tokens = {0};
-        rows->line = text->line;
-        TRY(text_take_line(text, &tokens.at));
+        struct tokens tokens = {line, 0};
         if (!tokens.at) {
             return ROWS_FAIL(rows, "the ARFF header has no line @data");
         }
@@ -97,17 +135,32 @@ psbc_status attributes_read(struct text *text, struct row_source *rows,
             return PSBC_OK;
         }
         if (is_word(keyword, "@attribute")) {
-            TRY(read_attribute(rows, &tokens, attributes));
+            TRY(read_attribute(text, rows, &tokens, attributes));
         } else if (keyword.kind != TOKEN_END && !is_word(keyword, "@relation")) {
             return ROW_FAIL(rows,
                             "a line of an ARFF header starts with @relation, @attribute or @data");
         }
+        rows->line = text->line;
+        TRY(text_take_line(text, &line));
     }
+}
+
+bool attributes_equal(const struct attributes *a, const struct attributes *b) {
+    bool same = a->count == b->count;
+    for (size_t i = 0; same && i < a->count; i++) {
+        const char *ours = a->types[i].date_pattern;
+        const char *theirs = b->types[i].date_pattern;
+        same = dictionary_equal(&a->items[i].values, &b->items[i].values) &&
+               a->items[i].inner_count == b->items[i].inner_count &&
+               strcmp(ours ? ours : "", theirs ? theirs : "") == 0;
+    }
+    return same;
 }
 
 void attributes_clear(struct attributes *attributes) {
     for (size_t i = 0; i < attributes->count; i++) {
         dictionary_clear(&attributes->items[i].values);
+        free(attributes->types[i].date_pattern);
     }
     free(attributes->items);
     free(attributes->types);

@@ -7,6 +7,8 @@
 
 struct attribute {
     struct dictionary values; /* of a nominal one, in their order */
+    size_t inner_count;       /* of a relational one: the attributes within it, which are numeric */
+    size_t inner_numbered;    /* those of them whose names end with a digit */
 };
 
 struct attributes {
@@ -15,10 +17,11 @@ struct attributes {
     size_t count;
 };
 
-/* Reads up to the line @data, and gives `rows` the names. Clear `attributes` even after a failure.
- */
-psbc_status attributes_read(struct text *text, struct row_source *rows,
+/* Reads from `line`, which has just been taken, up to the line @data, and gives `rows` the names.
+ * Clear `attributes` even after a failure. */
+psbc_status attributes_read(struct text *text, char *line, struct row_source *rows,
                             struct attributes *attributes);
+bool attributes_equal(const struct attributes *a, const struct attributes *b);
 void attributes_clear(struct attributes *attributes);
 
 #endif

@@ -42,21 +42,13 @@ static psbc_status split_some(void *context, size_t job, size_t worker) {
     return PSBC_OK;
 }
 
-bool is_header_again(const char *line, const char *header) {
-    line +=
-        *line == *"\ufeff" && strncmp(line, "\ufeff", strlen("\ufeff")) == 0 ? strlen("\ufeff") : 0;
-    return header && *line == *header && strncmp(line, header, strlen(header)) == 0 &&
-           strchr("\n", line[strlen(header)]);
-}
-
-void block_fill(struct block *block, struct text *text, struct dialect dialect, const char *stops,
-                const char *header) {
+void block_fill(struct block *block, struct text *text, struct dialect dialect, const char *stops) {
     block->count = block->taken = 0;
     block->first_line = text->line;
     block->dialect = dialect;
     for (; block->count < block->capacity; block->count++, text->line++) {
         char *end = memchr(text->start, '\n', (size_t)(text->end - text->start));
-        bool is_plain = end && !is_header_again(text->start, header);
+        bool is_plain = end != NULL;
         for (const char *stop = stops; is_plain && *stop; stop++) {
             is_plain = !memchr(text->start, *stop, (size_t)(end - text->start));
         }

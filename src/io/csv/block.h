@@ -16,14 +16,9 @@ struct block {
 };
 
 psbc_status block_start(struct block *block, size_t width, size_t threads);
-/* Files that were joined end to end have their header, and any byte-order mark, more than once. The
- * line ends with '\n' or a NUL, and `header` may be NULL. */
-bool is_header_again(const char *line, const char *header);
 /* Consumes and splits the text's next whole lines. It stops short of any that has one of the
- * letters in `stops` or is the header again. The text must not be extended
- * until they have all been taken. */
-void block_fill(struct block *block, struct text *text, struct dialect dialect, const char *stops,
-                const char *header);
+ * letters in `stops`. The text must not be extended until they have all been taken. */
+void block_fill(struct block *block, struct text *text, struct dialect dialect, const char *stops);
 /* Copies out the next record, and returns the number of its line. */
 size_t block_take(struct block *block, struct record *record);
 

@@ -15,13 +15,14 @@ struct csv {
     struct row_source rows;
     struct text *text;
     struct csv_layout layout;
-    struct block block;       /* rows that were split ahead */
-    size_t lines_above;       /* before the header, or the first row */
-    char *header_line;        /* as the file has it, or NULL */
-    size_t literal_end;       /* the lines before this one lie between stray quotes */
-    bool header_could_be_row; /* its names are numbers */
-    bool rows_follow;         /* the latest blank line is known not to be among the last */
-    unsigned warnings;        /* those that have been given */
+    struct block block;   /* rows that were split ahead */
+    size_t lines_above;   /* before the header, or the first row */
+    char *header_line;    /* which holds the texts of `header` */
+    struct record header; /* as the file has it; all 0 without one */
+    size_t first_count;   /* the cells of the first row */
+    size_t literal_end;   /* the lines before this one lie between stray quotes */
+    bool rows_follow;     /* the latest blank line is known not to be among the last */
+    unsigned warnings;    /* those that have been given */
 };
 
 enum warning {
@@ -30,7 +31,8 @@ enum warning {
     TOTAL = 4,
     STRAY_QUOTES = 8,
     LONG_CELL = 16,
-    HEADER_AGAIN = 32
+    HEADER_AGAIN = 32,
+    SHORT_SERIES = 64
 };
 
 #define WARN_ONCE(csv, warning, format, ...)                                                       \
@@ -114,16 +116,12 @@ static psbc_status take_header_record(struct csv *csv, struct record *record) {
             record->count = NOWHERE;
             break;
         }
-        char *copy = csv->header_line ? NULL : strdup(line);
-        if (!csv->header_line && !copy) {
-            return OUT_OF_MEMORY();
+        if (record == &csv->header) {
+            free(csv->header_line);
+            line = csv->header_line = strdup(line);
+            TRY(line ? PSBC_OK : OUT_OF_MEMORY());
         }
         split(csv, line, record);
-        if (copy && record->filled > 0) {
-            csv->header_line = copy;
-        } else {
-            free(copy);
-        }
     }
     return PSBC_OK;
 }
@@ -177,15 +175,10 @@ static const char *deciding_letters(const struct csv *csv) {
     return !csv->layout.mark_is_open ? "" : csv->layout.dialect.delimiter == ',' ? ".\"" : ".,";
 }
 
-/* Splits the next line that is not the header again; the count is NOWHERE at the end of the file.
- */
+/* Splits the next line; the count is NOWHERE at the end of the file. */
 static psbc_status take_record(struct csv *csv, struct record *record, bool *is_blank_line) {
     char *line = NULL;
     TRY(take_line(csv, &line));
-    while (line && !csv->header_could_be_row && is_header_again(line, csv->header_line)) {
-        WARN_ONCE(csv, HEADER_AGAIN, "the header comes again; such lines are left out");
-        TRY(take_line(csv, &line));
-    }
     if (!line) {
         record->count = NOWHERE;
         return PSBC_OK;
@@ -201,14 +194,34 @@ static bool has_split_ahead(struct csv *csv) {
     if (csv->block.taken == csv->block.count) {
         char stops[sizeof "\".,"] = "\"";
         memcpy(stops + 1, deciding_letters(csv), strlen(deciding_letters(csv)));
-        block_fill(&csv->block, csv->text, csv->layout.dialect, stops, csv->header_line);
+        block_fill(&csv->block, csv->text, csv->layout.dialect, stops);
     }
     return csv->block.taken < csv->block.count;
 }
 
+/* A list of images may take its first row for names, where the layout has no header. */
+static psbc_status find_header_again(struct csv *csv, const struct record *record, bool *found) {
+    const struct row_source *rows = &csv->rows;
+    const struct record *header = &csv->header;
+    *found = !csv->layout.header_could_be_row &&
+             (header->texts
+                  ? record_repeats(record, header->texts, header->filled)
+                  : record_repeats(record, (const char **)rows->names.words, rows->names.count));
+    if (*found && !(csv->warnings & HEADER_AGAIN)) {
+        csv->warnings |= HEADER_AGAIN;
+        rows_notice_header_again(rows);
+    }
+    if (!*found && !request_value(rows->request, OPTION_header) &&
+        is_header_in_other_order(record, &rows->names)) {
+        return ROW_FAIL(rows, "the header comes again with its columns in another order; give the "
+                              "joined files one order, or add {header='yes'} if this is a row");
+    }
+    return PSBC_OK;
+}
+
 /* Splits the next row; its count is NOWHERE at the end of the file. */
 static psbc_status take_row(struct csv *csv, struct record *record) {
-    for (bool found = false; !found;) {
+    for (bool found = false, units_follow = false; !found;) {
         bool is_blank_line = false;
         if (has_split_ahead(csv)) {
             csv->rows.line = block_take(&csv->block, record);
@@ -218,11 +231,31 @@ static psbc_status take_row(struct csv *csv, struct record *record) {
         if (record->count == NOWHERE) {
             break;
         }
+        bool is_header = false;
+        TRY(find_header_again(csv, record, &is_header));
+        const bool is_units = units_follow && record_lacks_numbers(record);
+        units_follow = is_header && csv->layout.has_units;
+        if (is_header || is_units) {
+            continue;
+        }
         found = record->filled > 0;
         csv->rows_follow &= !found;
         TRY(found ? PSBC_OK : keeps_empty(csv, record, is_blank_line, &found));
     }
     return PSBC_OK;
+}
+
+/* A series may be shorter than the longest, and then ends with missing cells. */
+static void pad_series(struct csv *csv, struct record *record) {
+    csv->first_count = csv->first_count ? csv->first_count : record->count;
+    if (record->count < csv->first_count && !csv->layout.is_ragged) {
+        WARN_ONCE(csv, SHORT_SERIES,
+                  "the series is shorter than those before it; check that the file is whole");
+    }
+    for (; record->count < record->capacity; record->count++) {
+        record->texts[record->count] = "";
+        record->numbers[record->count] = NAN;
+    }
 }
 
 static void warn_of_total(struct csv *csv) {
@@ -241,6 +274,9 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
     rows->has_margins = record.has_margins && record.filled > 0;
     rows->done = source_done(csv->text->source);
     *found = record.count != NOWHERE;
+    if (*found && rows->shape.type == DATA_SERIES) {
+        pad_series(csv, &record);
+    }
     if (*found && (record.count < rows->width || record.filled > rows->width)) {
         return ROW_FAIL(
             rows, "the row has %s, but %s %zu; correct it, or check {delimiter}%s",
@@ -268,40 +304,71 @@ static psbc_status rewind_rows(struct row_source *rows) {
 static void release(struct row_source *rows) {
     text_free(((struct csv *)rows)->text);
     free(((struct csv *)rows)->header_line);
+    free(((struct csv *)rows)->header.texts);
+    free(((struct csv *)rows)->header.numbers);
     free(((struct csv *)rows)->block.memory);
 }
 
-static psbc_status add_names(struct csv *csv, struct record *header) {
+static psbc_status read_header(struct csv *csv) {
     struct row_source *rows = &csv->rows;
-    TRY(take_header_record(csv, header));
+    struct record *header = &csv->header;
+    header->capacity = rows->width + 1;
+    header->texts = NEW(const char *, header->capacity);
+    header->numbers = NEW(double, header->capacity);
+    TRY(header->texts && header->numbers ? take_header_record(csv, header) : OUT_OF_MEMORY());
     const size_t count = header->count == NOWHERE ? 0 : size_min(header->count, header->capacity);
     const size_t first = count > rows->width && strcmp(header->texts[0], "#") == 0;
-    if (count > 0 && strncmp(header->texts[0], "# ", 2) == 0) {
-        header->texts[0] += 2;
-    }
     if (csv->layout.header_is_short) {
         TRY(rows_add_name(rows, ""));
     }
     for (size_t i = first; rows->names.count < rows->width; i++) {
-        TRY(rows_add_name(rows, i < count ? header->texts[i] : ""));
+        const char *name = i < count ? header->texts[i] : "";
+        TRY(rows_add_name(rows, i == 0 && strncmp(name, "# ", 2) == 0 ? name + 2 : name));
     }
     rows->has_index = rows->width > 1 && strcmp(rows->names.words[0], "Unnamed: 0") == 0;
-    csv->header_could_be_row = true;
-    for (size_t i = 0; i < count; i++) {
-        csv->header_could_be_row &= !isnan(header->numbers[i]);
-    }
     return csv->layout.has_units ? take_header_record(csv, &(struct record){0}) : PSBC_OK;
 }
 
-static psbc_status read_header(struct csv *csv) {
-    const size_t capacity = csv->rows.width + 1;
-    struct record header = {NEW(const char *, capacity), NEW(double, capacity),
-                            .capacity = capacity};
-    const psbc_status status =
-        header.texts && header.numbers ? add_names(csv, &header) : OUT_OF_MEMORY();
-    free(header.texts);
-    free(header.numbers);
-    return status;
+/* Takes a pass over the file. A line is split only if it has the delimiters to be the longest. */
+static psbc_status find_widest(struct csv *csv, size_t *width) {
+    const char delimiter = csv->layout.dialect.delimiter;
+    for (;;) {
+        char *line = NULL;
+        TRY(take_line(csv, &line));
+        if (!line) {
+            return rewind_rows(&csv->rows);
+        }
+        size_t most = 1;
+        for (size_t i = 0, length = strlen(line); i < length; i++) {
+            most += line[i] == delimiter || line[i] == '\t';
+        }
+        struct record record = {0};
+        if (most > *width) {
+            split(csv, line, &record);
+        }
+        *width = size_max(*width, record.filled);
+    }
+}
+
+/* Makes room for the file's longest series, or for the model's. */
+static psbc_status widen_for_series(struct csv *csv) {
+    struct row_source *rows = &csv->rows;
+    const struct schema *model = rows->request->model;
+    const size_t labels = csv->layout.label_cells;
+    size_t width = rows->width;
+    if (!model || rows->request->measures_length) {
+        TRY(find_widest(csv, &width));
+    } else {
+        width = size_max(width, model->features + labels);
+    }
+    if (width == rows->width) {
+        return PSBC_OK;
+    }
+    /* The hints are for choosing among columns, and that has been settled. */
+    free(rows->hints);
+    rows->hints = NULL;
+    rows->shape.width = width - labels;
+    return rows_set_width(rows, width, true);
 }
 
 static struct phrase format_phrase(const struct csv_layout *layout) {
@@ -346,6 +413,7 @@ static psbc_status find_table(struct csv *csv, enum csv_content content) {
     csv->lines_above = text->line - 1;
     csv->rows.format = format_phrase(&csv->layout);
     csv->rows.decimal_comma = csv->layout.dialect.decimal_mark == ',';
+    TRY(csv->rows.shape.type == DATA_SERIES ? widen_for_series(csv) : PSBC_OK);
     /* With one column, what a blank line means depends on the lines after it. */
     if (csv->rows.width > 1) {
         TRY(block_start(&csv->block, csv->rows.width,

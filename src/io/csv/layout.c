@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { SAMPLED_RECORDS = 2000, MAX_TITLE_RECORDS = 50 };
+enum { SAMPLED_RECORDS = 2000, MAX_TITLE_RECORDS = 50, FEW_NAMES = 7 };
 
 static size_t filled_cells(const struct csv_sample *sample, size_t record) {
     const struct record *cells = &sample->records[record].cells;
@@ -159,7 +159,22 @@ static psbc_status take_hints(struct row_source *rows, const struct csv_sample *
     return PSBC_OK;
 }
 
-static psbc_status place_table(const struct evidence *evidence, const struct csv_sample *sample,
+/* Whether a row of data might chance to be the same as the header. */
+static bool could_be_row(const struct csv_sample *sample, size_t head) {
+    const size_t count = sample->records[head].cells.count;
+    bool could = count <= FEW_NAMES && numeric_cells(sample, head) == count;
+    for (size_t column = 0; could && column < count; column++) {
+        bool has_bare = strchr(sample_cell(sample, head, column).text, '.') != NULL;
+        for (size_t row = head + 1; !has_bare && row < sample->count; row++) {
+            has_bare = !strchr(sample_cell(sample, row, column).text, '.') &&
+                       !isnan(sample_cell(sample, row, column).number);
+        }
+        could = has_bare;
+    }
+    return could;
+}
+
+static psbc_status place_table(const struct evidence *evidence, struct csv_sample *sample,
                                struct csv_layout *layout) {
     const struct row_source *rows = evidence->rows;
     const bool told = request_value(rows->request, OPTION_skip_lines) != NOWHERE;
@@ -171,9 +186,16 @@ static psbc_status place_table(const struct evidence *evidence, const struct csv
                        rows->name, evidence->first_line + layout->title_lines,
                        phrase_quoted(sample_cell(sample, 0, 0).text).text);
     }
+    if (request_value(rows->request, OPTION_header) != HEADER_NO && may_be_joined(sample, start)) {
+        drop_copies(sample, start);
+    }
     layout->header_is_short = is_short_header(evidence, sample, start);
     layout->has_header = layout->header_is_short || is_hashed_header(sample, start) ||
                          guess_header(evidence, sample, start, 0);
+    if (layout->has_header) {
+        drop_copies(sample, start);
+        layout->header_could_be_row = could_be_row(sample, start);
+    }
     if (layout->has_header && has_numbers(sample, start) &&
         !request_value(rows->request, OPTION_header)) {
         options_notice(rows->request->options,
@@ -197,13 +219,9 @@ static psbc_status place_table(const struct evidence *evidence, const struct csv
         body++;
     }
     TRY(guess_decimal_mark(evidence, sample, body, layout));
+    TRY(place_labels(evidence, sample, body, layout));
     TRY(rows_set_width(evidence->rows, layout->width, true));
-    TRY(take_hints(evidence->rows, sample, body, layout->dialect.decimal_mark));
-    if (is_label_then_series(evidence, sample, layout)) {
-        evidence->rows->labels_come_first = true;
-        evidence->rows->shape = series_shape(layout->width - 1, 1);
-    }
-    return PSBC_OK;
+    return take_hints(evidence->rows, sample, body, layout->dialect.decimal_mark);
 }
 
 psbc_status guess_layout(const struct evidence *evidence, struct csv_layout *layout) {

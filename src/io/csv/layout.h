@@ -12,7 +12,10 @@ struct csv_layout {
     bool has_units;     /* in a row under the header */
     size_t title_lines; /* above the header, or above the first row */
     bool has_header;
-    bool header_is_short; /* it has no cell over the index, as R's write.table leaves it */
+    bool header_is_short;     /* it has no cell over the index, as R's write.table leaves it */
+    bool header_could_be_row; /* its names are a few numbers, like those below it */
+    bool is_ragged;           /* the first rows are series that differ in length */
+    size_t label_cells;       /* before each series: 0 or 1 */
 };
 
 /* What the guesses go by. */
@@ -40,9 +43,19 @@ bool guess_header(const struct evidence *evidence, const struct csv_sample *samp
 psbc_status gather_model_words(struct evidence *evidence);
 /* Whether record `row`, under a header, gives the columns' units or second names. */
 bool is_row_of_units(const struct csv_sample *sample, size_t row);
-/* Follows the rows' width and hints. */
-bool is_label_then_series(const struct evidence *evidence, const struct csv_sample *sample,
-                          const struct csv_layout *layout);
+/* Sets the rows' `labels_come_first` or `label_doubt`, and their shape if they are series, which
+ * may widen the layout. */
+psbc_status place_labels(const struct evidence *evidence, const struct csv_sample *sample,
+                         size_t first_row, struct csv_layout *layout);
+
+/* Whether the record's cells are these, in either case. */
+bool record_repeats(const struct record *record, const char *const *texts, size_t count);
+/* Whether record `head` comes again, and not as a row of data would by chance. */
+bool may_be_joined(const struct csv_sample *sample, size_t head);
+/* Drops the later copies of record `head`, and of any row of units under it. */
+void drop_copies(struct csv_sample *sample, size_t head);
+bool is_header_in_other_order(const struct record *record, const struct dictionary *names);
+
 /* Also sets the rows' width, and their shape if they are series. */
 psbc_status guess_layout(const struct evidence *evidence, struct csv_layout *layout);
 

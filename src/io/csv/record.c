@@ -104,6 +104,8 @@ void record_split(char *line, struct dialect dialect, struct record *record) {
     bool has_signs = false;
     char stop = delimiter;
     record->has_margins = false;
+    /* Each of the files that were joined may have had a byte-order mark. */
+    line += strncmp(line, "\ufeff", strlen("\ufeff")) == 0 ? strlen("\ufeff") : 0;
     for (char *at = line; stop; at++) {
         if (bare_mark == dialect.decimal_mark && count < record->capacity) {
             const size_t run =
@@ -148,4 +150,12 @@ void record_split(char *line, struct dialect dialect, struct record *record) {
     record->count = count;
     record->filled = filled;
     record->has_signs = has_signs;
+}
+
+bool record_lacks_numbers(const struct record *record) {
+    bool lacks = true;
+    for (size_t i = 0; lacks && i < record->count && i < record->capacity; i++) {
+        lacks = isnan(record->numbers[i]);
+    }
+    return lacks;
 }

@@ -27,5 +27,6 @@ struct record {
 const char *record_end(const char *start, const char *end, char delimiter, bool *stray_quote);
 /* Unquotes and trims the cells where they stand. `line` ends with a NUL in place of its '\n'. */
 void record_split(char *line, struct dialect dialect, struct record *record);
+bool record_lacks_numbers(const struct record *record);
 
 #endif

@@ -26,7 +26,7 @@ static psbc_status split(char *line, size_t length, struct dialect dialect, stru
     return PSBC_OK;
 }
 
-static void release_cells(struct record *cells) {
+void sample_release(struct record *cells) {
     free(cells->texts);
     free(cells->numbers);
     *cells = (struct record){0};
@@ -82,7 +82,7 @@ psbc_status sample_take(const char *start, const char *end, struct dialect diale
         record->has_quotes = memchr(at, '"', (size_t)(stop - at)) != NULL;
         TRY(split(sample->text + (at - start), (size_t)(stop - at), dialect, &record->cells));
         if (record->cells.filled == 0) {
-            release_cells(&record->cells);
+            sample_release(&record->cells);
             sample->count--;
         }
     }
@@ -91,7 +91,7 @@ psbc_status sample_take(const char *start, const char *end, struct dialect diale
 
 void sample_clear(struct csv_sample *sample) {
     for (size_t i = 0; i < sample->count; i++) {
-        release_cells(&sample->records[i].cells);
+        sample_release(&sample->records[i].cells);
     }
     free(sample->records);
     free(sample->text);

@@ -21,6 +21,8 @@ struct csv_sample {
 psbc_status sample_take(const char *start, const char *end, struct dialect dialect, size_t most,
                         struct csv_sample *sample);
 void sample_clear(struct csv_sample *sample);
+/* Frees the cells of a record that leaves the sample. */
+void sample_release(struct record *cells);
 
 /* An empty cell where the record has no such column. */
 struct cell sample_cell(const struct csv_sample *sample, size_t record, size_t column);

@@ -57,7 +57,8 @@ static void judge_line(const char *line, size_t *votes_for, size_t *votes_agains
     for (token = has_index(token) ? token : next_token(token); token_length(token) > 0;
          token = next_token(token)) {
         const bool is_entry =
-            is_query(token) || (has_index(token) && strcspn(token, ",;|\n") >= token_length(token));
+            is_query(token) ||
+            (has_index(token) && strcspn(token, BLANKS "#\n,;|") == token_length(token));
         *(is_entry ? &entries : &others) += 1;
     }
     if (entries > others && (!has_delimiter || is_list)) {

@@ -1,5 +1,6 @@
 #include "io/series/ts_header.h"
 
+#include "base/bytes.h"
 #include "base/memory.h"
 
 #include <math.h>
@@ -16,9 +17,9 @@ static bool has_tag(const char *line, const char *tag) {
 }
 
 bool ts_recognise(const struct input *input) {
-    static const char *const tags[] = {"@problemName", "@timeStamps",   "@missing",
-                                       "@univariate",  "@dimensions",   "@equalLength",
-                                       "@classLabel",  "@seriesLength", "@targetLabel"};
+    static const char *const tags[] = {
+        "@problemName", "@timeStamps", "@missing",      "@univariate",  "@dimensions",
+        "@equalLength", "@classLabel", "@seriesLength", "@targetLabel", "@dimension"};
     for (const char *line = input->text->start; line < input->sample_end;
          line = strchr(line, '\n') + 1) {
         line += strspn(line, " \t");
@@ -62,12 +63,33 @@ static psbc_status take_truth(const struct row_source *rows, const char *tag, ch
     return PSBC_OK;
 }
 
+static psbc_status take_count(const struct row_source *rows, const char *tag, char *rest,
+                              const char *noun, size_t *count) {
+    const char *word = take_word(&rest);
+    char *end = NULL;
+    *count = is_digit(*word) ? strtoull(word, &end, 10) : 0;
+    if (*count == 0 || *count > MAX_FEATURES || *end) {
+        return ROW_FAIL(rows, "%s takes a number of %s, not %s", tag, noun,
+                        phrase_quoted(word).text);
+    }
+    return PSBC_OK;
+}
+
+static struct phrase class_key(const char *name) {
+    char buffer[NUMBER_CAPACITY];
+    const double number = text_to_number(name, '.');
+    return loose_spelling(isnan(number) ? name : cell_name((struct cell){number, NULL}, buffer));
+}
+
 static psbc_status take_labels(struct row_source *rows, const char *tag, char *rest,
                                struct ts_header *header) {
     bool labelled = false;
     TRY(take_truth(rows, tag, &rest, &labelled));
     header->has_labels |= labelled;
+    header->tells_of_labels = true;
     for (const char *name = take_word(&rest); *name; name = take_word(&rest)) {
+        TRY(dictionary_add(&header->classes, name, NULL));
+        TRY(dictionary_add(&header->class_keys, class_key(name).text, NULL));
         TRY(cell_is_blank((struct cell){NAN, name}, NULL)
                 ? dictionary_add(&rows->real_words, name, NULL)
                 : PSBC_OK);
@@ -75,7 +97,22 @@ static psbc_status take_labels(struct row_source *rows, const char *tag, char *r
     return PSBC_OK;
 }
 
-/* The other tags only say what the rows show. */
+/* The writers list a class with spaces in it as several, and the readers take no heed of case. */
+bool ts_declares(const struct ts_header *header, struct cell label) {
+    if (header->classes.count == 0 || dictionary_has(&header->classes, label.text) ||
+        cell_is_blank(label, NULL)) {
+        return true;
+    }
+    struct phrase words = phrase("%s", label.text);
+    char *rest = words.text;
+    bool found = true;
+    for (const char *word = take_word(&rest); found && *word; word = take_word(&rest)) {
+        found = dictionary_has(&header->class_keys, class_key(word).text);
+    }
+    return found;
+}
+
+/* No reader holds a file to its @missing. */
 static psbc_status take_tag(struct row_source *rows, char *rest, struct ts_header *header) {
     const char *tag = take_word(&rest);
     if (has_tag(tag, "@classLabel") || has_tag(tag, "@targetLabel")) {
@@ -84,32 +121,57 @@ static psbc_status take_tag(struct row_source *rows, char *rest, struct ts_heade
     if (has_tag(tag, "@timeStamps")) {
         return take_truth(rows, tag, &rest, &header->has_timestamps);
     }
+    if (has_tag(tag, "@univariate")) {
+        return take_truth(rows, tag, &rest, &header->is_univariate);
+    }
+    if (has_tag(tag, "@equalLength")) {
+        TRY(take_truth(rows, tag, &rest, &header->has_equal_lengths));
+        header->denies_equal_lengths = !header->has_equal_lengths;
+    }
+    if (has_tag(tag, "@seriesLength") && !header->denies_equal_lengths) {
+        header->has_equal_lengths = true;
+        return take_count(rows, tag, rest, "steps", &header->length);
+    }
     if (has_tag(tag, "@dimensions") || has_tag(tag, "@dimension")) {
-        const char *word = take_word(&rest);
-        char *end = NULL;
-        header->channels = is_digit(*word) ? strtoull(word, &end, 10) : 0;
-        if (header->channels == 0 || header->channels > MAX_FEATURES || *end) {
-            return ROW_FAIL(rows, "%s takes a number of channels, not %s", tag,
-                            phrase_quoted(word).text);
-        }
+        return take_count(rows, tag, rest, "channels", &header->channels);
     }
     return PSBC_OK;
 }
 
-psbc_status ts_header_read(struct text *text, struct row_source *rows, struct ts_header *header) {
-    for (;;) {
-        char *line = NULL;
-        TRY(ts_take_line(text, rows, &line));
-        if (!line) {
-            return ROWS_FAIL(rows, "the .ts header does not end with a line @data");
-        }
+/* aeon expects labels unless it is told otherwise. Here the first row must end with a lone value.
+ */
+static psbc_status guess_labels(struct text *text, struct ts_header *header) {
+    const char *end = NULL;
+    TRY(text_sample(text, &end));
+    const char *line = text->start;
+    while (line < end && is_passed_over(line + strspn(line, " \t"))) {
+        line = strchr(line, '\n') + 1;
+    }
+    const char *colon = line < end ? find_last_byte(line, strchr(line, '\n'), ':') : NULL;
+    header->has_labels = colon && colon[1 + strspn(colon + 1, " \t")] != '\n' &&
+                         colon[strcspn(colon, ",\n")] == '\n';
+    return PSBC_OK;
+}
+
+psbc_status ts_header_read(struct text *text, struct row_source *rows, char *line,
+                           struct ts_header *header) {
+    ts_header_clear(header);
+    while (line && !has_tag(line, "@data")) {
         if (*line != '@') {
             return ROW_FAIL(rows, "%s comes before @data, but does not start with @ or #",
                             phrase_quoted(line).text);
         }
-        if (has_tag(line, "@data")) {
-            return PSBC_OK;
-        }
         TRY(take_tag(rows, line, header));
+        TRY(ts_take_line(text, rows, &line));
     }
+    if (!line) {
+        return ROWS_FAIL(rows, "the .ts header does not end with a line @data");
+    }
+    return header->tells_of_labels ? PSBC_OK : guess_labels(text, header);
+}
+
+void ts_header_clear(struct ts_header *header) {
+    dictionary_clear(&header->classes);
+    dictionary_clear(&header->class_keys);
+    *header = (struct ts_header){0};
 }
