@@ -338,7 +338,6 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         has_own_columns = not self._is_from_file and rows.model is self._model
         if has_own_columns and not self._lacks_only_unused_columns(rows.values):
             self._check_columns(X, rows, reset=False)
-        rows.notice_other_scale()
         return rows
 
     def _one_row(self, row: Any) -> Rows:

@@ -33,7 +33,6 @@ COLUMN_OPTIONS = ("ignore", "numeric", "categorical", "missing", "not_missing")
 
 _CHUNK_CELLS = 1 << 22
 _MEGABYTE = 10**6
-_SCALE_ROWS = 16
 
 
 def image_shape(shape: Any) -> ImageShape:
@@ -247,13 +246,6 @@ class Rows:
         count = min(most, len(self))
         return self.take(np.arange(count) * len(self) // count)
 
-    def notice_other_scale(self) -> None:
-        if self.model is None or self.is_table or self.model.type == "table":
-            return
-        options = Options({})
-        with options.watched():
-            lib.psbc_data_notices(self.spread(_SCALE_ROWS).data(), self.model, options)
-
     def chunks(self) -> Iterator[Data]:
         """Pieces small enough to densify, and for Ctrl-C to be seen between them."""
         if self.is_table and not sparse.issparse(self.values):
@@ -263,8 +255,14 @@ class Rows:
         cells = min(_CHUNK_CELLS, self._memory_limit() // self.values.dtype.itemsize)
         width = self.values.nnz // len(self) + 1 if self._stays_sparse() else self.values.shape[1]
         step = max(1, cells // width)
+        # Notices are about all the rows where that takes no copy, and else about the first piece.
+        is_borrowed = not sparse.issparse(self.values) and self.values.flags.c_contiguous
+        if is_borrowed and step < len(self):
+            self.data()
         for first in range(0, len(self), step):
-            yield self.take(slice(first, first + step)).data()
+            piece = self.take(slice(first, first + step))
+            is_compared = step >= len(self) or (first == 0 and not is_borrowed)
+            yield piece.data() if is_compared else piece._encoded()
 
     def _stays_sparse(self) -> bool:
         if self.is_table or self.shape or not sparse.issparse(self.values):
@@ -274,6 +272,15 @@ class Rows:
         )
 
     def data(self) -> Data:
+        """Warns of rows that are unlike those that the model was trained on."""
+        data = self._encoded()
+        if self.model is not None:
+            options = Options({})
+            with options.watched():
+                lib.psbc_data_notices(data, self.model, options)
+        return data
+
+    def _encoded(self) -> Data:
         if self.decoded is not None:
             return self.decoded
         if self._stays_sparse():
