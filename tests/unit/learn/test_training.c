@@ -1,4 +1,5 @@
 /* The optimisers, early stopping, weights, warm starts, and what makes training repeatable. */
+#include "learn/search/kind_choice.h"
 #include "learn/train/optimizer.h"
 #include "support/networks.h"
 
@@ -14,7 +15,7 @@ static const struct row_sizes image = {5, 6, 1};
 static double factor_under(const char *flags, size_t step) {
     psbc_options *options = options_of("model=paper epochs=10 %s", flags);
     struct settings settings;
-    assert_ok(settings_from_options(options, (struct shape){0}, &settings));
+    assert_ok(choose_settings(options, (struct shape){0}, &settings));
     psbc_options_free(options);
     return schedule_factor(&settings, step, 100);
 }

@@ -1,5 +1,6 @@
 #include "networks.h"
 
+#include "learn/search/kind_choice.h"
 #include "model/defaults.h"
 
 #include <math.h>
@@ -77,7 +78,7 @@ struct network *started_network(const psbc_data *data, psbc_options *options,
                                     .classes = data->class_count,
                                     .columns = schema_inputs(data->schema)};
     struct network *network = NULL;
-    assert_ok(settings_from_options(options, (struct shape){0}, &config.settings));
+    assert_ok(choose_settings(options, (struct shape){0}, &config.settings));
     assert_ok(resolve_auto(&config, data->rows, options));
     assert_ok(network_start(&config, all_rows(data), options, NULL, random, &network));
     psbc_options_free(options);
