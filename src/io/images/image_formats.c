@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 static const char *const endings[] = {".jpg", ".jpeg", ".jpe",  ".jfif", ".png",  ".gif",  ".bmp",
                                       ".tif", ".tiff", ".webp", ".heic", ".heif", ".avif", ".jxl"};
@@ -49,7 +50,9 @@ const char *image_format_of(const char head[IMAGE_HEAD]) {
 
 const char *image_format_at(const char *path) {
     char head[IMAGE_HEAD] = {0};
-    FILE *file = fopen(path, "rbe");
+    struct stat about;
+    /* Looking into a pipe or a device would use it up, or wait for ever. */
+    FILE *file = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? fopen(path, "rbe") : NULL;
     if (file) {
         (void)!fread(head, 1, sizeof head, file);
         (void)fclose(file);

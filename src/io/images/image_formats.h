@@ -17,7 +17,7 @@ bool has_image_ending(const char *name);
 bool mentions_images(const char *text, size_t size);
 /* "JPEG", "WebP" and so on, from a file's first bytes padded with zeros; NULL if it is unknown. */
 const char *image_format_of(const char head[IMAGE_HEAD]);
-/* The same for a file; NULL too if it cannot be read. */
+/* The same for a file; NULL too if it is no regular file, or cannot be read. */
 const char *image_format_at(const char *path);
 
 #endif

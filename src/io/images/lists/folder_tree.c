@@ -72,8 +72,7 @@ static psbc_status visit(const struct walk *walk, char **path, bool is_plain_fil
         return walk->depth_left == 0 || is_being_read(walk, &about) ? PSBC_OK
                                                                     : enter(walk, path, &about);
     }
-    is_plain_file |= is_known && S_ISREG(about.st_mode);
-    if (has_image_ending(*path) || (is_plain_file && !walk->is_glance && image_format_at(*path))) {
+    if (has_image_ending(*path) || (!walk->is_glance && image_format_at(*path))) {
         TRY(GROW(tree->files, tree->count));
         tree->files[tree->count++] = *path;
         *path = NULL;
