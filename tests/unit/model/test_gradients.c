@@ -88,7 +88,7 @@ static void add_bag_gradient(const struct network *network, const psbc_data *dat
 }
 
 static double library_gradient(struct network *network, const psbc_data *data, struct random stream,
-                               float *gradient) {
+                               bool in_range, float *gradient) {
     const struct problem problem = {data->labels, .classes = data->class_count, .pair = {0, 1}};
     struct shards shards = {network, &problem, .class_factors = class_weights};
     struct arena arena = {0};
@@ -96,7 +96,7 @@ static double library_gradient(struct network *network, const psbc_data *data, s
     assert_non_null(arena_commit(&arena));
     shards_build(&shards, data->rows, 1, data->type, &arena);
     struct loss_totals totals = {0};
-    const struct row_range window = {all_rows(data), 0, data->rows, NULL, roll(2)};
+    const struct row_range window = {all_rows(data), 0, data->rows, NULL, in_range};
     float *sums = shards_train(&shards, window, stream, &totals);
     network->ops->finish_gradient(network, sums, gradient);
     if (network->bags) {
@@ -115,10 +115,16 @@ static void compare(struct network *network, const psbc_data *data, const char *
     const struct reference r = {network, values};
     float *gradients[3] = {NULL};
     double largest = 0;
+    /* Rolled for absent sets too, so that every processor gets the same cases. */
+    bool in_range[3];
+    for (size_t set = 0; set < 3; set++) {
+        in_range[set] = roll(2);
+    }
     for (size_t set = 0; (network->kernels = kernels_available(set)); set++) {
         gradients[set] = NEW(float, count);
         network->ops->prepare(network, false);
-        const double loss = library_gradient(network, data, dropout_stream, gradients[set]);
+        const double loss =
+            library_gradient(network, data, dropout_stream, in_range[set], gradients[set]);
         if (!(fabs(loss - reference_loss(r, data)) < 1e-5 * (1 + loss))) {
             fail_msg("%s: loss %g, not %g", flags, loss, reference_loss(r, data));
         }
@@ -301,10 +307,10 @@ static void skipping_easy_rows_is_unbiased(void **state) {
     float *drawn = NEW(float, network->weight_count);
     float *mean = NEW(float, network->weight_count);
     const struct kernels *k = network->kernels;
-    (void)library_gradient(network, data, dropout_stream, exact);
+    (void)library_gradient(network, data, dropout_stream, roll(2), exact);
     network->config.settings.skip_below = 1;
     for (size_t draw = 0; draw < DRAWS; draw++) {
-        (void)library_gradient(network, data, random_branch(dice, draw), drawn);
+        (void)library_gradient(network, data, random_branch(dice, draw), roll(2), drawn);
         k->add_scaled(network->weight_count, 1.0F / DRAWS, drawn, mean);
     }
     k->add_scaled(network->weight_count, -1, exact, drawn);
