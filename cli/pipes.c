@@ -61,7 +61,9 @@ static int rejoin(int held, int rest) {
     check(pipe(ends) == 0);
     relay = (struct relay){held, dup(rest), ends[1]};
     pthread_t thread;
-    check(relay.rest >= 0 && (errno = pthread_create(&thread, NULL, pass_on, &relay)) == 0);
+    check(relay.rest >= 0);
+    errno = pthread_create(&thread, NULL, pass_on, &relay);
+    check(errno == 0);
     (void)pthread_detach(thread);
     return ends[0];
 }

@@ -95,14 +95,18 @@ static const char *members_method(const json_t *description, const json_t *commi
 /* Wilson's interval, which stays honest near 0 and 1. It is empty if the rows are not known. Rows
  * that are in groups count only as many as those. */
 static char *interval_text(double accuracy, double rows, const json_t *description) {
+    if (rows == 0) {
+        return formatted("%s", "");
+    }
     const double share = number_at(description, "groups") / number_at(description, "rows");
     const double cases = fmax(round(rows * share), 1);
     const double z = 1.96, centre = accuracy * cases + z * z / 2;
     const double reach = z * sqrt(accuracy * (1 - accuracy) * cases + z * z / 4);
-    char *groups = formatted(share < MOSTLY_INDEPENDENT ? " in about %.0f groups" : "", cases);
-    char *text = formatted(
-        rows > 0 ? " With %.0f such rows%s, the 95%% interval is %.1f%% to %.1f%%." : "", rows,
-        groups, 100 * (centre - reach) / (cases + z * z), 100 * (centre + reach) / (cases + z * z));
+    char *groups = formatted(" in about %.0f groups", cases);
+    char *text = formatted(" With %.0f such rows%s, the 95%% interval is %.1f%% to %.1f%%.", rows,
+                           share < MOSTLY_INDEPENDENT ? groups : "",
+                           100 * (centre - reach) / (cases + z * z),
+                           100 * (centre + reach) / (cases + z * z));
     free(groups);
     return text;
 }

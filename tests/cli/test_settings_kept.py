@@ -72,7 +72,7 @@ def test_all_pairs_get_one_voting_rule(train, seed):
         ("--folds 3 --lr-decay 0.5", "--lr-decay --folds"),
         ("--grid pool=1,2 --folds 2", "--pool"),
         ("--lr 0.1 --grid lr=0.1,0.2 --folds 2", "--lr"),
-        ("--shape 5 --thresholds 3", "--thresholds"),
+        ("--model mixture --shape 5 --thresholds 3", "--thresholds"),
         ("--model paper --boundary periodic --grid eps=0,1 --folds 2", ""),
         ("--model paper --lr 0.1 --lr-u 0.2 --lr-decay 0.5 --vote soft", ""),
     ],

@@ -47,4 +47,4 @@ def test_an_empty_row_is_found_in_a_later_piece(waves, monkeypatch):
     X = X.copy()
     X[22] = np.nan
     (said,) = warnings_of(fitted.predict, X)
-    assert "row 23" in said
+    assert "number 23" in said

@@ -2,7 +2,7 @@
 #ifndef PSBC_DATA_INGEST_ROW_SOURCE_H
 #define PSBC_DATA_INGEST_ROW_SOURCE_H
 
-#include "base/notices.h"
+#include "base/options/notices.h"
 #include "data/cells/names.h"
 #include "data/ingest/request.h"
 

@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_IMAGES_LOSSES_H
 #define PSBC_IO_IMAGES_LOSSES_H
 
-#include "base/notices.h"
+#include "base/options/notices.h"
 #include "io/images/image_list.h"
 
 /* All zero is a start. */

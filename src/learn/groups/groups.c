@@ -82,7 +82,7 @@ static psbc_status find(struct grouping *self, unsigned causes, const psbc_optio
 
 psbc_status groups_find(const psbc_data *data, unsigned causes, const psbc_options *options,
                         uint32_t **groups) {
-    struct grouping self = {.subset = {data}};
+    struct grouping self = {.subset.data = data};
     void *memory = NULL;
     *groups = NULL;
     TRY_TAKE(memory, take_arrays, &self);

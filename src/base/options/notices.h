@@ -1,7 +1,7 @@
 /* Notices that could come once for each column, class or file. They are held back, and each kind is
  * given as one: the first in full, and then what the others were about. */
-#ifndef PSBC_BASE_NOTICES_H
-#define PSBC_BASE_NOTICES_H
+#ifndef PSBC_BASE_OPTIONS_NOTICES_H
+#define PSBC_BASE_OPTIONS_NOTICES_H
 
 #include "base/options/options.h"
 

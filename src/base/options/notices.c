@@ -1,4 +1,4 @@
-#include "base/notices.h"
+#include "base/options/notices.h"
 
 #include "base/memory.h"
 #include "base/phrase.h"
