@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_MODEL_FILE_TENSORS_H
 #define PSBC_IO_MODEL_FILE_TENSORS_H
 
-#include "io/model_file/safetensors.h"
+#include "base/safetensors.h"
 #include "learn/train/member.h"
 
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "io/model_file/safetensors.h"
+#include "base/safetensors.h"
 
 #include "base/array.h"
 #include "base/bytes.h"

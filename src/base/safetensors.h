@@ -2,8 +2,8 @@
  * tensors' bytes. All of ours are F32.
  *
  * The metadata's `checksum` is the CRC-32 of the whole file with its own 8 digits read as zeros. */
-#ifndef PSBC_IO_MODEL_FILE_SAFETENSORS_H
-#define PSBC_IO_MODEL_FILE_SAFETENSORS_H
+#ifndef PSBC_BASE_SAFETENSORS_H
+#define PSBC_BASE_SAFETENSORS_H
 
 #include "psbc.h"
 
