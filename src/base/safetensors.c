@@ -3,6 +3,7 @@
 #include "base/array.h"
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/half.h"
 #include "base/json.h"
 #include "base/memory.h"
 
@@ -41,7 +42,8 @@ bool safetensors_seal(void *bytes, size_t size) {
 }
 
 static size_t bytes_of(const struct named_tensor *tensor) {
-    return size_product(shape_size(tensor->rank, tensor->shape), sizeof(float));
+    return size_product(shape_size(tensor->rank, tensor->shape),
+                        tensor->halves ? sizeof(uint16_t) : sizeof(float));
 }
 
 static json_t *header_of(json_t *metadata, const struct named_tensor *tensors, size_t count) {
@@ -50,9 +52,9 @@ static json_t *header_of(json_t *metadata, const struct named_tensor *tensors, s
     size_t data_size = 0;
     for (size_t i = 0; i < count; data_size += bytes_of(&tensors[i++])) {
         header = json_put(header, tensors[i].name,
-                          json_pack("{ss so s[oo]}", "dtype", "F32", "shape",
-                                    json_counts(tensors[i].shape, tensors[i].rank), "data_offsets",
-                                    json_count(data_size),
+                          json_pack("{ss so s[oo]}", "dtype", tensors[i].halves ? "F16" : "F32",
+                                    "shape", json_counts(tensors[i].shape, tensors[i].rank),
+                                    "data_offsets", json_count(data_size),
                                     json_count(data_size + bytes_of(&tensors[i]))));
     }
     return header;
@@ -85,7 +87,8 @@ psbc_status safetensors_write(json_t *metadata, const struct named_tensor *tenso
         memcpy(memset(at, ' ', length), text, text_length); // NOLINT(bugprone-not-null-*)
         at += length;
         for (size_t i = 0; i < count; i++) {
-            memcpy(at, tensors[i].values, bytes_of(&tensors[i]));
+            memcpy(at, tensors[i].halves ? (const void *)tensors[i].halves : tensors[i].values,
+                   bytes_of(&tensors[i]));
             at += bytes_of(&tensors[i]);
         }
         (void)safetensors_seal(*bytes, *size);
@@ -94,11 +97,12 @@ psbc_status safetensors_write(json_t *metadata, const struct named_tensor *tenso
     return at ? PSBC_OK : OUT_OF_MEMORY();
 }
 
-psbc_status safetensors_open(const void *bytes, size_t size, struct safetensors *file) {
+psbc_status safetensors_open(const void *bytes, size_t size, const char *noun,
+                             struct safetensors *file) {
     *file = (struct safetensors){.bytes = bytes, .size = size};
     if (size <= LENGTH_BYTES || file->bytes[LENGTH_BYTES] != '{') {
-        return FAIL(PSBC_BAD_DATA, "%s",
-                    size == 0 ? "the file is empty" : "this is not a psbc model");
+        return size == 0 ? FAIL(PSBC_BAD_DATA, "the file is empty")
+                         : FAIL(PSBC_BAD_DATA, "this is not a %s", noun);
     }
     uint64_t length = 0;
     memcpy(&length, bytes, LENGTH_BYTES);
@@ -136,6 +140,11 @@ static bool has_shape(const json_t *shape, const struct named_tensor *tensor) {
     return same;
 }
 
+size_t safetensors_size(const struct safetensors *file, const char *name, size_t axis) {
+    const json_t *shape = json_object_get(json_object_get(file->header, name), "shape");
+    return (size_t)json_integer_value(json_array_get(shape, axis));
+}
+
 psbc_status safetensors_read(const struct safetensors *file, const struct named_tensor *tensor) {
     const char *type = NULL;
     json_t *shape = NULL;
@@ -145,10 +154,19 @@ psbc_status safetensors_read(const struct safetensors *file, const struct named_
                     "shape", &shape, "data_offsets", &from, &to) != 0) {
         return FAIL(PSBC_BAD_DATA, "tensor %s is missing", tensor->name);
     }
-    if (strcmp(type, "F32") != 0 || !has_shape(shape, tensor) || from < 0 || to < from ||
-        (size_t)to > file->data_size || (size_t)(to - from) != bytes_of(tensor)) {
+    const bool is_half = strcmp(type, "F16") == 0;
+    const bool is_short = is_half || strcmp(type, "BF16") == 0;
+    const size_t count = shape_size(tensor->rank, tensor->shape);
+    if (!(is_short || strcmp(type, "F32") == 0) || !has_shape(shape, tensor) || from < 0 ||
+        to < from || (size_t)to > file->data_size ||
+        (size_t)(to - from) != size_product(count, is_short ? 2 : 4)) {
         return FAIL(PSBC_BAD_DATA, "tensor %s has the wrong type, shape or place", tensor->name);
     }
-    memcpy(tensor->values, file->data + from, bytes_of(tensor));
+    const unsigned char *bytes = file->data + from;
+    memcpy(tensor->values, bytes, is_short ? 0 : count * sizeof(float));
+    for (size_t i = 0; is_short && i < count; i++) {
+        const uint16_t bits = (uint16_t)(bytes[2 * i] | bytes[2 * i + 1] << 8);
+        tensor->values[i] = is_half ? float_of_half(bits) : float_of_bfloat(bits);
+    }
     return PSBC_OK;
 }

@@ -1,5 +1,5 @@
 /* The safetensors container: a little-endian 64-bit length, a JSON header of that length, and the
- * tensors' bytes. All of ours are F32.
+ * tensors' bytes. We write F32 and F16, and read BF16 too.
  *
  * The metadata's `checksum` is the CRC-32 of the whole file with its own 8 digits read as zeros. */
 #ifndef PSBC_BASE_SAFETENSORS_H
@@ -15,6 +15,7 @@ struct named_tensor {
     size_t rank;
     const size_t *shape;
     float *values;
+    const uint16_t *halves; /* what is written, if it is not NULL */
 };
 
 /* Consumes `metadata`, an object of strings; NULL stands for a failed allocation. */
@@ -35,8 +36,12 @@ struct safetensors {
     size_t size, data_size;
 };
 
-psbc_status safetensors_open(const void *bytes, size_t size, struct safetensors *file);
+/* Messages call the file a `noun`. */
+psbc_status safetensors_open(const void *bytes, size_t size, const char *noun,
+                             struct safetensors *file);
 psbc_status safetensors_verify(const struct safetensors *file);
+/* The size of one axis of a stored tensor; 0 if there is none. */
+size_t safetensors_size(const struct safetensors *file, const char *name, size_t axis);
 /* Fills the tensor's values from the stored one of the same name and shape. */
 psbc_status safetensors_read(const struct safetensors *file, const struct named_tensor *tensor);
 

@@ -130,6 +130,7 @@ struct places {
 
 struct kernels {
     const char *name;
+    size_t panel_columns; /* that multiply() takes at once; a multiple of PAD */
 
     /* rows.inc */
     void (*scale_row)(const struct affine *affine, const void *row, psbc_type type, float *padded);
@@ -261,6 +262,16 @@ struct kernels {
     /* dropout.inc. Zeroes a fraction of the values, chosen by `seed` alone, and scales up the rest.
      */
     void (*dropout)(size_t count, uint32_t seed, float share, float *values);
+
+    /* transformer.inc. Arrays are padded, here with 0. */
+    void (*layer_norm)(size_t width, float epsilon, const float *gains, const float *biases,
+                       const float *values, float *out);
+    /* Counts are padded from here on. A softmax but for the division; it returns the divisor. */
+    float (*exponentiate)(size_t count, float *scores);
+    void (*gelu)(size_t count, float *values);
+    /* values = linear values sigmoid(values) */
+    void (*gate)(size_t count, const float *linear, float *values);
+    void (*add_product)(size_t count, const float *a, const float *b, float *out);
 };
 
 /* The set that PSBC_ISA names, or else the widest that this processor runs. */

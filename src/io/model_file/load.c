@@ -197,7 +197,7 @@ psbc_status psbc_model_from_bytes(const void *bytes, size_t size, psbc_model **m
     *model = NULL;
     TRY(psbc_kernel_set(&kernel_set)); /* so that a wrong PSBC_ISA is not blamed on the file */
     struct loader loader = {0};
-    psbc_status status = safetensors_open(bytes, size, &loader.file);
+    psbc_status status = safetensors_open(bytes, size, "psbc model", &loader.file);
     status = status ? status : check_format(&loader);
     if (status == PSBC_OK) {
         status = load_contents(&loader);

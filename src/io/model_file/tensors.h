@@ -15,9 +15,9 @@ static inline size_t list_tensors(size_t committee, size_t index, const struct m
     history_shape[1] = HISTORY_COLUMNS;
     for (size_t i = 0; i <= network->tensor_count; i++) {
         const struct tensor *own = i < network->tensor_count ? &network->tensors[i] : NULL;
-        tensors[i] =
-            own ? (struct named_tensor){"", own->rank, own->shape, network->values + own->offset}
-                : (struct named_tensor){"", 2, history_shape, member->history};
+        tensors[i] = own ? (struct named_tensor){"", own->rank, own->shape,
+                                                 network->values + own->offset, NULL}
+                         : (struct named_tensor){"", 2, history_shape, member->history, NULL};
         (void)snprintf(tensors[i].name, sizeof tensors[i].name, "committee%zu.member%zu.%s",
                        committee, index, own ? own->name : "history");
     }

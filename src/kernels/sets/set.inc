@@ -32,6 +32,7 @@ INLINE mask count_above(mask counts, vec a, vec b) {
 #include "kernels/loops/product.inc"
 #include "kernels/loops/scales.inc"
 #include "kernels/loops/species.inc"
+#include "kernels/loops/transformer.inc"
 
 #define JOIN(a, b) a##b
 #define SET_OBJECT(set) JOIN(kernels_, set)
@@ -40,6 +41,7 @@ INLINE mask count_above(mask counts, vec a, vec b) {
 
 const struct kernels SET_OBJECT(SET) = {
     .name = SET_NAME(SET),
+    .panel_columns = REGISTERS == 16 ? PAD : 4 * LANES,
     .scale_row = scale_row,
     .byte_moments = byte_moments,
     .pointwise_prepare = pointwise_prepare,
@@ -88,4 +90,9 @@ const struct kernels SET_OBJECT(SET) = {
     .phase_signs = phase_signs,
     .phase_signs_back = phase_signs_back,
     .dropout = dropout,
+    .layer_norm = layer_norm,
+    .exponentiate = exponentiate,
+    .gelu = gelu,
+    .gate = gate,
+    .add_product = add_product,
 };

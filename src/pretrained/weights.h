@@ -1,0 +1,63 @@
+/* The named weights of a pretrained network, laid out for the kernels. */
+#ifndef PSBC_PRETRAINED_WEIGHTS_H
+#define PSBC_PRETRAINED_WEIGHTS_H
+
+#include "base/array.h"
+#include "base/safetensors.h"
+#include "kernels/kernels.h"
+
+/* A vector is followed by zeros up to a multiple of PAD. A matrix [outputs][depth] is held as
+ * panels [depth][some outputs], each of which stays in the cache while the rows pass it. */
+struct weight {
+    char name[80];
+    size_t rank, shape[MAX_RANK];
+    bool is_matrix;
+    bool fits_halves; /* its values are all 16-bit floats */
+    float *values;
+};
+
+struct weights {
+    const struct kernels *kernels;
+    struct weight **list;
+    size_t count;
+    /* While they are read. */
+    const struct safetensors *file;
+    const char *prefix; /* of the names there */
+    size_t values_left; /* no more can be stored than the file has room for */
+};
+
+/* y = W x + b */
+struct linear {
+    const struct weight *matrix;
+    const float *bias;
+};
+
+/* Reads the stored tensor of the weight's name and shape into a new array; the caller frees it. */
+psbc_status weights_fetch(struct weights *weights, const struct weight *weight, float **values);
+/* Adds a weight with these values, or with zeros for NULL. A matrix is rounded to 16 bits, unless
+ * that would cost it more than their precision. */
+psbc_status weights_add(struct weights *weights, struct weight weight, const float *values,
+                        const struct weight **added);
+/* Both of those. The name is `stem` and `ending` together. */
+psbc_status weights_read(struct weights *weights, const char *stem, const char *ending,
+                         struct weight weight, const struct weight **added);
+psbc_status weights_read_vector(struct weights *weights, const char *stem, const char *ending,
+                                size_t size, const float **values);
+/* STEM.weight, of the matrix's shape, and STEM.bias if it `has_bias`. */
+psbc_status weights_read_linear(struct weights *weights, const char *stem, struct weight matrix,
+                                bool has_bias, struct linear *linear);
+/* The values as they were added. */
+void weight_unpack(const struct weights *weights, const struct weight *weight, float *values);
+void weights_clear(struct weights *weights);
+
+/* Rows of floats, `stride` apart. */
+struct token_rows {
+    float *values;
+    size_t stride;
+};
+
+/* For `rows` rows. The outputs are padded with 0. */
+void linear_apply(const struct kernels *kernels, struct linear linear, size_t rows,
+                  struct token_rows in, struct token_rows out);
+
+#endif
