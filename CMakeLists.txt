@@ -59,7 +59,7 @@ endif()
 include(cmake/openmp.cmake)
 include(cmake/lapack.cmake)
 include(src/kernels/sets/flags.cmake)
-include(src/io/stream/dependencies.cmake)
+include(cmake/optional.cmake)
 get_target_property(dependencies psbc_objects LINK_LIBRARIES)
 
 # ---- libpsbc, shared and static ----

@@ -71,7 +71,7 @@ typedef struct psbc_sparse_row {
     size_t count;
 } psbc_sparse_row;
 
-/* A JPEG or PNG file, or if `path` is NULL pixels[height][width][channels] in memory. The channels
+/* An image file, or if `path` is NULL pixels[height][width][channels] in memory. The channels
  * are grey, grey and alpha, RGB or RGBA. */
 typedef struct psbc_image {
     const char *path;
@@ -229,10 +229,10 @@ PSBC_API psbc_status psbc_table_encode(const psbc_table *table, const psbc_optio
 PSBC_API void psbc_table_free(psbc_table *table);
 
 /* ---- Files ----
- * CSV, ARFF, LIBSVM, NPY, IDX and .ts, gzipped or not; the path "-" is standard input. Also JPEG
- * and PNG images: one file, a folder, or a CSV that lists them. Their rows carry the column "file"
- * first. An image that cannot be read gets a notice; psbc_data_read() leaves it out, and a reader
- * keeps its place with a row that gets no prediction. */
+ * CSV, ARFF, LIBSVM, NPY, IDX and .ts, gzipped or not; the path "-" is standard input. Also JPEG,
+ * PNG, TIFF, WebP and BMP images: one file, a folder, or a CSV that lists them. Their rows carry
+ * the column "file" first. An image that cannot be read gets a notice; psbc_data_read() leaves it
+ * out, and a reader keeps its place with a row that gets no prediction. */
 
 /* Without a model, reads labelled training data (option no_target: numbers without labels).
  * With one, reads rows in the model's columns, and their labels if the file has them.

@@ -115,7 +115,7 @@ const struct command train_command = {
     .details =
         "Learns to tell the classes in DATA apart, writes the model to one file, and estimates its "
         "accuracy. It chooses its own settings. DATA is a table (CSV, ARFF or LIBSVM), a folder "
-        "with a subfolder of JPEG or PNG images for each class, a CSV that lists images and their "
+        "with a subfolder of images for each class, a CSV that lists images and their "
         "labels, time series (.ts, or as the UCR archive has them), or an array (NPY or IDX). A "
         "file may be gzipped, and - is standard input.",
     .examples = "  psbc train penguins.csv --target species -o penguins.psbc\n"

@@ -17,6 +17,7 @@ from ._library import c_text, fetch_json
 from ._model import Model
 from ._options import Options
 
+_ENDINGS = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".bmp")
 _ORIENTATION_TAG = 274
 _MOST_CHANNELS = 4
 _OPTIONS = ("shape", "max_data_mb", "threads")
@@ -45,7 +46,7 @@ def _is_path(item: Any) -> bool:
     """Other text is left to the checks on arrays."""
     if not isinstance(item, str):
         return isinstance(item, os.PathLike)
-    return item.lower().endswith((".jpg", ".jpeg", ".png")) or os.path.exists(item)
+    return item.lower().endswith(_ENDINGS) or os.path.exists(item)
 
 
 def _has_pixels(array: Any) -> bool:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 FLAGS = "-target aarch64-macos -std=c11 -O0 -g0 -fno-sanitize=all -Werror -Wall -Wextra -Wshadow"
+OPTIONAL = [f"-DPSBC_{feature}" for feature in ("TIFF", "WEBP", "BMP", "SHA256", "CURL")]
 OTHER_LIBRARIES = [
     "include/jansson*.h",
     "include/jerror.h",
@@ -13,6 +14,11 @@ OTHER_LIBRARIES = [
     "include/jpeglib.h",
     "include/*-linux-gnu/jconfig.h",
     "include/png*.h",
+    "include/sha2.h",
+    "include/stb/stb_image.h",
+    "include/*-linux-gnu/tiff*.h",
+    "include/*-linux-gnu/curl",
+    "include/webp",
     "include/utf8proc.h",
     "include/zconf.h",
     "include/zlib.h",
@@ -41,7 +47,9 @@ def compile_for_macos(repository, tmp_path, monkeypatch):
 
 def test_the_sources_compile_for_macos(repository, compile_for_macos):
     sources = [path for folder in ("src", "cli") for path in (repository / folder).rglob("*.c")]
-    errors = "".join(compile_for_macos(source, "-Xclang", "-fopenmp") for source in sources)
+    errors = "".join(
+        compile_for_macos(source, "-Xclang", "-fopenmp", *OPTIONAL) for source in sources
+    )
     assert sources and not errors, errors
 
 

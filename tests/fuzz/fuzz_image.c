@@ -1,4 +1,4 @@
-/* A JPEG or PNG file, through the decoder and each rule for resizing. */
+/* An image file, through the decoder and each rule for resizing. */
 #include "harness.h"
 
 #include "front_end/resize/levels.h"

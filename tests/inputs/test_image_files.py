@@ -179,11 +179,11 @@ def jpeg_claiming(side):
 
 BROKEN = {
     "empty.jpg": (b"", "empty"),
-    "text.png": (b"<html>not found</html>", "neither a JPEG nor a PNG"),
+    "text.png": (b"<html>not found</html>", "not a JPEG, PNG, TIFF, WebP or BMP"),
     "half.jpg": (encoded("JPEG")[:1200], "broken"),
     "half.png": (encoded("PNG")[:3000], "cut short"),
     "moving.gif": (encoded("GIF"), "GIF is not supported"),
-    "disguised.jpg": (encoded("WEBP"), "WebP is not supported"),
+    "disguised.jpg": (encoded("GIF"), "GIF is not supported"),
     "huge.png": (png_claiming(2_000_000), "too large"),
     "hollow.png": (png_claiming(12_000), "too large for its"),
     "huge.jpg": (jpeg_claiming(65_000), "too large"),
@@ -230,7 +230,7 @@ def test_what_is_not_a_data_set_is_explained(photos, model, run_psbc, tmp_path):
         return run_psbc("train", *arguments, "-o", tmp_path / "out", status=status).stderr
 
     (tmp_path / "nothing").mkdir()
-    assert "without JPEG or PNG" in refusal(tmp_path / "nothing")
+    assert "without images" in refusal(tmp_path / "nothing")
     assert "a subfolder for each class" in refusal(photos / "red")
     assert "1 or 3 channels" in refusal(photos, "--shape", "8x8x2")
     assert "--labels does not apply" in refusal(photos, "--labels", model, status=2)

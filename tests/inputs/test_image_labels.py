@@ -234,10 +234,10 @@ def test_lost_files_are_summed_up_by_cause():
     for folder in "cdef":
         Path("set", folder).mkdir()
     for n in range(30):
-        Image.new("L", (4, 4)).save(f"set/c/{n:02}.{'tif' if n % 3 else 'bmp'}")
-    empty, bmp, tiff, lost = read("set")[3]
+        Image.new("F" if n % 3 else "L", (4, 4)).save(f"set/c/{n:02}.{'tif' if n % 3 else 'gif'}")
+    empty, gif, tiff, lost = read("set")[3]
     assert empty.endswith("d, e, f") and lost.endswith("1 class (c)")
-    assert "BMP" in bmp and bmp.endswith("4 more") and "TIFF" in tiff and tiff.endswith("14 more")
+    assert "GIF" in gif and gif.endswith("4 more") and "TIFF" in tiff and tiff.endswith("14 more")
 
 
 @pytest.mark.parametrize("name", ["set.tar", "set.tgz", "set.tar.bz2", "set.txz", "download"])

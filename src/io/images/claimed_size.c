@@ -2,8 +2,9 @@
 #include "base/resources.h"
 #include "io/images/decoders.h"
 
-/* Deflate packs at most 1,032 bytes into one, and those may hold 8 pixels each. */
-enum { MAX_PIXELS = 1 << 28, MAX_PIXELS_PER_BYTE = 8 * 1032 };
+/* Deflate packs at most 1,032 bytes into one, and those may hold 8 pixels each. A blank WebP or
+ * TIFF can be smaller still, so a photograph's size is always believed. */
+enum { MAX_PIXELS = 1 << 28, MAX_PIXELS_PER_BYTE = 8 * 1032, ALWAYS_BELIEVED = 1 << 24 };
 
 psbc_status check_claimed_size(const struct decoding *decoding, size_t height, size_t width,
                                size_t bytes_per_pixel) {
@@ -12,7 +13,7 @@ psbc_status check_claimed_size(const struct decoding *decoding, size_t height, s
         return FAIL(PSBC_BAD_DATA, "it claims %zux%zu pixels, which is too large; the limit is %d",
                     height, width, MAX_PIXELS);
     }
-    if (pixels / MAX_PIXELS_PER_BYTE > decoding->file_size) {
+    if (pixels > ALWAYS_BELIEVED && pixels / MAX_PIXELS_PER_BYTE > decoding->file_size) {
         return FAIL(PSBC_BAD_DATA, "it claims %zux%zu pixels, which is too large for its %zu bytes",
                     height, width, decoding->file_size);
     }

@@ -8,6 +8,19 @@
 
 psbc_status decode_jpeg(FILE *file, const struct decoding *decoding, struct example *picture);
 psbc_status decode_png(FILE *file, const struct decoding *decoding, struct example *picture);
+psbc_status decode_tiff(FILE *file, const struct decoding *decoding, struct example *picture);
+psbc_status decode_webp(FILE *file, const struct decoding *decoding, struct example *picture);
+psbc_status decode_bmp(FILE *file, const struct decoding *decoding, struct example *picture);
+
+/* Stands in for one of those where the build lacks its library. */
+#define WITHOUT_DECODER(name, format, library)                                                     \
+    psbc_status name(FILE *file, const struct decoding *decoding, struct example *picture) {       \
+        (void)file;                                                                                \
+        (void)decoding;                                                                            \
+        (void)picture;                                                                             \
+        return FAIL(PSBC_BAD_DATA,                                                                 \
+                    format " needs " library ", which this psbc was built without");               \
+    }
 
 /* Refuses a size that the file cannot hold or that is too large, before anything is allocated. */
 psbc_status check_claimed_size(const struct decoding *decoding, size_t height, size_t width,

@@ -36,10 +36,10 @@ const char *image_format_of(const char head[IMAGE_HEAD]) {
     static const struct {
         size_t at, size;
         const char *mark, *format;
-    } marks[] = {{0, 3, JPEG_MARK, "JPEG"}, {0, 4, PNG_MARK, "PNG"},   {0, 6, "GIF87a", "GIF"},
-                 {0, 6, "GIF89a", "GIF"},   {0, 4, "II*\0", "TIFF"},   {0, 4, "MM\0*", "TIFF"},
-                 {8, 4, "WEBP", "WebP"},    {4, 7, "ftyphei", "HEIC"}, {4, 8, "ftypmif1", "HEIC"},
-                 {4, 8, "ftypavif", "AVIF"}};
+    } marks[] = {{0, 3, JPEG_MARK, "JPEG"}, {0, 4, PNG_MARK, "PNG"},    {0, 6, "GIF87a", "GIF"},
+                 {0, 6, "GIF89a", "GIF"},   {0, 4, "II*\0", "TIFF"},    {0, 4, "MM\0*", "TIFF"},
+                 {0, 4, "II+\0", "TIFF"},   {0, 4, "MM\0+", "TIFF"},    {8, 4, "WEBP", "WebP"},
+                 {4, 7, "ftyphei", "HEIC"}, {4, 8, "ftypmif1", "HEIC"}, {4, 8, "ftypavif", "AVIF"}};
     for (size_t i = 0; i < COUNT_OF(marks); i++) {
         if (memcmp(head + marks[i].at, marks[i].mark, marks[i].size) == 0) {
             return marks[i].format;

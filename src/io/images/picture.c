@@ -8,6 +8,25 @@
 #include <string.h>
 #include <sys/stat.h>
 
+static psbc_status decode_as(const char *format, FILE *file, const struct decoding *decoding,
+                             struct example *picture) {
+    static const struct {
+        const char *format;
+        psbc_status (*decode)(FILE *, const struct decoding *, struct example *);
+    } decoders[] = {{"JPEG", decode_jpeg},
+                    {"PNG", decode_png},
+                    {"TIFF", decode_tiff},
+                    {"WebP", decode_webp},
+                    {"BMP", decode_bmp}};
+    for (size_t i = 0; format && i < COUNT_OF(decoders); i++) {
+        if (strcmp(format, decoders[i].format) == 0) {
+            return decoders[i].decode(file, decoding, picture);
+        }
+    }
+    return format ? FAIL(PSBC_BAD_DATA, "%s is not supported; convert it to JPEG or PNG", format)
+                  : FAIL(PSBC_BAD_DATA, "it is not a JPEG, PNG, TIFF, WebP or BMP");
+}
+
 psbc_status picture_read(const char *path, struct decoding decoding, struct example *picture) {
     *picture = (struct example){0};
     struct stat about;
@@ -25,12 +44,7 @@ psbc_status picture_read(const char *path, struct decoding decoding, struct exam
     char head[IMAGE_HEAD] = {0};
     const bool is_read = fread(head, 1, sizeof head, file) > 0 && fseek(file, 0, SEEK_SET) == 0;
     const char *format = is_read ? image_format_of(head) : NULL;
-    const psbc_status status =
-        !format                       ? FAIL(PSBC_BAD_DATA, "it is neither a JPEG nor a PNG")
-        : strcmp(format, "JPEG") == 0 ? decode_jpeg(file, &decoding, picture)
-        : strcmp(format, "PNG") == 0
-            ? decode_png(file, &decoding, picture)
-            : FAIL(PSBC_BAD_DATA, "%s is not supported; convert it to JPEG or PNG", format);
+    const psbc_status status = decode_as(format, file, &decoding, picture);
     (void)fclose(file);
     return status;
 }

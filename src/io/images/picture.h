@@ -1,4 +1,4 @@
-/* One JPEG or PNG file, decoded to grey or RGB, with any alpha, in 8 or 16 bits. */
+/* One image file, decoded to grey or RGB, with any alpha, in 8 or 16 bits. */
 #ifndef PSBC_IO_IMAGES_PICTURE_H
 #define PSBC_IO_IMAGES_PICTURE_H
 

@@ -18,21 +18,20 @@ static psbc_status refuse_without_images(const struct folder *top) {
         filled += top->inner[i].others > 0;
     }
     if (!top->first_other) {
-        return FAIL(PSBC_BAD_DATA, "%s is a folder without JPEG or PNG images", top->path);
+        return FAIL(PSBC_BAD_DATA, "%s is a folder without images", top->path);
     }
     if (filled > 1 || top->others > FEW_FILES) {
         return FAIL(
             PSBC_BAD_DATA,
-            "%s is a folder without JPEG or PNG images, and only images can have a file for "
+            "%s is a folder without images, and only images can have a file for "
             "each example; if those such as %s are series or sound recordings, put them all "
             "in one file, with a row for each: CSV with {model='series'}, .ts or NPY",
             top->path, top->first_other);
     }
-    return FAIL(
-        PSBC_BAD_DATA,
-        "%s is a folder without JPEG or PNG images; a table or a set of series is one file, "
-        "so name it, as in %s",
-        top->path, top->first_other);
+    return FAIL(PSBC_BAD_DATA,
+                "%s is a folder without images; a table or a set of series is one file, "
+                "so name it, as in %s",
+                top->path, top->first_other);
 }
 
 static psbc_status notice_empty_classes(const struct folder *parent, const psbc_options *options) {

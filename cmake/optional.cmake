@@ -1,0 +1,20 @@
+# A library that only one feature needs. Without it the build goes on, and that feature's error
+# names it. The option PSBC_<FEATURE> leaves it out, and is also the macro that says it is there.
+function(optional_library feature module purpose)
+  option(PSBC_${feature} "${purpose}, if ${module} is installed" ON)
+  if(PSBC_${feature} AND NOT CMAKE_CROSSCOMPILING)
+    pkg_check_modules(${feature} QUIET IMPORTED_TARGET ${module})
+    if(${feature}_FOUND)
+      target_link_libraries(psbc_objects PUBLIC PkgConfig::${feature})
+      target_compile_definitions(psbc_objects PRIVATE PSBC_${feature})
+    else()
+      message(WARNING "Without ${module}, this build will not: ${purpose}")
+    endif()
+  endif()
+endfunction()
+
+optional_library(ISAL libisal "Unpack gzip several times faster than zlib does")
+optional_library(TIFF libtiff-4>=4.5 "Read TIFF")
+optional_library(WEBP libwebp "Read WebP")
+optional_library(BMP stb "Read BMP")
+optional_library(SHA256 libmd "Check the hash of a pretrained encoder from the hub")
