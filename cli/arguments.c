@@ -1,6 +1,7 @@
 /* getopt_long() is not used because it takes abbreviations, which a new flag could break. */
 #include "arguments.h"
 
+#include "download.h"
 #include "failure.h"
 #include "flags.h"
 #include "output/terminal.h"
@@ -123,6 +124,7 @@ struct invocation arguments_parse(const struct command *command, char *const *wo
     if (!wants_help(&call)) {
         check_complete(&call);
     }
+    psbc_options_on_fetch(call.options, download, (void *)flag_values(&call, "quiet"));
     if (!flag_given(&call, "quiet")) {
         psbc_options_on_notice(call.options, terminal_notice, NULL);
         psbc_options_on_progress(call.options, isatty(STDERR_FILENO) ? terminal_progress : NULL,

@@ -45,14 +45,14 @@ static char *notes_on(const json_t *flag, const json_t *kinds) {
         json_array_append(has ? having : lacking, kind);
     }
     json_t *notes = json_array();
-    const bool all_but_one = json_array_size(lacking) == 1;
-    char *names = value_text(all_but_one ? lacking : having, " and "),
+    const bool most_have = json_array_size(lacking) < json_array_size(having);
+    char *names = most_have ? value_text(lacking, " or ") : value_text(having, " and "),
          *list = value_text(each, ", ");
     if (count_at(flag, "traits") & REPEATS) {
         json_array_append_new(notes, json_string("repeatable"));
     }
     if (json_array_size(lacking) > 0) {
-        json_array_append_new(notes, json_sprintf(all_but_one ? "not for %s" : "%s only", names));
+        json_array_append_new(notes, json_sprintf(most_have ? "not for %s" : "%s only", names));
     }
     if (*common && json_object_get(flag, "value")) {
         json_array_append_new(notes, json_sprintf("default: %s", alike ? common : list));

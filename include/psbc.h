@@ -129,6 +129,10 @@ typedef int (*psbc_progress_fn)(void *user, const char *stage, double done);
 typedef void (*psbc_notice_fn)(void *user, const char *message);
 /* An image file that is about to be read. Return non-zero to cancel. */
 typedef int (*psbc_input_fn)(void *user, const char *path);
+/* Fills bytes[size] with the file at an address, showing its own progress. After a failure it
+ * returns non-zero, with the reason in cause[capacity]. */
+typedef int (*psbc_fetch_fn)(void *user, const char *url, void *bytes, size_t size, char *cause,
+                             size_t capacity);
 
 /* A JSON list of every option: name, type, group, range or choices, defaults and help. */
 PSBC_API psbc_status psbc_option_catalog(char **json);
@@ -145,6 +149,9 @@ PSBC_API void psbc_options_on_progress(psbc_options *options, psbc_progress_fn c
 PSBC_API void psbc_options_on_notice(psbc_options *options, psbc_notice_fn call, void *user);
 /* Likewise for each file that a folder or a list leads to, before the first of them is decoded. */
 PSBC_API void psbc_options_on_input(psbc_options *options, psbc_input_fn call, void *user);
+/* Likewise for option pretrained, where the Hugging Face cache lacks the encoder. The library opens
+ * no connection itself; it checks the file's hash, and stores it in that cache. */
+PSBC_API void psbc_options_on_fetch(psbc_options *options, psbc_fetch_fn call, void *user);
 /* Models and data that were made with the options do not need them any more; a reader does. */
 PSBC_API void psbc_options_free(psbc_options *options);
 
@@ -179,7 +186,7 @@ PSBC_API psbc_status psbc_data_set_weights(psbc_data *data, const float *weights
 PSBC_API size_t psbc_data_rows(const psbc_data *data);
 /* The values in a row once it is encoded, where a categorical column makes several. */
 PSBC_API size_t psbc_data_features(const psbc_data *data);
-/* Copies one row into values[features]. */
+/* Copies one row into values[features]. Encoded images have lost theirs. */
 PSBC_API psbc_status psbc_data_row(const psbc_data *data, size_t row, float *values);
 /* The rows, if they are held sparse; otherwise NULL. Readers do that with wide LIBSVM files and
  * sparse ARFF, and with tables of very many categories. In those tables each column has one entry,
@@ -199,6 +206,16 @@ PSBC_API const char *psbc_data_carried_name(const psbc_data *data, size_t column
 PSBC_API const char *psbc_data_carried_cell(const psbc_data *data, size_t row, size_t column);
 /* JSON: what was understood, with a `summary` of a line or two for people. */
 PSBC_API psbc_status psbc_data_describe(const psbc_data *data, char **json);
+/* A copy of labelled or unlabelled images that holds a pretrained encoder's tokens in place of
+ * their pixels. The encoder is the model's, or for a NULL model the one that the options ask for.
+ * `encoded` is NULL if there is none, or the data is encoded already, as that of psbc_data_read()
+ * and psbc_data_from_images() then is. Training takes only such a copy, and prediction either form.
+ */
+PSBC_API psbc_status psbc_data_encode(const psbc_data *data, const psbc_options *options,
+                                      const psbc_model *model, psbc_data **encoded);
+/* For encoded images, [rows][2][the encoder's width]: the class token, and the mean of the others.
+ */
+PSBC_API psbc_status psbc_data_tokens(const psbc_data *data, psbc_array **tokens);
 /* Leaves borrowed values alone. Not for a reader's chunks. */
 PSBC_API void psbc_data_free(psbc_data *data);
 
@@ -362,7 +379,7 @@ PSBC_API void psbc_predictor_free(psbc_predictor *predictor);
 /* One row's fields before the first layer and after each: [layers + 1][height][width][species].
  * For `paper` and `additive` that is the row's own shape, or [1][features][1] for a table. A
  * mixture with stages repeats the sites of its coarser grids, and its fewer early species, to fill
- * it. For `series` the two frames are the diffused lines, and each species' mean phase. */
+ * it. For `series` and `tokens` the two frames are what drives each species, and its mean phase. */
 PSBC_API psbc_status psbc_fields(const psbc_model *model, size_t committee, size_t member,
                                  const psbc_data *data, size_t row, psbc_array **fields);
 /* How many grids a committee's fields pass through: 1 unless it is a mixture with stages, and 0 if
@@ -375,9 +392,14 @@ PSBC_API psbc_status psbc_stage_fields(const psbc_model *model, size_t committee
 /* effects[features]: how much of class `label`'s lead over class `rival` the row loses when a
  * feature is hidden, so that it counts as its mean. The features of one column are hidden together
  * and share its effect. So are those of a square of pixels or a stretch of a series, where the
- * model's description has a `region_side`. */
+ * model's description has a `region_side`. A model with maps gives the difference of two of those.
+ */
 PSBC_API psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_t row,
                                   size_t label, size_t rival, double *effects);
+/* For a model whose description `has_maps`, [classes][side][side]: what each square of a row's
+ * image adds to each class's logit, through the phases there. */
+PSBC_API psbc_status psbc_class_maps(psbc_predictor *predictor, const psbc_data *data, size_t row,
+                                     psbc_array **maps);
 /* importances[features], summing to 1: the mean size of those effects between the two leading
  * classes, over at most `max_rows` evenly spaced rows. */
 PSBC_API psbc_status psbc_importances(psbc_predictor *predictor, const psbc_data *data,

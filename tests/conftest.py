@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from checkpoints import write_checkpoint, write_marked_images
+
 ROOT = Path(__file__).resolve().parent.parent
 
 # The sanitizers' own status is 1, which would pass for a refusal of bad data.
@@ -70,3 +72,24 @@ def fashion_mnist() -> Path:
     if not path.is_dir():
         pytest.skip("Debian's dataset-fashion-mnist is not installed")
     return path
+
+
+@pytest.fixture(scope="session")
+def small_encoder(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    return write_checkpoint(tmp_path_factory.mktemp("checkpoint") / "small-encoder")
+
+
+@pytest.fixture(scope="session")
+def hub_weights(psbc_binary: Path, tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """The file of facebook/dinov2-small in the user's cache, which this fills if need be."""
+    folder = write_marked_images(tmp_path_factory.mktemp("hub"), 1)
+    words = [psbc_binary, "train", folder, "--pretrained", "--shape", "14x14", "-o", os.devnull]
+    result = subprocess.run(words, capture_output=True, text=True, check=False)
+    if re.search("cannot download|has no sound copy", result.stderr):
+        pytest.skip(result.stderr.splitlines()[-1])
+    assert result.returncode == 0, result.stderr
+    home = os.environ.get("HF_HOME") or Path(
+        os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "huggingface"
+    )
+    cache = Path(os.environ.get("HF_HUB_CACHE") or Path(home, "hub"))
+    return next(cache.glob("models--facebook--dinov2-small/snapshots/*/model.safetensors"))

@@ -88,7 +88,7 @@ const struct command cv_command = {
             {"json", NULL, "write one JSON object instead of a table", 0},
             {0}},
     .groups = "model training search run input",
-    .without = "no_target carry snapshots",
-    .everyday = (const char *const[]){"target", "ignore", "folds", "group", "in-order", "effort",
-                                      "json", NULL},
+    .without = "no_target for_training carry snapshots",
+    .everyday = (const char *const[]){"target", "ignore", "folds", "group", "in-order",
+                                      "pretrained", "effort", "json", NULL},
     .run = cross_validate};

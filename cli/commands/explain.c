@@ -1,4 +1,5 @@
 #include "arguments.h"
+#include "class_maps.h"
 #include "columns.h"
 #include "output/file.h"
 #include "output/table.h"
@@ -62,6 +63,10 @@ static json_t *explanation_of(const struct invocation *call, const struct classi
     if (file_of_row(chunk, row)) {
         json_object_set_new(explanation, "file", json_string(file_of_row(chunk, row)));
     }
+    if (true_at(classifier->description, "has_maps")) {
+        json_object_set_new(explanation, "maps",
+                            class_maps_of(classifier, chunk, row, label, rival));
+    }
     free(scores);
     free(values);
     return explanation;
@@ -113,6 +118,9 @@ static void print_explanation(const json_t *explanation) {
         }
     }
     table_print(&table);
+    if (json_object_get(explanation, "maps")) {
+        class_maps_print(json_object_get(explanation, "maps"));
+    }
 }
 
 static void explain(const struct invocation *call) {
@@ -139,7 +147,8 @@ const struct command explain_command = {
     .details = "Tells which features drove the prediction for one row of DATA. A feature's effect "
                "is how much of the class's lead over its rival is lost when that feature is "
                "hidden. By default an image's features are squares of pixels, and "
-               "a time series' are stretches of time.",
+               "a time series' are stretches of time. A model with a pretrained encoder also draws "
+               "where it sees the two classes.",
     .examples = "  psbc explain model.psbc new.csv --row 17\n"
                 "  psbc explain model.psbc new.csv --row 17 --rival Gentoo --top 0 --json\n",
     .flags =
@@ -152,5 +161,6 @@ const struct command explain_command = {
             {0}},
     .groups = "input",
     .options = "threads",
+    .without = "for_training pretrained encoder",
     .everyday = (const char *const[]){"row", "class", "rival", "top", "json", NULL},
     .run = explain};

@@ -23,6 +23,9 @@ static void print_overview(const json_t *description) {
     add_fact(&table, "Classes", json_object_get(description, "classes"), ", ");
     add_fact(&table, "Features", json_object_get(schema, "features"), "");
     add_fact(&table, "Shape", json_object_get(schema, "shape"), "x");
+    add_fact(&table, "Encoder", json_object_get(json_object_get(schema, "encoder"), "name"), "");
+    add_fact(&table, "Its licence", json_object_get(json_object_get(schema, "encoder"), "licence"),
+             "");
     add_fact(&table, "Weights", json_object_get(description, "weights"), "");
     add_fact(&table, "Training rows", json_object_get(description, "rows"), "");
     add_fact(&table, "Format version", json_object_get(description, "format_version"), "");

@@ -26,16 +26,24 @@ static void add_evaluation(json_t *content, const struct classifier *classifier,
 static void report(const struct invocation *call) {
     struct classifier classifier = classifier_open(call);
     const char *data_path = call->operands[1];
-    psbc_data *data = data_path ? read_data(call, data_path, classifier.model) : NULL;
+    /* The page shows pixels, so any encoding goes into a copy. */
+    require(psbc_options_set(call->options, "pretrained", "false"));
+    psbc_data *data = data_path ? read_data(call, data_path, classifier.model) : NULL,
+              *encoded = NULL;
     json_t *content = json_pack("{so ss sO}", "title", report_file_name(call->operands[0]),
                                 "version", psbc_version(), "model", classifier.description);
     report_add_networks(content, &classifier);
     struct column *ranked = NULL;
     if (data) {
         json_object_set_new(content, "data_title", report_file_name(data_path));
-        add_evaluation(content, &classifier, data);
-        report_add_rows(content, &classifier, data);
-        ranked = report_add_importance(content, &classifier, data);
+        require(psbc_options_set(call->options, "pretrained", NULL));
+        require(psbc_data_encode(data, call->options, classifier.model, &encoded));
+        add_evaluation(content, &classifier, encoded ? encoded : data);
+        report_add_rows(content, &classifier, data, encoded);
+        /* A mean of many images' maps would say little. */
+        ranked = true_at(classifier.description, "has_maps")
+                     ? NULL
+                     : report_add_importance(content, &classifier, data);
     }
     if (true_at(classifier.description, "is_additive")) {
         report_add_curves(content, &classifier, ranked);
@@ -45,6 +53,7 @@ static void report(const struct invocation *call) {
     output_close(&output);
     free(ranked);
     json_decref(content);
+    psbc_data_free(encoded);
     psbc_data_free(data);
     classifier_close(&classifier);
 }
@@ -63,5 +72,6 @@ const struct command report_command = {
                               {0}},
     .groups = "input",
     .options = "threads",
+    .without = "for_training pretrained encoder",
     .everyday = (const char *const[]){"output", "target", "labels", NULL},
     .run = report};

@@ -83,6 +83,20 @@ static void save(const struct invocation *call, const psbc_model *model, double 
     json_decref(description);
 }
 
+static void recommend_encoder(const struct invocation *call, const json_t *data) {
+    enum { FEW_IMAGES = 5000, LEAST_SIDE = 64 };
+    const json_t *shape = json_object_get(data, "shape");
+    const bool has_chosen = flag_given(call, "pretrained") || flag_given(call, "encoder") ||
+                            flag_given(call, "model") || flag_given(call, "from");
+    if (!has_chosen && json_object_get(data, "resize") && count_at(data, "rows") <= FEW_IMAGES &&
+        json_integer_value(json_array_get(shape, 0)) *
+                json_integer_value(json_array_get(shape, 1)) >=
+            (json_int_t)LEAST_SIDE * LEAST_SIDE) {
+        terminal_message("", "On so few photographs, --pretrained is usually far more accurate; it "
+                             "downloads 88 MB once.");
+    }
+}
+
 static void train(const struct invocation *call) {
     const char *history = flag_text(call, "history");
     output_check_model_path(flag_text(call, "output"));
@@ -97,14 +111,21 @@ static void train(const struct invocation *call) {
     psbc_model *start = NULL, *model = NULL;
     if (flag_given(call, "from")) {
         start = load_model(call, flag_text(call, "from"), call->operands[0]);
+        require(psbc_options_set(call->options, "for_training", "true"));
     }
     psbc_data *data = read_data(call, call->operands[0], start);
     require(psbc_train(data, call->options, start, &model));
     const double commonest = commonest_class_fraction(model, data);
+    json_t *about_data = describe_data(data);
     psbc_data_free(data);
     psbc_model_free(start);
 
     save(call, model, commonest);
+    if (!flag_given(call, "quiet")) {
+        tell_other_parts(call, model, json_object_get(about_data, "other_parts"));
+        recommend_encoder(call, about_data);
+    }
+    json_decref(about_data);
     psbc_model_free(model);
 }
 
@@ -119,7 +140,7 @@ const struct command train_command = {
         "labels, time series (.ts, or as the UCR archive has them), or an array (NPY or IDX). A "
         "file may be gzipped, and - is standard input.",
     .examples = "  psbc train penguins.csv --target species -o penguins.psbc\n"
-                "  psbc train photos/ --effort high -o photos.psbc\n"
+                "  psbc train photos/ --pretrained -o photos.psbc\n"
                 "  psbc train Beef_TRAIN.tsv -o beef.psbc\n"
                 "  psbc train x.npy --labels y.npy -o arrays.psbc\n",
     .flags =
@@ -134,7 +155,7 @@ const struct command train_command = {
             HISTORY_FLAG,
             {0}},
     .groups = "model training search run input",
-    .without = "no_target",
-    .everyday = (const char *const[]){"output", "target", "ignore", "labels", "effort", "seed",
-                                      "threads", NULL},
+    .without = "no_target for_training",
+    .everyday = (const char *const[]){"output", "target", "ignore", "labels", "pretrained",
+                                      "effort", "seed", "threads", NULL},
     .run = train};

@@ -88,17 +88,20 @@ static const char *members_method(const json_t *description, const json_t *commi
     if (number_at(settings, "validation") > 0) {
         return "on the rows that also chose when to stop";
     }
-    return number_at(settings, "calibration") > 0 ? "on the rows kept for calibration"
-                                                  : "in the trials that also chose the settings";
+    if (number_at(settings, "calibration") > 0) {
+        return "on the rows kept for calibration";
+    }
+    return has_type(description, "image")
+               ? "in shorter fits that each left out a quarter, which tends to be a few points low"
+               : "in the trials that also chose the settings";
 }
 
 /* Wilson's interval, which stays honest near 0 and 1. It is empty if the rows are not known. Rows
- * that are in groups count only as many as those. */
-static char *interval_text(double accuracy, double rows, const json_t *description) {
+ * that are in groups count only as many as those, which are a `share` of them. */
+static char *interval_text(double accuracy, double rows, double share) {
     if (rows == 0) {
         return formatted("%s", "");
     }
-    const double share = number_at(description, "groups") / number_at(description, "rows");
     const double cases = fmax(round(rows * share), 1);
     const double z = 1.96, centre = accuracy * cases + z * z / 2;
     const double reach = z * sqrt(accuracy * (1 - accuracy) * cases + z * z / 4);
@@ -128,11 +131,12 @@ void tell_estimate(const struct invocation *call, const json_t *description, dou
     const bool weighted =
         flag_given(call, "weight-column") || (!best && *text_at(committee, "class_weight"));
     const json_t *member = json_array_get(json_object_get(committee, "members"), 0);
-    char *interval = interval_text(accuracy,
-                                   weighted ? 0
-                                   : best   ? number_at(description, "rows")
-                                            : number_at(member, "held_out_rows"),
-                                   description);
+    char *interval =
+        interval_text(accuracy,
+                      weighted ? 0
+                      : best   ? number_at(description, "rows")
+                               : number_at(member, "held_out_rows"),
+                      number_at(description, "groups") / number_at(description, "rows"));
     char *line = formatted("%.1f%%%s, %s.%s The commonest class has %.1f%% of the rows.",
                            100 * accuracy, weighted ? " by weight" : "",
                            best ? "in the search that also chose the settings"
@@ -141,6 +145,49 @@ void tell_estimate(const struct invocation *call, const json_t *description, dou
     terminal_message("Held-out accuracy: ", line);
     free(line);
     free(interval);
+}
+
+static void tell_part(const char *path, const json_t *evaluation) {
+    const double accuracy = number_at(evaluation, "accuracy");
+    char *interval = interval_text(accuracy, number_at(evaluation, "rows"), 1);
+    char *line = formatted("%s: %.1f%%.%s", path, 100 * accuracy, interval);
+    char *warning = training_rows_warning(evaluation);
+    terminal_message("Accuracy on ", line);
+    if (warning) {
+        terminal_notice(NULL, warning);
+    }
+    free(warning);
+    free(line);
+    free(interval);
+}
+
+/* The model has been saved, so a part that cannot be judged is no failure. */
+void tell_other_parts(const struct invocation *call, const psbc_model *model, const json_t *paths) {
+    static const char *const settled[] = {"pretrained", "encoder",      "shape",
+                                          "resize",     "many_classes", NULL};
+    for (const char *const *name = settled; *name; name++) {
+        require(psbc_options_set(call->options, *name, NULL));
+    }
+    for (size_t i = 0; i < json_array_size(paths); i++) {
+        const char *path = json_string_value(json_array_get(paths, i));
+        psbc_data *data = NULL;
+        psbc_predictor *predictor = NULL;
+        char *json = NULL;
+        if (psbc_data_read(path, call->options, model, &data) ||
+            psbc_predictor_new(model, flag_count(call, "threads", 0, 0), &predictor) ||
+            psbc_evaluate(predictor, data, &json)) {
+            char *line = formatted("there is no figure for %s: %s", path, psbc_last_error());
+            terminal_notice(NULL, line);
+            free(line);
+        } else {
+            json_t *evaluation = evaluation_parse(json);
+            tell_part(path, evaluation);
+            json_decref(evaluation);
+        }
+        psbc_free(json);
+        psbc_predictor_free(predictor);
+        psbc_data_free(data);
+    }
 }
 
 char *training_rows_warning(const json_t *evaluation) {

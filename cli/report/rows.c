@@ -1,4 +1,5 @@
 /* The rows worth showing: one of each class, and the most confident mistakes. */
+#include "class_maps.h"
 #include "columns.h"
 #include "failure.h"
 #include "report/pack.h"
@@ -33,16 +34,19 @@ static void judge(const struct classifier *classifier, const psbc_data *data,
                   struct verdict *verdicts, size_t count) {
     const size_t classes = classifier->classes, features = classifier->features;
     const psbc_sparse_row *sparse = psbc_data_sparse_rows(data);
-    float *dense = allocate(sparse ? 0 : count, features * sizeof *dense);
-    for (size_t i = 0; !sparse && i < count; i++) {
+    const bool is_whole = count == psbc_data_rows(data);
+    float *dense = allocate(sparse || is_whole ? 0 : count, features * sizeof *dense);
+    for (size_t i = 0; !sparse && !is_whole && i < count; i++) {
         require(psbc_data_row(data, verdicts[i].row, dense + i * features));
     }
     int32_t *labels = allocate(count, sizeof *labels);
     double *scores = allocate(2 * count, classes * sizeof *scores);
     double *probabilities = classifier->has_probabilities ? scores + count * classes : NULL;
-    require(psbc_predict_rows(
-        classifier->predictor, sparse ? (const void *)(sparse + verdicts->row) : dense,
-        sparse ? PSBC_SPARSE : PSBC_FLOAT32, count, labels, scores, probabilities));
+    require(is_whole ? psbc_predict(classifier->predictor, data, labels, scores, probabilities)
+                     : psbc_predict_rows(classifier->predictor,
+                                         sparse ? (const void *)(sparse + verdicts->row) : dense,
+                                         sparse ? PSBC_SPARSE : PSBC_FLOAT32, count, labels, scores,
+                                         probabilities));
     for (size_t i = 0; i < count; i++) {
         const double *own = scores + i * classes;
         struct verdict *verdict = &verdicts[i];
@@ -57,7 +61,9 @@ static void judge(const struct classifier *classifier, const psbc_data *data,
     free(dense);
 }
 
-static struct verdict *verdicts_of(const struct classifier *classifier, const psbc_data *data) {
+/* Encoded rows cannot be taken a few at a time. */
+static struct verdict *verdicts_of(const struct classifier *classifier, const psbc_data *data,
+                                   bool is_encoded) {
     const size_t rows = psbc_data_rows(data);
     const int32_t *truths = psbc_data_labels(data);
     size_t *indices = model_classes(classifier->model, data);
@@ -67,7 +73,7 @@ static struct verdict *verdicts_of(const struct classifier *classifier, const ps
             (struct verdict){.row = row, .truth = truths ? indices[truths[row]] : SIZE_MAX};
     }
     const size_t width = psbc_data_sparse_rows(data) ? 0 : classifier->features;
-    const size_t chunk = 1 + CHUNK_VALUES / (width + classifier->classes);
+    const size_t chunk = is_encoded ? rows : 1 + CHUNK_VALUES / (width + classifier->classes);
     for (size_t first = 0; first < rows; first += chunk) {
         judge(classifier, data, verdicts + first, rows - first < chunk ? rows - first : chunk);
     }
@@ -101,6 +107,11 @@ static json_t *entry_of(const struct classifier *classifier, const psbc_data *da
     const char *file = file_of_row(data, verdict->row);
     if (file) {
         json_object_set_new(entry, "file", report_file_name(file));
+    }
+    if (true_at(classifier->description, "has_maps")) {
+        json_object_set_new(
+            entry, "maps",
+            class_maps_of(classifier, data, verdict->row, verdict->label, verdict->rival));
     }
     if (!has_type(classifier->description, "table")) {
         float *values = allocate(classifier->features, sizeof *values);
@@ -162,9 +173,10 @@ static void add_sample(json_t *samples, const struct classifier *classifier, con
     }
 }
 
-void report_add_rows(json_t *content, const struct classifier *classifier, const psbc_data *data) {
+void report_add_rows(json_t *content, const struct classifier *classifier, const psbc_data *data,
+                     const psbc_data *encoded) {
     const size_t rows = psbc_data_rows(data);
-    struct verdict *verdicts = verdicts_of(classifier, data);
+    struct verdict *verdicts = verdicts_of(classifier, encoded ? encoded : data, encoded != NULL);
     qsort(verdicts, rows, sizeof *verdicts, confident_mistakes_first);
 
     json_t *samples = json_array(), *mistakes = json_array();

@@ -172,8 +172,21 @@ psbc_status psbc_data_row(const psbc_data *data, size_t row, float *values) {
     if (data->unreadable && data->unreadable[row]) {
         return FAIL(PSBC_BAD_DATA, "%s cannot be read", psbc_data_carried_cell(data, row, 0));
     }
+    if (data->type == ROWS_ENCODED) {
+        return FAIL(PSBC_BAD_USAGE, "the images have been encoded, and their pixels are not kept; "
+                                    "read them with {pretrained} set to false");
+    }
     row_expand(data->schema, data_row(data, row), data->type, values);
     return PSBC_OK;
+}
+
+psbc_status data_check_match(const struct schema *of_model, const psbc_data *data) {
+    if (data->type == ROWS_ENCODED &&
+        data->schema->front_end.encoder != of_model->front_end.encoder) {
+        return FAIL(PSBC_BAD_USAGE,
+                    "the images were encoded for another model; read them with this one");
+    }
+    return schema_check_match(of_model, data->schema);
 }
 
 const psbc_sparse_row *psbc_data_sparse_rows(const psbc_data *data) {
@@ -202,7 +215,7 @@ psbc_status data_expand(const psbc_data *data, psbc_data *dense) {
 }
 
 size_t data_bytes(const psbc_data *data) {
-    size_t bytes = data->rows * row_stride(data->type, data->schema->features);
+    size_t bytes = data->rows * row_stride(data->type, data->schema);
     /* Borrowed rows that could not be in memory must have been mapped by the caller. */
     if (data->mapping || (!data->storage && bytes > memory_limit())) {
         return 0;
@@ -261,6 +274,7 @@ void psbc_data_free(psbc_data *data) {
     free(data->storage);
     mapping_free(data->mapping);
     data_free_entries(data);
+    dictionary_clear(&data->other_parts);
     dictionary_clear(&data->carried_names);
     free(data->carried_text);
     free(data->carried_cells);

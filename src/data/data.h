@@ -30,8 +30,9 @@ struct psbc_data {
     struct mapping *mapping;     /* the file that `values` lie in, or NULL */
     struct entry_block *entries; /* the latest */
     struct dictionary carried_names;
-    char *carried_text;    /* the carried cells, one after another */
-    size_t *carried_cells; /* [rows][carried_names.count] places in carried_text */
+    char *carried_text;            /* the carried cells, one after another */
+    size_t *carried_cells;         /* [rows][carried_names.count] places in carried_text */
+    struct dictionary other_parts; /* the folders beside the training part, to judge a model on */
     /* For the summary; empty where they do not apply. */
     struct phrase format, label_origin;
 };
@@ -45,6 +46,9 @@ void data_notice_counters(const psbc_data *data, const psbc_options *options);
 /* Copies the names. */
 psbc_status data_set_classes(psbc_data *data, const char *const *classes, size_t count);
 
+/* Refuses rows whose features do not mean what the model's do. */
+psbc_status data_check_match(const struct schema *of_model, const psbc_data *data);
+
 /* For equations that take no sparse rows. `dense` borrows all but its `storage`, which the caller
  * frees. */
 psbc_status data_expand(const psbc_data *data, psbc_data *dense);
@@ -53,7 +57,7 @@ size_t data_bytes(const psbc_data *data);
 void data_free_entries(psbc_data *data);
 
 static inline const void *data_row(const psbc_data *data, size_t row) {
-    return (const char *)data->values + row * row_stride(data->type, data->schema->features);
+    return (const char *)data->values + row * row_stride(data->type, data->schema);
 }
 
 #endif

@@ -87,6 +87,9 @@ psbc_status psbc_data_describe(const psbc_data *data, char **json) {
     object = json_put(object, "type", json_string(data_type_name(data->schema->shape.type)));
     object = json_put(object, "rows", json_count(data->rows));
     object = json_put(object, "classes", json_strings(data->classes, data->class_count));
+    object = json_put(object, "other_parts",
+                      json_strings(data->other_parts.words, data->other_parts.count));
+    object = json_put(object, "is_encoded", json_boolean(data->type == ROWS_ENCODED));
     object = json_put(object, "missing_cells", json_count(missing));
     return json_to_text(object, json);
 }

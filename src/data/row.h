@@ -1,4 +1,5 @@
-/* One row of features, which is an array of bytes, an array of floats or a psbc_sparse_row. */
+/* One row of features, which is an array of bytes, an array of floats or a psbc_sparse_row. Only
+ * row_stride() takes an encoded row (encoded.h) too. */
 #ifndef PSBC_DATA_ROW_H
 #define PSBC_DATA_ROW_H
 
@@ -17,8 +18,10 @@ static inline size_t type_size(psbc_type type) {
 }
 
 /* From one row to the next. */
-static inline size_t row_stride(psbc_type type, size_t features) {
-    return type == PSBC_SPARSE ? sizeof(psbc_sparse_row) : features * type_size(type);
+static inline size_t row_stride(psbc_type type, const struct schema *schema) {
+    return type == PSBC_SPARSE    ? sizeof(psbc_sparse_row)
+           : type == ROWS_ENCODED ? encoded_bytes(schema->front_end.encoder->layout)
+                                  : schema->features * type_size(type);
 }
 
 /* How many of the row's entries come before the feature. */

@@ -79,7 +79,7 @@ void schema_free(struct schema *schema) {
         dictionary_clear(&schema->columns[i].categories);
         json_decref(schema->columns[i].spellings);
     }
-    json_decref(schema->front_end.settings);
+    front_end_drop(schema->front_end);
     free(schema->columns);
     free(schema->target_name);
     dictionary_clear(&schema->missing);

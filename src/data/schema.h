@@ -4,6 +4,7 @@
 
 #include "base/dictionary.h"
 #include "base/phrase.h"
+#include "data/encoded.h"
 
 #include <jansson.h>
 
@@ -59,11 +60,18 @@ struct column {
 /* A fitted front end (front_end/front_end.h). All 0 where the rows came as they are. */
 struct front_end {
     const char *name;
-    json_t *settings; /* never changed, so that copies can share it */
+    json_t *settings;               /* never changed, so that copies can share it */
+    struct shared_encoder *encoder; /* that images pass through afterwards, or NULL */
 };
 
 static inline struct front_end front_end_share(struct front_end front_end) {
-    return (struct front_end){front_end.name, json_incref(front_end.settings)};
+    return (struct front_end){front_end.name, json_incref(front_end.settings),
+                              shared_encoder_keep(front_end.encoder)};
+}
+
+static inline void front_end_drop(struct front_end front_end) {
+    json_decref(front_end.settings);
+    shared_encoder_drop(front_end.encoder);
 }
 
 struct schema {

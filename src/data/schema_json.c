@@ -85,6 +85,10 @@ json_t *schema_to_json(const struct schema *schema) {
     json_object_foreach (schema->front_end.settings, key, setting) {
         object = json_put(object, key, json_deep_copy(setting));
     }
+    if (schema->front_end.encoder) {
+        object =
+            json_put(object, "encoder", json_deep_copy(schema->front_end.encoder->description));
+    }
     object = put_if_true(object, "first_index_certain", schema->base_is_certain);
     object = put_if_true(object, "knows_signs", schema->knows_signs);
     object = put_if_true(object, "decimal_comma", schema->decimal_comma);

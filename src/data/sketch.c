@@ -43,6 +43,9 @@ static uint32_t hash_of(const psbc_data *data, size_t row, const struct hasher *
     const void *values = data_row(data, row);
     const uint64_t *keys = hasher->keys;
     const size_t features = data->schema->features;
+    if (data->type == ROWS_ENCODED) {
+        return ((const struct encoded_row *)values)->hash;
+    }
     uint64_t sum = 0;
     if (data->type == PSBC_SPARSE) {
         const psbc_sparse_row *sparse = values;

@@ -160,7 +160,8 @@ static bool differs(const struct comparison *self, const psbc_data *data, struct
     size_t unlike = 0;
     for (size_t i = 0; i < count; i++) {
         unlike += is_unlike(extents[i], range, size_min(count, self->training_rows) >= ENOUGH_ROWS,
-                            variable.kind == IS_COLUMN || data->type == PSBC_UINT8);
+                            variable.kind == IS_COLUMN || data->type == PSBC_UINT8 ||
+                                data->type == ROWS_ENCODED);
     }
     return 2 * unlike > count;
 }

@@ -42,9 +42,10 @@ struct variable variable_at(const struct schema *schema, const psbc_data *data, 
 
 struct extent extent_in(const psbc_data *data, size_t row, struct variable variable) {
     const void *values = data_row(data, row);
-    float low = INFINITY;
-    float high = -INFINITY;
-    for (size_t f = variable.first; f < variable.end; f += variable.stride) {
+    const struct encoded_row *encoded = data->type == ROWS_ENCODED ? values : NULL;
+    float low = encoded ? encoded->low : INFINITY;
+    float high = encoded ? encoded->high : -INFINITY;
+    for (size_t f = variable.first; !encoded && f < variable.end; f += variable.stride) {
         const float value = value_in(values, data->type, f);
         low = value < low ? value : low;
         high = value > high ? value : high;
@@ -83,6 +84,9 @@ static enum row_content content_of_table(const struct schema *schema, const void
 enum row_content row_content(const struct schema *schema, const psbc_data *data, size_t row) {
     const void *values = data_row(data, row);
     const size_t features = data->schema->features;
+    if (data->type == ROWS_ENCODED) {
+        return (enum row_content)((const struct encoded_row *)values)->content;
+    }
     if (schema->shape.type == DATA_TABLE) {
         return features == schema->features ? content_of_table(schema, values, data->type)
                                             : ROW_VARIED;

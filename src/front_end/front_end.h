@@ -38,6 +38,7 @@ struct examples {
     psbc_status (*read)(const void *context, size_t index, size_t least_side,
                         struct example *example);
     const void *context;
+    size_t encoder_side; /* of the squares that an encoder is to take, or 0 */
 };
 
 /* The rows that a front end makes. */

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "data/ingest/ingest.h"
+#include "io/encoders/encoding.h"
 #include "io/formats.h"
 #include "learn/ensemble/model_schema.h"
 
@@ -122,6 +123,11 @@ psbc_status psbc_data_read(const char *path, const psbc_options *options, const 
     }
     if (status == PSBC_OK && model) {
         psbc_data_notices(*data, model, options);
+    }
+    status = status ? status : encode_in_place(&request, *data);
+    if (status != PSBC_OK) {
+        psbc_data_free(*data);
+        *data = NULL;
     }
     dictionary_clear(&request.classes);
     return status;

@@ -1,6 +1,7 @@
 /* A model's settings, history and tensors, for the command and Python. */
 #include "base/json.h"
 #include "learn/ensemble/model.h"
+#include "pretrained/image_encoder.h"
 
 #include <math.h>
 #include <string.h>
@@ -81,6 +82,7 @@ static json_t *with_properties(json_t *description, const psbc_model *model) {
     description = json_put(description, "is_solved", json_boolean(solved));
     description = json_put(description, "is_additive", json_boolean(kind->is_additive));
     description = json_put(description, "has_scales", json_boolean(kind->has_scales));
+    description = json_put(description, "has_maps", json_boolean(model_has_maps(model)));
     description =
         json_put(description, "has_weights_document", json_boolean(kind->has_weights_document));
     return json_put(description, "unused_settings", unused_settings(kind));
@@ -149,6 +151,13 @@ psbc_status psbc_model_tensor(const psbc_model *model, size_t committee, size_t 
     for (const struct view *view = network->ops->views; view->name; view++) {
         if (strcmp(view->name, name) == 0) {
             return view->compute(network, tensor);
+        }
+    }
+    const struct image_encoder *encoder = encoder_of(model->schema);
+    const struct weights *weights = encoder ? &encoder->network.weights : &(struct weights){0};
+    for (size_t i = 0; i < weights->count; i++) {
+        if (strcmp(phrase(ENCODER_PREFIX "%s", weights->list[i]->name).text, name) == 0) {
+            return weight_unpack(weights, weights->list[i], tensor);
         }
     }
     const struct tensor *stored = network_find(network, name);

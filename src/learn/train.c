@@ -61,7 +61,7 @@ static psbc_status begin_model(struct plan *plan) {
     const psbc_data *data = plan->data;
     const psbc_model *start = plan->start;
     if (!start) {
-        TRY(choose_settings(plan->options, data->schema->shape, &plan->settings));
+        TRY(choose_settings(plan->options, data->schema->shape, data->type, &plan->settings));
         return model_new(plan->settings.kind, data->schema, (const char *const *)data->classes,
                          data->class_count, &plan->model);
     }
@@ -70,7 +70,8 @@ static psbc_status begin_model(struct plan *plan) {
     if (plan->settings.tune || *plan->settings.grid) {
         return FAIL(PSBC_BAD_USAGE, "{tune} and {grid} cannot continue from a model");
     }
-    TRY(schema_check_match(start->schema, data->schema));
+    TRY(data_check_match(start->schema, data));
+    TRY(check_encoding(start->kind, data->type));
     TRY(model_new(start->kind, start->schema, (const char *const *)start->classes,
                   start->class_count, &plan->model));
     return schema_add_spellings(plan->model->schema, data->schema);

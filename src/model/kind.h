@@ -1,4 +1,4 @@
-/* A kind of model: everything in which `paper`, `additive`, `mixture` and `series` differ. Code
+/* A kind of model: everything in which `paper`, `mixture` and the others differ. Code
  * outside a kind's own folder asks its descriptor, and never which kind it is. */
 #ifndef PSBC_MODEL_KIND_H
 #define PSBC_MODEL_KIND_H
@@ -28,9 +28,10 @@ typedef double (*loss_fn)(size_t rows, size_t outputs, const float *values,
 enum { MOST_PILOTS = 8 };
 /* The weight decays among which pilots choose, and how well they are to be judged. */
 struct decay_pilots {
-    double first, least, most;
-    size_t folds, count; /* each pilot holds out one fold */
-    bool may_serve;      /* the best may serve as the model, in place of a fit on all the rows */
+    double first, least, most; /* all 0 for pilots that only measure and calibrate */
+    size_t epochs;             /* 0 for those of the final fit */
+    size_t folds, count;       /* each pilot holds out one fold */
+    bool may_serve; /* the best may serve as the model, in place of a fit on all the rows */
 };
 
 struct adam_constants {
@@ -47,6 +48,7 @@ struct model_kind {
     bool is_additive;       /* each feature's effect is a curve of that feature alone */
     bool has_scales;        /* its stages are scales of one row, and not steps in time */
     bool has_weights_document;
+    bool takes_tokens; /* its rows are encoded images (data/encoded.h) */
     loss_fn loss;
     struct adam_constants adam;
     /* It takes each row as a series, and its weights serve for any length. */

@@ -4,7 +4,7 @@
 
 void linear_readout_build(struct linear_readout *self, struct network *network, size_t width) {
     const size_t classes = network->config.classes;
-    *self = (struct linear_readout){classes, .width = width};
+    *self = (struct linear_readout){classes, width, .part_ends = {width}, .part_count = 1};
     self->weights =
         network_declare(network, (struct tensor){"readout", {classes, width}, .rate = RATE_P});
     self->bias = network_declare(network, (struct tensor){"bias", {classes}, .rate = RATE_P});

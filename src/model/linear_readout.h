@@ -8,11 +8,17 @@
 
 #include "model/network.h"
 
+enum { MOST_PARTS = 3 };
+
 struct linear_readout {
     size_t classes, width; /* width is a multiple of PAD */
     float *weights, *bias; /* tensors [classes][width] and [classes] */
     float *centre, *gain;  /* tensors [width] */
     float *ridge;          /* tensor [1]: the penalty that it was solved under */
+    /* Where each run of values ends, of which there is one at first. Standardising gives them equal
+     * shares of a row's squared length, but for the last of several, whose share the solver
+     * chooses. */
+    size_t part_ends[MOST_PARTS], part_count;
 };
 
 /* It comes before the network's other tensors. */

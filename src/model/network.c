@@ -91,7 +91,9 @@ psbc_status network_fit_fixed(const struct network_config *config, struct subset
     const struct network_ops *ops = network_ops_for(config);
     struct moments moments = {0};
     *network = NULL;
-    TRY(ops->takes_sparse_rows ? PSBC_OK : moments_measure(subset, &moments));
+    TRY(ops->takes_sparse_rows || subset.data->type == ROWS_ENCODED
+            ? PSBC_OK
+            : moments_measure(subset, &moments));
     const psbc_status status = ops->create(config, subset, &moments, options, network);
     free(moments.memory);
     return free_on_failure(status, network);

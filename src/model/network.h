@@ -42,7 +42,8 @@ struct network_config {
     struct shape shape;
     size_t features, classes;
     struct fitted_sizes sizes;
-    size_t columns; /* that the features encode */
+    size_t columns;             /* that the features encode */
+    struct token_layout tokens; /* all 0 without an encoder */
 };
 
 /* Training keeps what the backward pass needs, and tracing keeps one row's fields. */
@@ -95,8 +96,8 @@ struct network_ops {
      * arena requires; the second time it also fills what depends on the config alone. */
     psbc_status (*build)(struct network *network, struct arena *arena);
     /* Makes a network with network_new(), fits its fixed tensors to the training rows and takes
-     * them in. The caller frees it, even after a failure. One that takes sparse rows gets no
-     * moments. */
+     * them in. The caller frees it, even after a failure. One that takes sparse or encoded rows
+     * gets no moments. */
     psbc_status (*create)(const struct network_config *config, struct subset subset,
                           const struct moments *moments, const psbc_options *options,
                           struct network **network);
@@ -131,6 +132,9 @@ struct network_ops {
                          const struct terms *terms);
     void (*forward_from_sums)(const struct network *network, const struct batch *batch,
                               const float *sums, float *outputs);
+    /* Follows forward(), and adds `factor` times each site's share of each output to
+     * maps[outputs][sites]. NULL where only hiding a part tells what it adds. */
+    void (*add_maps)(const struct network *network, float *work, float factor, float *maps);
     /* Follows a traced forward(). */
     psbc_status (*fields)(const struct network *network, const float *work, psbc_array **fields);
     /* The same for one stage, on its own grid; NULL if there is only ever one. */

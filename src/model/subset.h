@@ -16,7 +16,7 @@ struct subset {
 static inline struct row_pointers subset_rows(struct subset subset, size_t first, size_t count,
                                               const void *at[TILE + ROWS_AHEAD]) {
     const char *values = subset.data->values;
-    const size_t stride = row_stride(subset.data->type, subset.data->schema->features);
+    const size_t stride = row_stride(subset.data->type, subset.data->schema);
     count = size_min(count, subset.count - first);
     for (size_t i = 0; i < count + ROWS_AHEAD; i++) {
         at[i] = values + stride * subset.rows[size_min(first + i, subset.count - 1)];

@@ -1,11 +1,13 @@
 #include "pretrained/dinov2.h"
 
+#include "data/axis_map.h"
+
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_WIDTH = 1 << 14, MOST_DEPTH = 256, MOST_PATCH = 64, MOST_STORED_GRID = 1024 };
+enum { MOST_WIDTH = 1 << 14, MOST_DEPTH = 256, MOST_STORED_GRID = 1024 };
 
 static psbc_status read_size(const json_t *config, const char *key, size_t most, size_t *size) {
     *size = (size_t)json_integer_value(json_object_get(config, key));
@@ -93,20 +95,14 @@ static psbc_status read_block(struct dinov2 *self, size_t index, bool has_biases
     return PSBC_OK;
 }
 
-/* Keys' cubic, with PyTorch's a = -3/4. */
-static double cubic_weight(double distance) {
-    const double d = fabs(distance);
-    return d <= 1 ? (1.25 * d - 2.25) * d * d + 1 : ((-0.75 * d + 3.75) * d - 6) * d + 3;
-}
-
-/* The four old sites around a new one, with the edges repeated. */
+/* The four old sites around a new one, with the edges repeated, as PyTorch weighs them. */
 static void cubic_taps(size_t site, size_t grid, size_t old_grid, size_t sites[4],
                        double weights[4]) {
     const double centre = ((double)site + 0.5) * (double)old_grid / (double)grid - 0.5;
     for (int tap = 0; tap < 4; tap++) {
         const double at = floor(centre) - 1 + tap;
         sites[tap] = (size_t)fmin(fmax(at, 0), (double)old_grid - 1);
-        weights[tap] = cubic_weight(at - centre);
+        weights[tap] = cubic_weight(at - centre, -0.75);
     }
 }
 

@@ -5,7 +5,7 @@
 
 #include "pretrained/transformer.h"
 
-enum { COLOURS = 3, MOST_GRID = 64 };
+enum { COLOURS = 3, MOST_PATCH = 64, MOST_GRID = 64 };
 
 struct dinov2 {
     struct weights weights;

@@ -1,17 +1,15 @@
 #include "pretrained/weights.h"
 
-#include "base/half.h"
 #include "base/memory.h"
+#include "base/safetensors/half.h"
 
+#include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 /* A product takes this much of the depth and these many rows at once, so that a panel stays in the
  * first cache and the rows in the second. */
 enum { MOST_DEPTH = 384, MOST_ROWS = 144, ROW_MULTIPLE = 6 };
-
-/* Of the squares: twice the error that rounding to 11 bits can make. */
-#define MOST_ROUNDING_ERROR 0x1p-20
 
 static size_t value_count(const struct weight *weight) {
     return shape_size(weight->rank, weight->shape);
@@ -29,32 +27,37 @@ static size_t place_of(const struct kernels *kernels, const struct weight *matri
     return first * depth_of(matrix) + output - first;
 }
 
-static bool survives_rounding(const float *values, size_t count) {
-    double errors = 0;
-    double squares = 0;
-    for (size_t i = 0; i < count; i++) {
-        const double error = values[i] - float_of_half(half_of(values[i]));
-        errors += error * error;
-        squares += (double)values[i] * values[i];
-    }
-    return errors <= MOST_ROUNDING_ERROR * squares;
+/* Halves hold values that are not too large, and lose bits of those below 2^-14. */
+static bool suits_halves(const struct kernels *kernels, const float *values, size_t count) {
+    float range[2] = {0, 0};
+    kernels->widen_range(count, values, range);
+    const float largest = fmaxf(-range[0], range[1]);
+    return largest <= LARGEST_HALF && largest >= 0x1p-10F;
 }
 
 static void pack(const struct kernels *kernels, const float *values, struct weight *matrix) {
     const size_t depth = depth_of(matrix);
-    matrix->fits_halves = survives_rounding(values, value_count(matrix));
     for (size_t output = 0, step = 0; output < matrix->shape[0]; output++) {
         float *packed = matrix->values + place_of(kernels, matrix, output, &step);
-        for (size_t k = 0; k < depth; k++, values++) {
-            packed[k * step] = matrix->fits_halves ? float_of_half(half_of(*values)) : *values;
+        for (size_t k = 0; k < depth; k++) {
+            packed[k * step] = *values++;
         }
+    }
+    const size_t count = round_up(matrix->shape[0], PAD) * depth;
+    matrix->fits_halves = suits_halves(kernels, matrix->values, count);
+    float *packed = matrix->values;
+    for (size_t i = 0; i < (matrix->fits_halves ? count : 0); i++) {
+        packed[i] = rounded_to_half(packed[i]);
     }
 }
 
-void weight_unpack(const struct weights *weights, const struct weight *weight, float *values) {
+psbc_status weight_unpack(const struct weights *weights, const struct weight *weight,
+                          psbc_array **array) {
+    TRY(array_new(weight->rank, weight->shape, array));
+    float *values = (*array)->values;
     if (!weight->is_matrix) {
         memcpy(values, weight->values, value_count(weight) * sizeof *values);
-        return;
+        return PSBC_OK;
     }
     const size_t depth = depth_of(weight);
     for (size_t output = 0, step = 0; output < weight->shape[0]; output++) {
@@ -63,10 +66,11 @@ void weight_unpack(const struct weights *weights, const struct weight *weight, f
             *values++ = packed[k * step];
         }
     }
+    return PSBC_OK;
 }
 
 psbc_status weights_fetch(struct weights *weights, const struct weight *weight, float **values) {
-    struct named_tensor tensor = {"", weight->rank, weight->shape, NULL, NULL};
+    struct named_tensor tensor = {.rank = weight->rank, .shape = weight->shape};
     (void)snprintf(tensor.name, sizeof tensor.name, "%s%s", weights->prefix, weight->name);
     const size_t count = value_count(weight);
     *values = NULL;
@@ -76,9 +80,9 @@ psbc_status weights_fetch(struct weights *weights, const struct weight *weight, 
     weights->values_left -= count;
     tensor.values = *values = NEW(float, count);
     TRY(*values ? safetensors_read(weights->file, &tensor) : OUT_OF_MEMORY());
-    bool is_finite = true;
+    int is_finite = 1;
     for (size_t i = 0; i < count; i++) {
-        is_finite &= isfinite(tensor.values[i]);
+        is_finite &= fabsf(tensor.values[i]) <= FLT_MAX;
     }
     return is_finite ? PSBC_OK : FAIL(PSBC_BAD_DATA, "tensor %s is not finite", tensor.name);
 }

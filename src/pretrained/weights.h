@@ -3,7 +3,7 @@
 #define PSBC_PRETRAINED_WEIGHTS_H
 
 #include "base/array.h"
-#include "base/safetensors.h"
+#include "base/safetensors/safetensors.h"
 #include "kernels/kernels.h"
 
 /* A vector is followed by zeros up to a multiple of PAD. A matrix [outputs][depth] is held as
@@ -47,7 +47,8 @@ psbc_status weights_read_vector(struct weights *weights, const char *stem, const
 psbc_status weights_read_linear(struct weights *weights, const char *stem, struct weight matrix,
                                 bool has_bias, struct linear *linear);
 /* The values as they were added. */
-void weight_unpack(const struct weights *weights, const struct weight *weight, float *values);
+psbc_status weight_unpack(const struct weights *weights, const struct weight *weight,
+                          psbc_array **array);
 void weights_clear(struct weights *weights);
 
 /* Rows of floats, `stride` apart. */

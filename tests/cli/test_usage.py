@@ -53,9 +53,13 @@ def test_help_has_examples_that_parse(run_psbc, command, tmp_path):
 @pytest.mark.parametrize(
     ("command", "flag", "notes"),
     [
-        ("train", "batch-size", "not for series; default: paper 32, additive 32, mixture auto"),
-        ("train", "eps", "not for mixture; default: paper 0, additive 0, series 0.35"),
-        ("train", "ridge", "series only; default: 0"),
+        (
+            "train",
+            "batch-size",
+            "not for series or tokens; default: paper 32, additive 32, mixture auto",
+        ),
+        ("train", "eps", "not for mixture or tokens; default: paper 0, additive 0, series 0.35"),
+        ("train", "ridge", "series and tokens only; default: 0"),
         ("train", "grid", "repeatable"),
         ("simulate", "eps", "default: 0"),
     ],
@@ -68,7 +72,10 @@ def test_help_gives_the_defaults_that_apply(run_psbc, command, flag, notes):
 def test_train_has_a_flag_for_every_option(run_psbc, repository):
     declared = "".join(path.read_text() for path in (repository / "src/base").rglob("*.def"))
     options = {name.replace("_", "-") for name in re.findall(r"^OPTION\((\w+)", declared, re.M)}
-    assert options - flags_in(run_psbc("train", "--help-all").stdout) == {"no-target"}
+    assert options - flags_in(run_psbc("train", "--help-all").stdout) == {
+        "no-target",
+        "for-training",
+    }
 
 
 @pytest.mark.parametrize(
@@ -87,7 +94,10 @@ def test_train_has_a_flag_for_every_option(run_psbc, repository):
         ("train d.csv -o m --epochs", "--epochs needs a value"),
         ("train d.csv -o m --epochs --tune", "--epochs needs a value"),
         ("train d.csv -o m --epochs 0", "--epochs takes a whole number from 1"),
-        ("train d.csv -o m --model svm", "--model takes paper|additive|mixture|series, not 'svm'"),
+        (
+            "train d.csv -o m --model svm",
+            "--model takes paper|additive|mixture|series|tokens, not 'svm'",
+        ),
         ("train d.csv", "train needs -o MODEL"),
         ("train -o m", "train needs DATA"),
         ("train a.csv b.csv -o m", "'b.csv' is one argument too many"),

@@ -14,7 +14,7 @@ OTHER_LIBRARIES = [
     "include/jpeglib.h",
     "include/*-linux-gnu/jconfig.h",
     "include/png*.h",
-    "include/sha2.h",
+    "include/nettle",
     "include/stb/stb_image.h",
     "include/*-linux-gnu/tiff*.h",
     "include/*-linux-gnu/curl",

@@ -25,7 +25,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
         levels_remove_alpha(levels, &picture);
         float *row = malloc(shape_features(shape) * sizeof *row);
         for (enum resize rule = RESIZE_STRETCH; row && rule <= RESIZE_PAD; rule++) {
-            require(resample(&picture, shape, rule, levels.padding, row) == PSBC_OK,
+            require(resample(&picture, shape, rule, size % 4 < 2, levels.padding, row) == PSBC_OK,
                     "a picture can be resized");
         }
         free(row);

@@ -1,7 +1,7 @@
 #include "harness.h"
 
 #include "base/memory.h"
-#include "base/safetensors.h"
+#include "base/safetensors/safetensors.h"
 
 #include <stdlib.h>
 #include <string.h>

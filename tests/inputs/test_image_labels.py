@@ -60,7 +60,7 @@ def test_only_the_training_part_is_read(training, others):
         fill(f"set/{other}", "abc")
     labels, files, _, (notice,) = read("set")
     assert labels == list("aabbcc") and all(file.startswith(f"set/{training}/") for file in files)
-    assert f"as in set/{others[0].split('/')[0]}" in notice
+    assert f"such as set/{others[0].split('/')[0]}" in notice
 
 
 def test_a_test_part_may_have_no_classes():

@@ -22,6 +22,9 @@ function headline({evaluation}) {
     html('h1', {}, content.title),
     note(
         `A phase separation classifier of the ${model.model} kind, for ${input[model.type]}.` +
+        (schema.encoder ?
+             ` Its first field comes from the pretrained encoder ${schema.encoder.name}.` :
+             '') +
         (content.data_title ? '' : ' Give psbc report a data file to see it at work.')),
     content.warning && html('p', {id: 'warning'}, html('b', {}, `Note: ${content.warning}.`)),
     html('div', {class: 'facts'}, cards)
@@ -31,8 +34,8 @@ function headline({evaluation}) {
 function drawPage() {
   const sections =
       [
-        evaluationSection, separationSection, mistakesSection, importanceSection, curvesSection,
-        learningSection, weightsSection
+        evaluationSection, mapsSection, separationSection, mistakesSection, importanceSection,
+        curvesSection, learningSection, weightsSection
       ].map(build => build(content))
           .filter(Boolean);
   const links = sections.map(one => html('a', {href: `#${one.id}`}, one.firstChild.textContent));

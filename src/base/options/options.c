@@ -172,6 +172,11 @@ void psbc_options_on_input(psbc_options *options, psbc_input_fn call, void *user
     options->input_user = user;
 }
 
+void psbc_options_on_fetch(psbc_options *options, psbc_fetch_fn call, void *user) {
+    options->fetch = call;
+    options->fetch_user = user;
+}
+
 void psbc_options_free(psbc_options *options) {
     if (!options) {
         return;

@@ -47,7 +47,8 @@ struct psbc_options {
     psbc_progress_fn progress;
     psbc_notice_fn notice;
     psbc_input_fn input;
-    void *progress_user, *notice_user, *input_user;
+    psbc_fetch_fn fetch;
+    void *progress_user, *notice_user, *input_user, *fetch_user;
 };
 
 /* For messages: option_name(OPTION_lr_u).text is what {lr_u} becomes. */

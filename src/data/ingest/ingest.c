@@ -7,12 +7,19 @@
 
 #include <stdlib.h>
 
-enum { CHUNK_BYTES = 1 << 22, CHUNK_ROWS = 4096, CELLS_PER_REPORT = 1 << 20 };
+enum {
+    CHUNK_BYTES = 1 << 22,
+    CHUNK_ROWS = 4096,
+    ENCODER_CHUNK_ROWS = 64,
+    CELLS_PER_REPORT = 1 << 20
+};
 
 static psbc_status report_progress(struct ingest *ingest) {
     const struct row_source *rows = ingest->rows;
     ingest->cells_unshown += rows->width + 16;
-    if (ingest->cells_unshown < CELLS_PER_REPORT || rows->request->streaming) {
+    /* Rows that pass through an encoder tell of that themselves. */
+    if (ingest->cells_unshown < CELLS_PER_REPORT || rows->request->streaming ||
+        rows->front_end.encoder) {
         return PSBC_OK;
     }
     ingest->cells_unshown = 0;
@@ -233,6 +240,7 @@ static psbc_status start_data(struct ingest *ingest) {
     ingest->store.name = rows->name;
     ingest->store.drops_zeros = rows->mostly_zeros;
     ingest->store.data->format = rows->format;
+    ingest->store.data->type = rows->front_end.encoder ? ROWS_ENCODED : PSBC_UINT8;
     if (!request->model) {
         schema->front_end = front_end_share(rows->front_end);
         schema->channel_axis = rows->channel_axis;
@@ -364,7 +372,9 @@ static psbc_status map_or_check_size(const struct ingest *ingest) {
     if (rows->methods->map && uses_every_column(ingest)) {
         rows->methods->map(rows, data);
     }
-    return store_check_size(&ingest->store, rows->count, rows->width,
+    return store_check_size(&ingest->store, rows->count,
+                            data->type == ROWS_ENCODED ? row_stride(data->type, data->schema)
+                                                       : rows->width,
                             rows->has_fractions ? sizeof(float) : 1);
 }
 
@@ -415,6 +425,7 @@ psbc_status ingest_read_all(struct ingest *ingest, psbc_data **data) {
         return FAIL(PSBC_IO_ERROR, "%s changed while it was read", ingest->rows->name);
     }
     TRY(store_reserve(store, store->data->rows));
+    TRY(dictionary_add_all(&store->data->other_parts, &ingest->rows->other_parts));
     if (store->labelled) {
         TRY(labels_finish(&ingest->labels, store->data));
     }
@@ -432,9 +443,11 @@ psbc_status ingest_read_all(struct ingest *ingest, psbc_data **data) {
 psbc_status ingest_read_chunk(struct ingest *ingest, const psbc_data **chunk) {
     struct store *store = &ingest->store;
     const psbc_type widest = store->data->type == PSBC_SPARSE ? PSBC_SPARSE : PSBC_FLOAT32;
-    const size_t row_bytes = row_stride(widest, store->data->schema->features);
+    const size_t row_bytes = row_stride(widest, store->data->schema);
     const size_t room = size_min(CHUNK_BYTES, store->request->memory / 2);
-    const size_t most = size_min(divide_up(room, row_bytes), CHUNK_ROWS);
+    /* An encoder takes so long over each image that every thread needs several. */
+    const size_t least = store->data->schema->front_end.encoder ? ENCODER_CHUNK_ROWS : 1;
+    const size_t most = size_clamp(divide_up(room, row_bytes), least, CHUNK_ROWS);
     const bool is_first = ingest->rows_read == 0;
     store_empty(store);
     while (!ingest->ended && store->data->rows < most &&

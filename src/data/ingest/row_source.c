@@ -55,7 +55,8 @@ void rows_free(struct row_source *rows) {
     rows->methods->release(rows);
     dictionary_clear(&rows->names);
     dictionary_clear(&rows->real_words);
-    json_decref(rows->front_end.settings);
+    front_end_drop(rows->front_end);
+    dictionary_clear(&rows->other_parts);
     free(rows->hints);
     free(rows->numbers);
     free(rows->margins);

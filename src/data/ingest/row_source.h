@@ -72,9 +72,11 @@ struct row_source {
     bool has_clock;           /* a column rises down the rows, as if each were a step of a series */
     struct phrase own_labels; /* where `label` comes from, if the labels are in no column */
     const struct dictionary *own_columns; /* texts that are always carried, or NULL */
+    struct dictionary other_parts;        /* as in psbc_data */
     struct shape shape;
     enum channel_axis channel_axis; /* in the file; a row has its channels last by now */
-    struct front_end front_end;     /* that the rows have passed through; the source owns it */
+    struct front_end front_end; /* that the rows have passed through, or with an encoder `bytes`;
+                                   the source owns it */
     enum index_base index_base;
     bool base_is_certain;
     struct notices *notices; /* set by the consumer, to sum up those about columns */

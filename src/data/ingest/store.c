@@ -22,12 +22,14 @@ psbc_status store_check_size(const struct store *store, size_t rows, size_t colu
 static psbc_status resize(struct store *store, size_t rows, psbc_type type) {
     psbc_data *data = store->data;
     const size_t features = data->schema->features;
-    const bool dense = type != PSBC_SPARSE;
-    TRY(store_check_size(store, rows, dense ? features : 1, row_stride(type, 1)));
+    const size_t bytes = row_stride(type, data->schema);
+    const size_t cell_bytes = type == PSBC_SPARSE    ? bytes
+                              : type == ROWS_ENCODED ? 1
+                                                     : type_size(type);
+    TRY(store_check_size(store, rows, bytes / cell_bytes, cell_bytes));
     bool failed = false;
     if (!data->mapping) {
-        data->values = data->storage =
-            resized(data->storage, rows, row_stride(type, features), &failed);
+        data->values = data->storage = resized(data->storage, rows, bytes, &failed);
         memory_expect_random_reads(data->storage);
     }
     if (store->labelled) {
@@ -58,7 +60,7 @@ psbc_status store_reserve(struct store *store, size_t rows) {
 /* The wanted number of rows, or as many as fit, but at least one more than there are. */
 static size_t affordable(const struct store *store, size_t wanted, psbc_type type) {
     const size_t fitting =
-        store->request->memory / size_max(row_stride(type, store->data->schema->features), 1);
+        store->request->memory / size_max(row_stride(type, store->data->schema), 1);
     return size_max(size_min(wanted, size_min(fitting, MAX_ROWS)), store->data->rows + 1);
 }
 
@@ -84,7 +86,7 @@ static psbc_status stop_mapping(struct store *store) {
     data->type = data->rows > 0 ? data->type : PSBC_UINT8;
     const psbc_status status = store_reserve(store, data->rows);
     if (status == PSBC_OK) {
-        memcpy(data->storage, mapped, data->rows * row_stride(data->type, data->schema->features));
+        memcpy(data->storage, mapped, data->rows * row_stride(data->type, data->schema));
     }
     mapping_free(mapping);
     return status;
@@ -94,14 +96,14 @@ static psbc_status stop_mapping(struct store *store) {
 static psbc_status keep_mapped(struct store *store, const void *row, psbc_type type, bool *kept) {
     psbc_data *data = store->data;
     *kept = data->mapping && type == data->type &&
-            memcmp(row, data_row(data, data->rows), row_stride(type, data->schema->features)) == 0;
+            memcmp(row, data_row(data, data->rows), row_stride(type, data->schema)) == 0;
     TRY(*kept ? make_room(store) : stop_mapping(store));
     data->rows += *kept;
     return PSBC_OK;
 }
 
 static void *next_row(psbc_data *data) {
-    return (char *)data->storage + data->rows++ * row_stride(data->type, data->schema->features);
+    return (char *)data->storage + data->rows++ * row_stride(data->type, data->schema);
 }
 
 psbc_status store_add_bytes(struct store *store, const uint8_t *values) {
@@ -111,7 +113,7 @@ psbc_status store_add_bytes(struct store *store, const uint8_t *values) {
         return PSBC_OK;
     }
     TRY(make_room(store));
-    memcpy(next_row(store->data), values, store->data->schema->features);
+    memcpy(next_row(store->data), values, row_stride(store->data->type, store->data->schema));
     return PSBC_OK;
 }
 

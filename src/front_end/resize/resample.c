@@ -1,56 +1,12 @@
-/* Each new pixel is a mean of the old ones under a triangle. That is as wide as two new pixels
- * where the picture shrinks, so fine patterns do not alias, and as two old ones where it grows. */
 #include "front_end/resize/resample.h"
 
-#include "base/memory.h"
+#include "data/axis_map.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { MAX_CHANNELS = 4 };
-
-/* New pixels [margin, margin + count) of `length` cover the old ones from `start`, `step` each. */
-struct axis_map {
-    size_t length, margin, count, old_length;
-    double start, step;
-    size_t taps;
-    size_t *first;  /* [count]: the first old pixel under each triangle */
-    float *weights; /* [count][taps] */
-};
-
-/* `step` is 0 to stretch the whole old length over the whole new one. */
-static struct axis_map map_axis(size_t old_length, size_t length, double step) {
-    struct axis_map map = {length, 0, length, old_length, .step = step};
-    if (step > 0 && step * (double)length <= (double)old_length) {
-        map.start = ((double)old_length - step * (double)length) / 2;
-    } else {
-        map.count =
-            step > 0 ? size_clamp((size_t)lround((double)old_length / step), 1, length) : length;
-        map.margin = (length - map.count) / 2;
-        map.step = (double)old_length / (double)map.count;
-    }
-    map.taps = size_min(2 * (size_t)ceil(map.step) + 1, old_length);
-    return map;
-}
-
-static void weigh_axis(const struct axis_map *map) {
-    const double reach = fmax(map->step, 1);
-    for (size_t i = 0; i < map->count; i++) {
-        const double centre = map->start + ((double)i + 0.5) * map->step - 0.5;
-        map->first[i] =
-            size_min((size_t)fmax(floor(centre - reach) + 1, 0), map->old_length - map->taps);
-        float *weights = map->weights + i * map->taps;
-        double total = 0;
-        for (size_t tap = 0; tap < map->taps; tap++) {
-            weights[tap] = (float)fmax(1 - fabs((double)(map->first[i] + tap) - centre) / reach, 0);
-            total += weights[tap];
-        }
-        for (size_t tap = 0; tap < map->taps; tap++) {
-            weights[tap] = (float)(weights[tap] / total);
-        }
-    }
-}
 
 /* Where the stored pixel (y, x) belongs in the upright image, by EXIF's table. */
 static size_t upright_place(const struct example *picture, struct shape shape, size_t y, size_t x) {
@@ -71,12 +27,12 @@ static void blend_lines(const struct example *picture, const struct axis_map *do
         const float weight = down->weights[y * down->taps + tap];
         if (picture->is_deep) {
             const uint16_t *restrict old = (const uint16_t *)picture->values + start;
-            for (size_t i = 0; weight > 0 && i < length; i++) {
+            for (size_t i = 0; weight != 0 && i < length; i++) {
                 line[i] += weight * (float)old[i];
             }
         } else {
             const uint8_t *restrict old = (const uint8_t *)picture->values + start;
-            for (size_t i = 0; weight > 0 && i < length; i++) {
+            for (size_t i = 0; weight != 0 && i < length; i++) {
                 line[i] += weight * (float)old[i];
             }
         }
@@ -99,7 +55,9 @@ static void blend_pixel(const float *line, size_t old_channels, const struct axi
     }
 }
 
+/* A cubic filter can overshoot. */
 static void put_value(void *row, bool is_deep, size_t at, float value) {
+    value = value > 0 ? value : 0;
     if (is_deep) {
         ((float *)row)[at] = value;
     } else {
@@ -107,16 +65,24 @@ static void put_value(void *row, bool is_deep, size_t at, float value) {
     }
 }
 
-static float *take_arrays(struct axis_map maps[2], size_t line, struct arena *arena) {
-    for (size_t i = 0; i < 2; i++) {
-        maps[i].first = TAKE(arena, size_t, maps[i].count);
-        maps[i].weights = TAKE(arena, float, size_product(maps[i].count, maps[i].taps));
-    }
-    return TAKE(arena, float, line);
+struct resampling {
+    struct shape old;
+    size_t height, width;
+    double step;
+    bool is_cubic;
+    struct axis_map maps[2];
+    float *line;
+};
+
+static void take_arrays(struct resampling *self, struct arena *arena) {
+    self->maps[0] =
+        axis_map_take(self->old.height, self->height, self->step, self->is_cubic, arena);
+    self->maps[1] = axis_map_take(self->old.width, self->width, self->step, self->is_cubic, arena);
+    self->line = TAKE(arena, float, self->old.width * self->old.channels);
 }
 
 psbc_status resample(const struct example *picture, struct shape shape, enum resize rule,
-                     unsigned padding, void *row) {
+                     bool is_cubic, unsigned padding, void *row) {
     const size_t height = is_sideways(picture) ? shape.width : shape.height;
     const size_t width = is_sideways(picture) ? shape.height : shape.width;
     const double steps[2] = {(double)picture->shape.height / (double)height,
@@ -124,32 +90,26 @@ psbc_status resample(const struct example *picture, struct shape shape, enum res
     const double step = rule == RESIZE_CROP  ? fmin(steps[0], steps[1])
                         : rule == RESIZE_PAD ? fmax(steps[0], steps[1])
                                              : 0;
-    struct axis_map maps[2] = {map_axis(picture->shape.height, height, step),
-                               map_axis(picture->shape.width, width, step)};
-    struct arena arena = {0};
-    (void)take_arrays(maps, picture->shape.width * picture->shape.channels, &arena);
-    if (!arena_commit(&arena)) {
-        return OUT_OF_MEMORY();
-    }
-    float *line = take_arrays(maps, picture->shape.width * picture->shape.channels, &arena);
-    weigh_axis(&maps[0]);
-    weigh_axis(&maps[1]);
+    struct resampling self = {picture->shape, height, width, step, .is_cubic = is_cubic};
+    void *memory = NULL;
+    TRY_TAKE(memory, take_arrays, &self);
+    const struct axis_map *maps = self.maps;
     const bool has_bars = maps[0].count < height || maps[1].count < width;
     for (size_t at = 0; has_bars && at < shape_features(shape); at++) {
         put_value(row, picture->is_deep, at, (float)padding);
     }
     for (size_t y = 0; y < maps[0].count; y++) {
-        blend_lines(picture, &maps[0], y, line);
+        blend_lines(picture, &maps[0], y, self.line);
         for (size_t x = 0; x < maps[1].count; x++) {
             const size_t place =
                 upright_place(picture, shape, maps[0].margin + y, maps[1].margin + x);
             float pixel[MAX_CHANNELS] = {0};
-            blend_pixel(line, picture->shape.channels, &maps[1], x, shape.channels, pixel);
+            blend_pixel(self.line, picture->shape.channels, &maps[1], x, shape.channels, pixel);
             for (size_t c = 0; c < shape.channels; c++) {
                 put_value(row, picture->is_deep, place * shape.channels + c, pixel[c]);
             }
         }
     }
-    free(arena.base);
+    free(memory);
     return PSBC_OK;
 }

@@ -11,6 +11,6 @@ enum resize { RESIZE_UNSTATED, RESIZE_STRETCH, RESIZE_CROP, RESIZE_PAD };
 /* Fills row[height][width][channels], upright, with floats for a deep picture and otherwise bytes.
  * The picture has alpha only if the row does, and then the same channels. */
 psbc_status resample(const struct example *picture, struct shape shape, enum resize rule,
-                     unsigned padding, void *row);
+                     bool is_cubic, unsigned padding, void *row);
 
 #endif

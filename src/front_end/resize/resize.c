@@ -1,5 +1,5 @@
-/* The front end that brings images to one shape. Its settings are the rule's name and the levels.
- */
+/* The front end that brings images to one shape. Its settings are the rule's name, the levels, and
+ * whether the filter is bicubic. */
 #include "base/json.h"
 #include "base/memory.h"
 #include "front_end/resize/levels.h"
@@ -141,6 +141,9 @@ static psbc_status choose_layout(const struct examples *images, const struct rea
                                                             : levels_for_arrays(request->fitted);
     } else {
         TRY(survey_images(images, request, shape, levels));
+        if (images->encoder_side) {
+            *shape = shape_of(images->encoder_side, images->encoder_side, shape->channels);
+        }
         given.channels = cross && strpbrk(cross + 1, "xX") ? given.channels : shape->channels;
         *shape = cross ? given : *shape;
     }
@@ -159,10 +162,16 @@ static enum resize rule_in(const json_t *settings) {
                                                                         : RESIZE_UNSTATED;
 }
 
-static json_t *settings_of(enum resize rule, struct levels levels) {
+static bool is_bicubic(const json_t *settings) {
+    return json_is_true(json_object_get(settings, "bicubic"));
+}
+
+static json_t *settings_of(enum resize rule, struct levels levels, bool is_cubic) {
     size_t length = 0;
     const char *name = option_choice(OPTION_resize, rule, &length);
-    return levels_to_json(json_put(json_object(), "resize", json_stringn(name, length)), levels);
+    json_t *settings =
+        levels_to_json(json_put(json_object(), "resize", json_stringn(name, length)), levels);
+    return is_cubic ? json_put(settings, "bicubic", json_true()) : settings;
 }
 
 static psbc_status fit(const struct examples *images, const struct read_request *request,
@@ -175,7 +184,10 @@ static psbc_status fit(const struct examples *images, const struct read_request 
     struct levels levels;
     TRY(choose_layout(images, request, &layout->shape, &levels));
     layout->is_deep = levels.depth == 16;
-    *settings = settings_of(stored ? stored : given ? given : RESIZE_STRETCH, levels);
+    /* An encoder does much worse on a small image that was enlarged with a triangle. */
+    const bool is_cubic =
+        request->model ? is_bicubic(request->model->front_end.settings) : images->encoder_side > 0;
+    *settings = settings_of(stored ? stored : given ? given : RESIZE_STRETCH, levels, is_cubic);
     return PSBC_OK;
 }
 
@@ -185,7 +197,7 @@ static psbc_status load(const json_t *schema, json_t **settings) {
     }
     struct levels levels;
     TRY(levels_from_json(schema, &levels));
-    *settings = settings_of(rule_in(schema), levels);
+    *settings = settings_of(rule_in(schema), levels, is_bicubic(schema));
     return PSBC_OK;
 }
 
@@ -200,7 +212,7 @@ static psbc_status make_row(const json_t *settings, struct example *picture, str
         return FAIL(PSBC_BAD_DATA, "it has %s, and the model takes %zu",
                     phrase_count(picture->shape.channels, "channel").text, shape.channels);
     }
-    return resample(picture, shape, rule_in(settings), levels.padding, row);
+    return resample(picture, shape, rule_in(settings), is_bicubic(settings), levels.padding, row);
 }
 
 static psbc_status apply(const json_t *settings, const struct examples *images, size_t index,

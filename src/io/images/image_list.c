@@ -67,5 +67,6 @@ void image_list_clear(struct image_list *list) {
     free(list->entries);
     free(list->name);
     dictionary_clear(&list->carried);
+    dictionary_clear(&list->other_parts);
     *list = (struct image_list){0};
 }

@@ -17,8 +17,9 @@ struct image_list {
     char *name; /* of the folder or table, for messages */
     struct image_entry *entries;
     size_t count;
-    struct dictionary carried;  /* "file", and then the columns that option carry names */
-    struct phrase label_origin; /* empty if there are no labels */
+    struct dictionary carried;     /* "file", and then the columns that option carry names */
+    struct phrase label_origin;    /* empty if there are no labels */
+    struct dictionary other_parts; /* as in psbc_data */
     bool has_weights;
     bool needs_all; /* an image that cannot be read is an error */
 };

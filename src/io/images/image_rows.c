@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 #include "front_end/resize/levels.h"
+#include "io/encoders/checkpoint.h"
+#include "io/encoders/encoding.h"
 #include "io/images/losses.h"
 #include "io/images/picture.h"
 #include "learn/threads/jobs.h"
@@ -26,7 +28,10 @@ struct image_rows {
     size_t next, readable, of_other_depth; /* entries */
     const struct image_entry *first_of_other_depth;
     size_t threads, row_bytes, block_capacity, block_first, block_rows;
+    bool is_deep;
     uint8_t *block;
+    struct encoding encoding; /* if the rows are encoded */
+    uint8_t *pixels;          /* then a row of them for each thread */
     struct outcome *outcomes; /* [block_capacity]; NULL while the front end is fitted */
 };
 
@@ -40,25 +45,34 @@ static psbc_status read_image(const void *context, size_t index, size_t least_si
                       : picture_read(entry->path, decoding, picture));
     if (images->outcomes) {
         images->outcomes[index - images->block_first].has_other_depth =
-            images->rows.has_bytes ? needs_depth(picture) : !picture->is_deep;
+            images->is_deep ? !picture->is_deep : needs_depth(picture);
     }
     return PSBC_OK;
 }
 
+static size_t pixel_bytes(const struct image_rows *images) {
+    return images->rows.width * (images->is_deep ? sizeof(float) : 1);
+}
+
 static psbc_status decode_image(void *context, size_t index, size_t worker) {
-    (void)worker;
-    const struct image_rows *images = context;
+    struct image_rows *images = context;
     const struct row_source *rows = &images->rows;
     const struct image_entry *entry = &images->list.entries[images->block_first + index];
     uint8_t *row = images->block + index * images->row_bytes;
+    uint8_t *pixels = images->pixels ? images->pixels + worker * pixel_bytes(images) : row;
     const psbc_status status = front_end_apply(rows->front_end, &images->examples,
-                                               images->block_first + index, rows->shape, row);
+                                               images->block_first + index, rows->shape, pixels);
     images->outcomes[index].problem = phrase("%s", status ? psbc_last_error() : "");
+    if (status == PSBC_NO_MEMORY) {
+        return FAIL(status, "%s: %s", entry->path, psbc_last_error());
+    }
     if (status != PSBC_OK) {
         memset(row, 0, images->row_bytes);
+    } else if (images->pixels) {
+        TRY(encoding_run(&images->encoding, worker, pixels,
+                         images->is_deep ? PSBC_FLOAT32 : PSBC_UINT8, row));
     }
-    return status == PSBC_NO_MEMORY ? FAIL(status, "%s: %s", entry->path, psbc_last_error())
-                                    : PSBC_OK;
+    return images->pixels ? progress_add(&images->encoding.progress, 1) : PSBC_OK;
 }
 
 static psbc_status decode_block(struct image_rows *images) {
@@ -74,8 +88,8 @@ static void report_depths(const struct image_rows *images) {
             rows->request->options,
             "scaled %s of %d bits, such as %s, to the depth of %d bits that %s; check that "
             "they are meant to be as bright as those",
-            phrase_count(images->of_other_depth, "image").text, rows->has_bytes ? 16 : 8,
-            images->first_of_other_depth->path, rows->has_bytes ? 8 : 16,
+            phrase_count(images->of_other_depth, "image").text, images->is_deep ? 8 : 16,
+            images->first_of_other_depth->path, images->is_deep ? 16 : 8,
             rows->request->model ? "the model takes" : "the others have");
     }
 }
@@ -139,6 +153,8 @@ static void release(struct row_source *rows) {
     struct image_rows *images = (struct image_rows *)rows;
     image_list_clear(&images->list);
     free(images->block);
+    free(images->encoding.memory);
+    free(images->pixels);
     free(images->outcomes);
     losses_clear(&images->losses);
 }
@@ -165,6 +181,59 @@ static psbc_status take_labels(struct image_rows *images) {
     return PSBC_OK;
 }
 
+/* Fits the front end to the size that a new encoder takes, and then that encoder to the rows. */
+static psbc_status fit_with_encoder(struct image_rows *images, json_t **description,
+                                    struct row_layout *layout) {
+    const struct read_request *request = images->rows.request;
+    struct front_end *front_end = &images->rows.front_end;
+    struct shape given;
+    struct levels levels;
+    TRY(request_shape(request, &given));
+    TRY(checkpoint_describe(request, given, description, &images->examples.encoder_side));
+    TRY(front_end_fit(&images->examples, request, front_end, layout));
+    TRY(levels_from_json(front_end->settings, &levels));
+    return checkpoint_load(request, *description, layout->shape, 0,
+                           layout->is_deep ? levels.white : UINT8_MAX, &front_end->encoder);
+}
+
+static psbc_status fit_front_end(struct image_rows *images, struct row_layout *layout) {
+    const struct read_request *request = images->rows.request;
+    struct front_end *front_end = &images->rows.front_end;
+    const bool encodes = wants_encoding(request, DATA_IMAGE);
+    if (!encodes || request->model) {
+        front_end->encoder =
+            encodes ? shared_encoder_keep(request->model->front_end.encoder) : NULL;
+        return front_end_fit(&images->examples, request, front_end, layout);
+    }
+    json_t *description = NULL;
+    const psbc_status status = fit_with_encoder(images, &description, layout);
+    json_decref(description);
+    return status;
+}
+
+static psbc_status start_rows(struct image_rows *images) {
+    struct row_source *rows = &images->rows;
+    struct row_layout layout;
+    TRY(fit_front_end(images, &layout));
+    const struct shared_encoder *encoder = rows->front_end.encoder;
+    images->is_deep = layout.is_deep;
+    rows->shape = layout.shape;
+    rows->has_fractions = layout.is_deep && !encoder;
+    rows->has_bytes = !rows->has_fractions;
+    TRY(rows_set_width(rows, shape_features(rows->shape), false));
+    images->threads =
+        size_min(thread_count(request_value(rows->request, OPTION_threads)), images->list.count);
+    images->block_capacity = size_min(images->threads * BLOCK_ROWS_PER_THREAD, images->list.count);
+    images->row_bytes = encoder ? encoded_bytes(encoder->layout) : pixel_bytes(images);
+    images->block = malloc(images->block_capacity * images->row_bytes);
+    images->outcomes = NEW(struct outcome, images->block_capacity);
+    images->pixels = encoder ? malloc(images->threads * pixel_bytes(images)) : NULL;
+    TRY(images->block && images->outcomes && (images->pixels || !encoder) ? PSBC_OK
+                                                                          : OUT_OF_MEMORY());
+    return encoder ? encoding_start(encoder, rows->request, images->list.count, &images->encoding)
+                   : PSBC_OK;
+}
+
 psbc_status image_rows_open(struct image_list *list, const struct read_request *request,
                             struct row_source **rows) {
     static const struct row_methods methods = {
@@ -184,23 +253,13 @@ psbc_status image_rows_open(struct image_list *list, const struct read_request *
                                  .count = images->list.count,
                                  .has_row_weights = images->list.has_weights,
                                  .own_columns = &images->list.carried};
-    images->examples =
-        (struct examples){images->list.name, DATA_IMAGE, images->list.count, read_image, images};
+    images->examples = (struct examples){images->list.name, DATA_IMAGE, images->list.count,
+                                         read_image, .context = images};
     for (size_t i = 0; i < images->list.count; i++) {
         const struct image_entry *entry = &images->list.entries[i];
         TRY(entry->pixels ? PSBC_OK : options_input(request->options, entry->path));
     }
     TRY(take_labels(images));
-    struct row_layout layout;
-    TRY(front_end_fit(&images->examples, request, &(*rows)->front_end, &layout));
-    (*rows)->shape = layout.shape;
-    (*rows)->has_bytes = !layout.is_deep;
-    (*rows)->has_fractions = layout.is_deep;
-    TRY(rows_set_width(*rows, shape_features((*rows)->shape), false));
-    images->threads = thread_count(request_value(request, OPTION_threads));
-    images->block_capacity = size_min(images->threads * BLOCK_ROWS_PER_THREAD, images->list.count);
-    images->row_bytes = (*rows)->width * (layout.is_deep ? sizeof(float) : 1);
-    images->block = malloc(images->block_capacity * images->row_bytes);
-    images->outcomes = NEW(struct outcome, images->block_capacity);
-    return images->block && images->outcomes ? PSBC_OK : OUT_OF_MEMORY();
+    TRY(dictionary_add_all(&(*rows)->other_parts, &images->list.other_parts));
+    return start_rows(images);
 }

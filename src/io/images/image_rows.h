@@ -1,4 +1,4 @@
-/* Image files as rows: of bytes, or of numbers where they have 16 bits. */
+/* Image files as rows: of bytes, of numbers where they have 16 bits, or encoded. */
 #ifndef PSBC_IO_IMAGES_IMAGE_ROWS_H
 #define PSBC_IO_IMAGES_IMAGE_ROWS_H
 

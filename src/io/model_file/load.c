@@ -7,6 +7,7 @@
 #include "learn/ensemble/model.h"
 #include "learn/train/calibration.h"
 #include "model/kinds.h"
+#include "pretrained/image_encoder.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -178,6 +179,10 @@ static psbc_status load_contents(struct loader *loader) {
     TRY(settings_of(loader, 0, &settings));
     TRY(schema_from_json(loader->schema, &schema));
     psbc_status status = front_end_from_json(loader->schema, schema);
+    if (status == PSBC_OK && settings.kind->takes_tokens) {
+        status = image_encoder_new(json_object_get(loader->schema, "encoder"), &loader->file,
+                                   ENCODER_PREFIX, schema->shape, &schema->front_end.encoder);
+    }
     status =
         status ? status : model_from_names(settings.kind, schema, loader->classes, &loader->model);
     schema_free(schema);

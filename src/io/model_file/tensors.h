@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_MODEL_FILE_TENSORS_H
 #define PSBC_IO_MODEL_FILE_TENSORS_H
 
-#include "base/safetensors.h"
+#include "base/safetensors/safetensors.h"
 #include "learn/train/member.h"
 
 #include <stdio.h>

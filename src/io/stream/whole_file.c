@@ -6,11 +6,44 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #define MAX_MODEL_BYTES ((size_t)1 << 32)
+
+struct path path_of(const char *format, ...) {
+    struct path path;
+    va_list arguments;
+    va_start(arguments, format);
+    if ((size_t)vsnprintf(path.text, sizeof path.text, format, arguments) >= sizeof path.text) {
+        *path.text = '\0';
+    }
+    va_end(arguments);
+    return path;
+}
+
+psbc_status file_bytes_map(const char *path, struct file_bytes *file) {
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (descriptor < 0) {
+        return FAIL(PSBC_IO_ERROR, "%s", strerror(errno));
+    }
+    struct mapping *mapping = mapping_new(descriptor, path);
+    (void)close(descriptor);
+    if (!mapping) {
+        return FAIL(PSBC_IO_ERROR, "it is empty, or cannot be mapped into memory");
+    }
+    *file = (struct file_bytes){mapping->bytes, (size_t)mapping->facts.st_size, mapping, NULL};
+    return PSBC_OK;
+}
+
+void file_bytes_clear(struct file_bytes *file) {
+    mapping_free(file->mapping);
+    free(file->copy);
+    *file = (struct file_bytes){0};
+}
 
 static psbc_status read_all(int file, char **bytes, size_t *size) {
     for (size_t capacity = 0;;) {

@@ -2,7 +2,26 @@
 #ifndef PSBC_IO_STREAM_WHOLE_FILE_H
 #define PSBC_IO_STREAM_WHOLE_FILE_H
 
-#include "psbc.h"
+#include "base/mapping.h"
+
+/* A path that is too long comes out empty, and so leads nowhere. */
+struct path {
+    char text[4096];
+};
+
+struct path path_of(const char *format, ...) PRINTF_LIKE(1);
+
+/* A file's content, which is mapped or else a copy. Starts as all zero. */
+struct file_bytes {
+    const void *bytes;
+    size_t size;
+    struct mapping *mapping;
+    void *copy;
+};
+
+/* For a regular file that is not empty. A message gives only the cause. */
+psbc_status file_bytes_map(const char *path, struct file_bytes *file);
+void file_bytes_clear(struct file_bytes *file);
 
 typedef psbc_status (*model_parser)(const void *bytes, size_t size, psbc_model **model);
 

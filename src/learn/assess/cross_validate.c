@@ -152,7 +152,7 @@ psbc_status psbc_cross_validate(const psbc_data *data, const psbc_options *optio
     *json = NULL;
     struct validation v = {data, options_borrowed(options), .in_order = in_order, .kept = *data};
     v.options.notice = NULL; /* the first fold will give them */
-    TRY(choose_settings(&v.options, data->schema->shape, &v.settings));
+    TRY(choose_settings(&v.options, data->schema->shape, data->type, &v.settings));
     v.options = options_borrowed(options);
     if (groups && in_order) {
         return FAIL(PSBC_BAD_USAGE,

@@ -99,7 +99,7 @@ static psbc_status evaluate(struct evaluation *e, json_t **figures) {
 
 psbc_status psbc_evaluate(psbc_predictor *predictor, const psbc_data *data, char **json) {
     *json = NULL;
-    TRY(schema_check_match(predictor->model->schema, data->schema));
+    TRY(data_check_match(predictor->model->schema, data));
     if (data->rows == 0) {
         return FAIL(PSBC_BAD_DATA, "there are no rows to evaluate");
     }

@@ -123,9 +123,8 @@ static psbc_status predict_each(struct tally *t, void (*take)(struct tally *, si
             memcpy(t->gathered + i * t->row_bytes, data_row(subset.data, subset.rows[first + i]),
                    t->row_bytes);
         }
-        TRY(psbc_predict_rows(t->predictor,
-                              subset.rows ? t->gathered : data_row(subset.data, first),
-                              subset.data->type, count, t->predicted, t->scores, t->probabilities));
+        TRY(predict_rows(t->predictor, subset.rows ? t->gathered : data_row(subset.data, first),
+                         subset.data->type, count, t->predicted, t->scores, t->probabilities));
         for (size_t i = 0; i < count; i++) {
             take(t, first + i, i);
         }
@@ -250,8 +249,7 @@ psbc_status tally_predictions(psbc_predictor *predictor, const struct truth *tru
                               json_t **figures) {
     *figures = NULL;
     const psbc_data *data = truth->subset.data;
-    struct tally t = {predictor, truth,
-                      .row_bytes = row_stride(data->type, data->schema->features)};
+    struct tally t = {predictor, truth, .row_bytes = row_stride(data->type, data->schema)};
     t.keeps_ranks = truth->subset.count * truth->classes <= MAX_KEPT_SCORES;
     t.chunk = size_clamp(CHUNK_SCORES / truth->classes, TILE, CHUNK_ROWS);
     if (truth->subset.rows) {

@@ -18,6 +18,10 @@ static psbc_status fill(psbc_model *model, const struct schema *schema, const ch
             class_count, MAX_PAIRWISE_CLASSES);
     }
     TRY(schema_copy(schema, &model->schema));
+    if (!model->kind->takes_tokens) {
+        shared_encoder_drop(model->schema->front_end.encoder);
+        model->schema->front_end.encoder = NULL;
+    }
     if (model->kind->takes_any_length && schema->shape.type == DATA_TABLE) {
         model->schema->shape = series_shape(schema->features, 1);
     }
@@ -108,14 +112,22 @@ psbc_status model_keep_if_ok(psbc_status status, psbc_model **model) {
 }
 
 struct network_config model_config(const psbc_model *model, const struct settings *settings) {
-    return (struct network_config){*settings, model->schema->shape, model->schema->features,
+    const struct shared_encoder *encoder = model->schema->front_end.encoder;
+    return (struct network_config){*settings,
+                                   model->schema->shape,
+                                   model->schema->features,
                                    .classes = model->kind->pairwise ? 2 : model->class_count,
-                                   .columns = schema_inputs(model->schema)};
+                                   .columns = schema_inputs(model->schema),
+                                   .tokens = encoder ? encoder->layout : (struct token_layout){0}};
 }
 
 size_t model_region_side(const psbc_model *model) {
     const bool hides_columns = model->schema->columns && !model->kind->takes_any_length;
     return hides_columns ? 0 : model->committees->members->network->region_side;
+}
+
+bool model_has_maps(const psbc_model *model) {
+    return model->committees->members->network->ops->add_maps != NULL;
 }
 
 psbc_status model_member(const psbc_model *model, size_t committee, size_t member,
@@ -133,7 +145,7 @@ psbc_status model_member(const psbc_model *model, size_t committee, size_t membe
 }
 
 psbc_status model_check_row(const psbc_model *model, const psbc_data *data, size_t row) {
-    TRY(schema_check_match(model->schema, data->schema));
+    TRY(data_check_match(model->schema, data));
     if (row >= data->rows) {
         return FAIL(PSBC_BAD_USAGE, "the data has only %zu rows", data->rows);
     }

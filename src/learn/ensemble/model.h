@@ -5,7 +5,7 @@
 #include "data/sketch.h"
 #include "learn/ensemble/committee.h"
 
-enum { FORMAT_VERSION = 6, MAX_PAIRWISE_CLASSES = 256 };
+enum { FORMAT_VERSION = 7, MAX_PAIRWISE_CLASSES = 256 };
 
 struct psbc_model {
     const struct model_kind *kind;
@@ -40,6 +40,8 @@ struct network_config model_config(const psbc_model *model, const struct setting
 /* The side of the squares of pixels, or stretches of a series, that explanations hide; 0 where they
  * hide columns. */
 size_t model_region_side(const psbc_model *model);
+/* Whether its networks tell what each site of an image adds to each class. */
+bool model_has_maps(const psbc_model *model);
 psbc_status model_member(const psbc_model *model, size_t committee, size_t member,
                          const struct member **found);
 /* Refuses data that does not fit the model, or has no such row. */

@@ -42,6 +42,10 @@ static struct entry_walk entries_of(const psbc_data *data, uint32_t row) {
 }
 
 static bool are_equal(const psbc_data *data, uint32_t first, uint32_t second) {
+    if (data->type == ROWS_ENCODED) {
+        return memcmp(data_row(data, first), data_row(data, second),
+                      row_stride(data->type, data->schema)) == 0;
+    }
     struct entry_walk a = entries_of(data, first);
     struct entry_walk b = entries_of(data, second);
     while (next_entry(&a)) {

@@ -1,6 +1,6 @@
 /* What drove a prediction: the effect of hiding each of a row's columns, or of an image's regions.
  */
-#include "learn/predict/predictor.h"
+#include "learn/predict/maps.h"
 #include "learn/predict/term_occlusion.h"
 #include "model/missing_sites.h"
 
@@ -52,7 +52,8 @@ static psbc_status occlusion_new(psbc_predictor *predictor, const psbc_data *dat
     }
     o->capacity = 1;
     for (size_t c = 0; c < predictor->model->committee_count; c++) {
-        if (!has_column_terms(&predictor->model->committees[c])) {
+        if (!has_column_terms(&predictor->model->committees[c]) &&
+            !model_has_maps(predictor->model)) {
             o->capacity = size_clamp(MOST_VARIANT_VALUES / o->most_values, 1, VARIANTS);
         }
     }
@@ -202,6 +203,9 @@ psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_
     if (label == rival || size_max(label, rival) >= predictor->model->class_count) {
         return FAIL(PSBC_BAD_USAGE, "an explanation needs two different classes of the model");
     }
+    if (model_has_maps(predictor->model)) {
+        return effects_by_maps(predictor, data, row, label, rival, effects);
+    }
     struct occlusion o;
     TRY(occlusion_new(predictor, data, &o));
     psbc_status status = load_row(&o, row);
@@ -210,7 +214,8 @@ psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_
     return status;
 }
 
-static psbc_status add_row_effects(struct occlusion *o, size_t row, double *importances) {
+/* Between the row's two leading classes. */
+static psbc_status measure_leading_effects(struct occlusion *o, size_t row) {
     const psbc_model *model = o->predictor->model;
     TRY(load_row(o, row));
     psbc_type type = PSBC_FLOAT32;
@@ -218,7 +223,14 @@ static psbc_status add_row_effects(struct occlusion *o, size_t row, double *impo
     TRY(psbc_predict_rows(o->predictor, whole, type, 1, NULL, o->scores, NULL));
     const size_t label = argmax(o->scores, model->class_count);
     o->scores[label] = -INFINITY;
-    TRY(measure_effects(o, label, argmax(o->scores, model->class_count), o->effects));
+    return measure_effects(o, label, argmax(o->scores, model->class_count), o->effects);
+}
+
+static psbc_status add_row_effects(struct occlusion *o, size_t row, double *importances) {
+    const psbc_model *model = o->predictor->model;
+    TRY(model_has_maps(model)
+            ? effects_by_maps(o->predictor, o->data, row, NOWHERE, NOWHERE, o->effects)
+            : measure_leading_effects(o, row));
     for (size_t f = 0; f < model->schema->features; f++) {
         importances[f] += fabs(o->effects[f]);
     }

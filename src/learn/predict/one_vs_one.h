@@ -4,12 +4,14 @@
 
 #include "learn/ensemble/model.h"
 #include "learn/ensemble/vote.h"
+#include "pretrained/image_encoder.h"
 
 /* What one thread needs to predict a tile of rows. */
 struct thread_buffers {
     _Alignas(64) struct committee_output verdict;
     double *scores, *probabilities, *odds; /* [TILE][classes] */
     float *expanded;                       /* sparse rows, for networks that take none */
+    struct encoder_work encoder;           /* if the model has one */
 };
 
 /* Fills the buffers' scores and probabilities. */

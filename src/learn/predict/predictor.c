@@ -17,10 +17,10 @@ struct prediction {
     size_t tile;            /* rows in a job */
 };
 
-/* 0 where the networks take sparse rows as they are. */
+/* 0 where the networks or their encoder take sparse rows as they are. */
 static size_t expanded_rows(const psbc_model *model) {
     enum { MOST_VALUES = 1 << 18 };
-    return model->committees->members->network->ops->takes_sparse_rows
+    return model->committees->members->network->ops->takes_sparse_rows || encoder_of(model->schema)
                ? 0
                : size_clamp(MOST_VALUES / model->schema->features, 1, TILE);
 }
@@ -36,6 +36,12 @@ size_t predictor_tile(const psbc_predictor *predictor, psbc_type type) {
 struct row_pointers predictor_take(const psbc_predictor *predictor, size_t worker,
                                    struct row_pointers rows, const void **at) {
     const struct schema *schema = predictor->model->schema;
+    if (encoder_of(schema) && rows.type != ROWS_ENCODED) {
+        const struct encoder_work *work = &predictor->buffers[worker].encoder;
+        image_encode(encoder_of(schema), at[0], rows.type, work, work->row);
+        at[0] = work->row;
+        return (struct row_pointers){at, 1, ROWS_ENCODED, ROWS_RAW};
+    }
     if (rows.type != PSBC_SPARSE || expanded_rows(predictor->model) == 0) {
         return rows;
     }
@@ -58,6 +64,9 @@ static void take_buffers(psbc_predictor *predictor, struct arena *arena) {
         struct thread_buffers *buffers = predictor->buffers ? &predictor->buffers[i] : &measured;
         committee_output_build(&buffers->verdict, model->committees, model->committee_count, arena);
         buffers->expanded = TAKE(arena, float, expanded_rows(model) * model->schema->features);
+        if (encoder_of(model->schema)) {
+            buffers->encoder = encoder_work_take(encoder_of(model->schema), arena);
+        }
         buffers->scores = TAKE(arena, double, TILE * model->class_count);
         buffers->probabilities = TAKE(arena, double, TILE * model->class_count);
         buffers->odds = TAKE(arena, double, TILE * model->class_count);
@@ -95,8 +104,7 @@ static void margins_to_scores(const psbc_model *model, struct thread_buffers *bu
 
 static struct row_pointers tile_at(const struct prediction *prediction, size_t first, size_t worker,
                                    const void *at[TILE + ROWS_AHEAD]) {
-    const size_t stride =
-        row_stride(prediction->type, prediction->predictor->model->schema->features);
+    const size_t stride = row_stride(prediction->type, prediction->predictor->model->schema);
     const size_t count = size_min(prediction->tile, prediction->rows - first);
     for (size_t i = 0; i < count + ROWS_AHEAD; i++) {
         at[i] = prediction->values + size_min(first + i, prediction->rows - 1) * stride;
@@ -175,19 +183,21 @@ static psbc_status predict_tile(void *context, size_t tile, size_t worker) {
     return PSBC_OK;
 }
 
-static psbc_status predict(struct prediction prediction) {
-    if (prediction.probabilities && !prediction.predictor->model->kind->has_probabilities) {
+psbc_status predict_rows(psbc_predictor *predictor, const void *values, psbc_type type, size_t rows,
+                         int32_t *labels, double *scores, double *probabilities) {
+    if (probabilities && !predictor->model->kind->has_probabilities) {
         return FAIL(PSBC_BAD_USAGE, "the paper's model gives scores, not probabilities; "
                                     "{model='additive'} and {model='mixture'} give both");
     }
+    struct prediction prediction = {
+        predictor, values, type, rows, labels, scores, .probabilities = probabilities};
     return run_tiles(&prediction, predict_tile);
 }
 
 psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values, psbc_type type,
                               size_t rows, int32_t *labels, double *scores, double *probabilities) {
     TRY(rows_check_form(values, type, rows, predictor->model->schema->features));
-    return predict((struct prediction){predictor, values, type, rows, labels, scores,
-                                       .probabilities = probabilities});
+    return predict_rows(predictor, values, type, rows, labels, scores, probabilities);
 }
 
 static void withdraw(size_t classes, size_t row, int32_t *labels, double *scores,
@@ -207,9 +217,9 @@ static void withdraw(size_t classes, size_t row, int32_t *labels, double *scores
 
 psbc_status psbc_predict(psbc_predictor *predictor, const psbc_data *data, int32_t *labels,
                          double *scores, double *probabilities) {
-    TRY(schema_check_match(predictor->model->schema, data->schema));
-    TRY(predict((struct prediction){predictor, data->values, data->type, data->rows, labels, scores,
-                                    .probabilities = probabilities}));
+    TRY(data_check_match(predictor->model->schema, data));
+    TRY(predict_rows(predictor, data->values, data->type, data->rows, labels, scores,
+                     probabilities));
     for (size_t row = 0; data->unreadable && row < data->rows; row++) {
         if (data->unreadable[row]) {
             withdraw(predictor->model->class_count, row, labels, scores, probabilities);

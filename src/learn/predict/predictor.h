@@ -17,6 +17,10 @@ size_t predictor_tile(const psbc_predictor *predictor, psbc_type type);
 struct row_pointers predictor_take(const psbc_predictor *predictor, size_t worker,
                                    struct row_pointers rows, const void **at);
 
+/* psbc_predict_rows(), for rows that some data holds, which may be encoded. */
+psbc_status predict_rows(psbc_predictor *predictor, const void *values, psbc_type type, size_t rows,
+                         int32_t *labels, double *scores, double *probabilities);
+
 /* Two classes of the model, and the committee that decides between them. */
 struct contest {
     const struct committee *committee;

@@ -40,6 +40,7 @@ static psbc_status pose_pilot(void *context, size_t index, struct trial *pilot) 
         settings->batch_size =
             divide_up(pilot->fit.subset.count, divide_up(plan->model->rows, settings->batch_size));
     }
+    settings->epochs = search->range.epochs ? search->range.epochs : settings->epochs;
     settings->calibration = settings->validation = 0;
     settings->patience = 0;
     settings->snapshots = false;
@@ -150,10 +151,13 @@ psbc_status choose_decay(struct plan *plan, struct decay_result *best) {
     const struct model_kind *kind = plan->model->kind;
     struct network_config given = model_config(plan->model, &plan->settings);
     TRY(grid_apply(&plan->grid, plan->points[0], &given.settings));
-    const bool chooses = isnan(given.settings.weight_decay);
+    if (plan->start || plan->model->rows < FEWEST_ROWS || !kind->decay_pilots ||
+        !kind->decay_pilots(&given, plan->model->rows, &search.range)) {
+        return PSBC_OK;
+    }
+    const bool chooses = isnan(given.settings.weight_decay) && search.range.first > 0;
     const bool calibrates = isnan(given.settings.calibration) && given.settings.validation == 0;
-    if (plan->start || plan->model->rows < FEWEST_ROWS || !(chooses || calibrates) ||
-        !kind->decay_pilots || !kind->decay_pilots(&given, plan->model->rows, &search.range)) {
+    if (!chooses && !calibrates) {
         return PSBC_OK;
     }
     search.evens_batches = given.settings.batch_size == AUTO;

@@ -40,11 +40,24 @@ static enum option_id obstacle(const struct model_kind *kind, struct shape shape
     return id;
 }
 
-psbc_status choose_settings(const psbc_options *options, struct shape shape,
+psbc_status check_encoding(const struct model_kind *kind, psbc_type type) {
+    if (kind->takes_tokens == (type == ROWS_ENCODED)) {
+        return PSBC_OK;
+    }
+    return kind->takes_tokens
+               ? FAIL(PSBC_BAD_USAGE, "{model='%s'} takes images that {pretrained} has encoded",
+                      kind->name)
+               : FAIL(PSBC_BAD_USAGE,
+                      "{model='%s'} learns from the pixels alone; leave out that or {pretrained}",
+                      kind->name);
+}
+
+psbc_status choose_settings(const psbc_options *options, struct shape shape, psbc_type type,
                             struct settings *settings) {
     const char *name = options_given(options, OPTION_model);
     for (size_t i = 0; !name && model_kind_at(i); i++) {
         const struct model_kind *kind = model_kind_at(i);
+        name = kind->takes_tokens && type == ROWS_ENCODED ? kind->name : NULL;
         if (!kind->honours || kind->made_for != shape.type) {
             continue;
         }
@@ -61,5 +74,6 @@ psbc_status choose_settings(const psbc_options *options, struct shape shape,
             kind->name, option_name(id).text, usual);
     }
     TRY(settings_of_kind(name, settings));
+    TRY(check_encoding(settings->kind, type));
     return settings_apply(settings, options);
 }

@@ -15,6 +15,14 @@ static float *block_at(struct triangle triangle, size_t row, size_t column) {
     return triangle.values + (column * (column + 1) / 2 + row) * BLOCK_VALUES;
 }
 
+static size_t bytes_of(struct triangle triangle) {
+    return (size_t)(block_at(triangle, 0, triangle.blocks) - triangle.values) * sizeof(float);
+}
+
+void triangle_clear(struct triangle triangle) {
+    memset(triangle.values, 0, bytes_of(triangle));
+}
+
 /* block += a^T b, for two panels of `depth` rows. */
 static void add_inner_products(const struct kernels *kernels, size_t depth, const float *a,
                                const float *b, float *block) {
@@ -132,8 +140,7 @@ static psbc_status factorise_in_row(void *context, size_t index, size_t worker) 
 
 psbc_status triangle_factorise(struct crew crew, struct triangle gram, double ridge,
                                struct triangle factor) {
-    memcpy(factor.values, gram.values,
-           (size_t)(block_at(gram, 0, gram.blocks) - gram.values) * sizeof(float));
+    memcpy(factor.values, gram.values, bytes_of(gram));
     factorise_diagonal(crew.kernels, factor, 0, ridge);
     for (size_t row = 0; row + 1 < factor.blocks; row++) {
         TRY(run_jobs(factor.blocks - 1 - row, crew.threads, factorise_in_row,

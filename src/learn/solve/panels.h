@@ -21,6 +21,7 @@ struct strided {
 };
 
 struct triangle triangle_take(size_t size, struct arena *arena);
+void triangle_clear(struct triangle triangle);
 /* Adds M M^T. `room` has PACKED_DEPTH floats for each of the triangle's columns. */
 psbc_status triangle_add_gram(struct crew crew, struct strided matrix, float *room,
                               struct triangle gram);

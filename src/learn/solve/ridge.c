@@ -56,6 +56,15 @@ void ridge_build(struct ridge *self, struct arena *arena) {
         TAKE(arena, float, size_max(PACKED_DEPTH / BLOCK, self->crew.threads) * panel_values(self));
 }
 
+void ridge_restart(struct ridge *self) {
+    if (self->best.penalty > 0) {
+        triangle_clear(self->gram);
+        memset(self->cross, 0,
+               ridge_is_dual(self) ? 0 : self->outputs * self->width * sizeof(float));
+        self->best.penalty = 0;
+    }
+}
+
 /* out[outputs][width] += coefficients^T X, for coefficients with `stride` floats a row. */
 static void combine_rows(const struct ridge *self, size_t outputs, const float *coefficients,
                          size_t stride, float *out) {

@@ -41,6 +41,8 @@ static inline bool ridge_is_dual(const struct ridge *self) {
 }
 
 void ridge_build(struct ridge *self, struct arena *arena);
+/* Forgets the rows and the solution. */
+void ridge_restart(struct ridge *self);
 psbc_status ridge_add_chunk(struct ridge *self);
 /* Fills `weights` and `best`. A penalty of 0 asks for the one with the least error. */
 psbc_status ridge_solve(struct ridge *self, double penalty);

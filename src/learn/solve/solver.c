@@ -32,6 +32,8 @@ struct solver {
     float *logits;        /* [capacity][classes] */
     float *work;          /* for each thread */
     size_t work_size;
+    double progress_of_row;
+    double emphasis; /* the last part's share of a row, over that of each other part */
 };
 
 static void take_arrays(struct solver *self, struct arena *arena) {
@@ -70,34 +72,43 @@ static psbc_status measure_row(void *context, size_t index, size_t worker) {
     network->ops->measure(network, data_row(fit->subset.data, self->rows[index]),
                           fit->subset.data->type, self->work + worker * self->work_size,
                           self->ridge.x + index * self->ridge.width);
-    return progress_add(fit->progress,
-                        MEASURING_FRACTION * fit->progress_fraction / (double)fit->subset.count);
+    return progress_add(fit->progress, self->progress_of_row);
 }
 
-/* From the chunk, so that a row's standardised values have a mean square length of 1. */
-static void fit_standardisation(const struct solver *self) {
+/* From the chunk's sums, so that these values of a row have a mean square length of `share`. */
+static void standardise_part(const struct solver *self, size_t first, size_t end, double share) {
     const struct ridge *ridge = &self->ridge;
     const struct linear_readout *readout = self->member->network->linear;
-    const size_t width = readout->width;
-    for (size_t i = 0; i < ridge->rows; i++) {
-        ridge->crew.kernels->species_moments(1, width, ridge->x + i * ridge->width, ridge->x,
-                                             self->sums);
-    }
-    float *spreads = self->sums + width;
+    float *spreads = self->sums + readout->width;
     double typical = 0;
-    for (size_t j = 0; j < width; j++) {
+    for (size_t j = first; j < end; j++) {
         const float drift = self->sums[j] / (float)ridge->rows;
         readout->centre[j] = ridge->x[j] + drift;
         spreads[j] = sqrtf(fmaxf(spreads[j] / (float)ridge->rows - drift * drift, 0));
-        typical += spreads[j] / (double)width;
+        typical += spreads[j] / (double)(end - first);
     }
     double squares = 0;
-    for (size_t j = 0; j < width; j++) {
+    for (size_t j = first; j < end; j++) {
         readout->gain[j] = (float)(1 / (spreads[j] + LEAST_SPREAD * typical + 1e-6));
         squares += (double)(readout->gain[j] * spreads[j]) * (readout->gain[j] * spreads[j]);
     }
-    ridge->crew.kernels->rescale(width, (float)(1 / sqrt(fmax(squares, 1))), 0, readout->gain,
-                                 readout->gain);
+    ridge->crew.kernels->rescale(end - first, (float)(1 / sqrt(fmax(squares, 1) / share)), 0,
+                                 readout->gain + first, readout->gain + first);
+}
+
+static void fit_standardisation(const struct solver *self) {
+    const struct ridge *ridge = &self->ridge;
+    const struct linear_readout *readout = self->member->network->linear;
+    memset(self->sums, 0, 2 * readout->width * sizeof *self->sums);
+    for (size_t i = 0; i < ridge->rows; i++) {
+        ridge->crew.kernels->species_moments(1, readout->width, ridge->x + i * ridge->width,
+                                             ridge->x, self->sums);
+    }
+    const size_t last = readout->part_count - 1;
+    for (size_t part = 0; part <= last; part++) {
+        standardise_part(self, part ? readout->part_ends[part - 1] : 0, readout->part_ends[part],
+                         (part == last ? self->emphasis : 1) / ((double)last + self->emphasis));
+    }
 }
 
 /* A weighted row is scaled by the root of its weight. */
@@ -253,6 +264,30 @@ static void record_and_calibrate(const struct solver *self) {
     member->held_out_rows = held.count;
 }
 
+static psbc_status regress(struct solver *self, double emphasis) {
+    self->emphasis = emphasis;
+    ridge_restart(&self->ridge);
+    for (size_t chunk = 0; chunk < self->ridge.chunks; chunk++) {
+        TRY(add_chunk(self, chunk));
+    }
+    return ridge_solve(&self->ridge, self->fit->config.settings.ridge);
+}
+
+/* Leaves the regression that has the least leave-one-out error. That error has one dip, so the
+ * other side of 1 is tried only if the first is no better. */
+static psbc_status choose_emphasis(struct solver *self) {
+    static const double others[] = {0.25, 3};
+    const double even_error = self->ridge.best.error;
+    self->progress_of_row = 0;
+    for (size_t i = 0; i < COUNT_OF(others); i++) {
+        TRY(regress(self, others[i]));
+        if (self->ridge.best.error < even_error) {
+            return PSBC_OK;
+        }
+    }
+    return regress(self, 1);
+}
+
 static psbc_status solve(struct solver *self) {
     const struct fit *fit = self->fit;
     TRY(class_factors(&fit->problem, fit->subset, fit->config.settings.class_weight,
@@ -261,10 +296,10 @@ static psbc_status solve(struct solver *self) {
         sort_by_group(self);
     }
     count_class_groups(self);
-    for (size_t chunk = 0; chunk < self->ridge.chunks; chunk++) {
-        TRY(add_chunk(self, chunk));
-    }
-    TRY(ridge_solve(&self->ridge, fit->config.settings.ridge));
+    self->progress_of_row = MEASURING_FRACTION * fit->progress_fraction / (double)fit->subset.count;
+    TRY(regress(self, 1));
+    TRY(self->member->network->linear->part_count > 1 && !fit->start ? choose_emphasis(self)
+                                                                     : PSBC_OK);
     update_readout(self);
     if (!network_is_finite(self->member->network)) {
         return FAIL(PSBC_DIVERGED, "the read-out could not be solved for; raise {ridge}");

@@ -72,6 +72,11 @@ static const struct network_ops *mixture_network(const struct network_config *co
     return has_embedding(config) ? &embedded_mixture_ops : &direct_mixture_ops;
 }
 
+static bool decay_pilots(const struct network_config *config, size_t rows,
+                         struct decay_pilots *pilots) {
+    return (has_stages(config) ? staged_judging_pilots : table_decay_pilots)(config, rows, pilots);
+}
+
 const struct model_kind mixture_kind = {
     .name = "mixture",
     .options = (const struct kind_option[]){{OPTION_species, NULL},
@@ -95,6 +100,6 @@ const struct model_kind mixture_kind = {
     .network_for = mixture_network,
     .resolve_auto = resolve_mixture,
     .augmentation_pilot = staged_augmentation_pilot,
-    .decay_pilots = table_decay_pilots,
+    .decay_pilots = decay_pilots,
     .why_unused = why_unused,
 };

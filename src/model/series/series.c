@@ -3,6 +3,7 @@
 #include "model/series/draw.h"
 #include "model/series/lines.h"
 #include "model/series/series_fields.h"
+#include "model/solved.h"
 
 #include <math.h>
 
@@ -19,16 +20,7 @@ static psbc_status check_config(const struct network_config *config) {
                     "marks T steps of C channels as 1xTxC",
                     shape_phrase(config->shape).text);
     }
-    if (config->settings.layers != 1) {
-        return FAIL(PSBC_BAD_USAGE, "{model='series'} has one layer, so {layers} cannot be %zu",
-                    config->settings.layers);
-    }
-    if (config->settings.species % GROUP_SPECIES != 0) {
-        return FAIL(PSBC_BAD_USAGE,
-                    "with {model='series'}, {species} takes a multiple of %d, not %zu",
-                    GROUP_SPECIES, config->settings.species);
-    }
-    return PSBC_OK;
+    return check_solved(&config->settings, GROUP_SPECIES);
 }
 
 static psbc_status build(struct network *network, struct arena *arena) {
@@ -79,11 +71,6 @@ static psbc_status load_fixed(struct network *network) {
     return scaling_update_affine(&self->scaling);
 }
 
-static void prepare(struct network *network, bool training) {
-    (void)network; /* it uses its tensors as they are */
-    (void)training;
-}
-
 /* The lines, and then the values that are read out. */
 static size_t work_size(const struct network *network, enum pass pass) {
     (void)pass;
@@ -122,7 +109,7 @@ const struct network_ops series_ops = {
     .create = create,
     .draw = series_draw,
     .load_fixed = load_fixed,
-    .prepare = prepare,
+    .prepare = prepare_nothing,
     .work_size = work_size,
     .measure = measure,
     .forward = forward,

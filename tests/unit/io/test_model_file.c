@@ -1,4 +1,4 @@
-#include "base/safetensors.h"
+#include "base/safetensors/safetensors.h"
 #include "support/networks.h"
 
 #include <stdlib.h>
@@ -66,7 +66,7 @@ static void any_cut_or_changed_byte_is_refused(void **state) {
 static void a_valid_checksum_does_not_excuse_the_contents(void **state) {
     (void)state;
     static const char *const edits[][3] = {
-        {"\"format_version\":\"6\"", "\"format_version\":\"9\"", "newer psbc"},
+        {"\"format_version\":\"7\"", "\"format_version\":\"9\"", "newer psbc"},
         {"\\\"tails\\\":0", "\\\"tails\\\":3", "member 0"},
         {"\\\"temperature\\\":1.0", "\\\"temperature\\\":0.0", "member 0"},
         {"\"format\":\"psbc\"", "\"format\":\"onnx\"", "not a psbc model"},

@@ -15,7 +15,7 @@ static const struct row_sizes image = {5, 6, 1};
 static double factor_under(const char *flags, size_t step) {
     psbc_options *options = options_of("model=paper epochs=10 %s", flags);
     struct settings settings;
-    assert_ok(choose_settings(options, (struct shape){0}, &settings));
+    assert_ok(choose_settings(options, (struct shape){0}, PSBC_FLOAT32, &settings));
     psbc_options_free(options);
     return schedule_factor(&settings, step, 100);
 }

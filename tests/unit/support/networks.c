@@ -78,7 +78,7 @@ struct network *started_network(const psbc_data *data, psbc_options *options,
                                     .classes = data->class_count,
                                     .columns = schema_inputs(data->schema)};
     struct network *network = NULL;
-    assert_ok(choose_settings(options, (struct shape){0}, &config.settings));
+    assert_ok(choose_settings(options, (struct shape){0}, PSBC_FLOAT32, &config.settings));
     assert_ok(resolve_auto(&config, data->rows, options));
     assert_ok(network_start(&config, all_rows(data), options, NULL, random, &network));
     psbc_options_free(options);

@@ -1,6 +1,7 @@
 #include "io/images/lists/class_folders.h"
 
 #include "base/memory.h"
+#include "base/utf8.h"
 #include "data/cells/numbers.h"
 
 #include <string.h>
@@ -129,21 +130,44 @@ static enum verdict judge(const struct folder *folder, const struct dictionary *
                : CLASSES_OR_PARTS;
 }
 
+static bool is_for_training(const struct read_request *request) {
+    return !request->model || request_value(request, OPTION_for_training);
+}
+
 static void notice_part(const struct folder *folder, const struct folder *part,
                         const struct folder *other, const struct read_request *request) {
+    const struct phrase rest =
+        !other ? phrase("%s", "")
+        : is_for_training(request)
+            ? phrase("; others, such as %s, are for judging a model", other->path)
+            : phrase("; to evaluate on another, name it, as in %s", other->path);
     const struct phrase way_back =
         phrase_spelled(part_named(part->name) == PART_UNNAMED && !request->model
                            ? "; if they are the classes, list them in {classes}"
                            : "");
-    options_notice(
-        request->options,
-        "the subfolders of %s are taken as parts of a data set, and only %s is read%s%s%s",
-        folder->path, part->path, other ? "; to evaluate on another, name it, as in " : "",
-        other ? other->path : "", way_back.text);
+    options_notice(request->options,
+                   "the subfolders of %s are taken as parts of a data set, and only %s is %s%s%s",
+                   folder->path, part->path, is_for_training(request) ? "for training" : "read",
+                   rest.text, way_back.text);
 }
 
-static void descend(const struct read_request *request, const struct dictionary *known,
-                    struct class_folders *found) {
+static psbc_status list_other_parts(const struct folder *folder, const struct dictionary *known,
+                                    const struct class_folders *found) {
+    for (enum part part = PART_TRAINING; part <= PART_TEST; part++) {
+        for (const struct folder *inner = folder->inner;
+             inner < folder->inner + folder->inner_count; inner++) {
+            const bool is_next = inner != found->part && part_named(inner->name) == part &&
+                                 could_be_part(inner, known);
+            TRY(is_next && utf8_is_valid(inner->path)
+                    ? dictionary_add(found->other_parts, inner->path, NULL)
+                    : PSBC_OK);
+        }
+    }
+    return PSBC_OK;
+}
+
+static psbc_status descend(const struct read_request *request, const struct dictionary *known,
+                           struct class_folders *found) {
     for (;;) {
         const struct folder *folder = found->parent = unwrapped(found->part, known);
         const struct folder *training = likeliest_part(folder, known, NULL);
@@ -156,23 +180,20 @@ static void descend(const struct read_request *request, const struct dictionary 
                 folder->path, training ? "the training one" : "a CSV of its files and labels");
         }
         if (verdict != PARTS || !training) {
-            return;
+            return PSBC_OK;
         }
-        const bool takes_other = request->model && other;
+        const bool takes_other = !is_for_training(request) && other;
         found->part = takes_other ? other : training;
         notice_part(folder, found->part, takes_other ? training : other, request);
+        TRY(is_for_training(request) ? list_other_parts(folder, known, found) : PSBC_OK);
     }
 }
 
-psbc_status find_class_folders(const struct folder *top, const struct read_request *request,
-                               struct class_folders *found) {
+psbc_status find_class_folders(const struct read_request *request, struct class_folders *found) {
     struct dictionary known = {0};
     psbc_status status = request_list(request, OPTION_classes, &known);
     status = status ? status : dictionary_add_all(&known, &request->classes);
-    *found = (struct class_folders){top, top};
-    if (status == PSBC_OK) {
-        descend(request, &known, found);
-    }
+    status = status ? status : descend(request, &known, found);
     dictionary_clear(&known);
     return status;
 }

@@ -7,13 +7,13 @@
 #include "io/images/lists/folder_tree.h"
 
 struct class_folders {
-    const struct folder *part;   /* whose images are the rows */
-    const struct folder *parent; /* in that, the one whose subfolders are the classes */
+    const struct folder *part;      /* whose images are the rows */
+    const struct folder *parent;    /* in that, the one whose subfolders are the classes */
+    struct dictionary *other_parts; /* gets the paths of those that training leaves */
 };
 
-/* A choice gets a notice. */
-psbc_status find_class_folders(const struct folder *top, const struct read_request *request,
-                               struct class_folders *found);
+/* It starts from the `part` that is given. A choice gets a notice. */
+psbc_status find_class_folders(const struct read_request *request, struct class_folders *found);
 
 /* In the order in which a model is best judged on them. */
 enum part { PART_TRAINING, PART_UNNAMED, PART_VALIDATION, PART_TEST };

@@ -57,9 +57,8 @@ static psbc_status list_tree(const struct folder_tree *tree, const struct read_r
     if (tree->count == 0) {
         return refuse_without_images(&tree->top);
     }
-    struct class_folders found = {&tree->top, &tree->top};
-    TRY(request->labels == LABELS_UNWANTED ? PSBC_OK
-                                           : find_class_folders(&tree->top, request, &found));
+    struct class_folders found = {&tree->top, &tree->top, &list->other_parts};
+    TRY(request->labels == LABELS_UNWANTED ? PSBC_OK : find_class_folders(request, &found));
     const struct folder *parent = found.parent;
     for (size_t file = found.part->first, i = 0; file < found.part->end; file++) {
         while (i < parent->inner_count && parent->inner[i].end <= file) {

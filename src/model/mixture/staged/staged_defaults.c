@@ -9,6 +9,9 @@
 #include <string.h>
 
 enum { LAST_SIDE = 4, MOST_EPOCHS = 200 };
+/* From this many images on, 250 to 1,000 of them can be spared for the calibration and the closing
+ * figure. Fewer are all trained on, and pilots judge about JUDGED_ROWS of them. */
+enum { CALIBRATED_FROM = 2500, JUDGED_ROWS = 600, JUDGING_FOLDS = 4, ENOUGH_EPOCHS = 30 };
 enum { PILOT_ROWS = 16000, FEWEST_PILOT_STEPS = 120, MOST_PILOT_EPOCHS = 40 };
 
 /* Work counts the multiply-adds of forward passes. This much is one unit: that of medium effort on
@@ -149,8 +152,10 @@ static psbc_status resolve_for_work(struct network_config *config, size_t rows, 
     default_real(&settings->label_smoothing, 0.1);
     default_real(&settings->dropout, 0);
     default_real(&settings->skip_below, 0.5);
-    default_real(&settings->calibration,
-                 rows < 400 ? 0 : fmin(0.05, round(1e7 / (double)rows) / 1e4));
+    default_real(&settings->calibration, rows < CALIBRATED_FROM
+                                             ? 0
+                                             : fmin(fmax(0.05, round(2.5e6 / (double)rows) / 1e4),
+                                                    round(1e7 / (double)rows) / 1e4));
     default_flag(&settings->average_flips, settings->flip && settings->effort != EFFORT_LOW);
     default_flag(&settings->average_shifts, settings->shift > 0 && settings->effort == EFFORT_HIGH);
     return PSBC_OK;
@@ -194,4 +199,19 @@ size_t staged_augmentation_pilot(const struct network_config *config, size_t row
         size_max(settings->epochs,
                  epochs_for(settings, pilot_rows, FEWEST_PILOT_STEPS, 1, MOST_PILOT_EPOCHS));
     return most_rows;
+}
+
+bool staged_judging_pilots(const struct network_config *config, size_t rows,
+                           struct decay_pilots *pilots) {
+    struct network_config full = *config;
+    if (rows >= CALIBRATED_FROM || resolve_staged_mixture(&full, rows) != PSBC_OK) {
+        return false;
+    }
+    const size_t epochs = full.settings.epochs;
+    const size_t judged = full.settings.effort == EFFORT_LOW ? JUDGED_ROWS / 2 : JUDGED_ROWS;
+    *pilots = (struct decay_pilots){
+        .epochs = size_min(epochs, size_max(epochs / 3, ENOUGH_EPOCHS)),
+        .folds = JUDGING_FOLDS,
+        .count = size_min(divide_up(judged * JUDGING_FOLDS, rows), JUDGING_FOLDS)};
+    return true;
 }

@@ -1,11 +1,11 @@
-#include "base/safetensors.h"
+#include "base/safetensors/safetensors.h"
 
 #include "base/array.h"
 #include "base/bytes.h"
 #include "base/error.h"
-#include "base/half.h"
 #include "base/json.h"
 #include "base/memory.h"
+#include "base/safetensors/half.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -145,6 +145,15 @@ size_t safetensors_size(const struct safetensors *file, const char *name, size_t
     return (size_t)json_integer_value(json_array_get(shape, axis));
 }
 
+static void widen(const unsigned char *restrict bytes, size_t count, bool is_half,
+                  float *restrict values) {
+    for (size_t i = 0; i < count; i++) {
+        uint16_t bits = 0;
+        memcpy(&bits, bytes + i * sizeof bits, sizeof bits);
+        values[i] = is_half ? float_of_half(bits) : float_of_bfloat(bits);
+    }
+}
+
 psbc_status safetensors_read(const struct safetensors *file, const struct named_tensor *tensor) {
     const char *type = NULL;
     json_t *shape = NULL;
@@ -164,9 +173,8 @@ psbc_status safetensors_read(const struct safetensors *file, const struct named_
     }
     const unsigned char *bytes = file->data + from;
     memcpy(tensor->values, bytes, is_short ? 0 : count * sizeof(float));
-    for (size_t i = 0; is_short && i < count; i++) {
-        const uint16_t bits = (uint16_t)(bytes[2 * i] | bytes[2 * i + 1] << 8);
-        tensor->values[i] = is_half ? float_of_half(bits) : float_of_bfloat(bits);
+    if (is_short) {
+        widen(bytes, count, is_half, tensor->values);
     }
     return PSBC_OK;
 }

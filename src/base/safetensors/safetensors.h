@@ -2,8 +2,8 @@
  * tensors' bytes. We write F32 and F16, and read BF16 too.
  *
  * The metadata's `checksum` is the CRC-32 of the whole file with its own 8 digits read as zeros. */
-#ifndef PSBC_BASE_SAFETENSORS_H
-#define PSBC_BASE_SAFETENSORS_H
+#ifndef PSBC_BASE_SAFETENSORS_SAFETENSORS_H
+#define PSBC_BASE_SAFETENSORS_SAFETENSORS_H
 
 #include "psbc.h"
 
