@@ -1,6 +1,7 @@
 """Classification by phase separation, as a scikit-learn estimator over libpsbc."""
 
 from ._classifier import Explanation, PSBCClassifier
+from ._encoder import ImageEncoder
 from ._library import kernel_set, version
 from ._options import PSBCWarning
 from ._reading import read
@@ -10,6 +11,7 @@ __version__ = version()
 
 __all__ = [
     "Explanation",
+    "ImageEncoder",
     "PSBCClassifier",
     "PSBCWarning",
     "Simulation",

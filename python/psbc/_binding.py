@@ -8,6 +8,7 @@ from typing import Any
 
 PROGRESS = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, ctypes.c_double)
 NOTICE = ctypes.CFUNCTYPE(None, c_void_p, c_char_p)
+FETCH = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, c_void_p, c_size_t, c_void_p, c_size_t)
 
 _SPELL_KEYWORDS = 1
 
@@ -31,6 +32,7 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "psbc_options_add_basis": (STATUS, POINTER, POINTER, SIZE, SIZE),
     "psbc_options_on_progress": (None, POINTER, PROGRESS, POINTER),
     "psbc_options_on_notice": (None, POINTER, NOTICE, POINTER),
+    "psbc_options_on_fetch": (None, POINTER, FETCH, POINTER),
     "psbc_options_free": (None, POINTER),
     "psbc_data_wrap": (STATUS, POINTER, ENUM, SIZE, SIZE, POINTER),
     "psbc_data_layout": (STATUS, POINTER, SIZE, POINTER, POINTER, POINTER),
@@ -53,6 +55,8 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "psbc_data_describe": (STATUS, POINTER, POINTER),
     "psbc_data_read": (STATUS, TEXT, POINTER, POINTER, POINTER),
     "psbc_data_from_images": (STATUS, POINTER, SIZE, POINTER, POINTER, POINTER),
+    "psbc_data_encode": (STATUS, POINTER, POINTER, POINTER, POINTER),
+    "psbc_data_tokens": (STATUS, POINTER, POINTER),
     "psbc_data_free": (None, POINTER),
     "psbc_float32_loses_detail": (c_int, POINTER, POINTER, SIZE),
     "psbc_table_new": (STATUS, SIZE, POINTER),
@@ -81,6 +85,7 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "psbc_model_stage_count": (SIZE, POINTER, SIZE),
     "psbc_stage_fields": (STATUS, POINTER, SIZE, SIZE, POINTER, SIZE, SIZE, POINTER),
     "psbc_explain": (STATUS, POINTER, POINTER, SIZE, SIZE, SIZE, POINTER),
+    "psbc_class_maps": (STATUS, POINTER, POINTER, SIZE, POINTER),
     "psbc_importances": (STATUS, POINTER, POINTER, SIZE, POINTER),
     "psbc_simulate": (STATUS, POINTER, POINTER, POINTER, SIZE, SIZE, SIZE, POINTER, POINTER),
 }

@@ -69,6 +69,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
 
     No parameter is needed. These are the ones to know:
 
+    pretrained    True starts from a pretrained encoder, which suits a few photographs
     effort        "low", "medium" or "high": how much time to spend on accuracy
     class_weight  "balanced" makes a rare class count as much as a common one
     model         "series" says that an N×T, N×C×T or N×T×C array holds time series
@@ -124,8 +125,8 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         options = training_options(self, self.classes_)
         with options.watched():
             self._model = Model(lib.psbc_train, data, options, start)
-        kept = rows.spread(max(2, min(_KEPT_ROWS, _KEPT_CELLS // self.n_features_in_)))
-        self._kept_rows: Rows | None = replace(kept, model=self._model, settings={})
+        most = max(2, min(_KEPT_ROWS, _KEPT_CELLS // self.n_features_in_))
+        self._kept_rows: Rows | None = replace(rows, model=self._model, settings={}).spread(most)
         self._importances: NDArray[np.float64] | None = None
 
     def predict(self, X: Any, *, threshold: float | None = None) -> NDArray[Any]:
@@ -213,6 +214,16 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         effects = self._by_column(predictor.effects(data, first, second), predictor.model)
         classes = self._learned_classes().tolist()
         return Explanation(classes[first], classes[second], effects)
+
+    def class_maps(self, image: Any) -> NDArray[np.float32]:
+        """Where in one image each class is seen, as (classes, side, side). It needs `pretrained`.
+
+        Each value is what the phases of a square of the image add to that class's score.
+        """
+        rows = self._one_row(image)
+        maps = fetch_array(lib.psbc_class_maps, self._predictor(rows), rows.data(), 0)
+        widened = self._for_every_class(maps.reshape(len(maps), -1).T.astype(np.float64), 0)
+        return widened.T.reshape(-1, *maps.shape[1:]).astype(np.float32)
 
     def importances(self, X: Any, max_rows: int = _KEPT_ROWS) -> NDArray[np.float64]:
         """The mean size of each column's effect over evenly spaced rows of X, summing to 1."""

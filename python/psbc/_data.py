@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ._binding import lib
 from ._labels import name_of
-from ._library import Handle, c_texts, check
+from ._library import Handle, c_texts, check, fetch_json
 
 ImageShape = tuple[int, int, int]
 
@@ -71,6 +71,10 @@ class Data(Handle):
             for move in zip(targets, rows[name].tolist(), sizes, strict=True):
                 ctypes.memmove(*move)
         return sparse.csr_array((values, features, ends), (len(self), lib.psbc_data_features(self)))
+
+    @property
+    def is_encoded(self) -> bool:
+        return bool(fetch_json(lib.psbc_data_describe, self)["is_encoded"])
 
     def __len__(self) -> int:
         return int(lib.psbc_data_rows(self))

@@ -20,7 +20,7 @@ from ._options import Options
 _ENDINGS = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".bmp")
 _ORIENTATION_TAG = 274
 _MOST_CHANNELS = 4
-_OPTIONS = ("shape", "max_data_mb", "threads")
+_OPTIONS = ("shape", "max_data_mb", "threads", "pretrained", "encoder", "effort", "model")
 
 
 class _Image(ctypes.Structure):
@@ -190,14 +190,21 @@ def _describe(item: Any, index: int, held: list[Any]) -> _Image:
 def decode(
     images: Sequence[Any], settings: Mapping[str, Any], model: Model | None
 ) -> tuple[NDArray[Any], ImageShape, Data]:
-    """The rows, their shape, and the same rows with the front end that made them."""
+    """The rows, their shape, and the same rows with the front end that made them.
+
+    After an encoder the pixels are not kept, and the first result only has their shape.
+    """
     held: list[Any] = []
     described = (_Image * len(images))(*(_describe(x, n, held) for n, x in enumerate(images)))
     options = Options({name: settings.get(name) for name in _OPTIONS})
     with options.watched():
         data = Data(lib.psbc_data_from_images, described, len(images), options, model)
     description = fetch_json(lib.psbc_data_describe, data)
-    return copy_rows(data, pixel_type(description)), tuple(description["shape"]), data
+    if description["is_encoded"]:
+        values = np.broadcast_to(np.uint8(0), (len(data), description["features"]))
+    else:
+        values = copy_rows(data, pixel_type(description))
+    return values, tuple(description["shape"]), data
 
 
 def pixel_type(description: Mapping[str, Any]) -> type[np.generic]:

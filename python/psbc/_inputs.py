@@ -1,7 +1,7 @@
 """Whatever the user gives as X, checked and then handed to the library."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -31,6 +31,7 @@ from ._tables import dtype_kind, encode_columns, is_encoded
 # The input options that mean something only where X has columns of its own.
 COLUMN_OPTIONS = ("ignore", "numeric", "categorical", "missing", "not_missing")
 
+_ENCODER_OPTIONS = ("pretrained", "encoder", "effort", "model", "threads")
 _CHUNK_CELLS = 1 << 22
 _MEGABYTE = 10**6
 
@@ -123,6 +124,8 @@ class Rows:
     channel_axis: str | None = None
     # Image files for training, with the front end that the model is to keep.
     decoded: Data | None = None
+    # What those were made of, if they are encoded. `values` then has only the pixels' shape.
+    images: Sequence[Any] | None = None
 
     @classmethod
     def check(cls, X: Any, settings: Mapping[str, Any], model: Model | None) -> "Rows":
@@ -133,7 +136,10 @@ class Rows:
             }
         if (images := images_in(X, model)) is not None:
             values, sizes, decoded = decode(images, settings, model)
-            return cls(values, sizes, settings, model, False, decoded=None if model else decoded)
+            rows = cls(values, sizes, settings, model, False, decoded=decoded)
+            if decoded.is_encoded:
+                return replace(rows, images=images)
+            return replace(rows, decoded=None) if model else rows
         shape = None if settings.get("shape") is None else image_shape(settings["shape"])
         rows = cls(_unmasked(as_eager(X)), shape, {**settings, "shape": shape}, model, True)
         for_columns = [name for name in COLUMN_OPTIONS if settings.get(name) is not None]
@@ -238,6 +244,10 @@ class Rows:
         return int(self.values.shape[0])
 
     def take(self, which: Any) -> "Rows":
+        if self.images is not None:
+            images = [self.images[place] for place in np.arange(len(self))[which]]
+            values, _, _ = decode(images, {"pretrained": False}, self.model)
+            return replace(self, values=values, decoded=None, images=None)
         values = take_rows(self.values, which) if is_frame(self.values) else self.values[which]
         return replace(self, values=values, decoded=None)
 
@@ -248,7 +258,7 @@ class Rows:
 
     def chunks(self) -> Iterator[Data]:
         """Pieces small enough to densify, and for Ctrl-C to be seen between them."""
-        if self.is_table and not sparse.issparse(self.values):
+        if self.images is not None or (self.is_table and not sparse.issparse(self.values)):
             # In one piece, so that a message gives the right row.
             yield self.data()
             return
@@ -258,11 +268,11 @@ class Rows:
         # Notices are about all the rows where that takes no copy, and else about the first piece.
         is_borrowed = not sparse.issparse(self.values) and self.values.flags.c_contiguous
         if is_borrowed and step < len(self):
-            self.data()
+            self._compared()
         for first in range(0, len(self), step):
             piece = self.take(slice(first, first + step))
             is_compared = step >= len(self) or (first == 0 and not is_borrowed)
-            yield piece.data() if is_compared else piece._encoded()
+            yield piece._through_encoder(piece._compared() if is_compared else piece._as_given())
 
     def _stays_sparse(self) -> bool:
         if self.is_table or self.shape or not sparse.issparse(self.values):
@@ -273,14 +283,26 @@ class Rows:
 
     def data(self) -> Data:
         """Warns of rows that are unlike those that the model was trained on."""
-        data = self._encoded()
+        return self._through_encoder(self._compared())
+
+    def _compared(self) -> Data:
+        data = self._as_given()
         if self.model is not None:
             options = Options({})
             with options.watched():
                 lib.psbc_data_notices(data, self.model, options)
         return data
 
-    def _encoded(self) -> Data:
+    def _through_encoder(self, data: Data) -> Data:
+        """The library would encode as it predicts, but Ctrl-C could not stop that."""
+        if self.model is not None and "encoder" not in self.model.schema:
+            return data
+        options = Options({name: self.settings.get(name) for name in _ENCODER_OPTIONS})
+        with options.watched():
+            encoded = Data(lib.psbc_data_encode, data, options, self.model)
+        return encoded if encoded._as_parameter_ else data
+
+    def _as_given(self) -> Data:
         if self.decoded is not None:
             return self.decoded
         if self._stays_sparse():

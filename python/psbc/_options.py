@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._binding import NOTICE, PROGRESS, lib
+from ._binding import FETCH, NOTICE, PROGRESS, lib
+from ._download import fetcher
 from ._labels import name_of
 from ._library import Handle, c_text, check, fetch_json, message_text
 
@@ -62,16 +63,19 @@ class Options(Handle):
 
     @contextmanager
     def watched(self) -> Iterator[None]:
-        """Within it Ctrl-C cancels the library's work, and its notices become warnings."""
+        """Within it Ctrl-C cancels the library's work, notices become warnings, and it can fetch."""
         notices: list[bytes] = []
         with _deferred_interrupts() as interrupts:
             on_progress = PROGRESS(lambda user, stage, done: len(interrupts))
             on_notice = NOTICE(lambda user, message: notices.append(message))
+            on_fetch = fetcher(interrupts)
+            lib.psbc_options_on_fetch(self, on_fetch, None)
             lib.psbc_options_on_progress(self, on_progress, None)
             lib.psbc_options_on_notice(self, on_notice, None)
             try:
                 yield
             finally:
+                lib.psbc_options_on_fetch(self, FETCH(), None)
                 lib.psbc_options_on_progress(self, PROGRESS(), None)
                 lib.psbc_options_on_notice(self, NOTICE(), None)
         for message in notices:

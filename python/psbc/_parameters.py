@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._labels import name_of
+from ._library import FilePath
 from ._options import CATALOG, Options, option_text
 
 Count = int | Literal["auto"] | None
@@ -101,6 +102,8 @@ class Parameters:
     warm_start: bool = False
 
     shape: int | str | Sequence[int] | None = None
+    pretrained: Switch = None
+    encoder: FilePath | None = None
     ignore: Names = None
     numeric: Names = None
     categorical: Names = None
@@ -125,7 +128,7 @@ def _option_values(parameters: Parameters, *, for_input: bool) -> dict[str, Any]
 
 
 def input_settings(parameters: Parameters) -> dict[str, Any]:
-    """The input options, and the three others that bear on how data is read."""
+    """The input options, and the four others that bear on how data is read."""
     settings = _option_values(parameters, for_input=True)
     # The library judges the values, even those that an array gives it no use for.
     if any(value is not None for value in settings.values()):
@@ -133,6 +136,7 @@ def input_settings(parameters: Parameters) -> dict[str, Any]:
     return settings | {
         "model": parameters.model,
         "embedding": parameters.embedding,
+        "effort": parameters.effort,
         "threads": thread_count(parameters.n_jobs),
     }
 

@@ -22,6 +22,8 @@ from ._tables import is_encoded
 # X and y have no place for what `carry` and `weight_column` would set apart.
 _OPTIONS = {name for name, option in CATALOG.items() if option["group"] == "input"} - {
     "carry",
+    "encoder",
+    "pretrained",
     "weight_column",
 }
 
@@ -73,7 +75,7 @@ def read(
     if as_frame is False and not as_sparse and "max_categories" not in options:
         # Each category costs a feature in every row here, as in a model without an embedding.
         options["embedding"] = 0
-    handle = Options(options)
+    handle = Options({**options, "pretrained": False})
     with handle.watched():
         fitted = None if model is None else _model_for_file(model._fitted(), path, handle)
         data = Data(lib.psbc_data_read, c_text(path), handle, fitted)

@@ -11,6 +11,9 @@ import pytest
 from sklearn.datasets import load_digits
 from sklearn.metrics import log_loss
 
+from checkpoints import write_marked_images
+from psbc import ImageEncoder
+
 DIGITS = load_digits(return_X_y=True)
 
 
@@ -75,3 +78,13 @@ def test_results_equal_the_local_ones(example, cluster, local_outcome, tmp_path,
 def test_the_example_runs_on_a_given_scheduler(example, cluster, capsys):
     example.main(cluster.scheduler_address)
     assert float(capsys.readouterr().out.split("accuracy ")[1]) > 0.8
+
+
+def test_a_folder_is_encoded_as_it_would_be_here(
+    repository, example, cluster, small_encoder, tmp_path
+):
+    encode = runpy.run_path(repository / "examples" / "dask_encode_folder.py")["encode"]
+    files = sorted(write_marked_images(tmp_path, 70, side=14).glob("*/*"))
+    encoder = ImageEncoder(encoder=small_encoder, effort="low", n_jobs=1)
+    with example.Client(cluster) as client:
+        assert np.array_equal(encode(client, encoder, files), encoder.transform(files))

@@ -13,18 +13,19 @@ from .._labels import name_of
 from .._library import version
 from .._model import Model
 from .._options import PSBCWarning
-from . import images, paper, series, tables, votes
+from . import images, paper, series, tables, tokens, votes
 from .graph import OPERATOR_SETS, Graph, Value
 from .inputs import Inputs, conversions_needed, usual_shape
 from .network import Network
 
 # The oldest that has those operator sets, so that older runtimes open the file.
 _FILE_FORMAT = 8
+_PAIRWISE_KINDS = ("paper", "additive")
 
 
 def _writer_for(network: Network) -> Callable[[Inputs, Network], Value]:
     model, settings = network.model, network.settings
-    if model.kind in ("paper", "additive"):
+    if model.kind in _PAIRWISE_KINDS:
         return paper.outputs
     if model.kind == "series":
         return series.outputs
@@ -35,18 +36,27 @@ def _writer_for(network: Network) -> Callable[[Inputs, Network], Value]:
     return tables.embedded_outputs if settings["embedding"] else tables.direct_outputs
 
 
+def _outputs(inputs: Inputs, members: list[Network]) -> list[Value]:
+    if members[0].model.kind == "tokens":
+        return tokens.outputs(inputs, members)
+    return [_writer_for(network)(inputs, network) for network in members]
+
+
 def _verdict(inputs: Inputs, model: Model, description: Mapping[str, Any]) -> tuple[Value, Value]:
     classes, margins = len(model.classes), []
     for index, committee in enumerate(description["committees"]):
         is_soft = committee["settings"]["vote"] == "soft"
         weights = np.array([member["vote_weight"] for member in committee["members"]])
-        outputs = []
-        for place, member in enumerate(committee["members"]):
-            network = Network(model, index, place, committee["settings"])
-            outputs.append(_writer_for(network)(inputs, network) / member["temperature"])
+        networks = [
+            Network(model, index, place, committee["settings"]) for place in range(len(weights))
+        ]
+        temperatures = [member["temperature"] for member in committee["members"]]
+        outputs = [
+            own / by for own, by in zip(_outputs(inputs, networks), temperatures, strict=True)
+        ]
         if len(committee["classes"]) > 2:
             return votes.of_members(outputs, weights, is_soft, classes)
-        if _writer_for(network) is not paper.outputs:
+        if model.kind not in _PAIRWISE_KINDS:
             outputs = [logits @ [[-1], [1]] for logits in outputs]
         margins.append(votes.joint_margin(outputs, weights, is_soft))
     if classes == 2:
@@ -61,6 +71,10 @@ def _metadata(model: Model, classes: list[str]) -> dict[str, str]:
         metadata["shape"] = json.dumps(schema["shape"])
     if "resize" in schema:
         metadata["resize"] = schema["resize"]
+    if "encoder" in schema:
+        metadata["encoder"] = json.dumps(
+            {key: schema["encoder"].get(key) for key in ("name", "licence")}
+        )
     if schema["columns"]:
         kept = ("name", "kind", "unit")
         columns = [{key: c[key] for key in kept if key in c} for c in schema["columns"]]

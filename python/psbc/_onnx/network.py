@@ -62,6 +62,11 @@ def coupling_map(network: Network, coupling: Array, offset: Array) -> tuple[Arra
     return step * (np.eye(len(offset)) - coupling), -step * offset
 
 
+def solved_readout(values: Value, network: Network) -> Value:
+    standardised = (values - network["readout_centre"]) * network["readout_gain"]
+    return standardised @ network["readout"].T + network["bias"]
+
+
 def add_missing_sites(outputs: Value, features: Value, network: Network) -> Value:
     """outputs[N][outputs]"""
     if (sources := network.get("missing_source")) is None:

@@ -8,7 +8,7 @@ from onnx import TensorProto
 
 from .graph import Value, concatenate
 from .inputs import Inputs
-from .network import Array, Network, normalised
+from .network import Array, Network, normalised, solved_readout
 
 # Of one row, that are in memory at once.
 _MOST_PHASES = 1 << 20
@@ -133,6 +133,4 @@ def _outputs_of(values: Value, network: Network) -> Value:
         order.append(families)
     fractions = (concatenate(counts, 1) / length).reshape(0, len(spacing), phase_count)
     fractions = fractions.take(np.argsort(np.concatenate(order)), 1).reshape(0, thresholds.size)
-    balances = fractions.apply("Sqrt") - (1 - fractions).apply("Sqrt")
-    standardised = (balances - network["readout_centre"]) * network["readout_gain"]
-    return standardised @ network["readout"].T + network["bias"]
+    return solved_readout(fractions.apply("Sqrt") - (1 - fractions).apply("Sqrt"), network)
