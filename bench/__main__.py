@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from . import accuracy, inputs, machine_use, race, series, speed, tables
+from . import accuracy, inputs, machine_use, photos, race, series, speed, tables
 from .harness import FASHION, Bench
 
 PARTS = {
@@ -21,6 +21,8 @@ PARTS = {
     "peak": machine_use.peak,
     "cores": machine_use.many_cores,
     "image-settings": accuracy.settings_study,
+    "photos": photos.beside_a_probe,
+    "photos-growth": photos.growth,
     "peers": accuracy.peers,
     "tables": tables.beside_lightgbm,
     "catboost": tables.beside_catboost,
@@ -38,6 +40,8 @@ PARTS = {
     "plot": accuracy.plot,
 }
 SLOW = (
+    "photos",
+    "photos-growth",
     "catboost",
     "tables-high",
     "series-settings",
@@ -80,6 +84,13 @@ def main() -> None:
     parser.add_argument(
         "--series", type=Path, help="folder of time series, as NAME_TRAIN and NAME_TEST .tsv or .ts"
     )
+    parser.add_argument(
+        "--photos",
+        type=Path,
+        action="append",
+        default=[],
+        help="folder of photographs, each in a folder named for its class; may be repeated",
+    )
     parser.add_argument("--goal", type=float, help="accuracy in percent that part race aims for")
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--repeats", type=int, default=3, help="runs of each, with their own seeds")
@@ -96,6 +107,7 @@ def main() -> None:
         {arguments.only: images[arguments.only]} if arguments.only else images,
         arguments.tables,
         arguments.series,
+        arguments.photos,
         arguments.build.resolve(),
         arguments.repeats,
         arguments.threads,

@@ -28,6 +28,7 @@ class Bench:
     images: dict[str, Path]
     tables: list[Path]
     series: Path | None
+    photos: list[Path]
     build: Path
     repeats: int
     threads: int
