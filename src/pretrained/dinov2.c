@@ -7,13 +7,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_WIDTH = 1 << 14, MOST_DEPTH = 256, MOST_STORED_GRID = 1024 };
+enum { MOST_WIDTH = 1 << 14, MOST_DEPTH = 256, MOST_PATCH = 64, MOST_STORED_GRID = 1024 };
 
 static psbc_status read_size(const json_t *config, const char *key, size_t most, size_t *size) {
     *size = (size_t)json_integer_value(json_object_get(config, key));
     return *size > 0 && *size <= most
                ? PSBC_OK
-               : FAIL(PSBC_BAD_DATA, "'%s' must be from 1 to %zu", key, most);
+               : FAIL(PSBC_BAD_DATA, "'%s' must be a whole number from 1 to %zu", key, most);
 }
 
 static double number_or(const json_t *config, const char *key, double fallback) {
@@ -21,7 +21,7 @@ static double number_or(const json_t *config, const char *key, double fallback) 
     return json_is_number(value) ? json_number_value(value) : fallback;
 }
 
-static psbc_status read_config(const json_t *config, struct dinov2 *self) {
+psbc_status dinov2_read_config(const json_t *config, struct dinov2 *self) {
     struct transformer *shape = &self->transformer;
     TRY(read_size(config, "hidden_size", MOST_WIDTH, &shape->width));
     TRY(read_size(config, "num_attention_heads", shape->width, &shape->heads));
@@ -150,7 +150,7 @@ psbc_status dinov2_read(const json_t *config, const struct safetensors *file, co
     *self =
         (struct dinov2){{.file = file, prefix, file->data_size / sizeof(uint16_t)}, .grid = grid};
     TRY(kernels_select(&self->weights.kernels));
-    TRY(read_config(config, self));
+    TRY(dinov2_read_config(config, self));
     const size_t width = self->transformer.width;
     self->transformer.kernels = self->weights.kernels;
     self->transformer.blocks = NEW(struct block, self->transformer.depth);

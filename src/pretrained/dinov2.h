@@ -5,7 +5,7 @@
 
 #include "pretrained/transformer.h"
 
-enum { COLOURS = 3, MOST_PATCH = 64, MOST_GRID = 64 };
+enum { COLOURS = 3, MOST_GRID = 64 };
 
 struct dinov2 {
     struct weights weights;
@@ -16,6 +16,8 @@ struct dinov2 {
     struct norm norm;                     /* the last */
 };
 
+/* Only the sizes, which it checks. */
+psbc_status dinov2_read_config(const json_t *config, struct dinov2 *self);
 /* Reads the weights that `config` describes, for a grid of that side. Clear it after a failure too.
  */
 psbc_status dinov2_read(const json_t *config, const struct safetensors *file, const char *prefix,

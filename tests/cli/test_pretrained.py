@@ -114,6 +114,16 @@ def test_an_array_trains_on_any_scale(run_psbc, train, tmp_path, scale):
     assert "accuracy: 100.0%" in said and encoder["white"] == pytest.approx(255 * scale)
 
 
+def test_sixteen_bits_are_stretched_over_the_range_that_they_use(run_psbc, train, tmp_path):
+    for n in range(12):
+        (tmp_path / "set" / str(n % 3)).mkdir(parents=True, exist_ok=True)
+        counts = 30_000 + np.asarray(marked_image(n % 3, n).convert("L"), np.uint16)
+        Image.fromarray(counts).save(tmp_path / f"set/{n % 3}/{n}.tif")
+    assert "accuracy: 100.0%" in train(tmp_path / "m", data=tmp_path / "set").stderr
+    encoder = json.loads(run_psbc("inspect", tmp_path / "m", "--json").stdout)["schema"]["encoder"]
+    assert (encoder["black"], encoder["white"]) == (30_029, 30_150)
+
+
 def test_explain_shows_where_the_class_is(run_psbc, train, tmp_path):
     def without_attention(weights):
         """Random attention would smear each patch over all the tokens."""
@@ -177,7 +187,7 @@ def test_the_effort_or_the_shape_sets_the_grid(run_psbc, train, tmp_path, flags,
             "config.json: the model_type is 'vit', and psbc runs only 'dinov2'",
         ),
         ({"hidden_act": "relu"}, "'relu'"),
-        ({"num_attention_heads": 5}, "'num_attention_heads'"),
+        ({"num_attention_heads": 5}, "config.json: psbc cannot take its 'num_attention_heads'"),
         (
             {"change": lambda all_: all_ | {"layernorm.bias": np.zeros(3, "f")}},
             "layernorm.bias has the wrong",

@@ -124,10 +124,11 @@ psbc_status checkpoint_describe(const struct read_request *request, struct shape
                         &settings));
     const char *folder = request_text(request, OPTION_encoder);
     TRY(folder ? describe_folder(folder, *description) : PSBC_OK);
-    /* Loading refuses a patch that is out of range. */
-    const size_t patch = size_clamp((size_t)json_integer_value(json_object_get(
-                                        json_object_get(*description, "config"), "patch_size")),
-                                    1, MOST_PATCH);
+    struct dinov2 sizes;
+    if (dinov2_read_config(json_object_get(*description, "config"), &sizes) != PSBC_OK) {
+        return FAIL(PSBC_BAD_DATA, "%s/config.json: %s", folder ? folder : "", psbc_last_error());
+    }
+    const size_t patch = sizes.patch;
     const size_t wanted =
         given.type == DATA_IMAGE
             ? (size_t)lround(sqrt((double)(given.height * given.width)) / (double)patch)
@@ -154,11 +155,11 @@ static psbc_status take_weights(const struct file_bytes *bytes, json_t *descript
 }
 
 psbc_status checkpoint_load(const struct read_request *request, json_t *description,
-                            struct shape shape, double black, double white,
+                            struct shape shape, struct pixel_range range,
                             struct shared_encoder **encoder) {
     TRY(patches_check_shape(shape));
-    TRY(json_object_update_new(description, json_pack("{sf sf}", "black", black, "white", white)) ==
-                0
+    TRY(json_object_update_new(
+            description, json_pack("{sf sf}", "black", range.black, "white", range.white)) == 0
             ? PSBC_OK
             : OUT_OF_MEMORY());
     const char *folder = request_text(request, OPTION_encoder);

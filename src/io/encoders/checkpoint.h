@@ -4,6 +4,10 @@
 
 #include "data/ingest/request.h"
 
+struct pixel_range {
+    double black, white;
+};
+
 /* Whether rows of that type are to be encoded as they are read. */
 bool wants_encoding(const struct read_request *request, enum data_type type);
 /* Where the options ask for an encoder in vain. */
@@ -14,9 +18,9 @@ void notice_unused_encoder(const struct read_request *request, enum data_type ty
  * releases the description, even after a failure. */
 psbc_status checkpoint_describe(const struct read_request *request, struct shape given,
                                 json_t **description, size_t *side);
-/* The second half, for rows of that shape whose values run from black to white. */
+/* The second half, for rows of that shape. */
 psbc_status checkpoint_load(const struct read_request *request, json_t *description,
-                            struct shape shape, double black, double white,
+                            struct shape shape, struct pixel_range range,
                             struct shared_encoder **encoder);
 
 #endif

@@ -54,21 +54,23 @@ psbc_status encoding_run(struct encoding *self, size_t worker, const void *pixel
                       "the encoder's tokens are not finite; its weights are too large");
 }
 
-/* An array may hold bytes, fractions or anything else. A few odd images do not decide. */
-static void find_levels(const psbc_data *data, double *black, double *white) {
+struct pixel_range usual_range(const psbc_data *data) {
     enum { SAMPLED = 512, TRIMMED_SHARE = 20 };
     float lows[SAMPLED] = {0};
     float highs[SAMPLED] = {0};
     const size_t count = size_min(data->rows, SAMPLED);
     for (size_t i = 0; i < count; i++) {
         const struct extent extent = extent_of_image(data, i * data->rows / count);
-        lows[i] = fminf(extent.low, 0);
-        highs[i] = fmaxf(extent.high, 0);
+        lows[i] = isnan(extent.low) ? 0 : extent.low;
+        highs[i] = isnan(extent.high) ? 0 : extent.high;
     }
-    *black = value_at_rank(lows, count, count / TRIMMED_SHARE);
-    *white = value_at_rank(highs, count, count - 1 - count / TRIMMED_SHARE);
-    const bool are_bytes = data->type == PSBC_UINT8 || (*white > INT8_MAX && *white <= UINT8_MAX);
-    *white = *black < 0 ? *white : *white <= 1 ? 1 : are_bytes ? UINT8_MAX : *white;
+    const double low = value_at_rank(lows, count, count / TRIMMED_SHARE);
+    const double high = value_at_rank(highs, count, count - 1 - count / TRIMMED_SHARE);
+    const bool are_bytes = data->type == PSBC_UINT8 || (high > INT8_MAX && high <= UINT8_MAX);
+    if (low >= 0 && (high <= 1 || are_bytes)) {
+        return (struct pixel_range){0, high <= 1 ? 1 : UINT8_MAX};
+    }
+    return (struct pixel_range){low, high > low ? high : low + fabs(low)};
 }
 
 static psbc_status find_encoder(const struct read_request *request, const psbc_data *data,
@@ -78,15 +80,12 @@ static psbc_status find_encoder(const struct read_request *request, const psbc_d
         *encoder = shared_encoder_keep(request->model->front_end.encoder);
         return PSBC_OK;
     }
-    double black = 0;
-    double white = 0;
     json_t *description = NULL;
-    find_levels(data, &black, &white);
     psbc_status status =
         checkpoint_describe(request, (struct shape){0}, &description, &(size_t){0});
-    status =
-        status ? status
-               : checkpoint_load(request, description, data->schema->shape, black, white, encoder);
+    status = status ? status
+                    : checkpoint_load(request, description, data->schema->shape, usual_range(data),
+                                      encoder);
     json_decref(description);
     return status;
 }

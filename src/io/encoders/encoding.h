@@ -3,7 +3,7 @@
 #define PSBC_IO_ENCODERS_ENCODING_H
 
 #include "data/data.h"
-#include "data/ingest/request.h"
+#include "io/encoders/checkpoint.h"
 #include "learn/threads/progress.h"
 #include "pretrained/image_encoder.h"
 
@@ -20,6 +20,10 @@ psbc_status encoding_start(const struct shared_encoder *encoder, const struct re
                            size_t count, struct encoding *encoding);
 psbc_status encoding_run(struct encoding *encoding, size_t worker, const void *pixels,
                          psbc_type type, void *row);
+
+/* That of bytes or of fractions, if the images hold those. Otherwise it is the range that they use,
+ * leaving a few odd ones aside. */
+struct pixel_range usual_range(const psbc_data *data);
 
 /* Encodes data where it stands, if it is not encoded yet and the request wants that. */
 psbc_status encode_in_place(const struct read_request *request, psbc_data *data);
