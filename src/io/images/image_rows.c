@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "front_end/resize/levels.h"
-#include "io/encoders/checkpoint.h"
+#include "io/encoders/encoder_fit.h"
 #include "io/encoders/encoding.h"
 #include "io/images/losses.h"
 #include "io/images/picture.h"
@@ -181,58 +181,10 @@ static psbc_status take_labels(struct image_rows *images) {
     return PSBC_OK;
 }
 
-/* Images of 16 bits often use so little of their range that an encoder would see them as blank. */
-static psbc_status sample_range(const struct image_rows *images, struct shape shape,
-                                struct pixel_range *range) {
-    enum { SAMPLED = 64 };
-    const size_t count = size_min(images->list.count, SAMPLED);
-    struct schema schema = {shape_features(shape), .shape = shape};
-    float *values = NEW(float, count *schema.features);
-    TRY(values ? PSBC_OK : OUT_OF_MEMORY());
-    psbc_data sample = {0, PSBC_FLOAT32, values, .schema = &schema};
-    for (size_t i = 0; i < count; i++) {
-        sample.rows += front_end_apply(images->rows.front_end, &images->examples,
-                                       i * images->list.count / count, shape,
-                                       values + sample.rows * schema.features) == PSBC_OK;
-    }
-    *range = sample.rows > 0 ? usual_range(&sample) : *range;
-    free(values);
-    return PSBC_OK;
-}
-
-/* Fits the front end to the size that a new encoder takes, and then that encoder to the rows. */
-static psbc_status fit_with_encoder(struct image_rows *images, json_t **description,
-                                    struct row_layout *layout) {
-    const struct read_request *request = images->rows.request;
-    struct front_end *front_end = &images->rows.front_end;
-    struct shape given;
-    TRY(request_shape(request, &given));
-    TRY(checkpoint_describe(request, given, description, &images->examples.encoder_side));
-    TRY(front_end_fit(&images->examples, request, front_end, layout));
-    struct pixel_range range = {0, UINT8_MAX};
-    TRY(layout->is_deep ? sample_range(images, layout->shape, &range) : PSBC_OK);
-    return checkpoint_load(request, *description, layout->shape, range, &front_end->encoder);
-}
-
-static psbc_status fit_front_end(struct image_rows *images, struct row_layout *layout) {
-    const struct read_request *request = images->rows.request;
-    struct front_end *front_end = &images->rows.front_end;
-    const bool encodes = wants_encoding(request, DATA_IMAGE);
-    if (!encodes || request->model) {
-        front_end->encoder =
-            encodes ? shared_encoder_keep(request->model->front_end.encoder) : NULL;
-        return front_end_fit(&images->examples, request, front_end, layout);
-    }
-    json_t *description = NULL;
-    const psbc_status status = fit_with_encoder(images, &description, layout);
-    json_decref(description);
-    return status;
-}
-
 static psbc_status start_rows(struct image_rows *images) {
     struct row_source *rows = &images->rows;
     struct row_layout layout;
-    TRY(fit_front_end(images, &layout));
+    TRY(fit_with_encoder(images->examples, rows->request, &rows->front_end, &layout));
     const struct shared_encoder *encoder = rows->front_end.encoder;
     images->is_deep = layout.is_deep;
     rows->shape = layout.shape;

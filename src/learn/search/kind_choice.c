@@ -57,7 +57,9 @@ psbc_status choose_settings(const psbc_options *options, struct shape shape, psb
     const char *name = options_given(options, OPTION_model);
     for (size_t i = 0; !name && model_kind_at(i); i++) {
         const struct model_kind *kind = model_kind_at(i);
-        name = kind->takes_tokens && type == ROWS_ENCODED ? kind->name : NULL;
+        if (kind->takes_tokens && type == ROWS_ENCODED) {
+            name = kind->name;
+        }
         if (!kind->honours || kind->made_for != shape.type) {
             continue;
         }
