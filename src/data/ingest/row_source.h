@@ -75,8 +75,9 @@ struct row_source {
     struct dictionary other_parts;        /* as in psbc_data */
     struct shape shape;
     enum channel_axis channel_axis; /* in the file; a row has its channels last by now */
-    struct front_end front_end; /* that the rows have passed through, or with an encoder `bytes`;
-                                   the source owns it */
+    /* That the rows have passed through; the source owns it. With an encoder, `bytes` is encoded.
+     */
+    struct front_end front_end;
     enum index_base index_base;
     bool base_is_certain;
     struct notices *notices; /* set by the consumer, to sum up those about columns */

@@ -43,6 +43,11 @@ void notice_unused_encoder(const struct read_request *request, enum data_type ty
     }
 }
 
+/* Consumes `keys`. */
+static psbc_status add_keys(json_t *description, json_t *keys) {
+    return json_object_update_new(description, keys) == 0 ? PSBC_OK : OUT_OF_MEMORY();
+}
+
 /* Leaves `object` alone if the file is absent and not needed. */
 static psbc_status read_json(const char *folder, const char *name, bool is_needed,
                              json_t **object) {
@@ -91,7 +96,7 @@ static psbc_status describe_folder(const char *folder, json_t *description) {
     json_t *config = NULL;
     TRY(read_json(folder, "config.json", true, &config));
     (void)json_object_del(config, "_name_or_path");
-    TRY(json_object_set_new(description, "config", config) == 0 ? PSBC_OK : OUT_OF_MEMORY());
+    TRY(add_keys(description, json_pack("{so}", "config", config)));
     const char *type = json_string_value(json_object_get(config, "model_type"));
     if (!type || strcmp(type, "dinov2") != 0) {
         return FAIL(PSBC_BAD_DATA,
@@ -104,10 +109,8 @@ static psbc_status describe_folder(const char *folder, json_t *description) {
     (void)json_object_set(description, "means", json_object_get(preparation, "image_mean"));
     (void)json_object_set(description, "deviations", json_object_get(preparation, "image_std"));
     json_decref(preparation);
-    return json_object_update_new(description, json_pack("{so so}", "name", name_of(folder),
-                                                         "licence", licence_in(folder))) == 0
-               ? PSBC_OK
-               : OUT_OF_MEMORY();
+    return add_keys(description,
+                    json_pack("{so so}", "name", name_of(folder), "licence", licence_in(folder)));
 }
 
 psbc_status checkpoint_describe(const struct read_request *request, struct shape given,
@@ -128,18 +131,15 @@ psbc_status checkpoint_describe(const struct read_request *request, struct shape
     if (dinov2_read_config(json_object_get(*description, "config"), &sizes) != PSBC_OK) {
         return FAIL(PSBC_BAD_DATA, "%s/config.json: %s", folder ? folder : "", psbc_last_error());
     }
-    const size_t patch = sizes.patch;
-    const size_t wanted =
-        given.type == DATA_IMAGE
-            ? (size_t)lround(sqrt((double)(given.height * given.width)) / (double)patch)
-            : grids[settings.effort];
-    const size_t pool = divide_up(size_clamp(wanted, 1, MOST_GRID), MOST_SITES);
-    const size_t grid = size_clamp(wanted, 1, MOST_GRID) / pool * pool;
-    *side = grid * patch;
-    return json_object_update_new(*description, json_pack("{so so}", "grid", json_count(grid),
-                                                          "pool", json_count(pool))) == 0
-               ? PSBC_OK
-               : OUT_OF_MEMORY();
+    const double given_grid =
+        round(sqrt((double)(given.height * given.width)) / (double)sizes.patch);
+    const size_t wanted = given.type == DATA_IMAGE ? size_clamp((size_t)given_grid, 1, MOST_GRID)
+                                                   : grids[settings.effort];
+    const size_t pool = divide_up(wanted, MOST_SITES);
+    const size_t grid = wanted / pool * pool;
+    *side = grid * sizes.patch;
+    return add_keys(*description,
+                    json_pack("{so so}", "grid", json_count(grid), "pool", json_count(pool)));
 }
 
 static psbc_status take_weights(const struct file_bytes *bytes, json_t *description,
@@ -158,10 +158,7 @@ psbc_status checkpoint_load(const struct read_request *request, json_t *descript
                             struct shape shape, struct pixel_range range,
                             struct shared_encoder **encoder) {
     TRY(patches_check_shape(shape));
-    TRY(json_object_update_new(
-            description, json_pack("{sf sf}", "black", range.black, "white", range.white)) == 0
-            ? PSBC_OK
-            : OUT_OF_MEMORY());
+    TRY(add_keys(description, json_pack("{sf sf}", "black", range.black, "white", range.white)));
     const char *folder = request_text(request, OPTION_encoder);
     const struct path path = path_of("%s/%s", folder ? folder : "", small_dinov2.name);
     struct file_bytes bytes = {0};
