@@ -86,7 +86,7 @@ def timed(encode: Encoder, calls_at_once: int, batch: int, pixels: Array) -> tup
 
 def fastest_way(
     runtime: Callable[[int], Encoder], threads: int, pixels: Array
-) -> tuple[float, Any]:
+) -> tuple[float, tuple[Encoder, int, int]]:
     """The threads share each call or make one each, with one image or several."""
     ways = [(runtime(threads // calls), calls, batch) for calls in {1, threads} for batch in (1, 8)]
     for way in ways:

@@ -41,7 +41,8 @@ static void judge(const struct classifier *classifier, const psbc_data *data,
     }
     int32_t *labels = allocate(count, sizeof *labels);
     double *scores = allocate(2 * count, classes * sizeof *scores);
-    double *probabilities = classifier->has_probabilities ? scores + count * classes : NULL;
+    const bool has_probabilities = classifier->has_probabilities;
+    double *probabilities = has_probabilities ? scores + count * classes : NULL;
     require(is_whole ? psbc_predict(classifier->predictor, data, labels, scores, probabilities)
                      : psbc_predict_rows(classifier->predictor,
                                          sparse ? (const void *)(sparse + verdicts->row) : dense,
@@ -53,7 +54,7 @@ static void judge(const struct classifier *classifier, const psbc_data *data,
         const size_t label = verdict->label = (size_t)labels[i];
         verdict->rival =
             is_mistake(verdict) ? verdict->truth : classifier_runner_up(classifier, own, label);
-        verdict->probability = probabilities ? probabilities[i * classes + label] : NAN;
+        verdict->probability = has_probabilities ? probabilities[i * classes + label] : NAN;
         verdict->lead = own[label] - own[verdict->rival];
     }
     free(scores);

@@ -64,7 +64,7 @@ def _needs_front_end(images: Any, model: Model) -> bool:
     if model.type != "image":
         return False
     height, width, channels = model.schema["shape"]
-    as_rows = {(height, width, channels), (channels, height, width)}
+    as_rows: set[tuple[int, ...]] = {(height, width, channels), (channels, height, width)}
     as_rows |= {(height, width)} if channels == 1 else set()
     sample = images[:1] if isinstance(images, np.ndarray) and images.ndim > 1 else images
     if not all(map(_has_pixels, sample)):

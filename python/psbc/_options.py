@@ -63,7 +63,7 @@ class Options(Handle):
 
     @contextmanager
     def watched(self) -> Iterator[None]:
-        """Within it Ctrl-C cancels the library's work, notices become warnings, and it can fetch."""
+        """Within it the library can fetch files, gives notices as warnings and heeds Ctrl-C."""
         notices: list[bytes] = []
         with _deferred_interrupts() as interrupts:
             on_progress = PROGRESS(lambda user, stage, done: len(interrupts))

@@ -131,7 +131,7 @@ def _rows_and_labels(
 def _cells(data: Data, columns: list[dict[str, Any]]) -> Iterator[tuple[Any, Any]]:
     """Each column's numbers, which are NaN where it is missing, and its categories' codes."""
     matrix = data.sparse_copy()
-    values = copy_rows(data, np.float32) if matrix is None else matrix.tocsc()
+    values: Any = copy_rows(data, np.float32) if matrix is None else matrix.tocsc()
     for column in columns:
         features = values[:, column["first"] : column["first"] + column["count"]]
         if matrix is None:

@@ -31,9 +31,8 @@ struct comparison {
 };
 
 /* Gives notice, once, if most of the rows are on another scale. */
-void comparison_add(struct comparison *comparison, const psbc_data *data,
-                    const psbc_options *options);
+void comparison_add(struct comparison *self, const psbc_data *data, const psbc_options *options);
 /* Gives notice of the rows that held no information. */
-void comparison_finish(const struct comparison *comparison, const psbc_options *options);
+void comparison_finish(const struct comparison *self, const psbc_options *options);
 
 #endif

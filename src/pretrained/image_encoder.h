@@ -35,9 +35,9 @@ struct encoder_work {
     void *row; /* room for an encoded one */
 };
 
-struct encoder_work encoder_work_take(const struct image_encoder *encoder, struct arena *arena);
+struct encoder_work encoder_work_take(const struct image_encoder *self, struct arena *arena);
 /* Fills all of an encoded row but what it says of the pixels. */
-void image_encode(const struct image_encoder *encoder, const void *pixels, psbc_type type,
+void image_encode(const struct image_encoder *self, const void *pixels, psbc_type type,
                   const struct encoder_work *work, void *row);
 
 #endif

@@ -18,10 +18,10 @@ struct patch_cutter {
 };
 
 psbc_status patches_check_shape(struct shape shape);
-psbc_status patch_cutter_start(struct patch_cutter *cutter);
+psbc_status patch_cutter_start(struct patch_cutter *self);
 /* Fills patches[grid^2][COLOURS][patch][patch]. `line` has room for one line of the image. A
  * missing value counts as its colour's mean. */
-void patches_cut(const struct patch_cutter *cutter, const void *row, psbc_type type, float *line,
+void patches_cut(const struct patch_cutter *self, const void *row, psbc_type type, float *line,
                  float *patches);
 
 #endif

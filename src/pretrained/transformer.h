@@ -37,12 +37,12 @@ struct transformer_work {
 };
 
 /* The arena's memory must start as zeros. */
-struct transformer_work transformer_work_take(const struct transformer *transformer, size_t tokens,
+struct transformer_work transformer_work_take(const struct transformer *self, size_t tokens,
                                               struct arena *arena);
-void transformer_run_block(const struct transformer *transformer, size_t index,
+void transformer_run_block(const struct transformer *self, size_t index,
                            const struct transformer_work *work);
 /* Fills `normed` from the stream. */
-void transformer_normalise(const struct transformer *transformer, struct norm norm,
+void transformer_normalise(const struct transformer *self, struct norm norm,
                            const struct transformer_work *work);
 
 static inline float *token_at(struct token_rows rows, size_t token) {

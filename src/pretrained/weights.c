@@ -89,7 +89,7 @@ psbc_status weights_fetch(struct weights *weights, const struct weight *weight, 
 
 psbc_status weights_add(struct weights *weights, struct weight weight, const float *values,
                         const struct weight **added) {
-    TRY(GROW(weights->list, weights->count));
+    TRY(GROW(weights->list, weights->count)); // NOLINT(bugprone-sizeof-expression): of pointers
     struct weight *own = memory_copy(&weight, 1, sizeof weight);
     if (!own) {
         return OUT_OF_MEMORY();

@@ -47,7 +47,7 @@ struct row_methods {
     void (*release)(struct row_source *rows);
 };
 
-struct row_source {
+struct row_source { // NOLINT(clang-analyzer-optin.performance.Padding): there is one for a file
     const struct row_methods *methods;
     const struct read_request *request;
     unsigned traits;

@@ -341,11 +341,12 @@ psbc_status place_labels(const struct evidence *evidence, const struct csv_sampl
     const bool takes_series =
         !layout->has_header &&
         (shape.type == DATA_SERIES ? shape.channels == 1 : is_for_series(request));
-    if (!request->model && !columns_are_assigned(request)) {
+    const bool is_told = columns_are_assigned(request);
+    if (!request->model && !is_told) {
         return place_for_training(rows, &body, layout);
     }
     if (takes_series) {
-        (columns_are_assigned(request) ? place_as_told : place_for_model)(rows, &body, layout);
+        (is_told ? place_as_told : place_for_model)(rows, &body, layout);
     }
     return PSBC_OK;
 }

@@ -17,9 +17,9 @@ struct encoding {
 
 /* For that many images, each of which is to be added to the progress. */
 psbc_status encoding_start(const struct shared_encoder *encoder, const struct read_request *request,
-                           size_t count, struct encoding *encoding);
-psbc_status encoding_run(struct encoding *encoding, size_t worker, const void *pixels,
-                         psbc_type type, void *row);
+                           size_t count, struct encoding *self);
+psbc_status encoding_run(struct encoding *self, size_t worker, const void *pixels, psbc_type type,
+                         void *row);
 
 /* That of bytes or of fractions, if the images hold those. Otherwise it is the range that they use,
  * leaving a few odd ones aside. */

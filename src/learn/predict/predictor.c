@@ -157,7 +157,7 @@ static psbc_status predict_tile(void *context, size_t tile, size_t worker) {
     struct thread_buffers *buffers = &prediction->predictor->buffers[worker];
     const size_t classes = model->class_count;
     const size_t first = tile * prediction->tile;
-    const void *at[TILE + ROWS_AHEAD];
+    const void *at[TILE + ROWS_AHEAD] = {0};
     const struct row_pointers rows = tile_at(prediction, first, worker, at);
     const bool pairs = model->committee_count > 1;
     TRY(pairs ? one_vs_one_predict(model, buffers, rows)

@@ -11,7 +11,7 @@ static float defined_value(uint16_t bits) {
 
 static void halves_convert_both_ways(void **state) {
     (void)state;
-    for (uint16_t bits = 0; bits < FIRST_INFINITE; bits++) {
+    for (uint16_t bits = 0; bits < (uint16_t)FIRST_INFINITE; bits++) {
         const float value = defined_value(bits);
         assert_true(float_of_half(bits) == value && float_of_half(bits | SIGN) == -value);
         assert_true(half_of(value) == bits && half_of(-value) == (bits | SIGN));

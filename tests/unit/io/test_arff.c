@@ -115,12 +115,8 @@ static void joined_files_must_declare_the_same(void **state) {
 #define INNER(name) "@attribute " name " numeric\n"
 #define RELATIONAL(inner)                                                                          \
     "@relation r\n@attribute s relational\n" inner "@end s\n@attribute y {a,b}\n@data\n"
-#define STEPS                                                                                      \
-    INNER("t0")                                                                                    \
-    INNER("t1")                                                                                    \
-    INNER("t2")                                                                                    \
-    INNER("t3") INNER("t4") INNER("t5") INNER("t6") INNER("t"                                      \
-                                                          "7")
+#define PAIR(stem) INNER(stem "0") INNER(stem "1")
+#define STEPS PAIR("t0") PAIR("t1") PAIR("t2") PAIR("t3")
 
 static void a_relational_attribute_is_a_series(void **state) {
     (void)state;

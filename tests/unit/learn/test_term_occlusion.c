@@ -17,7 +17,10 @@ static size_t below(size_t end) {
 /* A number with gaps, one with a heavy tail, a constant, more numbers than a tile has rows, and
  * categories for a curve and for a bag. */
 static void write_table_row(FILE *stream, size_t row, size_t label) {
-    fprintf(stream, row % 4 ? "%zu" : "", label * 3 + below(5));
+    const size_t number = label * 3 + below(5);
+    if (row % 4) {
+        fprintf(stream, "%zu", number);
+    }
     fprintf(stream, ",%g,1", exp((double)below(20)));
     for (size_t i = 0; i < TILE + 3; i++) {
         fprintf(stream, ",%zu", below(9) + label);

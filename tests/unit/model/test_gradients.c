@@ -120,7 +120,7 @@ static void compare(struct network *network, const psbc_data *data, const char *
     for (size_t set = 0; set < 3; set++) {
         in_range[set] = roll(2);
     }
-    for (size_t set = 0; (network->kernels = kernels_available(set)); set++) {
+    for (size_t set = 0; set < 3 && (network->kernels = kernels_available(set)); set++) {
         gradients[set] = NEW(float, count);
         network->ops->prepare(network, false);
         const double loss =

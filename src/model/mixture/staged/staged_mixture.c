@@ -37,8 +37,8 @@ static psbc_status build(struct network *network, struct arena *arena) {
     const struct settings *settings = &network->config.settings;
     TRY(build_stages(self, arena));
     const struct grid sites = last_stage(self)->grid;
-    self->pool_high = size_min(settings->pool, sites.height);
-    self->pool_wide = size_min(settings->pool, sites.width);
+    self->pool_high = size_max(size_min(settings->pool, sites.height), 1);
+    self->pool_wide = size_max(size_min(settings->pool, sites.width), 1);
     const struct grid blocks = {divide_up(sites.height, self->pool_high),
                                 divide_up(sites.width, self->pool_wide), sites.species};
     self->block_count = blocks.height * blocks.width;
