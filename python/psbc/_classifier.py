@@ -69,12 +69,12 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
 
     No parameter is needed. These are the ones to know:
 
-    pretrained    True starts from a pretrained encoder, which suits a few photographs
-    effort        "low", "medium" or "high": how much time to spend on accuracy
+    pretrained    True suits a few hundred photographs
+    effort        "low", "medium" or "high": time for accuracy
     class_weight  "balanced" makes a rare class count as much as a common one
     model         "series" says that an N×T, N×C×T or N×T×C array holds time series
-    random_state  the seed; the same data and seed give the same model
-    n_jobs        how many threads to use; by default, every core
+    random_state  the same seed gives the same model
+    n_jobs        threads; by default, every core
 
     X is a frame of pandas, polars or Arrow, a sparse matrix, or an array of rows or of
     N×H×W, N×H×W×C or N×C×H×W images. A frame may hold numbers, categories and dates; a

@@ -18,7 +18,17 @@ print(psbc.__version__, *psbc.PSBCClassifier().fit(X, y).predict(X))
 """
 
 # What the manylinux standard lets a wheel take from the system.
-SYSTEM_LIBRARIES = {"libc", "libdl", "libgcc_s", "libm", "libmvec", "libpthread", "librt", "libz"}
+SYSTEM_LIBRARIES = {
+    "libc",
+    "libdl",
+    "libgcc_s",
+    "libm",
+    "libmvec",
+    "libpthread",
+    "librt",
+    "libstdc++",
+    "libz",
+}
 
 
 @pytest.fixture(scope="module")

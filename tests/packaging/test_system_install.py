@@ -92,7 +92,7 @@ def test_bash_completion(run, prefix, helps):
     assert offers("train", "--out") == ["--output"]
     assert {"--lr-u", "--lr-p"} <= set(offers("train", "data.csv", "--lr-"))
     assert offers("predict", "--lr") == []
-    assert offers("train", "--model", "") == ["paper", "additive", "mixture", "series"]
+    assert offers("train", "--model", "") == ["paper", "additive", "mixture", "series", "tokens"]
     assert offers("train", "--model", "=", "a") == ["additive"]
     assert offers("train", "--labels", "") == offers("train", "") == []
 

@@ -53,6 +53,7 @@ def test_prototypes_are_the_headers(repository):
         "psbc_spelling": _binding.ENUM,
         "psbc_progress_fn": _binding.PROGRESS,
         "psbc_notice_fn": _binding.NOTICE,
+        "psbc_fetch_fn": _binding.FETCH,
     }
     for name, prototype in _binding.PROTOTYPES.items():
         result, arguments = re.search(rf"PSBC_API ([^(;]*)\b{name}\(([^)]*)\);", header).groups()
@@ -148,7 +149,7 @@ def test_a_failed_fit_leaves_the_model(blobs, images):
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"model": "forest"}, "`model` takes paper|additive|mixture|series, not 'forest'"),
+        ({"model": "forest"}, "`model` takes paper|additive|mixture|series|tokens, not 'forest'"),
         ({"lr_u": "--fast"}, "`lr_u` takes a number from 0 to 1000000, not '--fast'"),
         ({"eps": 1}, "`eps` does not apply to model='mixture'"),
         ({"epochs": 1.5}, "`epochs` takes a whole number"),
