@@ -89,7 +89,9 @@ def test_wheel(run, repository, sdist, compile_once, install_and_train, tmp_path
         for name, place in loaded.items():
             assert Path(place).is_relative_to(packages) or name.split(".")[0] in SYSTEM_LIBRARIES
     licences = {path.stem for path in packages.glob("psbc-*.dist-info/licenses/bundled/lib*.txt")}
-    bundled = {re.match(r"lib[a-z]+", path.name)[0] for path in packages.glob("psbc.libs/*")}
+    bundled = {
+        re.match(r"lib[a-z]+", path.name.lower())[0] for path in packages.glob("psbc.libs/*")
+    }
     assert "libjansson" in bundled and not bundled & {"liblapack", "libgfortran", "libopenblas"}
     for library in bundled | {"liblapack", "libblas"}:
         assert any(name.startswith(library) for name in licences), library
