@@ -55,6 +55,7 @@ struct shared_encoder {
     atomic_size_t users;
     struct token_layout layout;
     json_t *description;
+    const struct weights *weights;
     void (*release)(struct shared_encoder *encoder);
 };
 

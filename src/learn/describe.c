@@ -1,7 +1,7 @@
 /* A model's settings, history and tensors, for the command and Python. */
 #include "base/json.h"
 #include "learn/ensemble/model.h"
-#include "pretrained/image_encoder.h"
+#include "pretrained/stored_encoder.h"
 
 #include <math.h>
 #include <string.h>
@@ -153,12 +153,9 @@ psbc_status psbc_model_tensor(const psbc_model *model, size_t committee, size_t 
             return view->compute(network, tensor);
         }
     }
-    const struct image_encoder *encoder = encoder_of(model->schema);
-    const struct weights *weights = encoder ? &encoder->network.weights : &(struct weights){0};
-    for (size_t i = 0; i < weights->count; i++) {
-        if (strcmp(phrase(ENCODER_PREFIX "%s", weights->list[i]->name).text, name) == 0) {
-            return weight_unpack(weights, weights->list[i], tensor);
-        }
+    TRY(encoder_tensor(model->schema->front_end.encoder, name, tensor));
+    if (*tensor) {
+        return PSBC_OK;
     }
     const struct tensor *stored = network_find(network, name);
     if (!stored) {

@@ -48,6 +48,7 @@ psbc_status image_encoder_new(json_t *description, const struct safetensors *fil
     TRY(self ? PSBC_OK : OUT_OF_MEMORY());
     atomic_init(&self->shared.users, 1);
     self->shared.description = json_incref(description);
+    self->shared.weights = &self->network.weights;
     self->shared.release = release;
     psbc_status status = read_description(description, self);
     status = status ? status

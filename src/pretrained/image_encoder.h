@@ -14,9 +14,6 @@ struct image_encoder {
     size_t pool;
 };
 
-/* What comes before the weights' own names, in a model. */
-#define ENCODER_PREFIX "encoder."
-
 /* For images of that shape. It keeps the description, and takes the weights whose names start with
  * `prefix`. */
 psbc_status image_encoder_new(json_t *description, const struct safetensors *file,

@@ -51,13 +51,10 @@ static void pack(const struct kernels *kernels, const float *values, struct weig
     }
 }
 
-psbc_status weight_unpack(const struct weights *weights, const struct weight *weight,
-                          psbc_array **array) {
-    TRY(array_new(weight->rank, weight->shape, array));
-    float *values = (*array)->values;
+void weight_unpack(const struct weights *weights, const struct weight *weight, float *values) {
     if (!weight->is_matrix) {
         memcpy(values, weight->values, value_count(weight) * sizeof *values);
-        return PSBC_OK;
+        return;
     }
     const size_t depth = depth_of(weight);
     for (size_t output = 0, step = 0; output < weight->shape[0]; output++) {
@@ -66,7 +63,6 @@ psbc_status weight_unpack(const struct weights *weights, const struct weight *we
             *values++ = packed[k * step];
         }
     }
-    return PSBC_OK;
 }
 
 psbc_status weights_fetch(struct weights *weights, const struct weight *weight, float **values) {

@@ -47,8 +47,7 @@ psbc_status weights_read_vector(struct weights *weights, const char *stem, const
 psbc_status weights_read_linear(struct weights *weights, const char *stem, struct weight matrix,
                                 bool has_bias, struct linear *linear);
 /* The values as they were added. */
-psbc_status weight_unpack(const struct weights *weights, const struct weight *weight,
-                          psbc_array **array);
+void weight_unpack(const struct weights *weights, const struct weight *weight, float *values);
 void weights_clear(struct weights *weights);
 
 /* Rows of floats, `stride` apart. */

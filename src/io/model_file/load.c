@@ -1,5 +1,6 @@
 /* Reads a model file, trusting nothing in it; docs/model-file.md describes the format. */
 #include "base/json.h"
+#include "base/memory.h"
 #include "data/survey.h"
 #include "front_end/front_end.h"
 #include "io/model_file/tensors.h"
@@ -7,7 +8,7 @@
 #include "learn/ensemble/model.h"
 #include "learn/train/calibration.h"
 #include "model/kinds.h"
-#include "pretrained/image_encoder.h"
+#include "pretrained/stored_encoder.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -179,9 +180,8 @@ static psbc_status load_contents(struct loader *loader) {
     TRY(settings_of(loader, 0, &settings));
     TRY(schema_from_json(loader->schema, &schema));
     psbc_status status = front_end_from_json(loader->schema, schema);
-    if (status == PSBC_OK && settings.kind->takes_tokens) {
-        status = image_encoder_new(json_object_get(loader->schema, "encoder"), &loader->file,
-                                   ENCODER_PREFIX, schema->shape, &schema->front_end.encoder);
+    if (status == PSBC_OK) {
+        status = encoder_load(loader->schema, &loader->file, settings.kind->takes_tokens, schema);
     }
     status =
         status ? status : model_from_names(settings.kind, schema, loader->classes, &loader->model);

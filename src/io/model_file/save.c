@@ -1,11 +1,11 @@
 /* Writes a model file; docs/model-file.md describes the format. */
 #include "base/json.h"
+#include "base/memory.h"
 #include "base/resources.h"
-#include "base/safetensors/half.h"
 #include "io/model_file/tensors.h"
 #include "io/stream/output.h"
 #include "learn/ensemble/model.h"
-#include "pretrained/image_encoder.h"
+#include "pretrained/stored_encoder.h"
 
 #include <stdlib.h>
 
@@ -54,27 +54,6 @@ static json_t *metadata_of(const psbc_model *model) {
                          : metadata;
 }
 
-/* The caller frees the tensor's `halves`. A matrix that does not fit those goes in `unpacked`. */
-static psbc_status list_weight(const struct weights *weights, const struct weight *weight,
-                               psbc_array **unpacked, struct named_tensor *tensor) {
-    TRY(weight_unpack(weights, weight, unpacked));
-    *tensor = (struct named_tensor){"", weight->rank, weight->shape, (*unpacked)->values, NULL};
-    (void)snprintf(tensor->name, sizeof tensor->name, ENCODER_PREFIX "%s", weight->name);
-    if (!weight->fits_halves) {
-        return PSBC_OK;
-    }
-    const size_t count = shape_size(weight->rank, weight->shape);
-    uint16_t *halves = NEW(uint16_t, count);
-    TRY(halves ? PSBC_OK : OUT_OF_MEMORY());
-    for (size_t i = 0; i < count; i++) {
-        halves[i] = half_of(tensor->values[i]);
-    }
-    tensor->halves = halves;
-    psbc_array_free(*unpacked);
-    *unpacked = NULL;
-    return PSBC_OK;
-}
-
 /* With NULL `bytes`, only measures the header. */
 static psbc_status serialise(const psbc_model *model, void **bytes, size_t *size) {
     size_t members = 0;
@@ -82,12 +61,11 @@ static psbc_status serialise(const psbc_model *model, void **bytes, size_t *size
         members += model->committees[c].count;
     }
     /* An encoder's weights take long to list, and too little of the header to matter. */
-    const struct image_encoder *encoder = bytes ? encoder_of(model->schema) : NULL;
-    const size_t weights = encoder ? encoder->network.weights.count : 0;
+    const struct shared_encoder *encoder = bytes ? model->schema->front_end.encoder : NULL;
+    const size_t weights = encoder_tensor_count(encoder);
     struct named_tensor *tensors = NEW(struct named_tensor, members * (MAX_TENSORS + 1) + weights);
-    psbc_array **unpacked = NEW(psbc_array *, weights);
     size_t *history_shapes = NEW(size_t, 2 * members);
-    psbc_status status = tensors && unpacked && history_shapes ? PSBC_OK : OUT_OF_MEMORY();
+    psbc_status status = tensors && history_shapes ? PSBC_OK : OUT_OF_MEMORY();
     size_t count = 0;
     for (size_t c = 0, listed = 0; status == PSBC_OK && c < model->committee_count; c++) {
         for (size_t m = 0; m < model->committees[c].count; m++, listed++) {
@@ -95,20 +73,16 @@ static psbc_status serialise(const psbc_model *model, void **bytes, size_t *size
                                   history_shapes + 2 * listed, tensors + count);
         }
     }
-    const size_t first_weight = count;
-    for (size_t i = 0; status == PSBC_OK && i < weights; i++) {
-        status = list_weight(&encoder->network.weights, encoder->network.weights.list[i],
-                             &unpacked[i], &tensors[count++]);
-    }
     if (status == PSBC_OK) {
-        status = bytes ? safetensors_write(metadata_of(model), tensors, count, bytes, size)
-                       : safetensors_header_size(metadata_of(model), tensors, count, size);
+        struct named_tensor *of_encoder = tensors + count;
+        count += weights;
+        status = encoder_list_tensors(encoder, of_encoder);
+        if (status == PSBC_OK) {
+            status = bytes ? safetensors_write(metadata_of(model), tensors, count, bytes, size)
+                           : safetensors_header_size(metadata_of(model), tensors, count, size);
+        }
+        encoder_free_tensors(encoder, of_encoder);
     }
-    for (size_t i = first_weight; i < count; i++) {
-        psbc_array_free(unpacked[i - first_weight]);
-        free((void *)tensors[i].halves);
-    }
-    free((void *)unpacked);
     free(tensors);
     free(history_shapes);
     return status;
