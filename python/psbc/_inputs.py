@@ -29,7 +29,7 @@ from ._series_frames import steps_in_frame
 from ._tables import dtype_kind, encode_columns, is_encoded
 
 # The input options that mean something only where X has columns of its own.
-COLUMN_OPTIONS = ("ignore", "numeric", "categorical", "missing", "not_missing")
+COLUMN_OPTIONS = ("ignore", "numeric", "categorical", "text", "missing", "not_missing")
 
 _ENCODER_OPTIONS = ("pretrained", "encoder", "effort", "model", "threads")
 _CHUNK_CELLS = 1 << 22

@@ -107,6 +107,7 @@ class Parameters:
     ignore: Names = None
     numeric: Names = None
     categorical: Names = None
+    text: Names = None
     max_categories: Count = None
     missing: Names = None
     not_missing: Names = None

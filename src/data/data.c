@@ -254,12 +254,21 @@ const char *psbc_data_carried_name(const psbc_data *data, size_t column) {
     return column < data->carried_names.count ? data->carried_names.words[column] : NULL;
 }
 
+static const char *kept_cell(const psbc_data *data, size_t row, size_t column) {
+    return data->kept_text + data->kept_cells[row * data_kept_columns(data) + column];
+}
+
 const char *psbc_data_carried_cell(const psbc_data *data, size_t row, size_t column) {
-    const size_t count = data->carried_names.count;
-    if (row >= data->rows || column >= count) {
+    return row < data->rows && column < data->carried_names.count ? kept_cell(data, row, column)
+                                                                  : NULL;
+}
+
+const char *data_text(const psbc_data *data, size_t row, size_t input) {
+    if (data->text_columns == 0 || schema_kind_of(data->schema, input) != COLUMN_TEXT) {
         return NULL;
     }
-    return data->carried_text + data->carried_cells[row * count + column];
+    return kept_cell(data, row,
+                     data->carried_names.count + schema_text_columns(data->schema, input));
 }
 
 void psbc_data_free(psbc_data *data) {
@@ -276,7 +285,7 @@ void psbc_data_free(psbc_data *data) {
     data_free_entries(data);
     dictionary_clear(&data->other_parts);
     dictionary_clear(&data->carried_names);
-    free(data->carried_text);
-    free(data->carried_cells);
+    free(data->kept_text);
+    free(data->kept_cells);
     free(data);
 }

@@ -30,8 +30,9 @@ struct psbc_data {
     struct mapping *mapping;     /* the file that `values` lie in, or NULL */
     struct entry_block *entries; /* the latest */
     struct dictionary carried_names;
-    char *carried_text;            /* the carried cells, one after another */
-    size_t *carried_cells;         /* [rows][carried_names.count] places in carried_text */
+    size_t text_columns;           /* of free text, whose cells are kept after the carried ones */
+    char *kept_text;               /* those cells, one after another */
+    size_t *kept_cells;            /* [rows][data_kept_columns()] places in kept_text */
     struct dictionary other_parts; /* the folders beside the training part, to judge a model on */
     /* For the summary; empty where they do not apply. */
     struct phrase format, label_origin;
@@ -55,6 +56,14 @@ psbc_status data_expand(const psbc_data *data, psbc_data *dense);
 /* The memory that the rows take. Those in a mapped file need none. */
 size_t data_bytes(const psbc_data *data);
 void data_free_entries(psbc_data *data);
+
+static inline size_t data_kept_columns(const psbc_data *data) {
+    return data->carried_names.count + data->text_columns;
+}
+
+/* The cell of a text column, which is empty if it is missing. NULL if the column is of another
+ * kind, or the rows came as features. */
+const char *data_text(const psbc_data *data, size_t row, size_t input);
 
 static inline const void *data_row(const psbc_data *data, size_t row) {
     return (const char *)data->values + row * row_stride(data->type, data->schema);

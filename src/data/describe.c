@@ -53,7 +53,8 @@ static struct phrase features_phrase(const struct schema *schema, bool is_padded
     for (size_t i = 0; schema->columns && i < schema->column_count; i++) {
         counts[schema->columns[i].kind]++;
     }
-    static const char *const nouns[] = {"numeric column", "categorical column", "date column"};
+    static const char *const nouns[] = {"numeric column", "categorical column", "date column",
+                                        "text column"};
     struct phrase list = {""};
     for (size_t kind = 0; kind < COLUMN_KINDS; kind++) {
         if (counts[kind]) {
@@ -61,7 +62,7 @@ static struct phrase features_phrase(const struct schema *schema, bool is_padded
                           phrase_count(counts[kind], nouns[kind]).text);
         }
     }
-    return counts[COLUMN_CATEGORICAL]
+    return counts[COLUMN_CATEGORICAL] || counts[COLUMN_TEXT]
                ? phrase("%s (%s)", list.text, phrase_count(schema->features, "feature").text)
                : list;
 }
@@ -83,7 +84,7 @@ psbc_status psbc_data_describe(const psbc_data *data, char **json) {
                      data->format.text[0] ? " of " : "", data->format.text,
                      labels_phrase(data).text, features_phrase(data->schema, gaps < missing).text,
                      gaps ? phrase_count(gaps, "missing cell").text : "no missing cells");
-    json_t *object = json_put(schema_to_json(data->schema), "summary", summary);
+    json_t *object = json_put(schema_describe(data->schema), "summary", summary);
     object = json_put(object, "type", json_string(data_type_name(data->schema->shape.type)));
     object = json_put(object, "rows", json_count(data->rows));
     object = json_put(object, "classes", json_strings(data->classes, data->class_count));

@@ -31,6 +31,7 @@ static psbc_status copy_columns(const struct schema *source, struct schema *copy
         *column = source->columns[i];
         column->categories = (struct dictionary){0};
         column->name = strdup(column->name);
+        column->vocabulary = vocabulary_keep(column->vocabulary);
         column->spellings = json_deep_copy(column->spellings);
         if (!column->name || (source->columns[i].spellings && !column->spellings)) {
             return OUT_OF_MEMORY();
@@ -78,6 +79,7 @@ void schema_free(struct schema *schema) {
         free(schema->columns[i].name);
         dictionary_clear(&schema->columns[i].categories);
         json_decref(schema->columns[i].spellings);
+        vocabulary_drop(schema->columns[i].vocabulary);
     }
     front_end_drop(schema->front_end);
     free(schema->columns);
@@ -169,6 +171,14 @@ struct feature_run schema_column_around(const struct schema *schema, size_t feat
     return schema_column_run(schema, column ? (size_t)(column - schema->columns) : feature);
 }
 
+size_t schema_text_columns(const struct schema *schema, size_t inputs) {
+    size_t count = 0;
+    for (size_t i = 0; i < size_min(inputs, schema->column_count); i++) {
+        count += schema->columns[i].kind == COLUMN_TEXT;
+    }
+    return count;
+}
+
 static const struct column *first_encoded_column(const struct schema *schema) {
     for (size_t i = 0; i < schema->column_count; i++) {
         if (schema->columns[i].kind != COLUMN_NUMERIC || schema->columns[i].offset != 0) {
@@ -191,6 +201,7 @@ static const struct column *first_difference(const struct schema *a, const struc
         const struct column *theirs = &b->columns[i];
         if (ours->kind != theirs->kind || ours->offset != theirs->offset ||
             !dictionary_equal(&ours->categories, &theirs->categories) ||
+            !vocabularies_equal(ours->vocabulary, theirs->vocabulary) ||
             (a->named && b->named && strcmp(ours->name, theirs->name) != 0)) {
             return ours;
         }

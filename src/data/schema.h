@@ -5,6 +5,7 @@
 #include "base/dictionary.h"
 #include "base/phrase.h"
 #include "data/encoded.h"
+#include "data/text/vocabulary.h"
 
 #include <jansson.h>
 
@@ -31,7 +32,7 @@ static inline bool shapes_equal(struct shape a, struct shape b) {
     return a.height == b.height && a.width == b.width && a.channels == b.channels;
 }
 
-enum column_kind { COLUMN_NUMERIC, COLUMN_CATEGORICAL, COLUMN_DATE, COLUMN_KINDS };
+enum column_kind { COLUMN_NUMERIC, COLUMN_CATEGORICAL, COLUMN_DATE, COLUMN_TEXT, COLUMN_KINDS };
 /* Each in the order of its option's choices. */
 enum date_order { DATES_UNSTATED, DATES_DAY_FIRST, DATES_MONTH_FIRST, DATE_ORDERS };
 enum index_base { BASE_UNSTATED, BASE_ZERO, BASE_ONE };
@@ -55,6 +56,9 @@ struct column {
     /* The other ways in which training wrote them, as {"  red": its index}, for exports that cannot
      * trim or normalise text. NULL if they were too many, or the model is too old to know. */
     json_t *spellings;
+    /* Free text has a feature for each n-gram, and then those that an encoder fills. */
+    struct vocabulary *vocabulary;
+    size_t meaning_width;
 };
 
 /* A fitted front end (front_end/front_end.h). All 0 where the rows came as they are. */
@@ -93,7 +97,20 @@ struct schema {
 };
 
 static inline size_t column_width(const struct column *column) {
+    if (column->kind == COLUMN_TEXT) {
+        return column->vocabulary->count + column->meaning_width;
+    }
     return column->kind == COLUMN_CATEGORICAL ? column->categories.count : 1;
+}
+
+static inline enum column_kind schema_kind_of(const struct schema *schema, size_t input) {
+    return schema->columns ? schema->columns[input].kind : COLUMN_NUMERIC;
+}
+
+/* Whether the column is one number, and not a run of features that are mostly 0. */
+static inline bool is_number_column(const struct schema *schema, size_t input) {
+    const enum column_kind kind = schema_kind_of(schema, input);
+    return kind == COLUMN_NUMERIC || kind == COLUMN_DATE;
 }
 
 /* How many columns a row must supply. */
@@ -101,6 +118,8 @@ static inline size_t schema_inputs(const struct schema *schema) {
     return schema->columns ? schema->column_count : schema->features;
 }
 
+/* How many of the first `inputs` columns hold free text. */
+size_t schema_text_columns(const struct schema *schema, size_t inputs);
 /* Whether each feature is a column's own number. */
 bool schema_is_raw(const struct schema *schema);
 psbc_status schema_set_shape(struct schema *schema, struct shape shape);
@@ -125,7 +144,9 @@ psbc_status schema_add_spellings(struct schema *schema, const struct schema *sou
 /* {"features", "shape": [h, w, c] or null, "columns": [{"name", "kind", "first", "count",
  * "categories"}] or null, ...}; NULL if memory ran out. */
 json_t *schema_to_json(const struct schema *schema);
-/* The reverse, but for the front end, which front_end_from_json() reads. */
+/* The same without the vocabularies, which only a model file needs. */
+json_t *schema_describe(const struct schema *schema);
+/* The reverse of the first, but for the front end, which front_end_from_json() reads. */
 psbc_status schema_from_json(json_t *object, struct schema **schema);
 
 /* A run of features. */

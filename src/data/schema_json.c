@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const kind_names[COLUMN_KINDS] = {"numeric", "categorical", "date"};
+static const char *const kind_names[COLUMN_KINDS] = {"numeric", "categorical", "date", "text"};
 static const char *const order_names[DATE_ORDERS] = {"auto", "dmy", "mdy"};
 static const char *const axis_names[CHANNEL_AXES] = {"auto", "first", "last"};
 
@@ -24,7 +24,7 @@ static json_t *put_if_true(json_t *object, const char *key, bool value) {
     return value ? json_put(object, key, json_true()) : object;
 }
 
-static json_t *column_to_json(const struct column *column) {
+static json_t *column_to_json(const struct column *column, bool is_whole) {
     json_t *object = json_put(json_object(), "name", json_string(column->name));
     object = json_put(object, "kind", json_string(kind_names[column->kind]));
     object = json_put(object, "first", json_count(column->first));
@@ -32,6 +32,12 @@ static json_t *column_to_json(const struct column *column) {
     object = put_words(object, "categories", &column->categories);
     if (column->spellings) {
         object = json_put(object, "spellings", json_deep_copy(column->spellings));
+    }
+    if (column->kind == COLUMN_TEXT) {
+        object = json_put(object, "meaning_width", json_count(column->meaning_width));
+    }
+    if (column->kind == COLUMN_TEXT && is_whole) {
+        object = json_put(object, "vocabulary", vocabulary_to_json(column->vocabulary));
     }
     object = json_put(object, "position", json_count(column->position));
     object = put_unless_zero(object, "offset", column->offset);
@@ -58,10 +64,10 @@ static json_t *shape_to_json(struct shape shape) {
     return json_push(json_push(list, json_count(shape.width)), json_count(shape.channels));
 }
 
-json_t *schema_to_json(const struct schema *schema) {
+static json_t *json_of(const struct schema *schema, bool is_whole) {
     json_t *columns = schema->columns ? json_array() : json_null();
     for (size_t i = 0; schema->columns && i < schema->column_count; i++) {
-        columns = json_push(columns, column_to_json(&schema->columns[i]));
+        columns = json_push(columns, column_to_json(&schema->columns[i], is_whole));
     }
     json_t *object = json_put(json_object(), "features", json_count(schema->features));
     object = json_put(object, "shape", shape_to_json(schema->shape));
@@ -94,6 +100,14 @@ json_t *schema_to_json(const struct schema *schema) {
     object = put_if_true(object, "decimal_comma", schema->decimal_comma);
     object = put_words(object, "missing", &schema->missing);
     return put_words(object, "not_missing", &schema->not_missing);
+}
+
+json_t *schema_to_json(const struct schema *schema) {
+    return json_of(schema, true);
+}
+
+json_t *schema_describe(const struct schema *schema) {
+    return json_of(schema, false);
 }
 
 #define INVALID(key) FAIL(PSBC_BAD_DATA, "the schema has no valid '%s'", key)
@@ -179,6 +193,10 @@ static psbc_status read_encoding(json_t *object, struct column *column) {
     if ((column->kind == COLUMN_CATEGORICAL) != (column->categories.count > 0)) {
         return INVALID("categories");
     }
+    if (column->kind == COLUMN_TEXT) {
+        TRY(vocabulary_from_json(member(object, "vocabulary"), &column->vocabulary));
+        TRY(read_count(object, "meaning_width", 0, MAX_FEATURES, &column->meaning_width));
+    }
     if (member(object, "spellings")) {
         TRY(read_spellings(member(object, "spellings"), column));
     }
@@ -193,7 +211,7 @@ static psbc_status read_encoding(json_t *object, struct column *column) {
     TRY(member(object, "last_year") ? read_count(object, "last_year", 1000, 9999, &last_year)
                                     : PSBC_OK);
     column->last_year = (int)last_year;
-    column->is_constant = json_is_true(member(object, "constant"));
+    column->is_constant = column->kind != COLUMN_TEXT && json_is_true(member(object, "constant"));
     TRY(read_real_or_zero(object, "largest", &column->largest));
     TRY(read_real_or_zero(object, "tick", &column->tick));
     return read_real_or_zero(object, "offset", &column->offset);

@@ -64,7 +64,7 @@ struct phrase variable_phrase(const struct schema *schema, size_t index, struct 
                                          : phrase("these %s", rows_noun(schema->shape.type));
 }
 
-/* A category that training did not see leaves its features at 0. */
+/* A category or a text that training did not see leaves its features at 0. */
 static enum row_content content_of_table(const struct schema *schema, const void *row,
                                          psbc_type type) {
     if (type == PSBC_SPARSE && !schema->columns) {
@@ -73,8 +73,7 @@ static enum row_content content_of_table(const struct schema *schema, const void
     for (size_t i = 0; i < schema_inputs(schema); i++) {
         const struct feature_run run = schema_column_run(schema, i);
         struct entry_walk walk = entries_in(row, type, run.first, run.count);
-        const bool is_category = schema->columns && schema->columns[i].kind == COLUMN_CATEGORICAL;
-        if (next_entry(&walk) ? !isnan(walk.value) : !is_category) {
+        if (next_entry(&walk) ? !isnan(walk.value) : is_number_column(schema, i)) {
             return ROW_VARIED;
         }
     }

@@ -62,6 +62,7 @@ static void notice_unused_options(const struct row_source *rows) {
                   {OPTION_feature_count, ROWS_INDEXED, true},
                   {OPTION_numeric, 0, true},
                   {OPTION_categorical, 0, true},
+                  {OPTION_text, ROWS_IN_COLUMNS, true},
                   {OPTION_max_categories, 0, true},
                   {OPTION_many_classes, 0, true}};
     const struct read_request *request = rows->request;

@@ -101,7 +101,7 @@ psbc_status psbc_model_describe(const psbc_model *model, char **json) {
         "{si ss ss sb so so so so so so so}", "format_version", model->format_version, "model",
         model->kind->name, "type", data_type_name(model->schema->shape.type), "has_probabilities",
         model->kind->has_probabilities, "classes", json_strings(model->classes, model->class_count),
-        "schema", schema_to_json(model->schema), "settings", shared_settings(model), "weights",
+        "schema", schema_describe(model->schema), "settings", shared_settings(model), "weights",
         json_count(weights), "rows", json_count(model->rows), "committees", committees,
         "region_side",
         model_region_side(model) ? json_count(model_region_side(model)) : json_null());

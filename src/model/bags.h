@@ -22,7 +22,12 @@ struct bags {
     struct bag *items; /* tensor [count] */
 };
 
-enum { NARROWEST_BAG = 8, WIDEST_BAG = 32 };
+enum { NARROWEST_BAG = 8, WIDEST_BAG = 32, MOST_UNBAGGED_CATEGORIES = 64 };
+
+static inline bool is_bag_column(const struct schema *schema, size_t input) {
+    return schema_kind_of(schema, input) == COLUMN_TEXT ||
+           schema_column_run(schema, input).count > MOST_UNBAGGED_CATEGORIES;
+}
 
 /* A value for each class, so that the bag can be as good as a linear model. */
 static inline size_t bag_width(const struct network_config *config) {

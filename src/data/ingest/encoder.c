@@ -13,14 +13,18 @@ psbc_status encoder_start(const struct row_source *rows, struct schema *schema,
                           const size_t *sources, struct encoder *encoder) {
     encoder_clear(encoder);
     const size_t inputs = schema_inputs(schema);
-    int32_t *features = NEW(int32_t, inputs);
+    size_t most_entries = inputs;
+    for (size_t i = 0; i < schema->column_count; i++) {
+        most_entries += schema->columns[i].vocabulary ? schema->columns[i].vocabulary->count : 0;
+    }
+    int32_t *features = NEW(int32_t, most_entries);
     struct column_state *states = NEW(struct column_state, schema->column_count);
     *encoder = (struct encoder){
         .rows = rows,
         .schema = schema,
         .sources = sources,
         .features = features,
-        .values = NEW(float, inputs),
+        .values = NEW(float, most_entries),
         .expanded = NEW(float, inputs < schema->features ? schema->features : 0),
         .states = states,
         .date_order = (enum date_order)request_value(rows->request, OPTION_date_order),
@@ -178,6 +182,11 @@ static psbc_status note_spelling(const struct row_source *rows, size_t source,
     return column_add_spelling(column, spelling, category);
 }
 
+static void add_entry(struct encoder *encoder, size_t feature, float value) {
+    encoder->features[encoder->count] = (int32_t)feature;
+    encoder->values[encoder->count++] = value;
+}
+
 static psbc_status encode_category(struct encoder *encoder, size_t input) {
     const struct row_source *rows = encoder->rows;
     struct column *column = &encoder->schema->columns[input];
@@ -196,24 +205,51 @@ static psbc_status encode_category(struct encoder *encoder, size_t input) {
             TRY(note_spelling(rows, encoder->sources[input], column, category));
         }
     }
-    encoder->features[input] = (int32_t)(column->first + (category == NOWHERE ? 0 : category));
-    encoder->values[input] = category == NOWHERE ? NAN : 1;
+    add_entry(encoder, column->first + (category == NOWHERE ? 0 : category),
+              category == NOWHERE ? NAN : 1);
+    return PSBC_OK;
+}
+
+const char *encoder_text(const struct encoder *encoder, size_t input,
+                         char buffer[NUMBER_CAPACITY]) {
+    const struct cell cell = rows_cell(encoder->rows, encoder->sources[input]);
+    return cell_is_missing(cell, encoder->schema) ? "" : cell_text(cell, buffer);
+}
+
+static psbc_status encode_text(struct encoder *encoder, size_t input) {
+    const struct column *column = &encoder->schema->columns[input];
+    char buffer[NUMBER_CAPACITY];
+    const char *text = encoder_text(encoder, input, buffer);
+    if (!*text) {
+        add_entry(encoder, column->first, NAN);
+        return PSBC_OK;
+    }
+    size_t count = 0;
+    TRY(tf_idf_run(&encoder->tf_idf, column->vocabulary, text, column->first,
+                   encoder->features + encoder->count, encoder->values + encoder->count, &count));
+    encoder->count += count;
+    return PSBC_OK;
+}
+
+static psbc_status encode_cell(struct encoder *encoder, const struct column *column, size_t input) {
+    if (column->kind == COLUMN_CATEGORICAL || column->kind == COLUMN_TEXT) {
+        return (column->kind == COLUMN_TEXT ? encode_text : encode_category)(encoder, input);
+    }
+    float value = 0;
+    TRY(encode_number(encoder, column, input, &value));
+    add_entry(encoder, encoder->schema->columns ? column->first : input, value);
     return PSBC_OK;
 }
 
 /* A column that the model learned nothing from may be absent, or hold anything. */
 static psbc_status encode_column(struct encoder *encoder, size_t input) {
     const struct column *column = &encoder->schema->columns[input];
-    psbc_status status = PSBC_BAD_DATA;
-    if (encoder->sources[input] != NOWHERE) {
-        status = column->kind == COLUMN_CATEGORICAL
-                     ? encode_category(encoder, input)
-                     : encode_number(encoder, column, input, &encoder->values[input]);
-    }
+    const psbc_status status =
+        encoder->sources[input] == NOWHERE ? PSBC_BAD_DATA : encode_cell(encoder, column, input);
     if (status != PSBC_BAD_DATA || !column->is_constant || !encoder->rows->request->model) {
         return status;
     }
-    encoder->values[input] = NAN;
+    add_entry(encoder, column->first, NAN);
     return PSBC_OK;
 }
 
@@ -234,17 +270,18 @@ psbc_status encoder_run(struct encoder *encoder) {
     static const struct column plain = {.kind = COLUMN_NUMERIC};
     const struct schema *schema = encoder->schema;
     if (encoder->is_raw && !encoder->rows->has_signs && copy_numbers(encoder)) {
+        encoder->count = schema->features;
         return PSBC_OK;
     }
+    encoder->count = 0;
     for (size_t input = 0; input < schema_inputs(schema); input++) {
-        TRY(schema->columns ? encode_column(encoder, input)
-                            : encode_number(encoder, &plain, input, &encoder->values[input]));
+        TRY(schema->columns ? encode_column(encoder, input) : encode_cell(encoder, &plain, input));
     }
     return PSBC_OK;
 }
 
 psbc_sparse_row encoder_sparse_row(const struct encoder *encoder) {
-    return (psbc_sparse_row){encoder->features, encoder->values, schema_inputs(encoder->schema)};
+    return (psbc_sparse_row){encoder->features, encoder->values, encoder->count};
 }
 
 const float *encoder_dense_row(const struct encoder *encoder) {
@@ -261,4 +298,5 @@ void encoder_clear(struct encoder *encoder) {
     free(encoder->expanded);
     free(encoder->features);
     free(encoder->states);
+    tf_idf_clear(&encoder->tf_idf);
 }

@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 #include "data/ingest/column_rules.h"
+#include "data/text/free_text.h"
+#include "data/text/vocabulary_fit.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -299,11 +301,12 @@ static bool looks_like_ids(const struct inference *inference, bool by_name) {
            (distinct > MANY_VALUES && 2 * distinct > cells);
 }
 
-static psbc_status drop_ids(struct inference *inference) {
+static psbc_status drop_column(struct inference *inference, const char *likeness) {
     const struct phrase advice = inference->stats->words->cells
-                                     ? phrase("{categorical=[%s]}", argument(inference).text)
+                                     ? phrase("{categorical=[%s]} or {text=[%s]}",
+                                              argument(inference).text, argument(inference).text)
                                      : phrase("{numeric=[%s]}", argument(inference).text);
-    COLUMN_NOTICE(inference, "is left out, as it looks like IDs or free text; %s keeps it",
+    COLUMN_NOTICE(inference, "is left out, as it looks like %s; %s keeps it", likeness,
                   advice.text);
     inference->dropped = true;
     return PSBC_OK;
@@ -336,11 +339,44 @@ static bool holds_codes(const struct inference *inference) {
            stats->words->seen.count <= category_limit(rows->request);
 }
 
-static psbc_status choose_unaided(struct inference *inference) {
+static bool has_shape(const struct row_source *rows) {
+    return request_text(rows->request, OPTION_shape) || rows->shape.type != DATA_TABLE;
+}
+
+static psbc_status choose_text(struct inference *inference) {
+    inference->column->kind = COLUMN_TEXT;
+    return vocabulary_fit(&inference->stats->words->seen, inference->profile->row_count,
+                          !asks_for_look_ups(inference->rows->request),
+                          &inference->column->vocabulary);
+}
+
+/* For a column of words, none of which is a number or a date in disguise. */
+static psbc_status choose_for_words(struct inference *inference) {
     const struct word_counts *words = inference->stats->words;
     const struct row_source *rows = inference->rows;
+    const bool is_varied = looks_like_ids(inference, false);
+    bool is_text = false;
+    TRY(find_free_text(&words->seen, words->counts, is_varied, &is_text));
+    if (is_text && asks_for_look_ups(rows->request) && !has_shape(rows)) {
+        return choose_text(inference);
+    }
+    if (is_varied) {
+        return drop_column(inference, is_text ? "free text" : "IDs");
+    }
+    if (inference->stats->numbers.count) {
+        COLUMN_NOTICE(inference,
+                      "mixes numbers with words (%s at %s) and is read as categories; {missing} "
+                      "names words that mark a missing number",
+                      phrase_quoted(words->not_number.text).text,
+                      rows_place(rows, words->not_number.line).text);
+    }
+    return choose_categories(inference);
+}
+
+static psbc_status choose_unaided(struct inference *inference) {
+    const struct word_counts *words = inference->stats->words;
     if (looks_like_ids(inference, true)) {
-        return drop_ids(inference);
+        return drop_column(inference, "IDs");
     }
     if (word_cells(words) == 0) {
         const bool measured = inference->stats->numbers.count > 0 && !holds_codes(inference);
@@ -365,21 +401,7 @@ static psbc_status choose_unaided(struct inference *inference) {
     if (has_stray_words(inference->stats)) {
         return stray_cell(inference, &words->not_number, "number");
     }
-    if (looks_like_ids(inference, false)) {
-        return drop_ids(inference);
-    }
-    if (inference->stats->numbers.count) {
-        COLUMN_NOTICE(inference,
-                      "mixes numbers with words (%s at %s) and is read as categories; {missing} "
-                      "names words that mark a missing number",
-                      phrase_quoted(words->not_number.text).text,
-                      rows_place(rows, words->not_number.line).text);
-    }
-    return choose_categories(inference);
-}
-
-static bool has_shape(const struct row_source *rows) {
-    return request_text(rows->request, OPTION_shape) || rows->shape.type != DATA_TABLE;
+    return choose_for_words(inference);
 }
 
 /* A later column that is shuffled may well be a rank. The only column is kept, and so are the
@@ -417,6 +439,9 @@ static psbc_status choose_column(struct inference *inference) {
                           argument(inference).text);
         }
         return choose_numbers(inference);
+    }
+    if (use == USE_TEXT) {
+        return choose_text(inference);
     }
     return use == USE_CATEGORICAL ? choose_categories(inference) : choose_unaided(inference);
 }

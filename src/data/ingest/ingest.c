@@ -63,6 +63,19 @@ static psbc_status next_kept_row(struct ingest *ingest, int32_t *code) {
     return PSBC_OK;
 }
 
+static psbc_status keep_texts(struct ingest *ingest) {
+    const psbc_data *data = ingest->store.data;
+    for (size_t input = 0, kept = data->carried_names.count; kept < data_kept_columns(data);
+         input++) {
+        char buffer[NUMBER_CAPACITY];
+        if (data->schema->columns[input].kind == COLUMN_TEXT) {
+            TRY(store_keep_cell(&ingest->store, kept++,
+                                encoder_text(&ingest->encoder, input, buffer)));
+        }
+    }
+    return PSBC_OK;
+}
+
 static psbc_status store_row(struct ingest *ingest, int32_t code) {
     const struct row_source *rows = ingest->rows;
     struct store *store = &ingest->store;
@@ -89,13 +102,14 @@ static psbc_status store_row(struct ingest *ingest, int32_t code) {
         store->data->unreadable[row] = rows->is_unreadable;
     }
     for (size_t i = 0; rows->own_columns && i < rows->own_columns->count; i++) {
-        TRY(store_carry(store, i, rows->own_cells[i]));
+        TRY(store_keep_cell(store, i, rows->own_cells[i]));
     }
     for (size_t i = 0; i < ingest->roles.carried_count; i++) {
         char buffer[NUMBER_CAPACITY];
-        TRY(store_carry(store, i, cell_text(rows_cell(rows, ingest->roles.carried[i]), buffer)));
+        TRY(store_keep_cell(store, i,
+                            cell_text(rows_cell(rows, ingest->roles.carried[i]), buffer)));
     }
-    return PSBC_OK;
+    return store->data->text_columns ? keep_texts(ingest) : PSBC_OK;
 }
 
 /* Stores the next row that is kept, or sets `ended`. */
@@ -406,7 +420,10 @@ psbc_status ingest_start(struct ingest *ingest) {
         TRY(status);
     }
     TRY(resolve_shape(ingest, shape));
-    if (rows->is_sparse || rows->mostly_zeros || has_very_many_categories(schema)) {
+    ingest->store.data->text_columns =
+        has_columns(rows) ? schema_text_columns(schema, schema->column_count) : 0;
+    if (rows->is_sparse || rows->mostly_zeros || has_very_many_categories(schema) ||
+        ingest->store.data->text_columns) {
         ingest->store.data->type = PSBC_SPARSE;
     }
     return encoder_start(rows, schema, ingest->roles.sources, &ingest->encoder);

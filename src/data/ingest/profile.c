@@ -25,7 +25,7 @@ psbc_status profile_start(struct table_profile *profile) {
     for (size_t column = 0; column < rows->width; column++) {
         const enum use use = profile->roles->uses[column];
         profile->columns[column].names_numbers =
-            use == USE_CATEGORICAL ||
+            use == USE_CATEGORICAL || use == USE_TEXT ||
             (use == USE_AUTO && ((rows->types && rows->types[column].content == HOLDS_TEXT) ||
                                  profile_has_id_name(profile, column)));
     }

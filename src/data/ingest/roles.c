@@ -18,9 +18,12 @@ static psbc_status assign_list(const struct row_source *rows, enum option_id id,
         if (status != PSBC_OK || roles->uses[column] == use) {
             continue;
         }
-        if (roles->uses[column] == USE_NUMERIC && use == USE_CATEGORICAL) {
-            status = FAIL(PSBC_BAD_USAGE, "%s cannot be both {numeric} and {categorical}",
-                          rows_column(rows, column).text);
+        if (roles->uses[column] != USE_AUTO && use < USE_CARRIED) {
+            const bool is_numeric = roles->uses[column] == USE_NUMERIC;
+            status =
+                FAIL(PSBC_BAD_USAGE, "%s cannot be both %s and %s", rows_column(rows, column).text,
+                     option_name(is_numeric ? OPTION_numeric : OPTION_categorical).text,
+                     option_name(id).text);
         }
         roles->uses[column] = (unsigned char)use;
         if (use == USE_CARRIED) {
@@ -93,7 +96,7 @@ static psbc_status default_target(const struct row_source *rows, struct roles *r
                 .text);
     }
     for (size_t column = 0; column < rows->width; column++) {
-        roles->target = roles->uses[column] < USE_CARRIED ? column : roles->target;
+        roles->target = roles->uses[column] < USE_TEXT ? column : roles->target;
     }
     if (roles->target == NOWHERE) {
         return ROWS_FAIL(rows, "no column is left for the labels; name one with {target}");
@@ -147,6 +150,7 @@ psbc_status roles_from_options(const struct row_source *rows, bool labels_elsewh
     TRY(roles_start(rows, roles));
     TRY(assign_list(rows, OPTION_numeric, USE_NUMERIC, roles));
     TRY(assign_list(rows, OPTION_categorical, USE_CATEGORICAL, roles));
+    TRY(assign_list(rows, OPTION_text, USE_TEXT, roles));
     const bool first_is_feature = roles->uses[0] != USE_AUTO;
     TRY(assign_list(rows, OPTION_carry, USE_CARRIED, roles));
     TRY(assign_list(rows, OPTION_ignore, USE_NONE, roles));
@@ -185,6 +189,9 @@ psbc_status roles_assign(const struct row_source *rows, bool labels_elsewhere,
     for (size_t column = 0; rows->types && !request->model && column < rows->width; column++) {
         if (roles->uses[column] == USE_AUTO && rows->types[column].content == HOLDS_CATEGORIES) {
             roles->uses[column] = USE_CATEGORICAL;
+        } else if (roles->uses[column] == USE_AUTO &&
+                   rows->types[column].content == HOLDS_FREE_TEXT) {
+            roles->uses[column] = USE_TEXT;
         }
     }
     return PSBC_OK;

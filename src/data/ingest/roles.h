@@ -4,7 +4,7 @@
 
 #include "data/ingest/row_source.h"
 
-enum use { USE_AUTO, USE_NUMERIC, USE_CATEGORICAL, USE_CARRIED, USE_NONE };
+enum use { USE_AUTO, USE_NUMERIC, USE_CATEGORICAL, USE_TEXT, USE_CARRIED, USE_NONE };
 
 struct roles {
     size_t target, weight; /* columns, or NOWHERE */

@@ -19,7 +19,7 @@ enum row_trait {
 
 /* What a source with typed columns says of one. */
 struct column_type {
-    enum { HOLDS_NUMBERS, HOLDS_TEXT, HOLDS_CATEGORIES } content;
+    enum { HOLDS_NUMBERS, HOLDS_TEXT, HOLDS_CATEGORIES, HOLDS_FREE_TEXT } content;
     enum date_order date_order;
     double tick;        /* as in struct column */
     char *date_pattern; /* as text_to_date_as() takes it, for a column that is declared as dates */

@@ -101,9 +101,9 @@ bool has_archive_name(const struct row_source *rows) {
 }
 
 bool columns_are_assigned(const struct read_request *request) {
-    static const enum option_id options[] = {
-        OPTION_target,      OPTION_labels,  OPTION_ignore,       OPTION_carry,
-        OPTION_categorical, OPTION_numeric, OPTION_weight_column};
+    static const enum option_id options[] = {OPTION_target,  OPTION_labels,       OPTION_ignore,
+                                             OPTION_carry,   OPTION_categorical,  OPTION_text,
+                                             OPTION_numeric, OPTION_weight_column};
     bool assigned =
         request_value(request, OPTION_no_target) || request_value(request, OPTION_many_classes);
     for (size_t i = 0; i < COUNT_OF(options); i++) {

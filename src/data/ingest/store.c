@@ -9,8 +9,11 @@
 /* realloc moves a large block by remapping it, so there is never a second copy. */
 static void *resized(void *block, size_t count, size_t size, bool *failed) {
     void *moved = realloc(block, size_max(count * size, 1));
-    *failed = *failed || !moved;
-    return moved ? moved : block;
+    if (moved) {
+        return moved;
+    }
+    *failed = true;
+    return block;
 }
 
 psbc_status store_check_size(const struct store *store, size_t rows, size_t columns,
@@ -41,9 +44,9 @@ static psbc_status resize(struct store *store, size_t rows, psbc_type type) {
     if (store->may_be_unreadable) {
         data->unreadable = resized(data->unreadable, rows, sizeof *data->unreadable, &failed);
     }
-    if (data->carried_names.count) {
-        data->carried_cells = resized(data->carried_cells, rows * data->carried_names.count,
-                                      sizeof *data->carried_cells, &failed);
+    if (data_kept_columns(data)) {
+        data->kept_cells = resized(data->kept_cells, rows * data_kept_columns(data),
+                                   sizeof *data->kept_cells, &failed);
     }
     if (failed) {
         return FAIL(PSBC_NO_MEMORY, "%s: out of memory for %s of %s", store->name,
@@ -204,21 +207,20 @@ psbc_status store_add_sparse(struct store *store, psbc_sparse_row row) {
     return PSBC_OK;
 }
 
-psbc_status store_carry(struct store *store, size_t column, const char *text) {
+psbc_status store_keep_cell(struct store *store, size_t column, const char *text) {
     psbc_data *data = store->data;
     const size_t size = strlen(text) + 1;
     if (store->text_size + size > store->text_capacity) {
         const size_t capacity = 2 * (store->text_size + size);
         bool failed = capacity / 2 > store->request->memory;
-        data->carried_text =
-            failed ? data->carried_text : resized(data->carried_text, capacity, 1, &failed);
+        data->kept_text = failed ? data->kept_text : resized(data->kept_text, capacity, 1, &failed);
         if (failed) {
             return OUT_OF_MEMORY();
         }
         store->text_capacity = capacity;
     }
-    memcpy(data->carried_text + store->text_size, text, size);
-    data->carried_cells[(data->rows - 1) * data->carried_names.count + column] = store->text_size;
+    memcpy(data->kept_text + store->text_size, text, size);
+    data->kept_cells[(data->rows - 1) * data_kept_columns(data) + column] = store->text_size;
     store->text_size += size;
     return PSBC_OK;
 }

@@ -24,12 +24,12 @@ psbc_status store_check_size(const struct store *store, size_t rows, size_t colu
                              size_t cell_bytes);
 /* Makes room for exactly this many rows, which is no fewer than there are. */
 psbc_status store_reserve(struct store *store, size_t rows);
-/* Each adds a row, whose label, weight and carried cells are then the caller's to set. */
+/* Each adds a row, whose label, weight and kept cells are then the caller's to set. */
 psbc_status store_add_bytes(struct store *store, const uint8_t *values);
 psbc_status store_add_floats(struct store *store, const float *values);
 psbc_status store_add_sparse(struct store *store, psbc_sparse_row row);
-/* Sets a carried cell of the latest row. */
-psbc_status store_carry(struct store *store, size_t column, const char *text);
+/* Sets a carried cell or a free text of the latest row. */
+psbc_status store_keep_cell(struct store *store, size_t column, const char *text);
 /* Forgets the weights if they are all 1. */
 void store_drop_equal_weights(struct store *store);
 /* Forgets the rows and keeps the room. */

@@ -1,6 +1,7 @@
 #include "learn/groups/groups.h"
 
 #include "learn/groups/copies.h"
+#include "learn/groups/shared_texts.h"
 #include "learn/groups/stretches.h"
 
 #include <stdlib.h>
@@ -75,6 +76,8 @@ static psbc_status find(struct grouping *self, unsigned causes, const psbc_optio
          * one. */
         const size_t most = are_given || self->has_found ? self->subset.count / 3 : SIZE_MAX;
         TRY(find_copies(self->subset, options, self->partners));
+        self->has_found |= join_partners(self, most);
+        TRY(find_shared_texts(self->subset, options, self->partners));
         self->has_found |= join_partners(self, most);
     }
     return PSBC_OK;

@@ -130,10 +130,6 @@ static bool drifts(struct subset subset, size_t feature) {
     return 2 * steps > SAMPLED_STEPS && (double)small_steps > SMALL_STEP_FRACTION * (double)steps;
 }
 
-static enum column_kind kind_of(const struct schema *schema, size_t input) {
-    return schema->columns ? schema->columns[input].kind : COLUMN_NUMERIC;
-}
-
 /* Leaves the moments in the order of time. `clock` is the column that tells it, or NOWHERE. A table
  * that is sorted by a telling number has long runs too, so only dates are trusted with those. */
 static bool find_clock(const struct timeline *line, size_t *clock) {
@@ -142,14 +138,14 @@ static bool find_clock(const struct timeline *line, size_t *clock) {
     order_by_file(line);
     const struct runs in_file = measure_runs(line);
     for (*clock = 0; in_file.are_lasting && *clock < inputs; ++*clock) {
-        const enum column_kind kind = kind_of(schema, *clock);
+        const enum column_kind kind = schema_kind_of(schema, *clock);
         if ((kind == COLUMN_DATE || (kind == COLUMN_NUMERIC && in_file.recur)) &&
             ticks(line->subset, schema_column_run(schema, *clock).first)) {
             return true;
         }
     }
     for (*clock = 0; *clock < inputs; ++*clock) {
-        if (kind_of(schema, *clock) == COLUMN_DATE) {
+        if (schema_kind_of(schema, *clock) == COLUMN_DATE) {
             order_by_column(line, schema_column_run(schema, *clock).first);
             const struct runs runs = measure_runs(line);
             if (runs.are_lasting && runs.recur) {
@@ -160,7 +156,7 @@ static bool find_clock(const struct timeline *line, size_t *clock) {
     *clock = NOWHERE;
     order_by_file(line);
     for (size_t i = 0; in_file.are_lasting && in_file.recur && i < inputs; i++) {
-        if (kind_of(schema, i) != COLUMN_CATEGORICAL &&
+        if (is_number_column(schema, i) &&
             drifts(line->subset, schema_column_run(schema, i).first)) {
             return true;
         }

@@ -114,7 +114,8 @@ psbc_status notice_leaks(struct subset subset, const psbc_options *options) {
     TRY(subset.data->type == PSBC_SPARSE ? mark_varying(subset, &varies) : PSBC_OK);
     for (size_t i = 0; i < schema_inputs(schema); i++) {
         const struct feature_run column = schema_column_run(schema, i);
-        if ((!varies || varies[column.first]) && gives_away(subset, column)) {
+        if ((!varies || varies[column.first]) && schema_kind_of(schema, i) != COLUMN_TEXT &&
+            gives_away(subset, column)) {
             options_notice(options,
                            "%s by itself all but gives the label away; leave it out if it is not "
                            "known before the label is",

@@ -5,10 +5,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum {
-    MOST_CURVE_CATEGORIES = 64, /* a column with more gets a bag */
-    COMMON_FROM_ONE_IN = 4,     /* a feature that so many of its rows have gets a curve too */
-};
+enum { COMMON_FROM_ONE_IN = 4 }; /* a feature that so many of its rows have gets a curve too */
 
 /* A bag's amounts are clamped at this many times the mean size of its values. */
 #define LIMIT_OVER_MEAN 4
@@ -43,16 +40,12 @@ static bool is_common(const struct planner *self, size_t feature) {
     return (size_t)self->counts[feature] * COMMON_FROM_ONE_IN >= self->subset.count;
 }
 
-static bool is_categorical(const struct schema *schema, size_t input) {
-    return schema->columns && schema->columns[input].kind == COLUMN_CATEGORICAL;
-}
-
 /* The most points that a column's curve can have; 0 if it gets none. */
 static size_t most_points(const struct network_config *config, const struct schema *schema,
                           size_t input) {
     const size_t width = schema_column_run(schema, input).count;
-    if (is_categorical(schema, input)) {
-        return width <= MOST_CURVE_CATEGORIES ? width + 1 : 0;
+    if (!is_number_column(schema, input)) {
+        return is_bag_column(schema, input) ? 0 : width + 1;
     }
     return size_max(config->settings.thresholds, 1) + 2;
 }
@@ -104,7 +97,7 @@ static void add_curve(const struct planner *self, size_t input, struct knot_room
     struct column_plan *plan = self->plan;
     const struct schema *schema = self->subset.data->schema;
     const struct feature_run column = schema_column_run(schema, input);
-    const bool categorical = is_categorical(schema, input);
+    const bool categorical = !is_number_column(schema, input);
     float *masses = plan->masses + plan->sizes.points;
     const size_t seen = categorical ? weigh_categories(self, column, masses)
                                     : choose_knots(self->subset, column.first,
