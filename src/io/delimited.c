@@ -9,14 +9,14 @@
 /* Replaces a table that lists image files by those images. */
 static psbc_status follow_list(struct row_source **rows) {
     const struct read_request *request = (*rows)->request;
-    struct image_list list = {0};
+    struct file_list list = {0};
     psbc_status status = list_table(*rows, &list);
     if (status == PSBC_OK && list.name) {
         rows_free(*rows);
         *rows = NULL;
         status = image_rows_open(&list, request, rows);
     }
-    image_list_clear(&list);
+    file_list_clear(&list);
     return status;
 }
 

@@ -3,16 +3,16 @@
 #include "io/images/image_rows.h"
 #include "io/reader.h"
 
-static psbc_status list_images(const psbc_image *images, size_t count, struct image_list *list) {
+static psbc_status list_images(const psbc_image *images, size_t count, struct file_list *list) {
     if (count == 0) {
         return FAIL(PSBC_BAD_DATA, "there are no images");
     }
-    TRY(image_list_start(list, "the list"));
+    TRY(file_list_start(list, "the list", "image"));
     list->needs_all = true;
     for (size_t i = 0; i < count; i++) {
         const struct phrase place = phrase("the image at index %zu", i);
         const char *name = images[i].path ? images[i].path : place.text;
-        TRY(image_list_add(list, name, name, NULL));
+        TRY(file_list_add(list, name, name, NULL));
         list->entries[i].pixels = images[i].path ? NULL : &images[i];
     }
     return PSBC_OK;
@@ -23,7 +23,7 @@ psbc_status psbc_data_from_images(const psbc_image *images, size_t count,
                                   psbc_data **data) {
     *data = NULL;
     struct read_request request = request_new(options, LABELS_UNWANTED);
-    struct image_list list = {0};
+    struct file_list list = {0};
     struct ingest ingest = {0};
     psbc_status status = request_add_model(&request, model);
     status = status ? status : list_images(images, count, &list);
@@ -31,7 +31,7 @@ psbc_status psbc_data_from_images(const psbc_image *images, size_t count,
     status = status ? status : ingest_start(&ingest);
     status = status ? status : ingest_read_all(&ingest, data);
     ingest_clear(&ingest);
-    image_list_clear(&list);
+    file_list_clear(&list);
     dictionary_clear(&request.classes);
     return status;
 }

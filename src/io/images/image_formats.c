@@ -59,3 +59,7 @@ const char *image_format_at(const char *path) {
     }
     return image_format_of(head);
 }
+
+bool is_image_file(const char *path) {
+    return has_image_ending(path) || image_format_at(path);
+}

@@ -19,5 +19,7 @@ bool mentions_images(const char *text, size_t size);
 const char *image_format_of(const char head[IMAGE_HEAD]);
 /* The same for a file; NULL too if it is no regular file, or cannot be read. */
 const char *image_format_at(const char *path);
+/* By its ending or its content. */
+bool is_image_file(const char *path);
 
 #endif

@@ -4,7 +4,7 @@
 #include "front_end/resize/levels.h"
 #include "io/encoders/encoder_fit.h"
 #include "io/encoders/encoding.h"
-#include "io/images/losses.h"
+#include "io/folders/losses.h"
 #include "io/images/picture.h"
 #include "learn/threads/jobs.h"
 
@@ -22,11 +22,11 @@ struct outcome {
 
 struct image_rows {
     struct row_source rows;
-    struct image_list list;
+    struct file_list list;
     struct examples examples;
     struct losses losses;
     size_t next, readable, of_other_depth; /* entries */
-    const struct image_entry *first_of_other_depth;
+    const struct file_entry *first_of_other_depth;
     size_t threads, row_bytes, block_capacity, block_first, block_rows;
     bool is_deep;
     uint8_t *block;
@@ -38,7 +38,7 @@ struct image_rows {
 static psbc_status read_image(const void *context, size_t index, size_t least_side,
                               struct example *picture) {
     const struct image_rows *images = context;
-    const struct image_entry *entry = &images->list.entries[index];
+    const struct file_entry *entry = &images->list.entries[index];
     const struct decoding decoding = {
         least_side, .memory = least_side > 0 ? images->rows.request->memory : SIZE_MAX};
     TRY(entry->pixels ? picture_copy(entry->pixels, decoding, picture)
@@ -57,7 +57,7 @@ static size_t pixel_bytes(const struct image_rows *images) {
 static psbc_status decode_image(void *context, size_t index, size_t worker) {
     struct image_rows *images = context;
     const struct row_source *rows = &images->rows;
-    const struct image_entry *entry = &images->list.entries[images->block_first + index];
+    const struct file_entry *entry = &images->list.entries[images->block_first + index];
     uint8_t *row = images->block + index * images->row_bytes;
     uint8_t *pixels = images->pixels ? images->pixels + worker * pixel_bytes(images) : row;
     const psbc_status status = front_end_apply(rows->front_end, &images->examples,
@@ -95,10 +95,10 @@ static void report_depths(const struct image_rows *images) {
 }
 
 /* A file that cannot be read costs only its own row, unless no rows are left to learn from. */
-static psbc_status take_outcome(struct image_rows *images, const struct image_entry *entry,
+static psbc_status take_outcome(struct image_rows *images, const struct file_entry *entry,
                                 const struct outcome *outcome) {
     const struct read_request *request = images->rows.request;
-    const struct image_list *list = &images->list;
+    const struct file_list *list = &images->list;
     const char *problem = outcome->problem.text;
     const bool is_last = images->next == list->count;
     if (*problem && list->needs_all) {
@@ -126,7 +126,7 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
         TRY(images->next == images->block_first + images->block_rows ? decode_block(images)
                                                                      : PSBC_OK);
         const size_t index = images->next - images->block_first;
-        const struct image_entry *entry = &images->list.entries[images->next++];
+        const struct file_entry *entry = &images->list.entries[images->next++];
         rows->line = entry->line ? entry->line : images->next;
         rows->done = (double)images->next / (double)images->list.count;
         rows->bytes = images->block + index * images->row_bytes;
@@ -144,14 +144,14 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
 }
 
 static struct phrase place_of(const struct row_source *rows, size_t line) {
-    const struct image_list *list = &((const struct image_rows *)rows)->list;
+    const struct file_list *list = &((const struct image_rows *)rows)->list;
     return list->entries->line ? phrase("line %zu", line)
                                : phrase("%s", list->entries[line - 1].cells[0]);
 }
 
 static void release(struct row_source *rows) {
     struct image_rows *images = (struct image_rows *)rows;
-    image_list_clear(&images->list);
+    file_list_clear(&images->list);
     free(images->block);
     free(images->encoding.memory);
     free(images->pixels);
@@ -173,7 +173,7 @@ static psbc_status take_labels(struct image_rows *images) {
     }
     /* Nobody names a subfolder NA or null to mark a missing label. */
     for (size_t i = 0; i < images->list.count; i++) {
-        const struct image_entry *entry = &images->list.entries[i];
+        const struct file_entry *entry = &images->list.entries[i];
         if (entry->label && !entry->line && cell_is_blank((struct cell){NAN, entry->label}, NULL)) {
             TRY(dictionary_add(&rows->real_words, entry->label, NULL));
         }
@@ -204,7 +204,7 @@ static psbc_status start_rows(struct image_rows *images) {
                    : PSBC_OK;
 }
 
-psbc_status image_rows_open(struct image_list *list, const struct read_request *request,
+psbc_status image_rows_open(struct file_list *list, const struct read_request *request,
                             struct row_source **rows) {
     static const struct row_methods methods = {
         .next = next_row, .place = place_of, .release = release};
@@ -213,7 +213,7 @@ psbc_status image_rows_open(struct image_list *list, const struct read_request *
         return OUT_OF_MEMORY();
     }
     images->list = *list;
-    *list = (struct image_list){0};
+    *list = (struct file_list){0};
     *rows = &images->rows;
     **rows = (struct row_source){&methods,
                                  request,
@@ -226,7 +226,7 @@ psbc_status image_rows_open(struct image_list *list, const struct read_request *
     images->examples = (struct examples){images->list.name, DATA_IMAGE, images->list.count,
                                          read_image, .context = images};
     for (size_t i = 0; i < images->list.count; i++) {
-        const struct image_entry *entry = &images->list.entries[i];
+        const struct file_entry *entry = &images->list.entries[i];
         TRY(entry->pixels ? PSBC_OK : options_input(request->options, entry->path));
     }
     TRY(take_labels(images));

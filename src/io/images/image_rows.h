@@ -2,10 +2,10 @@
 #ifndef PSBC_IO_IMAGES_IMAGE_ROWS_H
 #define PSBC_IO_IMAGES_IMAGE_ROWS_H
 
-#include "io/images/image_list.h"
+#include "io/folders/file_list.h"
 
 /* Takes what the list holds. `rows` is the caller's to free, even after a failure. */
-psbc_status image_rows_open(struct image_list *list, const struct read_request *request,
+psbc_status image_rows_open(struct file_list *list, const struct read_request *request,
                             struct row_source **rows);
 
 #endif

@@ -1,7 +1,8 @@
 #include "io/images/lists/file_finder.h"
 
 #include "base/memory.h"
-#include "io/images/lists/class_folders.h"
+#include "io/folders/class_folders.h"
+#include "io/images/image_formats.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -107,7 +108,8 @@ psbc_status finder_start(const char *list, size_t depth, struct file_finder *fin
     }
     char *folder = strndup(list, folder_length(list));
     const psbc_status status =
-        folder ? folder_tree_glance(folder, depth, &finder->tree) : OUT_OF_MEMORY();
+        folder ? folder_tree_glance(folder, has_image_ending, depth, &finder->tree)
+               : OUT_OF_MEMORY();
     free(folder);
     TRY(status);
     for (size_t file = 0; file < finder->tree.count; file++) {
@@ -151,7 +153,7 @@ static struct matches matches_of(const struct file_finder *finder, const char *n
 
 /* A name may recur in the folder of each class. */
 static struct matches matches_for(const struct file_finder *finder,
-                                  const struct image_entry *entry) {
+                                  const struct file_entry *entry) {
     const struct matches in_class =
         matches_of(finder, phrase("%s/%s", entry->label ? entry->label : "", entry->cells[0]).text);
     return in_class.link == NOWHERE || in_class.are_whole ? matches_of(finder, entry->cells[0])
@@ -185,7 +187,7 @@ static int compare_merits(const struct merit *a, const struct merit *b) {
 
 struct search {
     const struct file_finder *finder;
-    struct image_list *list;
+    struct file_list *list;
     struct matches *matches; /* [list->count] */
     struct merit *merits;    /* [bases.count] */
     size_t best;             /* base */
@@ -238,7 +240,7 @@ static int compare_links(const struct search *search, const struct link *a, cons
 
 static psbc_status mend_entry(const struct search *search, size_t row) {
     const struct file_finder *finder = search->finder;
-    struct image_entry *entry = &search->list->entries[row];
+    struct file_entry *entry = &search->list->entries[row];
     const struct link *chosen = NULL;
     const struct link *equal = NULL;
     for (struct matches at = search->matches[row]; at.link != NOWHERE;
@@ -265,7 +267,7 @@ static psbc_status mend_entry(const struct search *search, size_t row) {
 }
 
 psbc_status finder_mend(const struct file_finder *finder, bool is_for_training,
-                        struct image_list *list, size_t *missing) {
+                        struct file_list *list, size_t *missing) {
     struct search search = {finder, list, NEW(struct matches, list->count),
                             .merits = NEW(struct merit, finder->bases.count)};
     psbc_status status = search.matches && search.merits ? PSBC_OK : OUT_OF_MEMORY();

@@ -3,8 +3,8 @@
 #ifndef PSBC_IO_IMAGES_LISTS_FILE_FINDER_H
 #define PSBC_IO_IMAGES_LISTS_FILE_FINDER_H
 
-#include "io/images/image_list.h"
-#include "io/images/lists/folder_tree.h"
+#include "io/folders/file_list.h"
+#include "io/folders/folder_tree.h"
 
 struct file_finder {
     const char *list;        /* its path */
@@ -23,7 +23,7 @@ psbc_status finder_start(const char *list, size_t depth, struct file_finder *fin
 bool finder_knows(const struct file_finder *finder, const char *name);
 /* Corrects the path of each entry that has no file there, and counts those that nothing matches. */
 psbc_status finder_mend(const struct file_finder *finder, bool is_for_training,
-                        struct image_list *list, size_t *missing);
+                        struct file_list *list, size_t *missing);
 void finder_clear(struct file_finder *finder);
 
 /* The path as it stands: beside the list, unless only the working folder has it. The caller frees

@@ -17,7 +17,7 @@ enum { DEPTH_FOR_FILES = 4, DEPTH_FOR_IDS = 3, DEPTH_FOR_TABLES = 1 };
 
 struct listing {
     struct row_source *table;
-    struct image_list *list;
+    struct file_list *list;
     struct roles roles;
     struct list_labels labels;
     struct file_finder finder;
@@ -69,10 +69,10 @@ static psbc_status add_row(struct listing *listing, const char *const *cells, co
     const struct roles *roles = &listing->roles;
     char *path = listed_path(listing->table->name, cells[listing->files]);
     const psbc_status status =
-        path ? image_list_add(listing->list, path, cells[listing->files], label) : OUT_OF_MEMORY();
+        path ? file_list_add(listing->list, path, cells[listing->files], label) : OUT_OF_MEMORY();
     free(path);
     TRY(status);
-    struct image_entry *entry = &listing->list->entries[listing->list->count - 1];
+    struct file_entry *entry = &listing->list->entries[listing->list->count - 1];
     entry->line = line;
     for (size_t i = 0; i < roles->carried_count; i++) {
         entry->cells[i + 1] = strdup(cells[roles->carried[i]]);
@@ -85,8 +85,8 @@ static psbc_status add_row(struct listing *listing, const char *const *cells, co
 static psbc_status name_columns(struct listing *listing) {
     const struct row_source *table = listing->table;
     const struct roles *roles = &listing->roles;
-    struct image_list *list = listing->list;
-    TRY(image_list_start(list, table->name));
+    struct file_list *list = listing->list;
+    TRY(file_list_start(list, table->name, "image"));
     for (size_t i = 0; i < roles->carried_count; i++) {
         struct phrase name = rows_column_name(table, roles->carried[i]);
         /* "file" is taken, by the column that names each row's image. */
@@ -113,7 +113,7 @@ static psbc_status leads_to_file(struct listing *listing, size_t column, bool *l
     const char *name = listing->table->texts[column];
     char *path = listed_path(listing->table->name, name);
     TRY(path ? PSBC_OK : OUT_OF_MEMORY());
-    *leads = is_file(path) && (has_image_ending(path) || image_format_at(path));
+    *leads = is_file(path) && is_image_file(path);
     free(path);
     TRY(*leads ? PSBC_OK : start_finder(listing));
     *leads = *leads || finder_knows(&listing->finder, name);
@@ -194,7 +194,7 @@ static psbc_status decide(struct listing *listing, bool *is_list) {
 }
 
 /* Whether the rows lead to few files, as a column of categories would to their icons. */
-static psbc_status repeats_files(const struct image_list *list, bool *repeats) {
+static psbc_status repeats_files(const struct file_list *list, bool *repeats) {
     struct dictionary paths = {0};
     psbc_status status = PSBC_OK;
     for (size_t i = 0; i < list->count && status == PSBC_OK; i++) {
@@ -208,7 +208,7 @@ static psbc_status repeats_files(const struct image_list *list, bool *repeats) {
 /* Looks further for the files that are not where the list puts them. Clears a list of IDs that turn
  * out not to be those of images. */
 static psbc_status find_missing(struct listing *listing) {
-    struct image_list *list = listing->list;
+    struct file_list *list = listing->list;
     const struct read_request *request = listing->table->request;
     const bool may_be_table = listing->are_ids && !listing->is_certain;
     size_t missing = 0;
@@ -221,7 +221,7 @@ static psbc_status find_missing(struct listing *listing) {
     bool repeats = false;
     TRY(may_be_table ? repeats_files(list, &repeats) : PSBC_OK);
     if (may_be_table && status != PSBC_NO_MEMORY && (repeats || 2 * missing > list->count)) {
-        image_list_clear(list);
+        file_list_clear(list);
     } else if (status != PSBC_OK) {
         return status;
     } else if (missing == list->count && !request->streaming) {
@@ -272,7 +272,7 @@ static psbc_status take_rows(struct listing *listing, bool had_names) {
         if (listing->list->count > 0 || !listing->are_ids) {
             notice_table(listing);
         }
-        image_list_clear(listing->list);
+        file_list_clear(listing->list);
     }
     return listing->list->name ? list_labels_check(table, &listing->labels, count) : PSBC_OK;
 }
@@ -297,7 +297,7 @@ static psbc_status read_list(struct listing *listing) {
     return table->methods->rewind(table);
 }
 
-psbc_status list_table(struct row_source *table, struct image_list *list) {
+psbc_status list_table(struct row_source *table, struct file_list *list) {
     const struct schema *model = table->request->model;
     const bool is_asked = request_text(table->request, OPTION_image_column);
     if (model && !is_asked &&

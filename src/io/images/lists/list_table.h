@@ -2,9 +2,12 @@
 #ifndef PSBC_IO_IMAGES_LISTS_LIST_TABLE_H
 #define PSBC_IO_IMAGES_LISTS_LIST_TABLE_H
 
-#include "io/images/image_list.h"
+#include "io/folders/file_list.h"
 
 /* Whether a column could hold the names of images without their endings. */
 bool may_list_ids(const struct row_source *table);
+/* Lists the table's images if it is a list of them, and otherwise leaves `list` without a name and
+ * the table at its first row. */
+psbc_status list_table(struct row_source *table, struct file_list *list);
 
 #endif

@@ -1,17 +1,17 @@
-#include "io/images/losses.h"
+#include "io/folders/losses.h"
 
 #include "base/memory.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-struct phrase entry_phrase(const struct image_list *list, const struct image_entry *entry) {
+struct phrase entry_phrase(const struct file_list *list, const struct file_entry *entry) {
     return entry->line ? phrase("%s, line %zu: %s", list->name, entry->line, entry->path)
                        : phrase("%s", entry->path);
 }
 
 psbc_status losses_take(struct losses *losses, const struct read_request *request,
-                        const struct image_list *list, const struct image_entry *entry,
+                        const struct file_list *list, const struct file_entry *entry,
                         const char *problem) {
     if (entry->label && *entry->label) {
         TRY(dictionary_add(*problem ? &losses->lost_labels : &losses->kept_labels, entry->label,
@@ -34,7 +34,7 @@ psbc_status losses_take(struct losses *losses, const struct read_request *reques
     return PSBC_OK;
 }
 
-static psbc_status report_classes(const struct losses *losses, const struct image_list *list,
+static psbc_status report_classes(const struct losses *losses, const struct file_list *list,
                                   const psbc_options *options) {
     const char **lost = NEW(const char *, losses->lost_labels.count);
     if (!lost) {
@@ -46,7 +46,7 @@ static psbc_status report_classes(const struct losses *losses, const struct imag
         count += !dictionary_has(&losses->kept_labels, lost[count]);
     }
     if (count > 0) {
-        options_notice(options, "%s: no image is left of %s (%s)", list->name,
+        options_notice(options, "%s: no %s is left of %s (%s)", list->name, list->noun,
                        phrase_count(count, "class").text, phrase_list(lost, count).text);
     }
     free((void *)lost);
@@ -60,7 +60,7 @@ static void give_notices(const struct losses *losses) {
 }
 
 psbc_status losses_report(struct losses *losses, const struct read_request *request,
-                          const struct image_list *list) {
+                          const struct file_list *list) {
     give_notices(losses);
     return request->labels == LABELS_UNWANTED ? PSBC_OK
                                               : report_classes(losses, list, request->options);

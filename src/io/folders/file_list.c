@@ -1,4 +1,4 @@
-#include "io/images/image_list.h"
+#include "io/folders/file_list.h"
 
 #include "base/memory.h"
 #include "base/utf8.h"
@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-psbc_status image_list_start(struct image_list *list, const char *name) {
+psbc_status file_list_start(struct file_list *list, const char *name, const char *noun) {
+    list->noun = noun;
     list->name = strdup(name);
     return list->name ? dictionary_add(&list->carried, "file", NULL) : OUT_OF_MEMORY();
 }
@@ -28,13 +29,12 @@ static char *as_utf8(const char *name) {
     return text;
 }
 
-psbc_status image_list_add(struct image_list *list, const char *path, const char *shown,
-                           const char *label) {
+psbc_status file_list_add(struct file_list *list, const char *path, const char *shown,
+                          const char *label) {
     TRY(GROW(list->entries, list->count));
-    struct image_entry *entry = &list->entries[list->count++];
-    *entry =
-        (struct image_entry){strdup(path), NULL, label ? as_utf8(label) : NULL,
-                             (char **)calloc(list->carried.count, sizeof(char *)), .weight = 1};
+    struct file_entry *entry = &list->entries[list->count++];
+    *entry = (struct file_entry){strdup(path), NULL, label ? as_utf8(label) : NULL,
+                                 (char **)calloc(list->carried.count, sizeof(char *)), .weight = 1};
     if (entry->cells) {
         entry->cells[0] = as_utf8(shown);
     }
@@ -54,9 +54,9 @@ char *path_within(const char *folder, size_t folder_length, const char *name) {
     return path;
 }
 
-void image_list_clear(struct image_list *list) {
+void file_list_clear(struct file_list *list) {
     for (size_t i = 0; i < list->count; i++) {
-        const struct image_entry *entry = &list->entries[i];
+        const struct file_entry *entry = &list->entries[i];
         for (size_t column = 0; entry->cells && column < list->carried.count; column++) {
             free(entry->cells[column]);
         }
@@ -68,5 +68,5 @@ void image_list_clear(struct image_list *list) {
     free(list->name);
     dictionary_clear(&list->carried);
     dictionary_clear(&list->other_parts);
-    *list = (struct image_list){0};
+    *list = (struct file_list){0};
 }

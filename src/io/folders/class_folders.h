@@ -1,13 +1,13 @@
 /* Finds the classes in a tree of folders: below those that only wrap them, and within one part of a
  * data set that comes in parts. */
-#ifndef PSBC_IO_IMAGES_LISTS_CLASS_FOLDERS_H
-#define PSBC_IO_IMAGES_LISTS_CLASS_FOLDERS_H
+#ifndef PSBC_IO_FOLDERS_CLASS_FOLDERS_H
+#define PSBC_IO_FOLDERS_CLASS_FOLDERS_H
 
 #include "data/ingest/request.h"
-#include "io/images/lists/folder_tree.h"
+#include "io/folders/folder_tree.h"
 
 struct class_folders {
-    const struct folder *part;      /* whose images are the rows */
+    const struct folder *part;      /* whose examples are the rows */
     const struct folder *parent;    /* in that, the one whose subfolders are the classes */
     struct dictionary *other_parts; /* gets the paths of those that training leaves */
 };

@@ -1,4 +1,4 @@
-#include "io/images/lists/class_folders.h"
+#include "io/folders/class_folders.h"
 
 #include "base/memory.h"
 #include "base/utf8.h"
@@ -28,7 +28,7 @@ enum part part_named(const char *name) {
     return PART_UNNAMED;
 }
 
-/* The subfolders that hold images. */
+/* The subfolders that hold examples. */
 struct census {
     size_t count, known, parts, numbered;
     const struct folder *last;
@@ -39,7 +39,7 @@ static struct census census_of(const struct folder *folder, const struct diction
     struct census census = {0};
     for (size_t i = 0; i < folder->inner_count; i++) {
         const struct folder *inner = &folder->inner[i];
-        if (image_count(inner) > 0) {
+        if (example_count(inner) > 0) {
             census.count++;
             census.known += dictionary_has(known, inner->name);
             census.parts += part_named(inner->name) != PART_UNNAMED;
@@ -60,12 +60,12 @@ static const struct folder *unwrapped(const struct folder *folder, const struct 
     return folder;
 }
 
-/* How many subfolders with images both have under one name. */
+/* How many subfolders with examples both have under one name. */
 static size_t shared_names(const struct folder *a, const struct folder *b) {
     size_t shared = 0;
     for (size_t i = 0, j = 0; i < a->inner_count && j < b->inner_count;) {
         const int order = strcmp(a->inner[i].name, b->inner[j].name);
-        shared += order == 0 && image_count(&a->inner[i]) && image_count(&b->inner[j]);
+        shared += order == 0 && example_count(&a->inner[i]) && example_count(&b->inner[j]);
         i += order <= 0;
         j += order >= 0;
     }
@@ -89,8 +89,8 @@ static const struct folder *likeliest_part(const struct folder *folder,
             continue;
         }
         const int lead = best ? (int)part_named(inner->name) - (int)part_named(best->name) : 0;
-        if (!best ||
-            (lead ? (lead > 0) == (training != NULL) : image_count(inner) > image_count(best))) {
+        if (!best || (lead ? (lead > 0) == (training != NULL)
+                           : example_count(inner) > example_count(best))) {
             best = inner;
         }
     }
@@ -123,7 +123,8 @@ static enum verdict judge(const struct folder *folder, const struct dictionary *
     }
     const bool are_no_classes = inner.parts == inner.count ||
                                 (inner.numbered == inner.count && !outer.numbered && !outer.parts);
-    const bool is_lopsided = outer.count <= 3 && image_count(training) >= 2 * image_count(other);
+    const bool is_lopsided =
+        outer.count <= 3 && example_count(training) >= 2 * example_count(other);
     return !are_no_classes &&
                    (2 * outer.parts >= outer.count || inner.count > outer.count || is_lopsided)
                ? PARTS

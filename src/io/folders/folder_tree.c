@@ -1,8 +1,7 @@
-#include "io/images/lists/folder_tree.h"
+#include "io/folders/folder_tree.h"
 
 #include "base/memory.h"
-#include "io/images/image_formats.h"
-#include "io/images/image_list.h"
+#include "io/folders/file_list.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -14,6 +13,7 @@
 /* A folder that is being read. */
 struct walk {
     struct folder_tree *tree;
+    example_test is_example;
     bool is_glance;
     size_t depth_left;
     const struct walk *parent;
@@ -55,8 +55,8 @@ static psbc_status enter(const struct walk *walk, char **path, const struct stat
     const char *slash = strrchr(*path, '/');
     *inner = (struct folder){*path, .name = slash ? slash + 1 : *path};
     *path = NULL;
-    TRY(walk_folder(
-        &(struct walk){walk->tree, walk->is_glance, walk->depth_left - 1, walk, inner, *about}));
+    TRY(walk_folder(&(struct walk){walk->tree, walk->is_example, walk->is_glance,
+                                   walk->depth_left - 1, walk, inner, *about}));
     folder->others += inner->others;
     folder->first_other = folder->first_other ? folder->first_other : inner->first_other;
     return PSBC_OK;
@@ -72,7 +72,7 @@ static psbc_status visit(const struct walk *walk, char **path, bool is_plain_fil
         return walk->depth_left == 0 || is_being_read(walk, &about) ? PSBC_OK
                                                                     : enter(walk, path, &about);
     }
-    if (has_image_ending(*path) || (!walk->is_glance && image_format_at(*path))) {
+    if (walk->is_example(*path)) {
         TRY(GROW(tree->files, tree->count));
         tree->files[tree->count++] = *path;
         *path = NULL;
@@ -114,12 +114,13 @@ static psbc_status start(const char *path, struct walk walk) {
     return walk.folder->path ? walk_folder(&walk) : OUT_OF_MEMORY();
 }
 
-psbc_status folder_tree_read(const char *path, struct folder_tree *tree) {
-    return start(path, (struct walk){tree, .depth_left = SIZE_MAX});
+psbc_status folder_tree_read(const char *path, example_test is_example, struct folder_tree *tree) {
+    return start(path, (struct walk){tree, is_example, .depth_left = SIZE_MAX});
 }
 
-psbc_status folder_tree_glance(const char *path, size_t depth, struct folder_tree *tree) {
-    return start(path, (struct walk){tree, true, .depth_left = depth});
+psbc_status folder_tree_glance(const char *path, example_test is_example, size_t depth,
+                               struct folder_tree *tree) {
+    return start(path, (struct walk){tree, is_example, true, .depth_left = depth});
 }
 
 static void clear_folder(const struct folder *folder) {
