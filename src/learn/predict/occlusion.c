@@ -10,7 +10,13 @@
 
 enum { VARIANTS = 8 * TILE, MOST_VARIANT_VALUES = 1 << 24 };
 
-/* A sparse row stays so, and only its entries are hidden. */
+/* Features that are hidden together: `lines` runs of `count`, an image's line apart. */
+struct part {
+    size_t first, count, lines;
+    size_t next; /* the first feature of the next part */
+};
+
+/* A sparse row stays so, and only the columns that it has entries in are hidden. */
 struct occlusion {
     psbc_predictor *predictor;
     const psbc_data *data;
@@ -22,10 +28,11 @@ struct occlusion {
     const int32_t *features; /* of those entries */
     psbc_sparse_row *sparse; /* [capacity] */
     uint32_t *part_of;       /* [features], as in struct terms */
-    size_t parts;
+    struct part *parts;      /* [part_count], as `part_of` numbers them */
+    size_t part_count;
     double *leads;   /* [1 + parts]: of the whole row, and then without each part */
     double *scores;  /* [classes] */
-    double *effects; /* [features] */
+    double *effects; /* [features], for a model with maps */
     void *memory;
 };
 
@@ -35,9 +42,10 @@ static void take_arrays(struct occlusion *o, struct arena *arena) {
     o->variants = TAKE(arena, float, o->capacity * o->most_values);
     o->sparse = TAKE(arena, psbc_sparse_row, o->capacity);
     o->part_of = TAKE(arena, uint32_t, model->schema->features);
+    o->parts = TAKE(arena, struct part, o->most_values);
     o->leads = TAKE(arena, double, 1 + o->most_values);
     o->scores = TAKE(arena, double, model->class_count);
-    o->effects = TAKE(arena, double, model->schema->features);
+    o->effects = TAKE(arena, double, model_has_maps(model) ? model->schema->features : 0);
 }
 
 /* The caller frees o->memory. */
@@ -85,12 +93,6 @@ static const void *as_rows(struct occlusion *o, const float *values, size_t coun
     return o->hides_entries ? (const void *)o->sparse : values;
 }
 
-/* Features that are hidden together: `lines` runs of `count`, an image's line apart. */
-struct part {
-    size_t first, count, lines;
-    size_t next; /* the first feature of the next part */
-};
-
 static size_t line_length(const struct schema *schema) {
     return schema->shape.width * schema->shape.channels;
 }
@@ -109,61 +111,88 @@ static struct part part_at(const psbc_model *model, size_t first) {
                          first + count + ((first + count) % line == 0 ? (lines - 1) * line : 0)};
 }
 
-/* The features that share the effect of hiding a part. */
-static struct part features_behind(const struct occlusion *o, struct part part) {
-    if (!o->hides_entries) {
-        return part;
-    }
-    const struct feature_run column =
-        schema_column_around(o->data->schema, (size_t)o->features[part.first]);
-    return (struct part){column.first, column.count, .lines = 1};
-}
-
 static size_t feature_of(const struct schema *schema, struct part part, size_t index) {
     return part.first + index / part.count * line_length(schema) + index % part.count;
 }
 
-static struct part part_from(const struct occlusion *o, size_t first) {
-    return o->hides_entries ? (struct part){first, 1, 1, first + 1}
-                            : part_at(o->predictor->model, first);
+static void mark_parts(const struct occlusion *o, bool numbered) {
+    for (size_t p = 0; p < o->part_count; p++) {
+        for (size_t i = 0; i < o->parts[p].lines * o->parts[p].count; i++) {
+            o->part_of[feature_of(o->data->schema, o->parts[p], i)] =
+                numbered ? (uint32_t)p + 1 : 0;
+        }
+    }
 }
 
-static void number_parts(struct occlusion *o) {
-    const struct schema *schema = o->predictor->model->schema;
-    memset(o->part_of, 0, schema->features * sizeof *o->part_of);
-    o->parts = 0;
-    for (size_t next = 0; next < o->count; next = part_from(o, next).next) {
-        const struct part part = features_behind(o, part_from(o, next));
-        o->parts++;
-        for (size_t i = 0; i < part.lines * part.count; i++) {
-            o->part_of[feature_of(schema, part, i)] = (uint32_t)o->parts;
+/* The part that starts at one of the row's values, and where the next one does. */
+static struct part part_from(const struct occlusion *o, size_t *place) {
+    if (!o->hides_entries) {
+        const struct part part = part_at(o->predictor->model, *place);
+        *place = part.next;
+        return part;
+    }
+    const struct feature_run column =
+        schema_column_around(o->data->schema, (size_t)o->features[*place]);
+    const struct part part = {column.first, column.count, 1, column.first + column.count};
+    while (*place < o->count && (size_t)o->features[*place] < part.next) {
+        ++*place;
+    }
+    return part;
+}
+
+static bool has_same_parts(const struct occlusion *o) {
+    size_t place = 0;
+    for (size_t p = 0; p < o->part_count; p++) {
+        if (place == o->count || part_from(o, &place).first != o->parts[p].first) {
+            return false;
         }
+    }
+    return place == o->count;
+}
+
+/* A table's rows all have the same parts, so a text's many features are numbered only once. */
+static void number_parts(struct occlusion *o) {
+    if (!has_same_parts(o)) {
+        mark_parts(o, false);
+        o->part_count = 0;
+        for (size_t place = 0; place < o->count;) {
+            o->parts[o->part_count++] = part_from(o, &place);
+        }
+        mark_parts(o, true);
+    }
+}
+
+/* In a sparse row, one hidden entry stands for its whole column. */
+static void hide(const struct occlusion *o, struct part part, float *variant) {
+    if (o->hides_entries) {
+        const psbc_sparse_row row = {o->features, variant, o->count};
+        const size_t first = sparse_place(&row, part.first);
+        memset(variant + first, 0, (sparse_place(&row, part.next) - first) * sizeof *variant);
+        variant[first] = HIDDEN_VALUE;
+        return;
+    }
+    for (size_t i = 0; i < part.lines * part.count; i++) {
+        variant[feature_of(o->data->schema, part, i)] = HIDDEN_VALUE;
     }
 }
 
 /* Predicts a copy of the row for each part, which any network can do. */
 static psbc_status leads_by_variants(struct occlusion *o, struct contest contest) {
-    const struct schema *schema = o->predictor->model->schema;
-    for (size_t next = 0, done = 1; next < o->count;) {
-        size_t count = 0;
-        for (; count < o->capacity && next < o->count; count++) {
-            const struct part part = part_from(o, next);
-            float *variant =
-                memcpy(o->variants + count * o->count, o->row, o->count * sizeof(float));
-            for (size_t i = 0; i < part.lines * part.count; i++) {
-                variant[feature_of(schema, part, i)] = HIDDEN_VALUE;
-            }
-            next = part.next;
+    for (size_t first = 0; first < o->part_count; first += o->capacity) {
+        const size_t count = size_min(o->capacity, o->part_count - first);
+        for (size_t i = 0; i < count; i++) {
+            hide(o, o->parts[first + i],
+                 memcpy(o->variants + i * o->count, o->row, o->count * sizeof(float)));
         }
         psbc_type type = PSBC_FLOAT32;
         const void *rows = as_rows(o, o->variants, count, &type);
-        TRY(predict_leads(o->predictor, contest, rows, type, count, o->leads + done));
-        done += count;
+        TRY(predict_leads(o->predictor, contest, rows, type, count, o->leads + 1 + first));
     }
     return PSBC_OK;
 }
 
 static psbc_status measure_leads(struct occlusion *o, struct contest contest) {
+    number_parts(o);
     psbc_type type = PSBC_FLOAT32;
     const void *whole = as_rows(o, o->row, 1, &type);
     TRY(predict_leads(o->predictor, contest, whole, type, 1, o->leads));
@@ -176,46 +205,40 @@ static psbc_status measure_leads(struct occlusion *o, struct contest contest) {
     }
     const struct row_pointers row =
         predictor_take(o->predictor, 0, (struct row_pointers){at, 1, type, ROWS_RAW}, at);
-    return leads_by_terms(contest, &o->predictor->buffers->verdict, row, o->part_of, o->parts,
+    return leads_by_terms(contest, &o->predictor->buffers->verdict, row, o->part_of, o->part_count,
                           o->leads);
 }
 
-static psbc_status measure_effects(struct occlusion *o, size_t label, size_t rival,
-                                   double *effects) {
-    const psbc_model *model = o->predictor->model;
-    number_parts(o);
-    TRY(measure_leads(o, (struct contest){model_committee_of(model, label, rival), label, rival}));
-    memset(effects, 0, model->schema->features * sizeof *effects);
-    for (size_t next = 0, number = 1; next < o->count; next = part_from(o, next).next, number++) {
-        const struct part part = features_behind(o, part_from(o, next));
-        const size_t size = part.lines * part.count;
-        for (size_t i = 0; i < size; i++) {
-            effects[feature_of(model->schema, part, i)] =
-                (o->leads[0] - o->leads[number]) / (double)size;
-        }
+static void share_out(const struct schema *schema, struct part part, double amount,
+                      double *amounts) {
+    const size_t size = part.lines * part.count;
+    for (size_t i = 0; i < size; i++) {
+        amounts[feature_of(schema, part, i)] = amount / (double)size;
     }
-    return PSBC_OK;
 }
 
 psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_t row, size_t label,
                          size_t rival, double *effects) {
     TRY(model_check_row(predictor->model, data, row));
-    if (label == rival || size_max(label, rival) >= predictor->model->class_count) {
-        return FAIL(PSBC_BAD_USAGE, "an explanation needs two different classes of the model");
-    }
+    struct contest contest;
+    TRY(contest_between(predictor->model, label, rival, &contest));
     if (model_has_maps(predictor->model)) {
         return effects_by_maps(predictor, data, row, label, rival, effects);
     }
     struct occlusion o;
     TRY(occlusion_new(predictor, data, &o));
     psbc_status status = load_row(&o, row);
-    status = status ? status : measure_effects(&o, label, rival, effects);
+    status = status ? status : measure_leads(&o, contest);
+    memset(effects, 0, data->schema->features * sizeof *effects);
+    for (size_t p = 0; status == PSBC_OK && p < o.part_count; p++) {
+        share_out(data->schema, o.parts[p], o.leads[0] - o.leads[1 + p], effects);
+    }
     free(o.memory);
     return status;
 }
 
-/* Between the row's two leading classes. */
-static psbc_status measure_leading_effects(struct occlusion *o, size_t row) {
+/* Between the row's two leading classes. Each part's first feature gathers its effect. */
+static psbc_status add_part_effects(struct occlusion *o, size_t row, double *importances) {
     const psbc_model *model = o->predictor->model;
     TRY(load_row(o, row));
     psbc_type type = PSBC_FLOAT32;
@@ -223,14 +246,17 @@ static psbc_status measure_leading_effects(struct occlusion *o, size_t row) {
     TRY(psbc_predict_rows(o->predictor, whole, type, 1, NULL, o->scores, NULL));
     const size_t label = argmax(o->scores, model->class_count);
     o->scores[label] = -INFINITY;
-    return measure_effects(o, label, argmax(o->scores, model->class_count), o->effects);
+    const size_t rival = argmax(o->scores, model->class_count);
+    TRY(measure_leads(o, (struct contest){model_committee_of(model, label, rival), label, rival}));
+    for (size_t p = 0; p < o->part_count; p++) {
+        importances[o->parts[p].first] += fabs(o->leads[0] - o->leads[1 + p]);
+    }
+    return PSBC_OK;
 }
 
-static psbc_status add_row_effects(struct occlusion *o, size_t row, double *importances) {
+static psbc_status add_map_effects(struct occlusion *o, size_t row, double *importances) {
     const psbc_model *model = o->predictor->model;
-    TRY(model_has_maps(model)
-            ? effects_by_maps(o->predictor, o->data, row, NOWHERE, NOWHERE, o->effects)
-            : measure_leading_effects(o, row));
+    TRY(effects_by_maps(o->predictor, o->data, row, NOWHERE, NOWHERE, o->effects));
     for (size_t f = 0; f < model->schema->features; f++) {
         importances[f] += fabs(o->effects[f]);
     }
@@ -241,15 +267,22 @@ psbc_status psbc_importances(psbc_predictor *predictor, const psbc_data *data, s
                              double *importances) {
     const size_t features = predictor->model->schema->features;
     const size_t rows = size_min(data->rows, size_max(max_rows, 1));
+    const bool has_maps = model_has_maps(predictor->model);
     TRY(model_check_row(predictor->model, data, 0));
     struct occlusion o;
     TRY(occlusion_new(predictor, data, &o));
     memset(importances, 0, features * sizeof *importances);
     psbc_status status = PSBC_OK;
     for (size_t i = 0; status == PSBC_OK && i < rows; i++) {
-        status = add_row_effects(&o, i * data->rows / rows, importances);
+        status =
+            (has_maps ? add_map_effects : add_part_effects)(&o, i * data->rows / rows, importances);
     }
     free(o.memory);
+    for (size_t first = 0; !has_maps && first < features;) {
+        const struct part part = part_at(predictor->model, first);
+        share_out(data->schema, part, importances[first], importances);
+        first = part.next;
+    }
     double total = 0;
     for (size_t f = 0; f < features; f++) {
         total += importances[f];

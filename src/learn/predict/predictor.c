@@ -120,6 +120,15 @@ static psbc_status run_tiles(struct prediction *prediction, job_fn job) {
                     prediction, NULL);
 }
 
+psbc_status contest_between(const psbc_model *model, size_t label, size_t rival,
+                            struct contest *contest) {
+    if (label == rival || size_max(label, rival) >= model->class_count) {
+        return FAIL(PSBC_BAD_USAGE, "an explanation needs two different classes of the model");
+    }
+    *contest = (struct contest){model_committee_of(model, label, rival), label, rival};
+    return PSBC_OK;
+}
+
 /* Counted votes jump, so a lead is taken from the two classes' own margin, where there is one, and
  * otherwise from their probabilities. */
 double contest_lead(struct contest contest, const struct committee_output *verdict, size_t row) {

@@ -27,6 +27,9 @@ struct contest {
     size_t label, rival;
 };
 
+/* Refuses classes that are the same, or not the model's. */
+psbc_status contest_between(const psbc_model *model, size_t label, size_t rival,
+                            struct contest *contest);
 /* The lead of the label over the rival in one row of a verdict. */
 double contest_lead(struct contest contest, const struct committee_output *verdict, size_t row);
 
