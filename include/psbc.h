@@ -396,6 +396,13 @@ PSBC_API psbc_status psbc_stage_fields(const psbc_model *model, size_t committee
  */
 PSBC_API psbc_status psbc_explain(psbc_predictor *predictor, const psbc_data *data, size_t row,
                                   size_t label, size_t rival, double *effects);
+/* JSON: [{"column", "is_whole", "pieces": [{"text", "word", "effect"}]}], for each of a row's
+ * columns of free text. The pieces' texts join to give the cell, or if it is not whole its first
+ * 8 kB, which then stand for it. `word` is the text without its case, and `effect` how much of the
+ * same lead is lost when that word is left out wherever the cell has it. Both are null for blanks.
+ * What a pretrained encoder made of the cell stays as it is. */
+PSBC_API psbc_status psbc_explain_words(psbc_predictor *predictor, const psbc_data *data,
+                                        size_t row, size_t label, size_t rival, char **json);
 /* For a model whose description `has_maps`, [classes][side][side]: what each square of a row's
  * image adds to each class's logit, through the phases there. */
 PSBC_API psbc_status psbc_class_maps(psbc_predictor *predictor, const psbc_data *data, size_t row,
