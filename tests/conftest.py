@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from checkpoints import write_checkpoint, write_marked_images
+from text_checkpoints import orders, write_table
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -79,11 +80,9 @@ def small_encoder(tmp_path_factory: pytest.TempPathFactory) -> Path:
     return write_checkpoint(tmp_path_factory.mktemp("checkpoint") / "small-encoder")
 
 
-@pytest.fixture(scope="session")
-def hub_weights(psbc_binary: Path, tmp_path_factory: pytest.TempPathFactory) -> Path:
-    """The file of facebook/dinov2-small in the user's cache, which this fills if need be."""
-    folder = write_marked_images(tmp_path_factory.mktemp("hub"), 1)
-    words = [psbc_binary, "train", folder, "--pretrained", "--shape", "14x14", "-o", os.devnull]
+def cached_by_training(psbc_binary: Path, arguments: list[str | Path], pattern: str) -> Path:
+    """A file in the user's cache, which this fills if need be."""
+    words = [psbc_binary, "train", *arguments, "--pretrained", "-o", os.devnull]
     result = subprocess.run(words, capture_output=True, text=True, check=False)
     if re.search("cannot download|has no sound copy", result.stderr):
         pytest.skip(result.stderr.splitlines()[-1])
@@ -91,5 +90,18 @@ def hub_weights(psbc_binary: Path, tmp_path_factory: pytest.TempPathFactory) -> 
     home = os.environ.get("HF_HOME") or Path(
         os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "huggingface"
     )
-    cache = Path(os.environ.get("HF_HUB_CACHE") or Path(home, "hub"))
-    return next(cache.glob("models--facebook--dinov2-small/snapshots/*/model.safetensors"))
+    return next(Path(os.environ.get("HF_HUB_CACHE") or Path(home, "hub")).glob(pattern))
+
+
+@pytest.fixture(scope="session")
+def hub_weights(psbc_binary: Path, tmp_path_factory: pytest.TempPathFactory) -> Path:
+    folder = write_marked_images(tmp_path_factory.mktemp("hub"), 1)
+    pattern = "models--facebook--dinov2-small/snapshots/*/model.safetensors"
+    return cached_by_training(psbc_binary, [folder, "--shape", "14x14"], pattern)
+
+
+@pytest.fixture(scope="session")
+def hub_vocabulary(psbc_binary: Path, tmp_path_factory: pytest.TempPathFactory) -> Path:
+    table = write_table(tmp_path_factory.mktemp("hub") / "t.csv", ["text", "label"], orders(8))
+    pattern = "models--sentence-transformers--all-MiniLM-L6-v2/snapshots/*/vocab.txt"
+    return cached_by_training(psbc_binary, [table, "--text", "text", "--epochs", "1"], pattern)

@@ -1,6 +1,7 @@
 #include "base/utf8.h"
 
 #include <string.h>
+#include <utf8proc.h>
 
 static const uint32_t lowest_code[UTF8_MAX_BYTES + 1] = {0, 0, 0x80, 0x800, 0x10000};
 
@@ -70,6 +71,13 @@ size_t utf8_encode(uint32_t code, char *text) {
     }
     text[0] = (char)(length == 1 ? code : (0xff00U >> length) | code);
     return length;
+}
+
+size_t utf8_decode(const char *text, int32_t *code) {
+    const utf8proc_ssize_t length = utf8proc_iterate(
+        (const utf8proc_uint8_t *)text, (utf8proc_ssize_t)strnlen(text, UTF8_MAX_BYTES), code);
+    *code = length > 0 ? *code : 0xFFFD;
+    return length > 0 ? (size_t)length : 1;
 }
 
 size_t utf8_fit(const char *text, size_t limit) {

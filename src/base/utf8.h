@@ -14,6 +14,8 @@ size_t ascii_prefix(const char *text, size_t size);
 bool utf8_is_valid(const char *text);
 /* Returns the bytes written, or 0 if `code` is not a character. */
 size_t utf8_encode(uint32_t code, char *text);
+/* Returns the bytes of the text's first character. A byte that starts none is read as U+FFFD. */
+size_t utf8_decode(const char *text, int32_t *code);
 /* How many bytes of `text` fit in `limit` without cutting a character. */
 size_t utf8_fit(const char *text, size_t limit);
 

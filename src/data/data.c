@@ -186,6 +186,13 @@ psbc_status data_check_match(const struct schema *of_model, const psbc_data *dat
         return FAIL(PSBC_BAD_USAGE,
                     "the images were encoded for another model; read them with this one");
     }
+    const struct shared_encoder *ours = of_model->front_end.encoder;
+    const struct shared_encoder *theirs = data->schema->front_end.encoder;
+    if (ours && ours->is_for_text && data->text_columns > 0 &&
+        !(theirs && json_equal(ours->description, theirs->description))) {
+        return FAIL(PSBC_BAD_USAGE,
+                    "the text has not been through this model's encoder; read it with the model");
+    }
     return schema_check_match(of_model, data->schema);
 }
 

@@ -7,6 +7,7 @@
 
 #include <jansson.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 
 #define ROWS_ENCODED ((psbc_type)3)
 
@@ -49,15 +50,25 @@ static inline int8_t *steps_of(const void *row, struct token_layout layout, size
     return (int8_t *)(scales_of(row, layout) + token_sites(layout)) + site * layout.width;
 }
 
-/* What schemas know of an encoder (pretrained/image_encoder.h). They share it, as it never changes.
- */
+/* What schemas know of an encoder of images (pretrained/image_encoder.h) or of text
+ * (pretrained/text_encoder.h). They share it, as it never changes. */
 struct shared_encoder {
     atomic_size_t users;
-    struct token_layout layout;
+    bool is_for_text;           /* its vectors are features of ordinary rows */
+    struct token_layout layout; /* all 0 for text */
     json_t *description;
     const struct weights *weights;
     void (*release)(struct shared_encoder *encoder);
 };
+
+static inline void shared_encoder_start(struct shared_encoder *encoder, json_t *description,
+                                        const struct weights *weights,
+                                        void (*release)(struct shared_encoder *)) {
+    atomic_init(&encoder->users, 1);
+    encoder->description = json_incref(description);
+    encoder->weights = weights;
+    encoder->release = release;
+}
 
 /* Both accept NULL. */
 static inline struct shared_encoder *shared_encoder_keep(struct shared_encoder *encoder) {

@@ -4,6 +4,8 @@
 #include "base/memory.h"
 #include "data/ingest/ingest.h"
 #include "io/encoders/encoding.h"
+#include "io/encoders/language.h"
+#include "io/encoders/text_encoding.h"
 #include "io/formats.h"
 #include "learn/ensemble/model_schema.h"
 
@@ -14,7 +16,7 @@ struct psbc_reader {
     struct read_request request;
     struct ingest ingest;
     struct comparison comparison;
-    bool failed;
+    bool has_told_language, failed;
 };
 
 psbc_status request_add_model(struct read_request *request, const psbc_model *model) {
@@ -98,12 +100,25 @@ static psbc_status start(const char *path, const struct read_request *request,
     return ingest_start(ingest);
 }
 
+psbc_status read_all_rows(struct ingest *ingest, psbc_data **data) {
+    const struct read_request *request = ingest->rows->request;
+    TRY(ingest_read_all(ingest, data));
+    const psbc_status status = encode_texts(request, *data);
+    if (status != PSBC_OK) {
+        psbc_data_free(*data);
+        *data = NULL;
+        return status;
+    }
+    (void)notice_other_language(*data, request->options);
+    return PSBC_OK;
+}
+
 psbc_status read_file(const char *path, const struct read_request *request, psbc_data **data) {
     *data = NULL;
     struct ingest ingest = {0};
     psbc_status status = start(path, request, &ingest);
     if (status == PSBC_OK) {
-        status = ingest_read_all(&ingest, data);
+        status = read_all_rows(&ingest, data);
     }
     ingest_clear(&ingest);
     return status;
@@ -162,12 +177,25 @@ psbc_status psbc_reader_open(const char *path, const psbc_options *options, cons
     return PSBC_OK;
 }
 
+static psbc_status read_chunk(psbc_reader *reader, const psbc_data **chunk) {
+    enum { TELLING_ROWS = 100 }; /* the last few rows do not speak for a file's language */
+    const bool is_first = reader->ingest.rows_read == 0;
+    const psbc_data *read = NULL;
+    TRY(ingest_read_chunk(&reader->ingest, &read));
+    TRY(read ? encode_texts(&reader->request, reader->ingest.store.data) : PSBC_OK);
+    if (read && !reader->has_told_language && (is_first || read->rows >= TELLING_ROWS)) {
+        reader->has_told_language = notice_other_language(read, reader->request.options);
+    }
+    *chunk = read;
+    return PSBC_OK;
+}
+
 psbc_status psbc_reader_next(psbc_reader *reader, const psbc_data **chunk) {
     *chunk = NULL;
     if (reader->failed) {
         return FAIL(PSBC_BAD_USAGE, "the reader cannot go on after a failure");
     }
-    const psbc_status status = ingest_read_chunk(&reader->ingest, chunk);
+    const psbc_status status = read_chunk(reader, chunk);
     reader->failed = status != PSBC_OK;
     if (*chunk) {
         comparison_add(&reader->comparison, *chunk, reader->request.options);

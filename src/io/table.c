@@ -231,7 +231,7 @@ static psbc_status encode(const psbc_table *table, const struct read_request *re
                                                            : name_columns(table, ingest->rows));
     TRY(look_ahead(table, ingest->rows));
     TRY(ingest_start(ingest));
-    return ingest_read_all(ingest, data);
+    return read_all_rows(ingest, data);
 }
 
 psbc_status psbc_table_encode(const psbc_table *table, const psbc_options *options,

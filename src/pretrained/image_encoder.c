@@ -46,10 +46,7 @@ psbc_status image_encoder_new(json_t *description, const struct safetensors *fil
                               struct shared_encoder **encoder) {
     struct image_encoder *self = NEW(struct image_encoder, 1);
     TRY(self ? PSBC_OK : OUT_OF_MEMORY());
-    atomic_init(&self->shared.users, 1);
-    self->shared.description = json_incref(description);
-    self->shared.weights = &self->network.weights;
-    self->shared.release = release;
+    shared_encoder_start(&self->shared, description, &self->network.weights, release);
     psbc_status status = read_description(description, self);
     status = status ? status
                     : dinov2_read(json_object_get(description, "config"), file, prefix,

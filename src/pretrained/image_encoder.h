@@ -22,7 +22,8 @@ psbc_status image_encoder_new(json_t *description, const struct safetensors *fil
 
 /* NULL if the schema has none. */
 static inline const struct image_encoder *encoder_of(const struct schema *schema) {
-    return (const struct image_encoder *)schema->front_end.encoder;
+    const struct shared_encoder *encoder = schema->front_end.encoder;
+    return encoder && !encoder->is_for_text ? (const struct image_encoder *)encoder : NULL;
 }
 
 /* For one thread. The arena's memory must start as zeros. */

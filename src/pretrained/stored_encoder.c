@@ -2,6 +2,7 @@
 
 #include "base/safetensors/half.h"
 #include "pretrained/image_encoder.h"
+#include "pretrained/text_encoder.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -62,10 +63,25 @@ psbc_status encoder_tensor(const struct shared_encoder *encoder, const char *nam
     return PSBC_OK;
 }
 
+static psbc_status check_text_columns(const struct schema *schema) {
+    const struct text_encoder *encoder = text_encoder_of(schema);
+    const size_t width = encoder ? encoder->network.transformer.width : 0;
+    for (size_t i = 0; i < schema->column_count; i++) {
+        if (schema->columns[i].kind == COLUMN_TEXT && schema->columns[i].meaning_width != width) {
+            return FAIL(PSBC_BAD_DATA, "a column's 'meaning_width' is not that of the encoder");
+        }
+    }
+    return PSBC_OK;
+}
+
 psbc_status encoder_load(const json_t *schema_json, const struct safetensors *file,
                          bool model_takes_tokens, struct schema *schema) {
     json_t *description = json_object_get(schema_json, "encoder");
-    return model_takes_tokens ? image_encoder_new(description, file, PREFIX, schema->shape,
-                                                  &schema->front_end.encoder)
-                              : PSBC_OK;
+    struct shared_encoder **encoder = &schema->front_end.encoder;
+    if (model_takes_tokens) {
+        TRY(image_encoder_new(description, file, PREFIX, schema->shape, encoder));
+    } else if (description && schema_text_columns(schema, schema->column_count) > 0) {
+        TRY(text_encoder_new(description, file, PREFIX, NULL, 0, encoder));
+    }
+    return check_text_columns(schema);
 }

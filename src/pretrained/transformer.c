@@ -17,7 +17,7 @@ struct transformer_work transformer_work_take(const struct transformer *self, si
     const size_t keys = round_up(tokens, PAD);
     struct transformer_work work = {.tokens = tokens};
     work.stream = take_rows(arena, tokens, self->width);
-    work.normed = take_rows(arena, tokens, self->width);
+    work.normed = self->normalises_after ? work.stream : take_rows(arena, tokens, self->width);
     work.queries = take_rows(arena, tokens, self->width);
     work.keys = take_rows(arena, tokens, self->width);
     work.values = take_rows(arena, tokens, self->width);
@@ -78,19 +78,33 @@ static void attend(const struct kernels *kernels, const struct transformer_work 
     }
 }
 
+/* Among `count` tokens, from the one at `start`. */
+static void attend_within(const struct transformer *self, struct transformer_work work,
+                          size_t start, size_t count) {
+    const size_t size = self->width / self->heads;
+    work.tokens = count;
+    work.keys = tokens_from(work.keys, start);
+    work.values = tokens_from(work.values, start);
+    for (size_t first = 0; first < self->width; first += size) {
+        gather_head(&work, first, size);
+        for (size_t t = 0; t < count; t += QUERIES_AT_ONCE) {
+            attend(
+                self->kernels, &work,
+                (struct token_rows){token_at(work.queries, start + t) + first, work.queries.stride},
+                size_min(QUERIES_AT_ONCE, count - t), size);
+        }
+    }
+}
+
 static void attention(const struct transformer *self, const struct block *block,
                       const struct transformer_work *work) {
-    const size_t size = self->width / self->heads;
     linear_apply(self->kernels, block->query, work->tokens, work->normed, work->queries);
     linear_apply(self->kernels, block->key, work->tokens, work->normed, work->keys);
     linear_apply(self->kernels, block->value, work->tokens, work->normed, work->values);
-    for (size_t first = 0; first < self->width; first += size) {
-        gather_head(work, first, size);
-        for (size_t t = 0; t < work->tokens; t += QUERIES_AT_ONCE) {
-            attend(self->kernels, work,
-                   (struct token_rows){token_at(work->queries, t) + first, work->queries.stride},
-                   size_min(QUERIES_AT_ONCE, work->tokens - t), size);
-        }
+    for (size_t example = 0, start = 0; start < work->tokens; example++) {
+        const size_t count = work->examples ? work->lengths[example] : work->tokens;
+        attend_within(self, *work, start, count);
+        start += count;
     }
     linear_apply(self->kernels, block->merge, work->tokens, work->queries, work->change);
 }
@@ -111,15 +125,30 @@ static void perceptron(const struct transformer *self, const struct block *block
     linear_apply(self->kernels, block->narrow, work->tokens, work->hidden, work->change);
 }
 
+static void add_change(const struct transformer *self, const float *scales,
+                       const struct transformer_work *work) {
+    const size_t padded = round_up(self->width, PAD);
+    for (size_t t = 0; t < work->tokens; t++) {
+        const float *change = token_at(work->change, t);
+        if (scales) {
+            self->kernels->add_product(padded, scales, change, token_at(work->stream, t));
+        } else {
+            self->kernels->add_scaled(padded, 1, change, token_at(work->stream, t));
+        }
+    }
+}
+
 void transformer_run_block(const struct transformer *self, size_t index,
                            const struct transformer_work *work) {
     const struct block *block = &self->blocks[index];
     for (size_t half = 0; half < 2; half++) {
-        transformer_normalise(self, block->norms[half], work);
+        if (!self->normalises_after) {
+            transformer_normalise(self, block->norms[half], work);
+        }
         (half == 0 ? attention : perceptron)(self, block, work);
-        for (size_t t = 0; t < work->tokens; t++) {
-            self->kernels->add_product(round_up(self->width, PAD), block->scales[half],
-                                       token_at(work->change, t), token_at(work->stream, t));
+        add_change(self, block->scales[half], work);
+        if (self->normalises_after) {
+            transformer_normalise(self, block->norms[half], work);
         }
     }
 }

@@ -1,6 +1,7 @@
 #include "pretrained/weights.h"
 
 #include "base/memory.h"
+#include "base/phrase.h"
 #include "base/safetensors/half.h"
 
 #include <float.h>
@@ -51,8 +52,25 @@ static void pack(const struct kernels *kernels, const float *values, struct weig
     }
 }
 
+static psbc_status halve(const float *values, struct weight *table) {
+    const size_t count = value_count(table);
+    uint16_t *halves = table->halves = NEW(uint16_t, count);
+    TRY(halves ? PSBC_OK : OUT_OF_MEMORY());
+    for (size_t i = 0; i < count; i++) {
+        halves[i] = half_of(rounded_to_half(values[i]));
+    }
+    table->fits_halves = true;
+    return PSBC_OK;
+}
+
 void weight_unpack(const struct weights *weights, const struct weight *weight, float *values) {
-    if (!weight->is_matrix) {
+    if (weight->halves) {
+        for (size_t i = 0; i < value_count(weight); i++) {
+            values[i] = float_of_half(weight->halves[i]);
+        }
+        return;
+    }
+    if (weight->form != WEIGHT_MATRIX) {
         memcpy(values, weight->values, value_count(weight) * sizeof *values);
         return;
     }
@@ -63,6 +81,16 @@ void weight_unpack(const struct weights *weights, const struct weight *weight, f
             *values++ = packed[k * step];
         }
     }
+}
+
+psbc_status weights_start(const struct safetensors *file, const char *prefix,
+                          struct weights *weights) {
+    *weights = (struct weights){.file = file, prefix, file->data_size / sizeof(uint16_t)};
+    return kernels_select(&weights->kernels);
+}
+
+size_t weights_stored_size(const struct weights *weights, const char *name, size_t axis) {
+    return safetensors_size(weights->file, phrase("%s%s", weights->prefix, name).text, axis);
 }
 
 psbc_status weights_fetch(struct weights *weights, const struct weight *weight, float **values) {
@@ -91,12 +119,17 @@ psbc_status weights_add(struct weights *weights, struct weight weight, const flo
         return OUT_OF_MEMORY();
     }
     *added = weights->list[weights->count++] = own;
-    own->values = NEW(float, own->is_matrix ? round_up(own->shape[0], PAD) * depth_of(own)
-                                            : round_up(value_count(own), PAD));
+    if (values && own->form == WEIGHT_TABLE &&
+        suits_halves(weights->kernels, values, value_count(own))) {
+        return halve(values, own);
+    }
+    const bool is_matrix = own->form == WEIGHT_MATRIX;
+    own->values = NEW(float, is_matrix ? round_up(own->shape[0], PAD) * depth_of(own)
+                                       : round_up(value_count(own), PAD));
     if (!own->values) {
         return OUT_OF_MEMORY();
     }
-    if (values && own->is_matrix) {
+    if (values && is_matrix) {
         pack(weights->kernels, values, own);
     } else if (values) {
         memcpy(own->values, values, value_count(own) * sizeof *values);
@@ -124,7 +157,7 @@ psbc_status weights_read_vector(struct weights *weights, const char *stem, const
 
 psbc_status weights_read_linear(struct weights *weights, const char *stem, struct weight matrix,
                                 bool has_bias, struct linear *linear) {
-    matrix.is_matrix = true;
+    matrix.form = WEIGHT_MATRIX;
     linear->bias = NULL;
     TRY(weights_read(weights, stem, ".weight", matrix, &linear->matrix));
     return has_bias ? weights_read_vector(weights, stem, ".bias", matrix.shape[0], &linear->bias)
@@ -134,9 +167,17 @@ psbc_status weights_read_linear(struct weights *weights, const char *stem, struc
 void weights_clear(struct weights *weights) {
     for (size_t i = 0; i < weights->count; i++) {
         free(weights->list[i]->values);
+        free(weights->list[i]->halves);
         free(weights->list[i]);
     }
     free((void *)weights->list);
+}
+
+void table_add_row(const struct weight *table, size_t row, float *out) {
+    const size_t width = depth_of(table);
+    for (size_t i = 0, at = row * width; i < width; i++, at++) {
+        out[i] += table->halves ? float_of_half(table->halves[at]) : table->values[at];
+    }
 }
 
 static void apply_to_block(const struct kernels *kernels, struct linear linear, size_t rows,

@@ -7,13 +7,17 @@
 #include "kernels/kernels.h"
 
 /* A vector is followed by zeros up to a multiple of PAD. A matrix [outputs][depth] is held as
- * panels [depth][some outputs], each of which stays in the cache while the rows pass it. */
+ * panels [depth][some outputs], each of which stays in the cache while the rows pass it. A table is
+ * only looked up, so it is held in 16 bits where it fits them. */
+enum weight_form { WEIGHT_VECTOR, WEIGHT_MATRIX, WEIGHT_TABLE };
+
 struct weight {
     char name[80];
     size_t rank, shape[MAX_RANK];
-    bool is_matrix;
+    enum weight_form form;
     bool fits_halves; /* its values are all 16-bit floats */
     float *values;
+    uint16_t *halves; /* in place of the values, in such a table */
 };
 
 struct weights {
@@ -32,10 +36,15 @@ struct linear {
     const float *bias;
 };
 
+/* To read those whose names in the file start with `prefix`. */
+psbc_status weights_start(const struct safetensors *file, const char *prefix,
+                          struct weights *weights);
+/* The size of one axis of the stored tensor; 0 if there is none. */
+size_t weights_stored_size(const struct weights *weights, const char *name, size_t axis);
 /* Reads the stored tensor of the weight's name and shape into a new array; the caller frees it. */
 psbc_status weights_fetch(struct weights *weights, const struct weight *weight, float **values);
-/* Adds a weight with these values, or with zeros for NULL. A matrix is rounded to 16 bits, unless
- * that would cost it more than their precision. */
+/* Adds a weight with these values, or with zeros for NULL. A matrix or a table is rounded to 16
+ * bits, unless that would cost it more than their precision. */
 psbc_status weights_add(struct weights *weights, struct weight weight, const float *values,
                         const struct weight **added);
 /* Both of those. The name is `stem` and `ending` together. */
@@ -49,6 +58,8 @@ psbc_status weights_read_linear(struct weights *weights, const char *stem, struc
 /* The values as they were added. */
 void weight_unpack(const struct weights *weights, const struct weight *weight, float *values);
 void weights_clear(struct weights *weights);
+
+void table_add_row(const struct weight *table, size_t row, float *out);
 
 /* Rows of floats, `stride` apart. */
 struct token_rows {

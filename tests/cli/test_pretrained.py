@@ -184,7 +184,7 @@ def test_the_effort_or_the_shape_sets_the_grid(run_psbc, train, tmp_path, flags,
     [
         (
             {"model_type": "vit"},
-            "config.json: the model_type is 'vit', and psbc runs only 'dinov2'",
+            "config.json: the model_type is 'vit', and psbc runs only 'dinov2' on images",
         ),
         ({"hidden_act": "relu"}, "'relu'"),
         ({"num_attention_heads": 5}, "config.json: psbc cannot take its 'num_attention_heads'"),

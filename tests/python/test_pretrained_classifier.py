@@ -76,7 +76,7 @@ def test_it_works_in_scikit_learn(files, small_encoder):
 
 
 def test_a_table_gets_a_warning_and_no_encoder(blobs):
-    with pytest.warns(PSBCWarning, match="the encoder is for images"):
+    with pytest.warns(PSBCWarning, match="there are no images"):
         classifier = PSBCClassifier(pretrained=True, epochs=1).fit(*blobs)
     with pytest.raises(ValueError, match="has maps"):
         classifier.class_maps(blobs[0][0])

@@ -23,7 +23,7 @@ function headline({evaluation}) {
     note(
         `A phase separation classifier of the ${model.model} kind, for ${input[model.type]}.` +
         (schema.encoder ?
-             ` Its first field comes from the pretrained encoder ${schema.encoder.name}.` :
+             ` It uses the pretrained encoder ${schema.encoder.name}.` :
              '') +
         (content.data_title ? '' : ' Give psbc report a data file to see it at work.')),
     content.warning && html('p', {id: 'warning'}, html('b', {}, `Note: ${content.warning}.`)),

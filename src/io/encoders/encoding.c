@@ -4,6 +4,8 @@
 #include "data/sketch.h"
 #include "data/variables.h"
 #include "io/encoders/checkpoint.h"
+#include "io/encoders/language.h"
+#include "io/encoders/text_encoding.h"
 #include "learn/ensemble/model_schema.h"
 #include "learn/threads/jobs.h"
 
@@ -129,13 +131,33 @@ static psbc_status encode_into(const struct read_request *request, const psbc_da
 }
 
 static bool needs_encoding(const struct read_request *request, const psbc_data *data) {
-    notice_unused_encoder(request, data->schema->shape.type);
+    notice_unused_encoder(request, data);
     return data->type != ROWS_ENCODED && data->rows > 0 &&
            wants_encoding(request, data->schema->shape.type);
 }
 
 psbc_status encode_in_place(const struct read_request *request, psbc_data *data) {
     return needs_encoding(request, data) ? encode_into(request, data, data) : PSBC_OK;
+}
+
+/* The copy's rows borrow the data's entries, until they are encoded. */
+static psbc_status copy_with_texts_encoded(const struct read_request *request,
+                                           const psbc_data *data, psbc_data *copy) {
+    const size_t cells = data->rows * data_kept_columns(data);
+    size_t last = 0;
+    for (size_t i = 0; i < cells; i++) {
+        last = size_max(last, data->kept_cells[i]);
+    }
+    copy->type = data->type;
+    copy->text_columns = data->text_columns;
+    copy->values = copy->storage = memory_copy(data->values, data->rows, sizeof(psbc_sparse_row));
+    copy->kept_cells = memory_copy(data->kept_cells, cells, sizeof *data->kept_cells);
+    copy->kept_text = memory_copy(data->kept_text, last + strlen(data->kept_text + last) + 1, 1);
+    TRY(copy->storage && copy->kept_cells && copy->kept_text ? PSBC_OK : OUT_OF_MEMORY());
+    TRY(dictionary_add_all(&copy->carried_names, &data->carried_names));
+    TRY(encode_texts(request, copy));
+    (void)notice_other_language(copy, request->options);
+    return PSBC_OK;
 }
 
 static psbc_status copy_encoded(const struct read_request *request, const psbc_data *data,
@@ -151,7 +173,7 @@ static psbc_status copy_encoded(const struct read_request *request, const psbc_d
     (*copy)->unreadable =
         data->unreadable ? memory_copy(data->unreadable, data->rows, sizeof(bool)) : NULL;
     TRY(data->unreadable && !(*copy)->unreadable ? OUT_OF_MEMORY() : PSBC_OK);
-    return encode_into(request, data, *copy);
+    return (data->text_columns ? copy_with_texts_encoded : encode_into)(request, data, *copy);
 }
 
 psbc_status psbc_data_encode(const psbc_data *data, const psbc_options *options,
@@ -159,8 +181,12 @@ psbc_status psbc_data_encode(const psbc_data *data, const psbc_options *options,
     *encoded = NULL;
     struct read_request request = request_new(options, LABELS_IF_PRESENT);
     request.model = model ? model_schema(model) : NULL;
-    const psbc_status status =
-        needs_encoding(&request, data) ? copy_encoded(&request, data, encoded) : PSBC_OK;
+    /* Text that was read for a model has been through its encoder. */
+    const bool has_new_text = !model && !data->schema->front_end.encoder && data->rows > 0 &&
+                              wants_text_encoding(&request, data);
+    const psbc_status status = needs_encoding(&request, data) || has_new_text
+                                   ? copy_encoded(&request, data, encoded)
+                                   : PSBC_OK;
     if (status != PSBC_OK) {
         psbc_data_free(*encoded);
         *encoded = NULL;

@@ -25,7 +25,7 @@ psbc_status encoding_run(struct encoding *self, size_t worker, const void *pixel
  * leaving a few odd ones aside. */
 struct pixel_range usual_range(const psbc_data *data);
 
-/* Encodes data where it stands, if it is not encoded yet and the request wants that. */
+/* Encodes images where they stand, if they are not encoded yet and the request wants that. */
 psbc_status encode_in_place(const struct read_request *request, psbc_data *data);
 
 #endif

@@ -18,7 +18,8 @@ static psbc_status fill(psbc_model *model, const struct schema *schema, const ch
             class_count, MAX_PAIRWISE_CLASSES);
     }
     TRY(schema_copy(schema, &model->schema));
-    if (!model->kind->takes_tokens) {
+    if (!model->kind->takes_tokens && schema->front_end.encoder &&
+        !schema->front_end.encoder->is_for_text) {
         shared_encoder_drop(model->schema->front_end.encoder);
         model->schema->front_end.encoder = NULL;
     }
