@@ -96,6 +96,7 @@ class Parameters:
     grid: Mapping[str, Iterable[Any]] | None = None
     folds: int | None = None
     search_epochs: Count = None
+    linear: Real = None
 
     n_jobs: int | None = None
     snapshots: bool | None = None

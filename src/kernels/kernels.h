@@ -128,6 +128,15 @@ struct places {
     float fractions[TILE];
 };
 
+enum { MOST_PICKED = 256 };
+
+/* Some different rows of weights[][width], where the width is a multiple of 8. */
+struct picked_slots {
+    size_t count, width;
+    uint32_t slots[MOST_PICKED];
+    float amounts[MOST_PICKED];
+};
+
 struct kernels {
     const char *name;
     size_t panel_columns; /* that multiply() takes at once; a multiple of PAD */
@@ -249,6 +258,16 @@ struct kernels {
     void (*sum_runs)(size_t count, size_t length, float factor, const float *values, float *out);
     /* Widens range[2] to hold the values. */
     void (*widen_range)(size_t count, const float *values, float *range);
+    /* values = clamp((values - min) slopes, 0, 1), or the fill where a value is NaN. */
+    void (*place_in_ranges)(size_t count, const float *min, const float *slopes, const float *fills,
+                            float *values);
+
+    /* slots.inc. out[width] += the sum of amount weights[slot]. */
+    void (*sum_slots)(const struct picked_slots *picked, const float *weights, float *out);
+    /* weights[slot] += amount values[width], for each slot. */
+    void (*add_to_slots)(const struct picked_slots *picked, const float *values, float *weights);
+    /* AdaGrad: squares[slot] += amount^2 square, and then amount /= sqrt(prior + squares[slot]). */
+    void (*shrink_amounts)(struct picked_slots *picked, float square, float prior, float *squares);
 
     /* phases.inc. One Euler step of the phase with thresholds beta, and its adjoint. */
     void (*phase_step)(size_t count, float dt, const float *beta, const float *phase, float *next);

@@ -6,24 +6,34 @@
 #include <math.h>
 #include <string.h>
 
-static json_t *tensor_entry(const char *name, size_t rank, const size_t *shape) {
-    return json_pack("{ss so}", "name", name, "shape", json_counts(shape, rank));
+#define LINEAR_PREFIX "linear."
+
+static json_t *tensor_entry(const struct network *network, const char *name, size_t rank,
+                            const size_t *shape) {
+    return json_pack("{ss+ so}", "name", network->config.is_linear_path ? LINEAR_PREFIX : "", name,
+                     "shape", json_counts(shape, rank));
 }
 
 static json_t *tensors_of(const struct network *network) {
     json_t *list = json_array();
     for (size_t i = 0; i < network->tensor_count; i++) {
         const struct tensor *tensor = &network->tensors[i];
-        list = json_push(list, tensor_entry(tensor->name, tensor->rank, tensor->shape));
+        list = json_push(list, tensor_entry(network, tensor->name, tensor->rank, tensor->shape));
     }
     for (const struct view *view = network->ops->views; view->name; view++) {
         psbc_array *array = NULL;
         const bool computed = view->compute(network, &array) == PSBC_OK;
-        list =
-            json_push(list, computed ? tensor_entry(view->name, array->rank, array->shape) : NULL);
+        list = json_push(
+            list, computed ? tensor_entry(network, view->name, array->rank, array->shape) : NULL);
         psbc_array_free(array);
     }
     return list;
+}
+
+static json_t *linear_entry(const struct member *path) {
+    return path->network ? json_pack("{sf sf so}", "share", path->vote_weight, "temperature",
+                                     path->temperature, "tensors", tensors_of(path->network))
+                         : json_null();
 }
 
 static json_t *committee_entry(const psbc_model *model, const struct committee *committee) {
@@ -44,10 +54,11 @@ static json_t *committee_entry(const psbc_model *model, const struct committee *
     json_t *classes = !model->kind->pairwise ? json_strings(model->classes, model->class_count)
                                              : json_pack("[ss]", model->classes[committee->pair[0]],
                                                          model->classes[committee->pair[1]]);
-    return json_pack("{so ss? so so so so}", "classes", classes, "class_weight",
+    return json_pack("{so ss? so so so so so}", "classes", classes, "class_weight",
                      committee->class_weight, "settings",
                      settings_to_json(&committee_config(committee)->settings), "tensors",
-                     tensors_of(committee->members[0].network), "members", members, "search",
+                     tensors_of(committee->members[0].network), "members", members, "linear",
+                     linear_entry(&committee->linear), "search",
                      committee->search ? json_deep_copy(committee->search) : json_null());
 }
 
@@ -93,8 +104,8 @@ psbc_status psbc_model_describe(const psbc_model *model, char **json) {
     size_t weights = 0;
     for (size_t c = 0; c < model->committee_count; c++) {
         committees = json_push(committees, committee_entry(model, &model->committees[c]));
-        for (size_t m = 0; m < model->committees[c].count; m++) {
-            weights += model->committees[c].members[m].network->weight_count;
+        for (size_t m = 0; m < committee_networks(&model->committees[c]); m++) {
+            weights += committee_at(&model->committees[c], m)->network->weight_count;
         }
     }
     json_t *description = json_pack(
@@ -148,6 +159,11 @@ psbc_status psbc_model_tensor(const psbc_model *model, size_t committee, size_t 
     *tensor = NULL;
     TRY(model_member(model, committee, member, &found));
     const struct network *network = found->network;
+    const struct network *path = model->committees[committee].linear.network;
+    if (path && strncmp(name, LINEAR_PREFIX, strlen(LINEAR_PREFIX)) == 0) {
+        network = path;
+        name += strlen(LINEAR_PREFIX);
+    }
     for (const struct view *view = network->ops->views; view->name; view++) {
         if (strcmp(view->name, name) == 0) {
             return view->compute(network, tensor);

@@ -7,6 +7,7 @@
 #include "learn/search/glitches.h"
 #include "learn/search/kind_choice.h"
 #include "learn/search/leaks.h"
+#include "learn/search/linear_trials.h"
 #include "learn/search/memory_estimate.h"
 #include "learn/search/search.h"
 #include "learn/search/unused_options.h"
@@ -149,7 +150,16 @@ static psbc_status run_training(struct plan *plan) {
         calibrate_by_pilots(&piloted, plan->model->committees);
     }
     committee_clear(&piloted.pilots);
-    return status;
+    TRY(status);
+    struct member *path = &plan->model->committees->linear;
+    TRY(plan->start ? continue_linear_path(plan, path) : PSBC_OK);
+    if (plan->settings.linear > 0 && (plan->start || !path->network)) {
+        options_notice(
+            plan->options,
+            "{linear} has no effect, as only a new table model that pilots calibrate can "
+            "be given a linear path");
+    }
+    return PSBC_OK;
 }
 
 psbc_status psbc_train(const psbc_data *data, const psbc_options *options, const psbc_model *start,

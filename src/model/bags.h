@@ -17,6 +17,7 @@ struct bag {
 };
 
 struct bags {
+    const struct kernels *kernels;
     size_t count, slots, width;
     float *weights;    /* tensor [slots][width] */
     struct bag *items; /* tensor [count] */
@@ -31,7 +32,8 @@ static inline bool is_bag_column(const struct schema *schema, size_t input) {
 
 /* A value for each class, so that the bag can be as good as a linear model. */
 static inline size_t bag_width(const struct network_config *config) {
-    return size_min(round_up(config->classes, NARROWEST_BAG), WIDEST_BAG);
+    const size_t width = round_up(config->classes, NARROWEST_BAG);
+    return config->is_linear_path ? width : size_min(width, WIDEST_BAG);
 }
 
 static inline size_t bags_outputs(const struct bags *bags) {
@@ -52,9 +54,12 @@ static inline void add_scaled(size_t width, float factor, const float *restrict 
 void bags_build(struct bags *bags, struct network *network, float lr_scale);
 /* Checks the items, which may come from a file. */
 psbc_status bags_check(const struct bags *bags, size_t features);
-/* Fills outputs[count][width]. */
-void bags_sum(const struct bags *bags, const void *row, psbc_type type, float *outputs);
-/* Adds each entry's share of those outputs, times feed[count][width][term_width], to its part. */
+/* Fills outputs[count][width], and returns the sum of the amounts' squares. */
+float bags_sum(const struct bags *bags, const void *row, psbc_type type, float *outputs);
+/* Adds amount times values[width] to each slot of the row. */
+void bags_add(const struct bags *bags, const void *row, psbc_type type, const float *values);
+/* Adds each entry's share of those outputs, times feed[count][width][term_width], to its part. With
+ * no feed the two widths are the same, and the share is added as it is. */
 void bags_terms(const struct bags *bags, const void *row, psbc_type type, const float *feed,
                 size_t term_width, const struct terms *terms);
 

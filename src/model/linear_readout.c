@@ -8,11 +8,15 @@ void linear_readout_build(struct linear_readout *self, struct network *network, 
     self->weights =
         network_declare(network, (struct tensor){"readout", {classes, width}, .rate = RATE_P});
     self->bias = network_declare(network, (struct tensor){"bias", {classes}, .rate = RATE_P});
+    network->linear = self;
+    network->outputs = classes;
+}
+
+void linear_readout_declare_fixed(struct linear_readout *self, struct network *network) {
+    const size_t width = self->width;
     self->centre = network_declare(network, (struct tensor){"readout_centre", .shape = {width}});
     self->gain = network_declare(network, (struct tensor){"readout_gain", .shape = {width}});
     self->ridge = network_declare(network, (struct tensor){"ridge", .shape = {1}});
-    network->linear = self;
-    network->outputs = classes;
 }
 
 void linear_readout_standardise(const struct linear_readout *self, float *restrict values) {

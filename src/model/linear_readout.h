@@ -10,6 +10,9 @@
 
 enum { MOST_PARTS = 3 };
 
+/* Logits are this times a regression's outputs, which brings the temperature into its range. */
+#define LOGIT_SCALE 20.0F
+
 struct linear_readout {
     size_t classes, width; /* width is a multiple of PAD */
     float *weights, *bias; /* tensors [classes][width] and [classes] */
@@ -19,10 +22,12 @@ struct linear_readout {
      * shares of a row's squared length, but for the last of several, whose share the solver
      * chooses. */
     size_t part_ends[MOST_PARTS], part_count;
+    bool is_standardised; /* the network sets `centre` and `gain` itself */
 };
 
-/* It comes before the network's other tensors. */
+/* A network declares its trained tensors before its fixed ones, so there are two steps. */
 void linear_readout_build(struct linear_readout *self, struct network *network, size_t width);
+void linear_readout_declare_fixed(struct linear_readout *self, struct network *network);
 void linear_readout_standardise(const struct linear_readout *self, float *values);
 /* From standardised values. */
 void linear_readout_forward(const struct network *network, const float *values, float *logits);

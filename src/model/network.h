@@ -44,6 +44,7 @@ struct network_config {
     struct fitted_sizes sizes;
     size_t columns;             /* that the features encode */
     struct token_layout tokens; /* all 0 without an encoder */
+    bool is_linear_path;        /* beside the networks that the settings describe (linear_path.h) */
 };
 
 /* Training keeps what the backward pass needs, and tracing keeps one row's fields. */
@@ -149,7 +150,8 @@ struct network_ops {
     struct fitted_sizes (*most_sizes)(const struct network_config *config, const psbc_data *data);
     const char *grid; /* in place of the kind's, or NULL */
     bool takes_sparse_rows;
-    bool follows_effort; /* the defaults do */
+    bool takes_linear_path; /* its pilots try one beside it */
+    bool follows_effort;    /* the defaults do */
 };
 
 struct view {
@@ -157,8 +159,10 @@ struct view {
     psbc_status (*compute)(const struct network *network, psbc_array **array);
 };
 
+extern const struct network_ops linear_path_ops;
+
 static inline const struct network_ops *network_ops_for(const struct network_config *config) {
-    return config->settings.kind->network_for(config);
+    return config->is_linear_path ? &linear_path_ops : config->settings.kind->network_for(config);
 }
 
 static inline bool is_solved(const struct network_config *config) {

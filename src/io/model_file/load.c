@@ -63,7 +63,8 @@ static bool read_sizes(const json_t *record, size_t features, struct fitted_size
 
 static psbc_status load_member(struct loader *loader, json_t *record, struct network_config config,
                                size_t committee, size_t index) {
-    struct member *member = &loader->model->committees[committee].members[index];
+    struct committee *owner = &loader->model->committees[committee];
+    struct member *member = config.is_linear_path ? &owner->linear : &owner->members[index];
     json_int_t epochs = 0;
     json_int_t best = 0;
     member->temperature = 1; /* stored from version 3 on */
@@ -132,7 +133,17 @@ static psbc_status load_committee(struct loader *loader, size_t index) {
         TRY(load_member(loader, json_array_get(members, m), model_config(loader->model, &settings),
                         index, m));
     }
-    return PSBC_OK;
+    json_t *linear = json_object_get(record, "linear");
+    if (!linear) {
+        return PSBC_OK;
+    }
+    struct network_config config = model_config(loader->model, &settings);
+    const bool is_allowed = network_ops_for(&config)->takes_linear_path;
+    config.is_linear_path = true;
+    TRY(load_member(loader, linear, config, index, committee->count));
+    return is_allowed && committee->linear.vote_weight <= 1
+               ? PSBC_OK
+               : FAIL(PSBC_BAD_DATA, "the record of its linear path is not valid");
 }
 
 static void widen_by_tensor(const struct network *network, const char *name, float range[2]) {

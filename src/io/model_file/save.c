@@ -17,25 +17,29 @@ static json_t *as_text(json_t *value) {
     return string;
 }
 
+static json_t *member_record(const struct member *member) {
+    const struct fitted_sizes sizes = member->network->config.sizes;
+    return json_pack("{sf sf so so so so so so so so so so}", "vote_weight", member->vote_weight,
+                     "temperature", member->temperature, "epochs", json_count(member->epochs),
+                     "best_epoch", json_count(member->best_epoch), "inputs",
+                     json_count(sizes.inputs), "missing", json_count(sizes.missing), "tails",
+                     json_count(sizes.tails), "curves", json_count(sizes.curves), "points",
+                     json_count(sizes.points), "bags", json_count(sizes.bags), "slots",
+                     json_count(sizes.slots), "held_out_rows", json_count(member->held_out_rows));
+}
+
 static json_t *committee_record(const struct committee *committee) {
     json_t *members = json_array();
     for (size_t m = 0; m < committee->count; m++) {
-        const struct member *member = &committee->members[m];
-        const struct fitted_sizes sizes = member->network->config.sizes;
-        members = json_push(
-            members,
-            json_pack("{sf sf so so so so so so so so so so}", "vote_weight", member->vote_weight,
-                      "temperature", member->temperature, "epochs", json_count(member->epochs),
-                      "best_epoch", json_count(member->best_epoch), "inputs",
-                      json_count(sizes.inputs), "missing", json_count(sizes.missing), "tails",
-                      json_count(sizes.tails), "curves", json_count(sizes.curves), "points",
-                      json_count(sizes.points), "bags", json_count(sizes.bags), "slots",
-                      json_count(sizes.slots), "held_out_rows", json_count(member->held_out_rows)));
+        members = json_push(members, member_record(&committee->members[m]));
     }
-    return json_pack("{so so so ss*}", "settings",
-                     settings_to_json(&committee_config(committee)->settings), "members", members,
-                     "search", committee->search ? json_deep_copy(committee->search) : json_null(),
-                     "class_weight", committee->class_weight);
+    json_t *record =
+        json_pack("{so so so ss*}", "settings",
+                  settings_to_json(&committee_config(committee)->settings), "members", members,
+                  "search", committee->search ? json_deep_copy(committee->search) : json_null(),
+                  "class_weight", committee->class_weight);
+    return committee->linear.network ? json_put(record, "linear", member_record(&committee->linear))
+                                     : record;
 }
 
 static json_t *metadata_of(const psbc_model *model) {
@@ -58,7 +62,7 @@ static json_t *metadata_of(const psbc_model *model) {
 static psbc_status serialise(const psbc_model *model, void **bytes, size_t *size) {
     size_t members = 0;
     for (size_t c = 0; c < model->committee_count; c++) {
-        members += model->committees[c].count;
+        members += committee_networks(&model->committees[c]);
     }
     /* An encoder's weights take long to list, and too little of the header to matter. */
     const struct shared_encoder *encoder = bytes ? model->schema->front_end.encoder : NULL;
@@ -68,8 +72,8 @@ static psbc_status serialise(const psbc_model *model, void **bytes, size_t *size
     psbc_status status = tensors && history_shapes ? PSBC_OK : OUT_OF_MEMORY();
     size_t count = 0;
     for (size_t c = 0, listed = 0; status == PSBC_OK && c < model->committee_count; c++) {
-        for (size_t m = 0; m < model->committees[c].count; m++, listed++) {
-            count += list_tensors(c, m, &model->committees[c].members[m],
+        for (size_t m = 0; m < committee_networks(&model->committees[c]); m++, listed++) {
+            count += list_tensors(c, m, committee_at(&model->committees[c], m),
                                   history_shapes + 2 * listed, tensors + count);
         }
     }

@@ -92,3 +92,22 @@ static void widen_range(size_t count, const float *values, float *range) {
     range[0] = lows[0];
     range[1] = highs[0];
 }
+
+INLINE vec placed_in_ranges(vec values, vec min, vec slopes, vec fills) {
+    const mask is_missing = values != values;
+    const vec field = vec_clamp((values - min) * slopes, vec_set(0), vec_set(1));
+    return (vec)((is_missing & (mask)fills) | (~is_missing & (mask)field));
+}
+
+static void place_in_ranges(size_t count, const float *min, const float *slopes, const float *fills,
+                            float *values) {
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        vec_store(values + i, placed_in_ranges(vec_load(values + i), vec_load(min + i),
+                                               vec_load(slopes + i), vec_load(fills + i)));
+    }
+    for (; i < count; i++) {
+        values[i] = placed_in_ranges(vec_set(values[i]), vec_set(min[i]), vec_set(slopes[i]),
+                                     vec_set(fills[i]))[0];
+    }
+}

@@ -31,6 +31,7 @@ INLINE mask count_above(mask counts, vec a, vec b) {
 #include "kernels/loops/pointwise.inc"
 #include "kernels/loops/product.inc"
 #include "kernels/loops/scales.inc"
+#include "kernels/loops/slots.inc"
 #include "kernels/loops/species.inc"
 #include "kernels/loops/transformer.inc"
 
@@ -85,6 +86,10 @@ const struct kernels SET_OBJECT(SET) = {
     .repeat = repeat,
     .sum_runs = sum_runs,
     .widen_range = widen_range,
+    .place_in_ranges = place_in_ranges,
+    .sum_slots = sum_slots,
+    .add_to_slots = add_to_slots,
+    .shrink_amounts = shrink_amounts,
     .phase_step = phase_step,
     .phase_step_back = phase_step_back,
     .phase_signs = phase_signs,

@@ -21,6 +21,7 @@ void committee_clear(struct committee *committee) {
     for (size_t i = 0; i < committee->count; i++) {
         member_clear(&committee->members[i]);
     }
+    member_clear(&committee->linear);
     free(committee->members);
     free(committee->class_weight);
     json_decref(committee->search);

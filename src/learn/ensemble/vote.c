@@ -12,9 +12,9 @@ void committee_output_build(struct committee_output *verdict, const struct commi
     size_t work = 0;
     size_t members = 0;
     for (size_t c = 0; c < count; c++) {
-        members = size_max(members, committees[c].count);
-        for (size_t m = 0; m < committees[c].count; m++) {
-            const struct network *network = committees[c].members[m].network;
+        members = size_max(members, committee_networks(&committees[c]));
+        for (size_t m = 0; m < committee_networks(&committees[c]); m++) {
+            const struct network *network = committee_at(&committees[c], m)->network;
             work = size_max(work, network->ops->work_size(network, PASS_PREDICT));
         }
     }
@@ -104,11 +104,19 @@ static void joint_scores(struct committee_output *verdict, const struct committe
 void committee_vote(struct committee_output *verdict, const struct committee *committee,
                     size_t rows) {
     const size_t outputs = committee->members[0].network->outputs;
-    for (size_t m = 0; m < committee->count; m++) {
-        const struct member *member = &committee->members[m];
+    for (size_t m = 0; m < committee_networks(committee); m++) {
+        const struct member *member = committee_at(committee, m);
         float *own = verdict->outputs + m * TILE * outputs;
         for (size_t i = 0; member->temperature != 1 && i < rows * outputs; i++) {
             own[i] = (float)(own[i] / member->temperature);
+        }
+    }
+    const float *of_path = verdict->outputs + committee->count * TILE * outputs;
+    const float share = (float)committee->linear.vote_weight;
+    for (size_t m = 0; committee->linear.network && m < committee->count; m++) {
+        float *own = verdict->outputs + m * TILE * outputs;
+        for (size_t i = 0; i < rows * outputs; i++) {
+            own[i] = (1 - share) * own[i] + share * of_path[i];
         }
     }
     for (size_t i = 0; i < rows; i++) {
@@ -124,8 +132,8 @@ void committee_vote(struct committee_output *verdict, const struct committee *co
 
 psbc_status committee_predict(struct committee_output *verdict, const struct committee *committee,
                               struct row_pointers rows) {
-    for (size_t m = 0; m < committee->count; m++) {
-        const struct network *network = committee->members[m].network;
+    for (size_t m = 0; m < committee_networks(committee); m++) {
+        const struct network *network = committee_at(committee, m)->network;
         TRY(network_predict(network, rows, verdict->work,
                             verdict->outputs + m * TILE * network->outputs));
     }

@@ -5,8 +5,8 @@
 
 bool has_column_terms(const struct committee *committee) {
     bool all = true;
-    for (size_t m = 0; m < committee->count; m++) {
-        all &= committee->members[m].network->term_width > 0;
+    for (size_t m = 0; m < committee_networks(committee); m++) {
+        all &= committee_at(committee, m)->network->term_width > 0;
     }
     return all;
 }
@@ -29,8 +29,8 @@ static void sums_without_each(const struct network *network, const struct batch 
 static void vote_on_sums(const struct committee *committee, struct committee_output *verdict,
                          const float *sums, size_t rows, size_t first, size_t count) {
     const struct batch batch = {{.count = count}, PASS_PREDICT, .work = verdict->work};
-    for (size_t m = 0; m < committee->count; m++) {
-        const struct network *network = committee->members[m].network;
+    for (size_t m = 0; m < committee_networks(committee); m++) {
+        const struct network *network = committee_at(committee, m)->network;
         const float *own = sums + first * network->term_width;
         float *outputs = verdict->outputs + m * TILE * network->outputs;
         if (network->ops->forward_from_sums) {
@@ -49,16 +49,16 @@ psbc_status leads_by_terms(struct contest contest, struct committee_output *verd
     const struct committee *committee = contest.committee;
     const size_t rows = parts + 2;
     size_t widths = 0;
-    for (size_t m = 0; m < committee->count; m++) {
-        widths += committee->members[m].network->term_width;
+    for (size_t m = 0; m < committee_networks(committee); m++) {
+        widths += committee_at(committee, m)->network->term_width;
     }
     float *sums = NEW(float, size_product(rows, widths));
     if (!sums) {
         return OUT_OF_MEMORY();
     }
     const struct batch batch = {row, PASS_PREDICT, .work = verdict->work};
-    for (size_t m = 0, at = 0; m < committee->count; m++) {
-        const struct network *network = committee->members[m].network;
+    for (size_t m = 0, at = 0; m < committee_networks(committee); m++) {
+        const struct network *network = committee_at(committee, m)->network;
         sums_without_each(network, &batch, part_of, parts, sums + at);
         at += rows * network->term_width;
     }

@@ -1,6 +1,6 @@
 #include "learn/search/decay.h"
 
-#include "learn/search/trials.h"
+#include "learn/search/linear_trials.h"
 #include "learn/train/calibration.h"
 #include "learn/train/logits.h"
 
@@ -19,6 +19,8 @@ enum { FEWEST_ROWS = 24 };
 
 /* A committee on all the rows is less overconfident than one pilot on some of them. */
 #define FINAL_SOFTENING 0.8
+/* A linear path with a smaller share is not worth its place. */
+#define LEAST_SHARE 0.15
 
 struct decay_search {
     struct plan *plan;
@@ -29,6 +31,7 @@ struct decay_search {
     struct subset held; /* every pilot's, one after another */
     float *logits;      /* [held][classes] */
     struct decay_result last;
+    struct linear_trials linear;
 };
 
 static psbc_status pose_pilot(void *context, size_t index, struct trial *pilot) {
@@ -66,6 +69,28 @@ static psbc_status gather_pilots(struct decay_search *search) {
     return PSBC_OK;
 }
 
+/* Turns the pilots' logits into those of the blend, and returns the temperature that suits them. */
+static double blend_with_path(struct decay_search *search) {
+    struct decay_result *last = &search->last;
+    const struct problem *problem = &search->trials->fit.problem;
+    const struct kernels *kernels = search->plan->sibling->kernels;
+    const size_t count = search->held.count * problem->classes;
+    const float *of_path = search->linear.logits;
+    float *logits = search->logits;
+    kernels->rescale(count, (float)(1 / last->temperature), 0, logits, logits);
+    last->share = of_path ? search->plan->settings.linear : 0;
+    if (isnan(last->share)) {
+        last->share = best_share(problem, search->class_factors, search->held, logits, of_path);
+        last->share = last->share < LEAST_SHARE ? 0 : round(100 * last->share) / 100;
+    }
+    if (last->share == 0) {
+        return 1;
+    }
+    kernels->rescale(count, (float)(1 - last->share), 0, logits, logits);
+    kernels->add_scaled(count, (float)last->share, of_path, logits);
+    return best_temperature(problem, search->class_factors, search->held, logits);
+}
+
 /* Fills `last`, whose pilots go to `best` if they beat it. A decay of 0 leaves the given one. */
 static psbc_status try_decay(struct decay_search *search, double decay, struct decay_result *best) {
     struct decay_result *last = &search->last;
@@ -77,8 +102,9 @@ static psbc_status try_decay(struct decay_search *search, double decay, struct d
     TRY(gather_pilots(search));
     last->temperature =
         best_temperature(problem, search->class_factors, search->held, search->logits);
+    last->blend_temperature = blend_with_path(search);
     const struct loss_totals totals = score_logits(problem, search->class_factors, search->held,
-                                                   search->logits, last->temperature);
+                                                   search->logits, last->blend_temperature);
     last->loss = totals.loss / totals.weight;
     last->accuracy = totals.correct / totals.weight;
     last->held_rows = search->held.count;
@@ -146,6 +172,28 @@ static bool pilots_serve(struct decay_pilots range, const struct settings *setti
            settings->patience == 0 && !settings->snapshots;
 }
 
+static double bounded(double temperature) {
+    return fmin(fmax(temperature, MIN_TEMPERATURE), MAX_TEMPERATURE);
+}
+
+static psbc_status try_linear_path(struct decay_search *search, const struct fit *whole) {
+    search->linear = (struct linear_trials){search->plan, search->trials, search->range.count,
+                                            search->held, .class_factors = search->class_factors};
+    return network_ops_for(&whole->config)->takes_linear_path &&
+                   whole->config.settings.vote != VOTE_BOOST
+               ? linear_trials_run(&search->linear, whole)
+               : PSBC_OK;
+}
+
+static psbc_status fit_linear_path(struct decay_search *search, const struct fit *whole,
+                                   const struct decay_result *best) {
+    struct member *path = &search->plan->model->committees->linear;
+    TRY(linear_trials_finish(&search->linear, whole, path));
+    path->vote_weight = best->share;
+    path->temperature = bounded(search->linear.temperature * best->blend_temperature);
+    return PSBC_OK;
+}
+
 psbc_status choose_decay(struct plan *plan, struct decay_result *best) {
     struct decay_search search = {.plan = plan};
     const struct model_kind *kind = plan->model->kind;
@@ -165,10 +213,12 @@ psbc_status choose_decay(struct plan *plan, struct decay_result *best) {
     uint32_t *rows = NULL;
     psbc_status status = plan_fit(plan, 0, plan->points[0], &whole, &rows);
     status = status ? status : begin_pilots(&search, &whole);
+    status = status || !calibrates ? status : try_linear_path(&search, &whole);
     status = status ? status : try_decay(&search, chooses ? search.range.first : 0, best);
     if (status == PSBC_OK && chooses) {
         status = (best->temperature < UNDERFITTED ? lower_decay : raise_decay)(&search, best);
     }
+    status = status || best->share == 0 ? status : fit_linear_path(&search, &whole, best);
     plan->decay = best->decay;
     best->held_rows = calibrates ? best->held_rows : 0;
     if (status || !calibrates || !pilots_serve(search.range, &whole.config.settings)) {
@@ -178,6 +228,7 @@ psbc_status choose_decay(struct plan *plan, struct decay_result *best) {
         trial_clear(&search.trials[i]);
     }
     committee_clear(&search.last.pilots);
+    linear_trials_clear(&search.linear);
     free((void *)search.held.rows);
     free(search.logits);
     free(search.class_factors);
@@ -188,7 +239,9 @@ psbc_status choose_decay(struct plan *plan, struct decay_result *best) {
 void calibrate_by_pilots(const struct decay_result *best, const struct committee *committee) {
     for (size_t m = 0; best->held_rows > 0 && m < committee->count; m++) {
         struct member *member = &committee->members[m];
-        member->temperature = fmin(best->temperature, pow(best->temperature, FINAL_SOFTENING));
+        member->temperature =
+            bounded(best->blend_temperature *
+                    fmin(best->temperature, pow(best->temperature, FINAL_SOFTENING)));
         member->held_out_rows = best->held_rows;
         *member_held_out_accuracy(member) = (float)best->accuracy;
     }

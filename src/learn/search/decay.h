@@ -11,12 +11,16 @@
 
 /* What the pilots of one decay came to. */
 struct decay_result {
-    double decay, temperature, loss, accuracy;
+    double decay, temperature;
+    /* The linear path's share, the temperature of the blend, and how that did. With no path, the
+     * share is 0 and the temperature 1. */
+    double share, blend_temperature, loss, accuracy;
     size_t held_rows;        /* 0 if they are not to calibrate the model */
     struct committee pilots; /* empty unless they can serve as the model */
 };
 
-/* Sets the plan's decay, if that is "auto" at the winning point of any search. `best` starts as all
+/* Sets the plan's decay, if that is "auto" at the winning point of any search, and fits the model's
+ * linear path, if it is to have one. `best` starts as all
  * zeros, and its pilots are to be cleared even after a failure. */
 psbc_status choose_decay(struct plan *plan, struct decay_result *best);
 /* Gives the fitted members the pilots' temperature and held-out accuracy. */

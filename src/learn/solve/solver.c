@@ -9,8 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Logits are this times the regression's outputs, which brings the temperature into its range. */
-#define LOGIT_SCALE 20.0F
 /* Where no class has two rows, none can be left out to calibrate with. */
 #define UNCALIBRATED_TEMPERATURE 2.5
 /* The bias is the weight of one more value, which is this in every row. */
@@ -199,7 +197,7 @@ static psbc_status add_chunk(struct solver *self, size_t chunk) {
     struct ridge *ridge = &self->ridge;
     (ridge->has_groups ? choose_grouped_rows : choose_rows)(self, chunk);
     TRY(run_jobs(ridge->rows, ridge->crew.threads, measure_row, self, NULL));
-    if (chunk == 0 && !self->fit->start) {
+    if (chunk == 0 && !self->fit->start && !self->member->network->linear->is_standardised) {
         fit_standardisation(self);
     }
     TRY(run_jobs(ridge->rows, ridge->crew.threads, pose_row, self, NULL));
@@ -309,7 +307,7 @@ static psbc_status solve(struct solver *self) {
 }
 
 psbc_status solve_network(const struct fit *fit, struct member *member) {
-    TRY(member_begin(fit, NULL, member));
+    TRY(member_begin(fit, fit->sibling, member));
     struct solver self = {fit, .member = member};
     void *memory = NULL;
     TRY_TAKE(memory, take_arrays, &self);

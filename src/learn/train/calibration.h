@@ -11,6 +11,10 @@
 /* The one with the least log loss for logits[held rows][classes], under factors[classes]. */
 double best_temperature(const struct problem *problem, const double *class_factors,
                         struct subset held, const float *logits);
+/* The share s for which (1 - s) first + s second, at its best temperature, has the least log loss.
+ */
+double best_share(const struct problem *problem, const double *class_factors, struct subset held,
+                  const float *first, const float *second);
 struct loss_totals score_logits(const struct problem *problem, const double *class_factors,
                                 struct subset held, const float *logits, double temperature);
 /* Sets the temperature of a trainer's member, whose network has a logit for each class. The rows'

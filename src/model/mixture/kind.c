@@ -85,6 +85,7 @@ const struct model_kind mixture_kind = {
                                             {OPTION_pool, NULL},
                                             {OPTION_thresholds, NULL},
                                             {OPTION_embedding, NULL},
+                                            {OPTION_linear, NULL},
                                             {OPTION_warmup, "0.1"},
                                             {OPTION_label_smoothing, NULL},
                                             {OPTION_dropout, NULL},

@@ -30,6 +30,7 @@ static psbc_status build(struct network *network, struct arena *arena) {
     const size_t groups = self->groups = network->config.settings.species / GROUP_SPECIES;
     const size_t families = groups * PAD;
     linear_readout_build(&self->readout, network, families * FAMILY_PHASES);
+    linear_readout_declare_fixed(&self->readout, network);
     scaling_build(&self->scaling, network, arena, shape.channels);
     self->mix =
         network_declare(network, (struct tensor){"mix", .shape = {groups, shape.channels, PAD}});

@@ -57,6 +57,7 @@ static psbc_status build(struct network *network, struct arena *arena) {
                          : FAIL(PSBC_BAD_DATA, "it has no encoder"));
     const size_t phases_end = layout.width + THRESHOLDS * species;
     linear_readout_build(&self->readout, network, phases_end + EARLY_MEANS * layout.width);
+    linear_readout_declare_fixed(&self->readout, network);
     self->readout.part_count = 3;
     self->readout.part_ends[0] = layout.width;
     self->readout.part_ends[1] = phases_end;

@@ -354,5 +354,6 @@ const struct network_ops embedded_mixture_ops = {
     .most_sizes = most_planned_sizes,
     .grid = "weight_decay=0.15,0.5,1.5,4;dropout=0,0.2",
     .takes_sparse_rows = true,
+    .takes_linear_path = true,
     .follows_effort = true,
 };
