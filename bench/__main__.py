@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from . import accuracy, inputs, machine_use, photos, race, series, speed, tables
+from . import accuracy, inputs, machine_use, photos, race, series, speed, tables, text
 from .harness import FASHION, Bench
 
 PARTS = {
@@ -28,6 +28,9 @@ PARTS = {
     "catboost": tables.beside_catboost,
     "tables-high": tables.high_effort,
     "table-settings": tables.settings_study,
+    "text": text.beside_an_svm,
+    "text-growth": text.growth,
+    "linear": text.beside_linear_models,
     "sparse": tables.beside_liblinear,
     "series": series.beside_minirocket,
     "series-growth": series.growth,
@@ -42,6 +45,9 @@ PARTS = {
 SLOW = (
     "photos",
     "photos-growth",
+    "text",
+    "text-growth",
+    "linear",
     "catboost",
     "tables-high",
     "series-settings",
@@ -91,6 +97,7 @@ def main() -> None:
         default=[],
         help="folder of photographs, each in a folder named for its class; may be repeated",
     )
+    parser.add_argument("--text", type=Path, help="folder of CSV files that have free text")
     parser.add_argument("--goal", type=float, help="accuracy in percent that part race aims for")
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--repeats", type=int, default=3, help="runs of each, with their own seeds")
@@ -108,6 +115,7 @@ def main() -> None:
         arguments.tables,
         arguments.series,
         arguments.photos,
+        arguments.text,
         arguments.build.resolve(),
         arguments.repeats,
         arguments.threads,

@@ -29,6 +29,7 @@ class Bench:
     tables: list[Path]
     series: Path | None
     photos: list[Path]
+    text: Path | None
     build: Path
     repeats: int
     threads: int
