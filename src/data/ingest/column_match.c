@@ -118,13 +118,34 @@ static bool has_names_on_both_sides(const struct row_source *rows, size_t first)
            (has_every_name || (!model_has_places && !source_has_places));
 }
 
+/* Of two columns, one that holds only classes is the labels, whichever came first in training. */
+static bool match_text_and_labels(const struct row_source *rows, struct roles *roles) {
+    const size_t first = roles->index_columns;
+    if (!rows->hints || !roles->seeks_target || rows->width != first + 2 ||
+        rows->hints[first].has_non_class == rows->hints[first + 1].has_non_class) {
+        return false;
+    }
+    roles->sources[0] = first + rows->hints[first + 1].has_non_class;
+    roles->target = first + rows->hints[first].has_non_class;
+    return true;
+}
+
 psbc_status match_model_columns(const struct row_source *rows, struct roles *roles) {
+    /* One text can be matched to another under any name, or none. */
+    if (is_only_text(rows->request->model) && rows->width - roles->index_columns == 1 &&
+        roles->target == NOWHERE) {
+        roles->sources[0] = roles->index_columns;
+        return PSBC_OK;
+    }
     if (has_names_on_both_sides(rows, roles->index_columns)) {
         struct loose_names loose = {0};
         const psbc_status status = match_names(rows, &loose, roles);
         dictionary_clear(&loose.keys);
         free(loose.uses);
         return status;
+    }
+    if (is_only_text(rows->request->model) && match_text_and_labels(rows, roles)) {
+        return PSBC_OK;
     }
     TRY(match_by_place(rows, roles));
     if (rows->request->model->named && ((rows->traits & ROWS_TYPED_OUT) || rows->names.count)) {

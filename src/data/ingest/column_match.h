@@ -7,4 +7,9 @@
 /* Fills `sources`, and `target` if that is sought. */
 psbc_status match_model_columns(const struct row_source *rows, struct roles *roles);
 
+/* Whether there is a model, and its one column is free text. */
+static inline bool is_only_text(const struct schema *model) {
+    return model && model->column_count == 1 && model->columns[0].kind == COLUMN_TEXT;
+}
+
 #endif

@@ -47,8 +47,9 @@ static void check_quoted_lines(struct csv *csv, const char **end) {
     const struct text *text = csv->text;
     const size_t lines = count_lines(text->start, *end + 1);
     const enum quoted_lines verdict =
-        lines > 1 ? judge_quoted_lines(text->start, *end, csv->layout.dialect, csv->rows.width)
-                  : ONE_CELL;
+        lines > 1 && csv->layout.dialect.delimiter != NO_DELIMITER
+            ? judge_quoted_lines(text->start, *end, csv->layout.dialect, csv->rows.width)
+            : ONE_CELL;
     if (verdict == ROWS) {
         WARN_ONCE(csv, STRAY_QUOTES,
                   "a quote here is closed only at line %zu, with whole rows between, so both are "
@@ -78,6 +79,18 @@ static psbc_status find_record(struct csv *csv, const char **end) {
         !text->ended) {
         TRY(text_extend(text));
     }
+    if (opens_with_letter_quote(text->start, *end, text->end, stray_quote, csv->layout.dialect,
+                                csv->rows.width)) {
+        if (csv->rows.width > 1) {
+            WARN_ONCE(
+                csv, STRAY_QUOTES,
+                "a cell opens with a quote that its line does not close, and the row is whole "
+                "as it is, so such quotes are read as letters");
+        }
+        csv->literal_end = text->line + 1;
+        *end = strchr(text->start, '\n');
+        return PSBC_OK;
+    }
     if (stray_quote || (!*end && text->start < text->end)) {
         return ROW_FAIL(&csv->rows, "a cell opens with a quote that is never closed");
     }
@@ -103,7 +116,7 @@ static psbc_status take_line(struct csv *csv, char **line) {
 
 static void split(const struct csv *csv, char *line, struct record *record) {
     struct dialect dialect = csv->layout.dialect;
-    dialect.literal_quotes = csv->rows.line < csv->literal_end;
+    dialect.literal_quotes |= csv->rows.line < csv->literal_end;
     record_split(line, dialect, record);
 }
 
@@ -372,6 +385,9 @@ static psbc_status widen_for_series(struct csv *csv) {
 }
 
 static struct phrase format_phrase(const struct csv_layout *layout) {
+    if (layout->dialect.delimiter == NO_DELIMITER) {
+        return phrase("lines of text%s", layout->has_header ? " under a header" : "");
+    }
     static const char delimiters[] = ",;\t| ";
     static const char *const names[] = {"commas", "semicolons", "tabs", "bars", "spaces"};
     return phrase("CSV (%s, %s%s)",
@@ -394,6 +410,25 @@ static psbc_status skip_blank_lines(struct text *text) {
     }
 }
 
+/* Nor by a few quoted cells of very many lines. */
+static psbc_status sample_records(struct text *text, const char **end) {
+    enum { FEWEST_RECORDS = 16, MOST_BYTES = 1 << 23 };
+    for (;;) {
+        TRY(text_sample(text, end));
+        size_t records = 0;
+        bool is_quoted = false;
+        for (const char *at = text->start; records < FEWEST_RECORDS && (at = strpbrk(at, "\"\n"));
+             at++) {
+            is_quoted ^= *at == '"';
+            records += *at == '\n' && !is_quoted;
+        }
+        if (records == FEWEST_RECORDS || text->ended || *end - text->start > MOST_BYTES) {
+            return PSBC_OK;
+        }
+        TRY(text_extend(text));
+    }
+}
+
 static psbc_status find_table(struct csv *csv, enum csv_content content) {
     struct text *text = csv->text;
     const size_t skipped = request_value(text->request, OPTION_skip_lines);
@@ -402,7 +437,7 @@ static psbc_status find_table(struct csv *csv, enum csv_content content) {
     struct evidence evidence = {&csv->rows, .first_line = text->line,
                                 .holds_labels = content == CSV_LABELS,
                                 .spaces_are_text = content != CSV_TABLE};
-    TRY(text_sample(text, &evidence.end));
+    TRY(sample_records(text, &evidence.end));
     evidence.start = text->start;
     psbc_status status = gather_model_words(&evidence);
     status = status ? status : guess_layout(&evidence, &csv->layout);

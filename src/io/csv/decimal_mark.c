@@ -29,11 +29,13 @@ static struct example *example_of(struct cell cell, struct examples *all) {
     return strchr(cell.text, ',') ? &all->unclear_comma : &all->unclear_point;
 }
 
-static void take_examples(const struct record *cells, size_t line, struct examples *all) {
+/* A message that chances to be a number says nothing of the others. */
+static void take_examples(const struct csv_layout *layout, const struct record *cells, size_t line,
+                          struct examples *all) {
     for (size_t column = 0; column < size_min(cells->count, cells->capacity); column++) {
         struct example *example =
             example_of((struct cell){cells->numbers[column], cells->texts[column]}, all);
-        if (example && !example->text) {
+        if (example && !example->text && !holds_prose(layout, column)) {
             *example = (struct example){cells->texts[column], line, column};
         }
     }
@@ -87,12 +89,12 @@ psbc_status guess_decimal_mark(const struct evidence *evidence, const struct csv
                                size_t body, struct csv_layout *layout) {
     const size_t given = request_value(evidence->rows->request, OPTION_decimal);
     layout->dialect.decimal_mark = "..,"[given];
-    if (given) {
+    if (given || layout->dialect.delimiter == NO_DELIMITER) {
         return PSBC_OK;
     }
     struct examples all = {0};
     for (size_t record = body; record < sample->count; record++) {
-        take_examples(&sample->records[record].cells,
+        take_examples(layout, &sample->records[record].cells,
                       evidence->first_line + sample->records[record].line, &all);
     }
     bool among_whole_numbers = false;
@@ -106,6 +108,6 @@ psbc_status guess_decimal_mark(const struct evidence *evidence, const struct csv
 psbc_status guess_decimal_mark_late(const struct row_source *rows, const struct record *cells,
                                     struct csv_layout *layout) {
     struct examples all = {0};
-    take_examples(cells, rows->line, &all);
+    take_examples(layout, cells, rows->line, &all);
     return decide(rows, all, true, layout);
 }

@@ -1,7 +1,8 @@
-/* Guesses the delimiter. */
+/* Guesses the delimiter, and how far quotes are to be trusted. */
 #include "io/csv/layout.h"
 
 #include "base/memory.h"
+#include "data/ingest/column_match.h"
 
 #include <math.h>
 #include <string.h>
@@ -63,28 +64,52 @@ static bool is_single_column(const struct evidence *evidence) {
            evidence->start[length] == '\n';
 }
 
-psbc_status guess_delimiter(const struct evidence *evidence, char *delimiter) {
-    const size_t given = request_value(evidence->rows->request, OPTION_delimiter);
-    *delimiter = (char)(given ? delimiters[given - 1] : ',');
-    if (!given && is_single_column(evidence)) {
-        *delimiter = '\t';
-        return PSBC_OK;
+static struct dialect dialect_with(const struct evidence *evidence, char delimiter) {
+    const bool may_be_unquoted = delimiter == '\t' || delimiter == NO_DELIMITER;
+    const bool is_loose =
+        may_be_unquoted && has_loose_quotes(evidence->start, evidence->end, delimiter);
+    return (struct dialect){delimiter, '.', is_loose && delimiter == NO_DELIMITER, is_loose};
+}
+
+/* A model of one text also takes a message on each line, unless there have to be other columns. */
+static bool may_be_messages(const struct evidence *evidence) {
+    const struct read_request *request = evidence->rows->request;
+    const bool needs_labels =
+        request->labels == LABELS_REQUIRED && !request_text(request, OPTION_labels);
+    return is_only_text(request->model) && !evidence->holds_labels && !needs_labels &&
+           (request_text(request, OPTION_labels) || !request_text(request, OPTION_target)) &&
+           !request_text(request, OPTION_ignore);
+}
+
+static psbc_status judge(const struct evidence *evidence, struct dialect dialect, double *value) {
+    struct csv_sample sample;
+    const psbc_status status =
+        sample_take(evidence->start, evidence->end, dialect, JUDGED_RECORDS, &sample);
+    *value = status == PSBC_OK ? score(evidence, &sample, dialect.delimiter) : 0;
+    if (*value > 0 && may_be_messages(evidence) &&
+        (dialect.delimiter == ' ' || !is_table_of_messages(evidence, &sample, dialect.delimiter))) {
+        *value = 0;
     }
+    sample_clear(&sample);
+    return status;
+}
+
+psbc_status guess_dialect(const struct evidence *evidence, struct dialect *dialect) {
+    const size_t given = request_value(evidence->rows->request, OPTION_delimiter);
+    const bool is_single = is_single_column(evidence);
+    const int otherwise = may_be_messages(evidence) ? NO_DELIMITER : is_single ? '\t' : ',';
+    *dialect = dialect_with(evidence, (char)(given ? delimiters[given - 1] : otherwise));
     double best = 0;
-    for (const char *candidate = delimiters; *candidate && !given; candidate++) {
+    for (const char *candidate = delimiters; *candidate && !given && !is_single; candidate++) {
         if (!memchr(evidence->start, *candidate, (size_t)(evidence->end - evidence->start))) {
             continue;
         }
-        struct csv_sample sample;
-        const psbc_status status =
-            sample_take(evidence->start, evidence->end, (struct dialect){*candidate, '.', false},
-                        JUDGED_RECORDS, &sample);
-        const double value = status == PSBC_OK ? score(evidence, &sample, *candidate) : 0;
-        sample_clear(&sample);
-        TRY(status);
+        const struct dialect tried = dialect_with(evidence, *candidate);
+        double value = 0;
+        TRY(judge(evidence, tried, &value));
         if (value > best) {
             best = value;
-            *delimiter = *candidate;
+            *dialect = tried;
         }
     }
     return PSBC_OK;

@@ -3,11 +3,12 @@
 
 #include "base/memory.h"
 #include "data/cells/durations.h"
+#include "data/ingest/column_match.h"
 
 #include <math.h>
 #include <string.h>
 
-enum { JUDGED_ROWS = 200, JUDGED_COLUMNS = 4096, LONG_RUN = 5 };
+enum { JUDGED_ROWS = 200, JUDGED_COLUMNS = 4096, LONG_RUN = 5, SENTENCE_SPACES = 3 };
 
 /* A number under either decimal mark, a date or a time. */
 static bool is_value(struct cell cell) {
@@ -191,6 +192,36 @@ static bool names_whole_model(const struct schema *model, const struct record *h
     return found;
 }
 
+static size_t spaces_in(const char *text) {
+    size_t count = 0;
+    for (; (text = strchr(text, ' ')); text++) {
+        count++;
+    }
+    return count;
+}
+
+/* A sentence is new to its column, as a name would be. It is a row's if the cell beside it comes
+ * again, however much later. A model that takes text knows its header, if there is one. */
+static bool starts_with_message(const struct evidence *evidence, const struct csv_sample *sample,
+                                size_t head, size_t shift) {
+    const struct schema *model = evidence->rows->request->model;
+    const struct record *cells = &sample->records[head].cells;
+    const bool takes_text = model && schema_text_columns(model, model->column_count) > 0;
+    bool has_sentence = false;
+    bool recurs = false;
+    for (size_t column = 0; column < size_min(cells->count, JUDGED_COLUMNS); column++) {
+        const char *text = sample_cell(sample, head, column).text;
+        if (is_expected_name(evidence, text)) {
+            return false;
+        }
+        has_sentence |= spaces_in(text) >= SENTENCE_SPACES;
+        for (size_t row = head + 1; cells->count == 2 && *text && row < sample->count; row++) {
+            recurs |= strcmp(text, sample_cell(sample, row, column + shift).text) == 0;
+        }
+    }
+    return has_sentence && (recurs || (takes_text && !evidence->holds_labels));
+}
+
 bool guess_header(const struct evidence *evidence, const struct csv_sample *sample, size_t head,
                   size_t shift) {
     const struct read_request *request = evidence->rows->request;
@@ -199,6 +230,12 @@ bool guess_header(const struct evidence *evidence, const struct csv_sample *samp
         return given == HEADER_YES;
     }
     const struct record *cells = &sample->records[head].cells;
+    if (is_only_text(request->model) && !evidence->holds_labels && sample->width == 1) {
+        return names_text_column(request->model, sample_cell(sample, head, 0).text);
+    }
+    if (starts_with_message(evidence, sample, head, shift)) {
+        return false;
+    }
     struct votes votes = {.has_index =
                               !*sample_cell(sample, head, 0).text && is_index_below(sample, head)};
     for (size_t column = 0; column < size_min(cells->count, JUDGED_COLUMNS); column++) {

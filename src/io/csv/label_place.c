@@ -343,7 +343,9 @@ psbc_status place_labels(const struct evidence *evidence, const struct csv_sampl
         (shape.type == DATA_SERIES ? shape.channels == 1 : is_for_series(request));
     const bool is_told = columns_are_assigned(request);
     if (!request->model && !is_told) {
-        return place_for_training(rows, &body, layout);
+        bool ends_with_text = false;
+        TRY(place_before_text(rows, sample, first_row, layout, &ends_with_text));
+        return ends_with_text ? PSBC_OK : place_for_training(rows, &body, layout);
     }
     if (takes_series) {
         (is_told ? place_as_told : place_for_model)(rows, &body, layout);

@@ -218,6 +218,7 @@ static psbc_status place_table(const struct evidence *evidence, struct csv_sampl
         layout->has_units = true;
         body++;
     }
+    TRY(find_prose(sample, body, layout));
     TRY(guess_decimal_mark(evidence, sample, body, layout));
     TRY(place_labels(evidence, sample, body, layout));
     TRY(rows_set_width(evidence->rows, layout->width, true));
@@ -226,7 +227,7 @@ static psbc_status place_table(const struct evidence *evidence, struct csv_sampl
 
 psbc_status guess_layout(const struct evidence *evidence, struct csv_layout *layout) {
     *layout = (struct csv_layout){.dialect.decimal_mark = '.'};
-    TRY(guess_delimiter(evidence, &layout->dialect.delimiter));
+    TRY(guess_dialect(evidence, &layout->dialect));
     struct csv_sample sample;
     psbc_status status =
         sample_take(evidence->start, evidence->end, layout->dialect, SAMPLED_RECORDS, &sample);

@@ -7,7 +7,8 @@
 
 struct csv_layout {
     struct dialect dialect;
-    bool mark_is_open; /* no number so far has had a point or a comma */
+    bool mark_is_open;      /* no number so far has had a point or a comma */
+    uint64_t prose_columns; /* a bit for each of the first that holds free text */
     size_t width;
     bool has_units;     /* in a row under the header */
     size_t title_lines; /* above the header, or above the first row */
@@ -17,6 +18,12 @@ struct csv_layout {
     bool is_ragged;           /* the first rows are series that differ in length */
     size_t label_cells;       /* before each series: 0 or 1 */
 };
+
+enum { MOST_PROSE_COLUMNS = 64 };
+
+static inline bool holds_prose(const struct csv_layout *layout, size_t column) {
+    return column < MOST_PROSE_COLUMNS && (layout->prose_columns >> column & 1);
+}
 
 /* What the guesses go by. */
 struct evidence {
@@ -29,7 +36,8 @@ struct evidence {
     bool spaces_are_text; /* unless only numbers stand between them */
 };
 
-psbc_status guess_delimiter(const struct evidence *evidence, char *delimiter);
+/* Sets all but the decimal mark. */
+psbc_status guess_dialect(const struct evidence *evidence, struct dialect *dialect);
 /* `body` is the sample's first row of data. */
 psbc_status guess_decimal_mark(const struct evidence *evidence, const struct csv_sample *sample,
                                size_t body, struct csv_layout *layout);
@@ -47,6 +55,17 @@ bool is_row_of_units(const struct csv_sample *sample, size_t row);
  * may widen the layout. */
 psbc_status place_labels(const struct evidence *evidence, const struct csv_sample *sample,
                          size_t first_row, struct csv_layout *layout);
+
+/* For a model of one text: whether the name could be that of its column, and whether a sample that
+ * was split at the delimiter has columns, and not just messages with that mark in them. */
+bool names_text_column(const struct schema *model, const char *name);
+bool is_table_of_messages(const struct evidence *evidence, const struct csv_sample *sample,
+                          char delimiter);
+/* Sets the layout's `prose_columns`. */
+psbc_status find_prose(const struct csv_sample *sample, size_t body, struct csv_layout *layout);
+/* In training, does the work of place_labels() if the table ends with a column of free text. */
+psbc_status place_before_text(struct row_source *rows, const struct csv_sample *sample, size_t body,
+                              const struct csv_layout *layout, bool *ends_with_text);
 
 /* Whether the record's cells are these, in either case. */
 bool record_repeats(const struct record *record, const char *const *texts, size_t count);

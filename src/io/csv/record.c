@@ -53,6 +53,23 @@ const char *record_end(const char *start, const char *end, char delimiter, bool 
     }
 }
 
+bool has_loose_quotes(const char *start, const char *end, char delimiter) {
+    const char stops[] = {'"', '\n', delimiter, '\0'};
+    for (const char *at = start; at < end; at++) {
+        at += padding(at, delimiter);
+        const bool is_quoted = *at == '"';
+        at = is_quoted ? closing_quote(at, end) : at + strcspn(at, stops);
+        if (!at) {
+            return false;
+        }
+        at += is_quoted ? 1 + padding(at + 1, delimiter) : 0;
+        if (*at != '\n' && *at != delimiter) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Returns the cell's text, and moves `at` past it to the delimiter, which goes in `stop`. */
 static const char *take_text(char **at, struct dialect dialect, char *stop,
                              struct margins *margins) {

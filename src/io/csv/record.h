@@ -4,10 +4,14 @@
 
 #include "data/cells/cell.h"
 
+/* Each line is one cell. */
+enum { NO_DELIMITER = '\n' };
+
 struct dialect {
     char delimiter; /* ' ' stands for any run of spaces and tabs */
     char decimal_mark;
     bool literal_quotes; /* a quote is a letter like any other */
+    bool loose_quotes;   /* some stand where no program that quotes cells would put them */
 };
 
 /* Where cells go. Those past the capacity are counted and not kept. */
@@ -25,6 +29,8 @@ struct record {
 /* The '\n' that ends the record at `start`, or NULL if there is none before `end`. `stray_quote`
  * is set if a quote spans lines and is then closed in the middle of a cell. */
 const char *record_end(const char *start, const char *end, char delimiter, bool *stray_quote);
+/* Whether a quote in these whole lines stands elsewhere than round a cell, or doubled in one. */
+bool has_loose_quotes(const char *start, const char *end, char delimiter);
 /* Unquotes and trims the cells where they stand. `line` ends with a NUL in place of its '\n'. */
 void record_split(char *line, struct dialect dialect, struct record *record);
 bool record_lacks_numbers(const struct record *record);

@@ -1,6 +1,7 @@
 #include "io/csv/sample.h"
 
 #include "base/memory.h"
+#include "io/csv/stray_quotes.h"
 #include "io/stream/text.h"
 
 #include <math.h>
@@ -70,9 +71,15 @@ psbc_status sample_take(const char *start, const char *end, struct dialect diale
         return OUT_OF_MEMORY();
     }
     size_t line = 0;
-    bool stray_quote = false;
     for (const char *at = start, *stop = NULL; sample->count < most; at = stop + 1) {
+        const size_t width = sample->count ? sample->records[sample->count - 1].cells.count : 0;
+        bool stray_quote = false;
         stop = record_end(at, end, dialect.delimiter, &stray_quote);
+        struct dialect own = dialect;
+        if (opens_with_letter_quote(at, stop, end, stray_quote, dialect, width)) {
+            own.literal_quotes = true;
+            stop = strchr(at, '\n');
+        }
         if (!stop) {
             break;
         }
@@ -80,7 +87,7 @@ psbc_status sample_take(const char *start, const char *end, struct dialect diale
         record->line = line;
         record->next_line = line += count_lines(at, stop + 1);
         record->has_quotes = memchr(at, '"', (size_t)(stop - at)) != NULL;
-        TRY(split(sample->text + (at - start), (size_t)(stop - at), dialect, &record->cells));
+        TRY(split(sample->text + (at - start), (size_t)(stop - at), own, &record->cells));
         if (record->cells.filled == 0) {
             sample_release(&record->cells);
             sample->count--;

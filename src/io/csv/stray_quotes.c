@@ -44,3 +44,25 @@ enum quoted_lines judge_quoted_lines(const char *start, const char *end, struct 
     }
     return lines >= 2 && (numbers & ~words) ? ROWS : lines >= 3 ? PERHAPS_ROWS : ONE_CELL;
 }
+
+bool opens_with_letter_quote(const char *start, const char *stop, const char *end, bool stray_quote,
+                             struct dialect dialect, size_t width) {
+    enum { JUDGED_LINES = 16 };
+    const char *newline = memchr(start, '\n', (size_t)(end - start));
+    if (newline == stop || (stop && !stray_quote && !dialect.loose_quotes)) {
+        return false;
+    }
+    if (dialect.delimiter != '\t') {
+        return dialect.delimiter == NO_DELIMITER;
+    }
+    width = width ? width : line_shape_of(start, newline, dialect).cells;
+    bool are_rows = width > 1;
+    const char *at = start;
+    for (size_t line = 0; are_rows && line < JUDGED_LINES && newline && (!stop || at <= stop);
+         line++) {
+        are_rows = at == newline || line_shape_of(at, newline, dialect).cells == width;
+        at = newline + 1;
+        newline = memchr(at, '\n', (size_t)(end - at));
+    }
+    return are_rows;
+}

@@ -1,6 +1,7 @@
 /* LIBSVM (SVMlight) rows: label [qid:N] index:value ... [# comment] */
 #include "base/bytes.h"
 #include "base/memory.h"
+#include "data/ingest/column_match.h"
 #include "data/row.h"
 #include "io/stream/input.h"
 
@@ -81,7 +82,7 @@ static bool recognises(const struct input *input) {
     /* Lines with a label alone look like a table of one column. */
     const struct schema *model = input->request->model;
     const bool expected = model && model->index_base != BASE_UNSTATED && model->features > 1;
-    return !request_value(input->request, OPTION_delimiter) &&
+    return !request_value(input->request, OPTION_delimiter) && !is_only_text(model) &&
            (votes_for > votes_against || (expected && votes_against == 0 && start < end));
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "data/ingest/column_lookup.h"
+#include "data/text/first_cells.h"
 #include "io/images/image_formats.h"
 #include "io/images/lists/file_finder.h"
 #include "io/images/lists/list_labels.h"
@@ -14,6 +15,7 @@
 /* How many levels of folders below the list's are searched. IDs may be those of an ordinary table,
  * and most likely are if it has features. */
 enum { DEPTH_FOR_FILES = 4, DEPTH_FOR_IDS = 3, DEPTH_FOR_TABLES = 1 };
+enum { JUDGED_ROWS = 500 };
 
 struct listing {
     struct row_source *table;
@@ -246,6 +248,31 @@ static psbc_status header_is_row(struct listing *listing, bool *is_row) {
     return PSBC_OK;
 }
 
+/* Clears a list whose names are messages, which may well end with a file's name, and lead nowhere.
+ */
+static psbc_status drop_if_prose(struct listing *listing) {
+    struct file_list *list = listing->list;
+    struct first_cells cells = {0};
+    enum column_look look = LOOKS_OTHERWISE;
+    psbc_status status = PSBC_OK;
+    for (size_t i = 0; status == PSBC_OK && i < list->count; i++) {
+        status = first_cells_take(&cells, list->entries[i].cells[0]);
+    }
+    status = status ? status : first_cells_judge(&cells, &look);
+    first_cells_clear(&cells);
+    TRY(status);
+    bool is_prose = look == LOOKS_LIKE_PROSE;
+    TRY(is_prose ? start_finder(listing) : PSBC_OK);
+    for (size_t i = 0; is_prose && i < list->count; i++) {
+        is_prose = !is_file(list->entries[i].path) &&
+                   !finder_knows(&listing->finder, list->entries[i].cells[0]);
+    }
+    if (is_prose) {
+        file_list_clear(list);
+    }
+    return PSBC_OK;
+}
+
 static psbc_status take_rows(struct listing *listing, bool had_names) {
     struct row_source *table = listing->table;
     const size_t target = listing->labels.target;
@@ -265,6 +292,10 @@ static psbc_status take_rows(struct listing *listing, bool had_names) {
             TRY(add_row(listing, table->texts, label, table->line));
         }
         TRY(table->methods->next(table, &found));
+        if (!listing->is_certain && (found ? count == JUDGED_ROWS : count <= JUDGED_ROWS)) {
+            TRY(drop_if_prose(listing));
+            found &= listing->list->name != NULL;
+        }
     }
     TRY(listing->list->count > 0 ? find_missing(listing) : PSBC_OK);
     /* Columns of 0 and 1 that are not one-hot are features. */
