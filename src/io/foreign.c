@@ -64,8 +64,6 @@ static const char *advice_for(struct source *source) {
         {"ARROW1", "an Arrow or Feather file" BY_PYTHON("read_feather")},
         {"$FL2@", "an SPSS file" BY_PYTHON("read_spss")},
         {"<stata_d", "a Stata file" BY_PYTHON("read_stata")},
-        {"[{\"", "JSON" BY_PYTHON("read_json")},
-        {"{\"", "JSON" BY_PYTHON("read_json")},
         {"<?xml", "XML, as some programs write for Excel" AS_CSV},
         {"<!DOCTYP", "a web page, and not the data that it may link to"},
         {"<html", "a web page, and not the data that it may link to"},
@@ -112,5 +110,8 @@ psbc_status explain_unreadable(struct source *source, psbc_status failure) {
         memcmp(head + MARK_AT, mark, sizeof mark) == 0) {
         return FAIL(failure, "%s is " TAR, source_name(source));
     }
-    return FAIL(failure, "%s", cause);
+    return FAIL(failure, "%s%s", cause,
+                memcmp(head, "[{\"", 3) == 0 && strstr(cause, "MiB")
+                    ? "; write this JSON with an object on each line, as jq -c '.[]' does"
+                    : "");
 }

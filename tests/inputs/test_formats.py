@@ -218,7 +218,7 @@ def test_an_array_without_labels_names_the_flags(sample, train, tmp_path):
     [
         ("t.parquet", "a Parquet file; save it as CSV"),
         ("t.feather", "Feather"),
-        ("t.json", "JSON"),
+        ("t.json", "one JSON object"),
         ("t.npz", ".npz archive"),
         ("t.xlsx", "an Excel workbook; save the sheet as CSV"),
     ],

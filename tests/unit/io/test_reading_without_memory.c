@@ -104,6 +104,8 @@ static void a_failed_allocation_is_reported_and_leaks_nothing(void **state) {
         {"csv/plain", "categorical", "2"},    {"libsvm/ranked", "first_index", "0"},
         {"npy/fortran", "no_target", "true"}, {"npy/text", "target", "1"},
         {"idx/images", "no_target", "true"},  {"idx/gzipped", "no_target", "true"},
+        {"jsonl/lines", "carry", "id"},       {"jsonl/nested", "target", "y"},
+        {"csv/messages", "missing", "x"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         psbc_options *options = NULL;
