@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* The first that recognises a file reads it. They come in the order of their levels. */
-#define FORMATS(X) X(image_files) X(npy) X(idx) X(jsonl) X(arff) X(ts) X(libsvm) X(delimited)
+#define FORMATS(X) X(example_files) X(npy) X(idx) X(jsonl) X(arff) X(ts) X(libsvm) X(delimited)
 
 #define DECLARE(name) extern const struct format name##_format;
 #define ADDRESS(name) &name##_format,

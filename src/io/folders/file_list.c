@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/utf8.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -41,6 +42,33 @@ psbc_status file_list_add(struct file_list *list, const char *path, const char *
     return entry->path && (entry->label || !label) && entry->cells && entry->cells[0]
                ? PSBC_OK
                : OUT_OF_MEMORY();
+}
+
+psbc_status file_list_describe(const struct file_list *list, struct row_source *rows) {
+    const struct read_request *request = rows->request;
+    rows->name = list->name;
+    rows->count = list->count;
+    rows->own_columns = &list->carried;
+    rows->own_labels = list->label_origin;
+    for (size_t i = 0; i < list->count; i++) {
+        const struct file_entry *entry = &list->entries[i];
+        TRY(entry->pixels ? PSBC_OK : options_input(request->options, entry->path));
+        /* Nobody names a subfolder NA or null to mark a missing label. */
+        if (entry->label && !entry->line && cell_is_blank((struct cell){NAN, entry->label}, NULL)) {
+            TRY(dictionary_add(&rows->real_words, entry->label, NULL));
+        }
+    }
+    const struct phrase cure =
+        phrase("give a folder with a subfolder for each class, or a CSV of %s and labels",
+               rows->types ? "texts" : "files");
+    if (request_text(request, OPTION_labels)) {
+        return FAIL(PSBC_BAD_USAGE, "{labels} does not apply to %s; %s", rows->format.text,
+                    cure.text);
+    }
+    if (!*rows->own_labels.text && request->labels == LABELS_REQUIRED) {
+        return ROWS_FAIL(rows, "found no labels; %s", cure.text);
+    }
+    return dictionary_add_all(&rows->other_parts, &list->other_parts);
 }
 
 char *path_within(const char *folder, size_t folder_length, const char *name) {

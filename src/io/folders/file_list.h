@@ -29,6 +29,8 @@ psbc_status file_list_start(struct file_list *list, const char *name, const char
 /* Adds an entry of weight 1 with copies of the texts. `label` may be NULL. */
 psbc_status file_list_add(struct file_list *list, const char *path, const char *shown,
                           const char *label);
+/* Gives the rows what the list knows of them, and refuses it if it lacks labels that are needed. */
+psbc_status file_list_describe(const struct file_list *list, struct row_source *rows);
 /* The path of `name` in `folder`, which the caller frees; NULL if memory ran out. */
 char *path_within(const char *folder, size_t folder_length, const char *name);
 void file_list_clear(struct file_list *list);

@@ -1,11 +1,10 @@
 #include "io/images/image_formats.h"
 
 #include "base/memory.h"
+#include "io/stream/whole_file.h"
 
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 static const char *const endings[] = {".jpg", ".jpeg", ".jpe",  ".jfif", ".png",  ".gif",  ".bmp",
                                       ".tif", ".tiff", ".webp", ".heic", ".heif", ".avif", ".jxl"};
@@ -50,13 +49,7 @@ const char *image_format_of(const char head[IMAGE_HEAD]) {
 
 const char *image_format_at(const char *path) {
     char head[IMAGE_HEAD] = {0};
-    struct stat about;
-    /* Looking into a pipe or a device would use it up, or wait for ever. */
-    FILE *file = stat(path, &about) == 0 && S_ISREG(about.st_mode) ? fopen(path, "rbe") : NULL;
-    if (file) {
-        (void)!fread(head, 1, sizeof head, file);
-        (void)fclose(file);
-    }
+    (void)file_head(path, head, sizeof head);
     return image_format_of(head);
 }
 

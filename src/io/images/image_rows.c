@@ -159,28 +159,6 @@ static void release(struct row_source *rows) {
     losses_clear(&images->losses);
 }
 
-static psbc_status take_labels(struct image_rows *images) {
-    struct row_source *rows = &images->rows;
-    rows->own_labels = images->list.label_origin;
-    rows->traits |= images->list.entries->line ? ROWS_TYPED_OUT : 0;
-    if (request_text(rows->request, OPTION_labels)) {
-        return FAIL(PSBC_BAD_USAGE, "{labels} does not apply to image files; give a folder with a "
-                                    "subfolder for each class, or a CSV of files and labels");
-    }
-    if (!*rows->own_labels.text && rows->request->labels == LABELS_REQUIRED) {
-        return ROWS_FAIL(rows, "found no labels; give a folder with a subfolder for each class, or "
-                               "a CSV of files and labels");
-    }
-    /* Nobody names a subfolder NA or null to mark a missing label. */
-    for (size_t i = 0; i < images->list.count; i++) {
-        const struct file_entry *entry = &images->list.entries[i];
-        if (entry->label && !entry->line && cell_is_blank((struct cell){NAN, entry->label}, NULL)) {
-            TRY(dictionary_add(&rows->real_words, entry->label, NULL));
-        }
-    }
-    return PSBC_OK;
-}
-
 static psbc_status start_rows(struct image_rows *images) {
     struct row_source *rows = &images->rows;
     struct row_layout layout;
@@ -215,21 +193,12 @@ psbc_status image_rows_open(struct file_list *list, const struct read_request *r
     images->list = *list;
     *list = (struct file_list){0};
     *rows = &images->rows;
-    **rows = (struct row_source){&methods,
-                                 request,
-                                 ROWS_FROM_FILES | ROWS_IN_COLUMNS | ROWS_IN_LINES | ROWS_DELIMITED,
-                                 images->list.name,
-                                 phrase("image files"),
-                                 .count = images->list.count,
-                                 .has_row_weights = images->list.has_weights,
-                                 .own_columns = &images->list.carried};
+    **rows = (struct row_source){
+        &methods, request, ROWS_FROM_FILES | ROWS_IN_COLUMNS | ROWS_IN_LINES | ROWS_DELIMITED,
+        .format = {"image files"}, .has_row_weights = images->list.has_weights};
     images->examples = (struct examples){images->list.name, DATA_IMAGE, images->list.count,
                                          read_image, .context = images};
-    for (size_t i = 0; i < images->list.count; i++) {
-        const struct file_entry *entry = &images->list.entries[i];
-        TRY(entry->pixels ? PSBC_OK : options_input(request->options, entry->path));
-    }
-    TRY(take_labels(images));
-    TRY(dictionary_add_all(&(*rows)->other_parts, &images->list.other_parts));
+    (*rows)->traits |= images->list.entries->line ? ROWS_TYPED_OUT : 0;
+    TRY(file_list_describe(&images->list, *rows));
     return start_rows(images);
 }

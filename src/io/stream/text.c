@@ -20,7 +20,7 @@ size_t count_lines(const char *start, const char *end) {
     return count;
 }
 
-static psbc_status use_encoding(struct text *text, const char *encoding) {
+psbc_status text_use_encoding(struct text *text, const char *encoding) {
     text->converter = iconv_open("UTF-8", encoding);
     if (text->converter == (iconv_t)-1) { // NOLINT(performance-no-int-to-ptr): iconv's own idiom
         return errno == ENOMEM ? OUT_OF_MEMORY()
@@ -61,13 +61,13 @@ static psbc_status choose_encoding(struct text *text) {
                  {"\xfe\xff", 2, "UTF-16BE"}};
     for (size_t i = 0; i < COUNT_OF(marks); i++) {
         if (raw_starts_with(text, marks[i].mark, marks[i].size)) {
-            return marks[i].encoding ? use_encoding(text, marks[i].encoding) : PSBC_OK;
+            return marks[i].encoding ? text_use_encoding(text, marks[i].encoding) : PSBC_OK;
         }
     }
     const char *encoding = request_text(text->request, OPTION_encoding);
     encoding = encoding ? encoding : unmarked_utf16(text);
     text->is_guess = true;
-    return encoding ? use_encoding(text, encoding) : PSBC_OK;
+    return encoding ? text_use_encoding(text, encoding) : PSBC_OK;
 }
 
 static psbc_status undecodable(const struct text *text, const char *place) {
@@ -112,7 +112,7 @@ static psbc_status decode(struct text *text, bool last, char **out) {
         options_notice(text->request->options,
                        "%s is not UTF-8, and is read as Windows-1252; {encoding} names another",
                        source_name(text->source));
-        TRY(use_encoding(text, "WINDOWS-1252"));
+        TRY(text_use_encoding(text, "WINDOWS-1252"));
         return convert(text, last, out);
     }
     const char *zero = memchr(text->raw, 0, text->raw_size);
@@ -186,7 +186,7 @@ static psbc_status decode_block(struct text *text) {
     if (zero) {
         return FAIL(PSBC_BAD_DATA,
                     "%s, line %zu: there is a NUL byte, so this is binary data; psbc reads CSV, "
-                    "ARFF, LIBSVM, NPY and IDX, gzipped or not",
+                    "JSON Lines, ARFF, LIBSVM, NPY and IDX, gzipped or not",
                     source_name(text->source), text->line + count_lines(text->start, zero));
     }
     out = unify_line_ends(text, text->end, out);

@@ -10,6 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define MAX_MODEL_BYTES ((size_t)1 << 32)
@@ -80,4 +81,18 @@ psbc_status load_whole_file(const char *path, model_parser parse, psbc_model **m
     status = status ? status : parse(bytes, size, model);
     free(bytes);
     return status ? FAIL(status, "%s: %s", path, psbc_last_error()) : PSBC_OK;
+}
+
+size_t file_head(const char *path, void *head, size_t size) {
+    struct stat about;
+    /* Looking into a pipe or a device would use it up, or wait for ever. */
+    if (stat(path, &about) != 0 || !S_ISREG(about.st_mode)) {
+        return SIZE_MAX;
+    }
+    FILE *file = size > 0 ? fopen(path, "rbe") : NULL;
+    const size_t count = file ? fread(head, 1, size, file) : 0;
+    if (file) {
+        (void)fclose(file);
+    }
+    return count;
 }

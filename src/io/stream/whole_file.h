@@ -23,6 +23,10 @@ struct file_bytes {
 psbc_status file_bytes_map(const char *path, struct file_bytes *file);
 void file_bytes_clear(struct file_bytes *file);
 
+/* Reads up to `size` bytes from the start, and returns their number: 0 if the file cannot be read,
+ * and SIZE_MAX if it is no regular file. */
+size_t file_head(const char *path, void *head, size_t size);
+
 typedef psbc_status (*model_parser)(const void *bytes, size_t size, psbc_model **model);
 
 /* Puts the path before the parser's message. */
