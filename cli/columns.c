@@ -3,6 +3,7 @@
 #include "failure.h"
 #include "regions.h"
 #include "values.h"
+#include "words.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -84,7 +85,10 @@ static size_t feature_of(struct column column, size_t index) {
 }
 
 /* A region's is the mean of its values. */
-static json_t *column_value(struct column column, const float *row) {
+static json_t *column_value(struct column column, const float *row, const json_t *texts) {
+    if (is_text_column(column.entry)) {
+        return text_excerpt(texts, text_at(column.entry, "name"));
+    }
     if (!column.entry && column.lines * column.count > 1) {
         double sum = 0;
         for (size_t i = 0; i < column.lines * column.count; i++) {
@@ -126,7 +130,7 @@ struct column *columns_ranked(const json_t *schema, const double *amounts) {
 }
 
 json_t *columns_driving(const struct classifier *classifier, const psbc_data *data, size_t row,
-                        size_t label, size_t rival, size_t most) {
+                        size_t label, size_t rival, const json_t *texts, size_t most) {
     float *values = allocate(classifier->features, sizeof *values);
     double *effects = allocate(classifier->features, sizeof *effects);
     require(psbc_explain(classifier->predictor, data, row, label, rival, effects));
@@ -136,7 +140,7 @@ json_t *columns_driving(const struct classifier *classifier, const psbc_data *da
     for (size_t i = 0; i < most && i < columns_count(classifier->schema); i++) {
         json_array_append_new(drivers, json_pack("{so so so}", "feature",
                                                  column_name(classifier->schema, columns[i]),
-                                                 "value", column_value(columns[i], values),
+                                                 "value", column_value(columns[i], values, texts),
                                                  "effect", value_number(columns[i].amount)));
     }
     free(columns);

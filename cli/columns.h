@@ -22,8 +22,9 @@ json_t *column_number(struct column column, float value);
 /* Every column with the sum of its amounts[features], largest in size first; to free(). */
 struct column *columns_ranked(const json_t *schema, const double *amounts);
 
-/* [{feature, value, effect}] for the `most` columns that matter most to `label` against `rival`. */
+/* [{feature, value, effect}] for the `most` columns that matter most to `label` against `rival`.
+ * `texts` are the row's, from texts_of(). */
 json_t *columns_driving(const struct classifier *classifier, const psbc_data *data, size_t row,
-                        size_t label, size_t rival, size_t most);
+                        size_t label, size_t rival, const json_t *texts, size_t most);
 
 #endif

@@ -44,8 +44,25 @@ bool has_type(const json_t *description, const char *type) {
     return strcmp(text_at(description, "type"), type) == 0;
 }
 
+char *linear_path_text(const json_t *description) {
+    const json_t *committee = json_array_get(json_object_get(description, "committees"), 0);
+    const double share = number_at(json_object_get(committee, "linear"), "share");
+    return share > 0 ? formatted("%.3g%% of the scores, %s", 100 * share,
+                                 share < 1 ? "and the networks give the rest"
+                                           : "so the networks have no say")
+                     : NULL;
+}
+
 json_t *value_number(double number) {
     return isfinite(number) ? json_real(number) : json_null();
+}
+
+json_t *value_shortened(const char *text) {
+    size_t size = strnlen(text, SHORT_TEXT_BYTES);
+    while ((text[size] & 0xC0) == 0x80) {
+        size--;
+    }
+    return json_sprintf("%.*s%s", (int)size, text, text[size] ? "..." : "");
 }
 
 const char *text_at(const json_t *object, const char *key) {

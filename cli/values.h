@@ -17,8 +17,15 @@ json_t *model_history(const psbc_model *model);
 /* Whether a description is of the type "table", "image" or "series". */
 bool has_type(const json_t *description, const char *type);
 
+/* What a model's linear path gives, in words, to free(). NULL if it has none. */
+char *linear_path_text(const json_t *description);
+
 /* Null where JSON has no such number. */
 json_t *value_number(double number);
+
+enum { SHORT_TEXT_BYTES = 48 };
+/* A longer text is cut between characters, and ends in "...". */
+json_t *value_shortened(const char *text);
 
 /* An absent key gives "", 0 or false. */
 const char *text_at(const json_t *object, const char *key);

@@ -4,6 +4,7 @@
 #include "output/search.h"
 #include "output/table.h"
 #include "values.h"
+#include "words.h"
 
 #include <stdlib.h>
 
@@ -26,6 +27,11 @@ static void print_overview(const json_t *description) {
     add_fact(&table, "Encoder", json_object_get(json_object_get(schema, "encoder"), "name"), "");
     add_fact(&table, "Its licence", json_object_get(json_object_get(schema, "encoder"), "licence"),
              "");
+    char *linear_path = linear_path_text(description);
+    if (linear_path) {
+        table_heading(&table, (const char *const[]){"Linear path", linear_path, NULL});
+    }
+    free(linear_path);
     add_fact(&table, "Weights", json_object_get(description, "weights"), "");
     add_fact(&table, "Training rows", json_object_get(description, "rows"), "");
     add_fact(&table, "Format version", json_object_get(description, "format_version"), "");
@@ -33,6 +39,19 @@ static void print_overview(const json_t *description) {
 }
 
 enum { MOST_LISTED_CATEGORIES = 100 };
+
+static void add_contents(struct table *table, const json_t *column) {
+    const json_t *categories = json_object_get(column, "categories");
+    const size_t encoded = count_at(column, "meaning_width");
+    if (is_text_column(column)) {
+        table_cell(table, "%zu n-grams%s", count_at(column, "count") - encoded,
+                   encoded ? ", and the encoder's features" : "");
+    } else if (json_array_size(categories) > MOST_LISTED_CATEGORIES) {
+        table_cell(table, "%zu, which --json lists", json_array_size(categories));
+    } else {
+        table_value(table, categories);
+    }
+}
 
 static void print_columns(const json_t *columns) {
     struct table table = {.text_columns = 3};
@@ -42,14 +61,7 @@ static void print_columns(const json_t *columns) {
     json_array_foreach (columns, index, column) {
         table_heading(
             &table, (const char *const[]){text_at(column, "name"), text_at(column, "kind"), NULL});
-        const json_t *categories = json_object_get(column, "categories");
-        if (json_array_size(categories) <= MOST_LISTED_CATEGORIES) {
-            table_value(&table, categories);
-            continue;
-        }
-        json_t *count = json_sprintf("%zu, which --json lists", json_array_size(categories));
-        table_value(&table, count);
-        json_decref(count);
+        add_contents(&table, column);
     }
     putchar('\n');
     table_print(&table);

@@ -4,6 +4,7 @@
 #include "output/estimate.h"
 #include "output/file.h"
 #include "values.h"
+#include "words.h"
 
 #include <stdlib.h>
 
@@ -40,8 +41,10 @@ static void report(const struct invocation *call) {
         require(psbc_data_encode(data, call->options, classifier.model, &encoded));
         add_evaluation(content, &classifier, encoded ? encoded : data);
         report_add_rows(content, &classifier, data, encoded);
-        /* A mean of many images' maps would say little. */
-        ranked = true_at(classifier.description, "has_maps")
+        /* A mean of many images' maps would say little, and a lone text has all the importance. */
+        const bool is_lone_text =
+            columns_count(classifier.schema) == 1 && text_column_count(classifier.schema) == 1;
+        ranked = true_at(classifier.description, "has_maps") || is_lone_text
                      ? NULL
                      : report_add_importance(content, &classifier, data);
     }
@@ -64,7 +67,8 @@ const struct command report_command = {
     .summary = "write a page of pictures of a model",
     .details = "Writes one self-contained HTML page with the model's learning curves, weights and "
                "phases. With DATA it also shows rows separating into phases and what each feature "
-               "does, and with labels the confusion matrix and the most confident mistakes.",
+               "and word does, and with labels the confusion matrix and the most confident "
+               "mistakes.",
     .examples = "  psbc report model.psbc test.csv -o report.html\n"
                 "  psbc report model.psbc -o report.html\n",
     .flags =

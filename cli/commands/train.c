@@ -60,6 +60,14 @@ static void tell_augmentation(const json_t *description) {
     }
 }
 
+static void tell_linear_path(const json_t *description) {
+    char *line = linear_path_text(description);
+    if (line) {
+        terminal_message("Linear path: ", line);
+    }
+    free(line);
+}
+
 /* The model goes first, so that no failure of the rest can cost it. */
 static void save(const struct invocation *call, const psbc_model *model, double commonest) {
     const char *path = flag_text(call, "output");
@@ -75,6 +83,7 @@ static void save(const struct invocation *call, const psbc_model *model, double 
     fflush(stdout);
     if (!flag_given(call, "quiet")) {
         tell_augmentation(description);
+        tell_linear_path(description);
         terminal_message("Saved ", line);
         tell_estimate(call, description, commonest);
     }
@@ -156,6 +165,6 @@ const struct command train_command = {
             {0}},
     .groups = "model training search run input",
     .without = "no_target for_training",
-    .everyday = (const char *const[]){"output", "target", "ignore", "labels", "pretrained",
+    .everyday = (const char *const[]){"output", "target", "ignore", "text", "labels", "pretrained",
                                       "effort", "seed", "threads", NULL},
     .run = train};

@@ -3,6 +3,7 @@
 #include "failure.h"
 #include "report/report.h"
 #include "values.h"
+#include "words.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -125,7 +126,7 @@ void report_add_curves(json_t *content, const struct classifier *classifier,
     for (size_t i = 0; i < columns_count(classifier->schema) && i < MAX_CURVES; i++) {
         const struct column column = ranked ? ranked[i] : own_ranking[i];
         const struct range range = ranges[column.first];
-        if (column.count > 1 || range.high > range.low) {
+        if (!is_text_column(column.entry) && (column.count > 1 || range.high > range.low)) {
             json_array_append_new(curves, curve_of(classifier, column, range, CURVE_POINTS));
         }
     }

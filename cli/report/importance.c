@@ -31,12 +31,12 @@ static json_t *importance_of(const struct classifier *classifier, const double *
 struct column *report_add_importance(json_t *content, const struct classifier *classifier,
                                      const psbc_data *data) {
     const size_t columns = columns_count(classifier->schema);
-    /* Only a sparse row's entries are hidden, so it costs little however wide it is. */
+    /* Only the columns that a sparse row has entries in are hidden, however wide it is. */
     const psbc_sparse_row *sparse = psbc_data_sparse_rows(data);
+    const bool looks_up =
+        count_at(json_object_get(classifier->description, "settings"), "embedding") > 0;
     const size_t parts =
-        sparse && count_at(json_object_get(classifier->description, "settings"), "embedding") > 0
-            ? sparse->count + 1
-            : columns;
+        sparse && looks_up && sparse->count < columns ? sparse->count + 1 : columns;
     const size_t rows = true_at(classifier->description, "has_scales")
                             ? SERIES_VALUE_BUDGET / classifier->features / columns
                             : PREDICTION_BUDGET / parts;

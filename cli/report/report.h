@@ -17,8 +17,8 @@ struct column *report_add_importance(json_t *content, const struct classifier *c
 /* Adds "curves" for the first columns of `ranked`, which may be NULL. */
 void report_add_curves(json_t *content, const struct classifier *classifier,
                        const struct column *ranked);
-/* Adds "samples", with their fields layer by layer, and for labelled data "mistakes". `encoded` is
- * the data's encoded copy, or NULL. */
+/* Adds "samples", with their fields layer by layer, for labelled data "mistakes", and for free text
+ * "words". `encoded` is the data's encoded copy, or NULL. */
 void report_add_rows(json_t *content, const struct classifier *classifier, const psbc_data *data,
                      const psbc_data *encoded);
 /* For a model that has scales: one row's diffused line and phases at each of a few scales. */

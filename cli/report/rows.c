@@ -2,9 +2,11 @@
 #include "class_maps.h"
 #include "columns.h"
 #include "failure.h"
+#include "report/class_words.h"
 #include "report/pack.h"
 #include "report/report.h"
 #include "values.h"
+#include "words.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -97,6 +99,21 @@ static int confident_mistakes_first(const void *first, const void *second) {
     return (a->row > b->row) - (a->row < b->row);
 }
 
+/* Each piece becomes [text, effect], with few digits, to keep the page small. */
+static json_t *compacted(json_t *texts) {
+    size_t index = 0, place = 0;
+    const json_t *text = NULL, *piece = NULL;
+    json_array_foreach (texts, index, text) {
+        json_t *pieces = json_object_get(text, "pieces");
+        json_array_foreach (pieces, place, piece) {
+            json_array_set_new(pieces, place,
+                               json_pack("[sf]", text_at(piece, "text"),
+                                         round(1e4 * number_at(piece, "effect")) / 1e4));
+        }
+    }
+    return texts;
+}
+
 static json_t *entry_of(const struct classifier *classifier, const psbc_data *data,
                         const struct verdict *verdict) {
     const psbc_model *model = classifier->model;
@@ -122,9 +139,12 @@ static json_t *entry_of(const struct classifier *classifier, const psbc_data *da
         }
         free(values);
     } else if (columns_count(classifier->schema) <= MAX_MEASURED_COLUMNS) {
+        json_t *texts = texts_of(classifier, data, verdict->row, verdict->label, verdict->rival);
         json_object_set_new(entry, "drivers",
                             columns_driving(classifier, data, verdict->row, verdict->label,
-                                            verdict->rival, DRIVERS));
+                                            verdict->rival, texts, DRIVERS));
+        json_object_set_new(entry, "texts", compacted(texts));
+        json_object_set_new(entry, "rival", json_string(psbc_model_class(model, verdict->rival)));
     }
     return entry;
 }
@@ -174,10 +194,30 @@ static void add_sample(json_t *samples, const struct classifier *classifier, con
     }
 }
 
+/* Steps of a prime that is above any number of rows reach each once, and leave any start of that
+ * order spread over the file. */
+static json_t *words_by_class(const struct classifier *classifier, const psbc_data *data,
+                              const struct verdict *verdicts) {
+    const uint64_t rows = psbc_data_rows(data), prime = 2654435761;
+    struct class_words tally = {0};
+    bool has_time = true;
+    for (uint64_t i = 0; has_time && i < rows; i++) {
+        const struct verdict *verdict = &verdicts[i * prime % rows];
+        json_t *texts = texts_of(classifier, data, verdict->row, verdict->label, verdict->rival);
+        has_time =
+            class_words_add(&tally, psbc_model_class(classifier->model, verdict->label), texts);
+        json_decref(texts);
+    }
+    return class_words_finish(&tally, classifier);
+}
+
 void report_add_rows(json_t *content, const struct classifier *classifier, const psbc_data *data,
                      const psbc_data *encoded) {
     const size_t rows = psbc_data_rows(data);
     struct verdict *verdicts = verdicts_of(classifier, encoded ? encoded : data, encoded != NULL);
+    if (text_column_count(classifier->schema) > 0) {
+        json_object_set_new(content, "words", words_by_class(classifier, data, verdicts));
+    }
     qsort(verdicts, rows, sizeof *verdicts, confident_mistakes_first);
 
     json_t *samples = json_array(), *mistakes = json_array();

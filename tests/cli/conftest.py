@@ -45,6 +45,22 @@ def table(folder, write_csv):
 
 
 @pytest.fixture(scope="session")
+def reviews(folder, write_csv):
+    """One word of `review` decides the class, and `title` and `size` say nothing."""
+    random = np.random.default_rng(0)
+    filler = ["the", "parcel", "came", "on", "Monday", "with", "a", "lamp", "from", "your", "shop"]
+    telling = {"bad": ["awful", "糟糕", "😡"], "good": ["lovely", "满意", "👍🏽"]}
+    rows = []
+    for row in range(300):
+        label = ["bad", "good"][row % 2]
+        words = list(random.choice(filler, 6))
+        words.insert(random.integers(7), random.choice(telling[label]))
+        title = " ".join(random.choice(filler, 4))
+        rows.append([" ".join(words), f"{random.normal():.3f}", title, label])
+    return write_csv(folder / "reviews.csv", ["review", "size", "title", "mood"], rows)
+
+
+@pytest.fixture(scope="session")
 def images(folder, fashion_mnist):
     """300 Fashion-MNIST images of three classes, thinned to 9x9, with the labels beside them."""
 

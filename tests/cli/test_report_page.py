@@ -190,3 +190,49 @@ def test_many_classes_show_their_commonest_confusions(report, run_psbc, write_cs
     wrong = np.array(result["confusion"]) * (1 - np.eye(50, dtype=int))
     assert [int(count) for count in cells[2::3]] == sorted(wrong.flat, reverse=True)[:20]
     assert wrong[tuple(map(result["classes"].index, cells[:2]))] == wrong.max()
+
+
+@pytest.mark.parametrize("kind", ["additive", "mixture"])
+def test_words_are_shaded_and_listed_by_class(report, run_psbc, trained, reviews, kind):
+    model = trained(reviews, kind, "--text", "review,title")
+    page = report(model, reviews)
+    assert sections(page)[:2] == ["evaluation", "words"]
+    bad, good = (
+        set(card.locator("th").all_text_contents()[:3])
+        for card in page.locator("#words .card").all()
+    )
+    assert (bad, good) == ({"awful", "糟糕", "😡"}, {"lovely", "满意", "👍🏽"})
+
+    row = embedded(page)["samples"][0]["row"]
+    review = reviews.read_text().splitlines()[row].split(",")[0]
+    assert page.locator("#separation blockquote").first.text_content() == review
+    said = json.loads(run_psbc("explain", model, reviews, "--row", row, "--json").stdout)
+    strongest = page.locator("#separation blockquote span[style*=',1.00)']")
+    assert strongest.all_text_contents() == [said["words"][0]["word"]]
+    assert [curve["feature"] for curve in embedded(page).get("curves", [])] in ([], ["size"])
+
+
+def test_free_text_stays_text_and_the_page_small(report, trained, reviews, write_csv, tmp_path):
+    hostile = "lovely </script><img src=x onerror=console.log(1)> __proto__ \u202eשלום &amp;"
+    rows = [[hostile, 0, "", "bad"], ["lovely lamp " * 90000, 0, "a", "bad"]]
+    data = write_csv(tmp_path / "d.csv", ["review", "size", "title", "mood"], rows)
+    page = report(trained(reviews, "mixture", "--text", "review,title"), data)
+    assert page.locator("main img, main script").count() == 0
+    shown = page.locator("#mistakes blockquote").all_text_contents()
+    assert hostile in shown
+    assert any(text.startswith("lovely lamp") and text.endswith(" …") for text in shown)
+    assert len(page.text_content("#content")) < 200_000
+
+
+@pytest.mark.parametrize("share", [0, 0.25, 1])
+def test_a_linear_path_is_told_of(report, run_psbc, table, tmp_path, share):
+    flags = ["--linear", share, "--effort", "low"]
+    said = [
+        run_psbc("train", table, "-o", tmp_path / "m", *flags).stderr,
+        run_psbc("inspect", tmp_path / "m").stdout,
+        report(tmp_path / "m").text_content("header"),
+    ]
+    for text in said:
+        found = re.findall(r"[Ll]inear path\D+(\d+)% of the scores", text)
+        assert found == [f"{100 * share:.0f}"] * (share > 0)
+        assert ("have no say" in text) == (share == 1)

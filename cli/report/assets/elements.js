@@ -100,6 +100,14 @@ function short(value, digits = 3) {
                                               String(Number(value.toPrecision(digits)));
 }
 
+function signed(effect) {
+  return (effect > 0 ? '+' : '') + short(effect, 2);
+}
+
+function counted(count, noun) {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 function percent(share, decimals = 1) {
   return Number.isFinite(share) ? `${(100 * share).toFixed(decimals)}%` : '–';
 }
@@ -108,6 +116,10 @@ function featureNames() {
   if (!schema.columns) {
     return range(schema.features).map(index => `feature ${index + 1}`);
   }
-  return schema.columns.flatMap(
-      ({name, categories}) => categories ? categories.map(one => `${name} = ${one}`) : [name]);
+  return schema.columns.flatMap(({name, kind, count, categories}) => {
+    if (kind === 'text') {
+      return range(count).map(index => `feature ${index + 1} of ${name}`);
+    }
+    return categories ? categories.map(one => `${name} = ${one}`) : [name];
+  });
 }

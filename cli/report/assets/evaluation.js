@@ -96,23 +96,24 @@ function evaluationSection({evaluation}) {
              row(rocFigure(evaluation), calibrationFigure(evaluation)));
 }
 
-function mistakeCard({row, file, label, truth, probability, lead, pixels, drivers}) {
+function mistakeCard({row, file, label, truth, probability, lead, pixels, drivers, texts}) {
   const confidence = probability === null ? `lead ${short(lead)}` : `p = ${probability.toFixed(3)}`;
+  const isShaded = name => texts.some(({column, pieces}) => column === name && pieces.length > 0);
   const driverLine = ({feature, value, effect}) => html(
-      'tr', {}, nameCell('td', feature), nameCell('td', short(value, 10)),
-      html('td', {}, (effect > 0 ? '+' : '') + short(effect, 2)));
+      'tr', {}, nameCell('td', feature), nameCell('td', isShaded(feature) ? '' : short(value, 10)),
+      html('td', {}, signed(effect)));
   return html(
       'div', {class: 'card'}, pixels && picture(pixels, 140),
       html('div', {}, 'is ', html('b', {}, truth), ', predicted ', html('b', {}, label)),
-      html('figcaption', {}, `${file ?? `row ${row}`}, ${confidence}`),
-      drivers && html('table', {class: 'lined'}, drivers.map(driverLine)));
+      html('figcaption', {}, `${file ?? `row ${row}`}, ${confidence}`), texts && shadedTexts(texts),
+      drivers && !isLoneText && html('table', {class: 'lined'}, drivers.map(driverLine)));
 }
 
 function mistakesSection({evaluation, mistakes}) {
   if (!evaluation) {
     return null;
   }
-  const explained = mistakes.some(mistake => mistake.drivers);
+  const explained = !isLoneText && mistakes.some(mistake => mistake.drivers);
   const lead = mistakes.length === 0 ? 'There are none.' :
                                        'The wrong predictions that the model was surest of.' +
           (explained ? ' Each lists the columns with the largest effects; a ' +
@@ -121,5 +122,6 @@ function mistakesSection({evaluation, mistakes}) {
   const narrow = model.type === 'image';
   return section(
       'mistakes', 'Most confident mistakes', note(lead),
+      mistakes[0]?.texts?.length > 0 && shadeKey('the predicted class', 'the true one'),
       html('div', {class: narrow ? 'cards' : 'cards wide'}, mistakes.map(mistakeCard)));
 }

@@ -1,6 +1,16 @@
 // Puts the page together.
 'use strict';
 
+function linearPathText() {
+  const share = model.committees[0].linear?.share;
+  if (!share) {
+    return '';
+  }
+  return ` A linear path gives ${short(100 * share)}% of the scores, ` +
+      (share < 1 ? 'and the networks that are drawn below give the rest.' :
+                   'so the networks that are drawn below have no say.');
+}
+
 function headline({evaluation}) {
   const whole = count => count > 0 && count.toLocaleString('en');
   const facts = {
@@ -22,9 +32,8 @@ function headline({evaluation}) {
     html('h1', {}, content.title),
     note(
         `A phase separation classifier of the ${model.model} kind, for ${input[model.type]}.` +
-        (schema.encoder ?
-             ` It uses the pretrained encoder ${schema.encoder.name}.` :
-             '') +
+        (schema.encoder ? ` It uses the pretrained encoder ${schema.encoder.name}.` : '') +
+        linearPathText() +
         (content.data_title ? '' : ' Give psbc report a data file to see it at work.')),
     content.warning && html('p', {id: 'warning'}, html('b', {}, `Note: ${content.warning}.`)),
     html('div', {class: 'facts'}, cards)
@@ -34,8 +43,8 @@ function headline({evaluation}) {
 function drawPage() {
   const sections =
       [
-        evaluationSection, mapsSection, separationSection, mistakesSection, importanceSection,
-        curvesSection, learningSection, weightsSection
+        evaluationSection, wordsSection, mapsSection, separationSection, mistakesSection,
+        importanceSection, curvesSection, learningSection, weightsSection
       ].map(build => build(content))
           .filter(Boolean);
   const links = sections.map(one => html('a', {href: `#${one.id}`}, one.firstChild.textContent));

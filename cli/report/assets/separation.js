@@ -122,6 +122,7 @@ function sampleView(sample) {
   slider.oninput();
   const pair = model.committees[sample.committee].classes.join(' against ');
   return [
+    sample.texts?.length > 0 && [shadedTexts(sample.texts), shadeKey(sample.label, sample.rival)],
     model.committees.length > 1 && note(`In the network for ${pair}.`),
     isImage && fields.shapeAt(0)[2] > FILMSTRIP_SPECIES &&
         note(`${

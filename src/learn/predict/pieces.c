@@ -96,6 +96,16 @@ static void take_signs_into_words(const struct cutter *self) {
     }
 }
 
+/* A link is one word, up to the next blank or other script. */
+static void take_links_whole(const struct cutter *self) {
+    bool is_link = false;
+    for (struct cluster *own = self->clusters; own < self->clusters + self->count; own++) {
+        is_link |= self->size - own->start > 3 && memcmp(self->text + own->start, "://", 3) == 0;
+        is_link &= own->sort != BLANK && own->code <= '~';
+        own->sort = is_link ? LETTER : own->sort;
+    }
+}
+
 static bool is_katakana(const struct cluster *cluster) {
     return cluster->code >= 0x30A1 && cluster->code <= 0x30FF;
 }
@@ -142,6 +152,7 @@ static psbc_status cut(struct cutter *self, struct pieces *pieces) {
     struct cluster *clusters = self->clusters;
     find_clusters(self);
     take_signs_into_words(self);
+    take_links_whole(self);
     for (size_t i = 1; i < self->count; i++) {
         if (clusters[i - 1].sort == UNSPACED_LETTER && clusters[i].sort == UNSPACED_LETTER) {
             TRY(measure_pair(self, &clusters[i]));
