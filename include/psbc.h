@@ -204,6 +204,9 @@ PSBC_API size_t psbc_data_carried_count(const psbc_data *data);
 PSBC_API const char *psbc_data_carried_name(const psbc_data *data, size_t column);
 /* A carried cell as the file had it; NULL past the last row or column. */
 PSBC_API const char *psbc_data_carried_cell(const psbc_data *data, size_t row, size_t column);
+/* A cell of free text, by its column's place among the description's `columns`; empty if it is
+ * missing. NULL past the last row or column, and for a column of another kind. */
+PSBC_API const char *psbc_data_text(const psbc_data *data, size_t row, size_t column);
 /* JSON: what was understood, with a `summary` of a line or two for people. */
 PSBC_API psbc_status psbc_data_describe(const psbc_data *data, char **json);
 /* A copy of labelled or unlabelled images that holds a pretrained encoder's tokens in place of

@@ -1,6 +1,6 @@
 """Classification by phase separation, as a scikit-learn estimator over libpsbc."""
 
-from ._classifier import Explanation, PSBCClassifier
+from ._classifier import Explanation, PSBCClassifier, WordExplanation
 from ._encoder import ImageEncoder
 from ._library import kernel_set, version
 from ._options import PSBCWarning
@@ -15,6 +15,7 @@ __all__ = [
     "PSBCClassifier",
     "PSBCWarning",
     "Simulation",
+    "WordExplanation",
     "kernel_set",
     "read",
     "simulate",

@@ -17,6 +17,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._binding import lib
+from ._data import Data
 from ._frames import column_names, is_frame, is_pandas
 from ._inputs import Rows, as_one_row, input_places
 from ._labels import labels_named, name_of
@@ -30,6 +31,7 @@ from ._parameters import (
     thread_count,
     training_options,
 )
+from ._prepared_text import prepared_text
 from ._series_frames import channels_in_frame, unstacked
 from ._targets import checked_labels, checked_weights
 
@@ -51,6 +53,14 @@ class Explanation(NamedTuple):
     effects: NDArray[np.float64]
 
 
+class WordExplanation(NamedTuple):
+    """effects[column][word], from the word that speaks most for `label` down."""
+
+    label: Any
+    rival: Any
+    effects: dict[str, dict[str, float]]
+
+
 def _has_probabilities(estimator: "PSBCClassifier") -> bool:
     fitted = getattr(estimator, "_model", None)
     kind, option = fitted.kind if fitted else estimator.model, CATALOG["model"]
@@ -60,28 +70,28 @@ def _has_probabilities(estimator: "PSBCClassifier") -> bool:
 
 
 class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
-    """Classifies tables, images and time series by phase separation.
+    """Classifies tables, text, images and series by phase separation.
 
     >>> from sklearn.datasets import load_iris
     >>> X, y = load_iris(return_X_y=True)
     >>> PSBCClassifier().fit(X, y).predict(X[:2])
     array([0, 0])
 
-    No parameter is needed. These are the ones to know:
+    No parameter is needed. The ones to know:
 
-    pretrained    True suits a few hundred photographs
+    pretrained    True suits a few hundred photos or texts
     effort        "low", "medium" or "high": time for accuracy
-    class_weight  "balanced" makes a rare class count as much as a common one
+    class_weight  "balanced" makes all classes count the same
     model         "series" says that an N×T, N×C×T or N×T×C array holds time series
     random_state  the same seed gives the same model
     n_jobs        threads; by default, every core
 
     X is a frame of pandas, polars or Arrow, a sparse matrix, or an array of rows or of
-    N×H×W, N×H×W×C or N×C×H×W images. A frame may hold numbers, categories and dates; a
-    column of IDs or free text is left out, with a warning. An N×C×T or N×T×C array with
+    N×H×W, N×H×W×C or N×C×H×W images. A frame may hold numbers, categories, dates and
+    free text; a column of IDs is left out, with a warning. An N×C×T or N×T×C array with
     few channels holds time series, and so does a list of arrays of unequal lengths, or a
     frame with a Series in each cell or an index of case and time. NaN is a missing value.
-    A list, Series or array of image paths or Pillow images is read as a folder's files are.
+    A list, Series or array of strings is free text, unless they are the paths of images.
 
     Every parameter follows. One that is left at None takes the default for the model.
     """
@@ -207,13 +217,22 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         """What each column adds to a class's lead: by default the winner's over the runner-up."""
         rows = self._one_row(row)
         data, predictor = rows.data(), self._predictor(rows)
-        ranking = np.argsort(-predictor.predict(data, "scores")[0], kind="stable").tolist()
-        first = ranking[0] if label is None else self._class_index(label)
-        ranking.remove(first)
-        second = ranking[0] if rival is None else self._class_index(rival)
+        first, second = self._contest(predictor, data, label, rival)
         effects = self._by_column(predictor.effects(data, first, second), predictor.model)
         classes = self._learned_classes().tolist()
         return Explanation(classes[first], classes[second], effects)
+
+    def explain_words(self, row: Any, label: Any = None, rival: Any = None) -> WordExplanation:
+        """The same for each word of the row's free text, by what is lost if it is left out."""
+        rows = self._one_row(row)
+        data, predictor = rows.data(), self._predictor(rows)
+        first, second = self._contest(predictor, data, label, rival)
+        words = {}
+        for cell in fetch_json(lib.psbc_explain_words, predictor, data, 0, first, second):
+            effects = {piece["word"]: piece["effect"] for piece in cell["pieces"] if piece["word"]}
+            words[cell["column"]] = dict(sorted(effects.items(), key=lambda item: -item[1]))
+        classes = self._learned_classes().tolist()
+        return WordExplanation(classes[first], classes[second], words)
 
     def class_maps(self, image: Any) -> NDArray[np.float32]:
         """Where in one image each class is seen, as (classes, side, side). It needs `pretrained`.
@@ -257,7 +276,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         """The model as an ONNX graph, with the outputs `label` and any `probabilities`.
 
         After a fit on an array the input is `X`, in that array's shape. After one on a frame there
-        is an input for each column. It needs the `onnx` package.
+        is an input for each column, but see `onnx_text`. It needs the `onnx` package.
         """
         model = self._fitted()
         if importlib.util.find_spec("onnx") is None:
@@ -267,6 +286,10 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         shape = getattr(self, "_row_shape", None)
         fits = shape is not None and math.prod(shape) == model.schema["features"]
         return export(model, self.classes_, shape if fits else None)
+
+    def onnx_text(self, X: Any) -> dict[str, NDArray[Any]]:
+        """The inputs that give X's free text to the graph of `to_onnx`, by their names."""
+        return prepared_text(self._rows(X))
 
     @classmethod
     def load(cls, path: FilePath) -> "PSBCClassifier":
@@ -340,7 +363,8 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         schema = self._model.schema
         if not is_frame(X) or not schema["named"] or X.shape[1] >= self.n_features_in_:
             return False
-        needed = {column["name"] for column in schema["columns"] if not column.get("constant")}
+        needed = {c["name"] for c in schema["columns"] if not c.get("constant")}
+        needed -= {column["name"] for column in self._model.text_columns}
         return needed <= {name_of(name).strip() for name in column_names(X)}
 
     def _rows(self, X: Any) -> Rows:
@@ -361,6 +385,12 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         rows = self._rows(X)
         predictor = self._predictor(rows)
         return np.concatenate([predictor.predict(chunk, output) for chunk in rows.chunks()])
+
+    def _contest(self, predictor: Predictor, data: Data, label: Any, rival: Any) -> tuple[int, int]:
+        ranking = np.argsort(-predictor.predict(data, "scores")[0], kind="stable").tolist()
+        first = ranking[0] if label is None else self._class_index(label)
+        ranking.remove(first)
+        return first, ranking[0] if rival is None else self._class_index(rival)
 
     def _class_index(self, label: Any) -> int:
         if name_of(label) not in self._model.classes:

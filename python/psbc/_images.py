@@ -20,6 +20,7 @@ from ._options import Options
 _ENDINGS = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".bmp")
 _ORIENTATION_TAG = 274
 _MOST_CHANNELS = 4
+_FIRST_FEW = 16
 _OPTIONS = ("shape", "max_data_mb", "threads", "pretrained", "encoder", "effort", "model")
 
 
@@ -42,8 +43,7 @@ def _is_pillow(item: Any) -> bool:
     return "PIL.Image" in sys.modules and isinstance(item, sys.modules["PIL.Image"].Image)
 
 
-def _is_path(item: Any) -> bool:
-    """Other text is left to the checks on arrays."""
+def is_image_path(item: Any) -> bool:
     if not isinstance(item, str):
         return isinstance(item, os.PathLike)
     return item.lower().endswith(_ENDINGS) or os.path.exists(item)
@@ -95,32 +95,30 @@ def _are_of_several_sizes(images: Any) -> bool:
 
 def is_one_image(row: Any, model: Model) -> bool:
     is_array = isinstance(row, np.ndarray) and _needs_front_end([row], model)
-    return is_array or _is_pillow(row) or _is_path(row)
+    return is_array or _is_pillow(row) or is_image_path(row)
 
 
 def images_in(X: Any, model: Model | None) -> Sequence[Any] | None:
     """The images, if X is not rows already."""
-    if _is_pillow(X) or _is_path(X):
+    if _is_pillow(X) or is_image_path(X):
         X = [X]
-    elif not isinstance(X, np.ndarray) and (
-        getattr(X, "ndim", 0) == 1 or hasattr(X, "to_pylist") or hasattr(X, "to_list")
-    ):
-        X = _items_of_column(X)
-    elif isinstance(X, np.ndarray) and X.shape[1:] == (1,) and X.dtype.kind in "OU":
+    elif not isinstance(X, np.ndarray):
+        X = items_of_column(X)
+    elif X.shape[1:] == (1,) and X.dtype.kind in "OU":
         X = X[:, 0] if model is None or model.type == "image" else X
     if not isinstance(X, list | tuple | np.ndarray) or getattr(X, "ndim", 1) == 0 or len(X) == 0:
         return None
     is_stack = isinstance(X, np.ndarray) and X.ndim > 1
     images: Any = X
-    if _is_path(X[0]) or (not is_stack and any(map(_is_pillow, X))):
+    if not is_stack and (any(map(is_image_path, X[:_FIRST_FEW])) or any(map(_is_pillow, X))):
         return list(X)
     if model is None:
         return None if is_stack or not _are_of_several_sizes(X) else list(X)
     return images if _needs_front_end(X, model) else None
 
 
-def _items_of_column(X: Any) -> Any:
-    """A Series of pandas or polars, or an Arrow array, as a list. Tables stay as they are."""
+def items_of_column(X: Any) -> Any:
+    """A Series of pandas or polars, or an Arrow array, as a list. All else stays as it is."""
     if hasattr(X, "columns"):
         return X
     listed = getattr(X, "to_pylist", None) or getattr(X, "to_list", None)

@@ -26,13 +26,16 @@ from ._model import Model
 from ._options import Options
 from ._series import FEWEST_STEPS, along_time, padded, series_in_list
 from ._series_frames import steps_in_frame
+from ._strings import as_cells_for, table_with_words, texts_to_learn
 from ._tables import dtype_kind, encode_columns, is_encoded
 
 # The input options that mean something only where X has columns of its own.
-COLUMN_OPTIONS = ("ignore", "numeric", "categorical", "text", "missing", "not_missing")
+_LISTS_OF_COLUMNS = ("ignore", "numeric", "categorical", "text")
+COLUMN_OPTIONS = (*_LISTS_OF_COLUMNS, "missing", "not_missing")
 
 _ENCODER_OPTIONS = ("pretrained", "encoder", "effort", "model", "threads")
 _CHUNK_CELLS = 1 << 22
+_CHUNK_TEXTS = 1 << 14
 _MEGABYTE = 10**6
 
 
@@ -101,6 +104,21 @@ def _checked_array(X: Any, is_table: bool = False) -> Any:
     return values
 
 
+def _with_column_numbers(settings: Mapping[str, Any], names: Sequence[Any]) -> dict[str, Any]:
+    """An array's columns have places from 0, and the library numbers them from 1."""
+    numbers = {key: place + 1 for place, name in enumerate(names) for key in (place, name)}
+    numbered = {**settings, "header": None if isinstance(names[0], str) else "no"}
+    for option in _LISTS_OF_COLUMNS:
+        if (given := settings.get(option)) is None:
+            continue
+        if not set(listed := np.ravel(given).tolist()) <= numbers.keys():
+            raise ValueError(
+                f"`{option}` takes places from 0 to {len(names) - 1} for this X, not {given!r}"
+            )
+        numbered[option] = [numbers[item] for item in listed]
+    return numbered
+
+
 def _unmasked(X: Any) -> Any:
     if not np.ma.isMaskedArray(X):
         return X
@@ -126,6 +144,8 @@ class Rows:
     decoded: Data | None = None
     # What those were made of, if they are encoded. `values` then has only the pixels' shape.
     images: Sequence[Any] | None = None
+    # For training: the names of the columns of an array that holds words.
+    names: Sequence[Any] | None = None
 
     @classmethod
     def check(cls, X: Any, settings: Mapping[str, Any], model: Model | None) -> "Rows":
@@ -134,7 +154,10 @@ class Rows:
             settings = {
                 name: settings.get(name) for name in ("date_order", "max_data_mb", "threads")
             }
-        if (images := images_in(X, model)) is not None:
+            X = as_cells_for(model, _unmasked(X)) if model.text_columns else X
+        elif (rows := cls._of_strings(_unmasked(X), settings)) is not None:
+            return rows
+        if not (model and model.text_columns) and (images := images_in(X, model)) is not None:
             values, sizes, decoded = decode(images, settings, model)
             rows = cls(values, sizes, settings, model, False, decoded=decoded)
             if decoded.is_encoded:
@@ -146,8 +169,22 @@ class Rows:
         if is_frame(rows.values):
             return rows._of_frame(has_column_options=bool(for_columns))
         if for_columns:
-            raise ValueError(f"`{for_columns[0]}` applies only where X is a frame")
+            raise ValueError(f"`{for_columns[0]}` applies only where X is a frame or has words")
         return rows._of_array(rows.values)
+
+    @classmethod
+    def _of_strings(cls, X: Any, settings: Mapping[str, Any]) -> "Rows | None":
+        """For training. A series keeps its name, so that the command finds that column."""
+        names = None
+        if (values := texts_to_learn(X, settings)) is not None:
+            name = getattr(X, "name", None)
+            names = [name] if isinstance(name, str) and name else None
+            if all(settings.get(option) is None for option in _LISTS_OF_COLUMNS):
+                settings = {**settings, "text": [0]}
+        elif (values := table_with_words(X, settings)) is None:
+            return None
+        labels = names or range(values.shape[1])
+        return cls(values, None, _with_column_numbers(settings, labels), None, True, names=labels)
 
     def _of_frame(self, has_column_options: bool) -> "Rows":
         frame = self.values
@@ -258,21 +295,32 @@ class Rows:
 
     def chunks(self) -> Iterator[Data]:
         """Pieces small enough to densify, and for Ctrl-C to be seen between them."""
-        if self.images is not None or (self.is_table and not sparse.issparse(self.values)):
+        is_table = self.is_table and not sparse.issparse(self.values)
+        if self.images is not None or (is_table and not self._is_only_text()):
             # In one piece, so that a message gives the right row.
             yield self.data()
             return
-        cells = min(_CHUNK_CELLS, self._memory_limit() // self.values.dtype.itemsize)
-        width = self.values.nnz // len(self) + 1 if self._stays_sparse() else self.values.shape[1]
-        step = max(1, cells // width)
+        step = _CHUNK_TEXTS if is_table else self._rows_in_a_chunk()
         # Notices are about all the rows where that takes no copy, and else about the first piece.
-        is_borrowed = not sparse.issparse(self.values) and self.values.flags.c_contiguous
+        is_borrowed = (
+            not (is_table or sparse.issparse(self.values)) and self.values.flags.c_contiguous
+        )
         if is_borrowed and step < len(self):
             self._compared()
         for first in range(0, len(self), step):
             piece = self.take(slice(first, first + step))
             is_compared = step >= len(self) or (first == 0 and not is_borrowed)
             yield piece._through_encoder(piece._compared() if is_compared else piece._as_given())
+
+    def _rows_in_a_chunk(self) -> int:
+        cells = min(_CHUNK_CELLS, self._memory_limit() // self.values.dtype.itemsize)
+        width = self.values.nnz // len(self) + 1 if self._stays_sparse() else self.values.shape[1]
+        return int(max(1, cells // width))
+
+    def _is_only_text(self) -> bool:
+        """No such row can be refused, and their n-grams take many times their own memory."""
+        model = self.model
+        return model is not None and 0 < len(model.text_columns) == len(model.schema["columns"])
 
     def _stays_sparse(self) -> bool:
         if self.is_table or self.shape or not sparse.issparse(self.values):
@@ -312,6 +360,9 @@ class Rows:
             return Data.wrap(values, self.shape, self.channel_axis)
         settings = {**self.settings, "shape": self.shape}
         if not is_frame(values) and self.model is None:
+            if self.names is not None:
+                named = zip(self.names, values.T, strict=True)
+                return encode_columns(named, len(self), settings, None)
             numbered = list(enumerate(values.T, start=1))
             settings["header"] = "no"
             if values.dtype.kind != "M":
@@ -331,6 +382,9 @@ class Rows:
         columns = self.model.schema["columns"] or []
         if width == len(columns):
             return [column["name"] for column in columns]
+        others = [column["name"] for column in columns if column["kind"] != "text"]
+        if width == len(others):
+            return others
         if columns and width != _input_width(self.model):
             raise ValueError(f"X has {width} columns, but the model takes {len(columns)}")
         names = dict(zip(input_places(self.model), (c["name"] for c in columns), strict=True))
@@ -362,6 +416,8 @@ def input_places(model: Model) -> list[int]:
 
 def as_one_row(row: Any, model: Model) -> Any:
     """Gives a lone row, image or Series the leading axis that X has."""
+    if model.text_columns and (row is None or isinstance(row, str | bytes | list | tuple)):
+        return np.array(row, object, ndmin=2)
     if is_one_image(row, model):
         return [row]
     if is_pandas(row, "Series"):

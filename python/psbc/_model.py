@@ -1,7 +1,7 @@
 """A psbc_model, and a psbc_predictor over it."""
 
 import ctypes
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -14,6 +14,10 @@ from ._library import Handle, check, fetch_json
 Output = Literal["labels", "scores", "probabilities"]
 
 
+def text_columns(schema: Mapping[str, Any]) -> list[dict[str, Any]]:
+    return [column for column in schema["columns"] or [] if column["kind"] == "text"]
+
+
 class Model(Handle):
     def __init__(self, create: Callable[..., int], *arguments: Any) -> None:
         super().__init__(lib.psbc_model_free, create, *arguments)
@@ -22,6 +26,7 @@ class Model(Handle):
         self.type: str = description["type"]
         self.classes: list[str] = description["classes"]
         self.schema: dict[str, Any] = description["schema"]
+        self.text_columns = text_columns(self.schema)
         self.has_embedding: bool = description["settings"].get("embedding", 0) > 0
 
     def describe(self) -> dict[str, Any]:

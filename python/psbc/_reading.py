@@ -1,6 +1,7 @@
 """Files read by the library, as X and y."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from typing import Any, Literal, overload
 
@@ -15,8 +16,8 @@ from ._data import Data
 from ._images import pixel_type
 from ._labels import labels_named
 from ._library import FilePath, Handle, c_text, fetch_json
-from ._model import Model
-from ._options import CATALOG, Options
+from ._model import Model, text_columns
+from ._options import CATALOG, Options, PSBCWarning
 from ._tables import is_encoded
 
 # X and y have no place for what `carry` and `weight_column` would set apart.
@@ -57,6 +58,9 @@ def read(
     one-hot columns follow the categories of this one file. `options` are the command line's input
     flags, such as `target="species"`, `classes=[0, 1]` or `shape=(28, 28)`.
 
+    A frame holds the strings of any free text. An array leaves it out with a warning, unless `text`
+    names it. So a table of only numbers and free text needs `as_frame=True` or `text` to keep that.
+
     `as_sparse=True` gives the encoded array as a SciPy CSR array, and a wide LIBSVM file is then
     never made dense.
 
@@ -72,14 +76,14 @@ def read(
         raise ValueError("X cannot be both a frame and a sparse array")
     if model is None and _are_loose_images(path):
         options = {"no_target": True} | options
-    if as_frame is False and not as_sparse and "max_categories" not in options:
+    if as_frame is False and not as_sparse:
         # Each category costs a feature in every row here, as in a model without an embedding.
         options["embedding"] = 0
     handle = Options({**options, "pretrained": False})
     with handle.watched():
         fitted = None if model is None else _model_for_file(model._fitted(), path, handle)
         data = Data(lib.psbc_data_read, c_text(path), handle, fitted)
-    rows_and_labels = _rows_and_labels(data, as_frame, as_sparse)
+    rows_and_labels = _rows_and_labels(data, as_frame, as_sparse, bool(options.get("text")))
     return (*rows_and_labels, _files(data, path)) if return_files else rows_and_labels
 
 
@@ -104,8 +108,44 @@ def _files(data: Data, path: FilePath) -> list[str]:
     return [name.decode() for name in names]
 
 
+def _texts(data: Data, place: int) -> list[str | None]:
+    return [lib.psbc_data_text(data, row, place).decode() or None for row in range(len(data))]
+
+
+def _needs_frame(data: Data, columns: list[dict[str, Any]], wants_text: bool) -> bool:
+    """Release 0.2 left free text out, unless it recurred enough to be categories. What it gave as
+    an array is still one."""
+    for place, column in enumerate(columns):
+        if column["kind"] != "text":
+            if is_encoded(column):
+                return True
+        elif wants_text or 2 * len(set(_texts(data, place))) <= len(data):
+            return True
+    return bool(columns) and all(column["kind"] == "text" for column in columns)
+
+
+def _without_text(data: Data, columns: list[dict[str, Any]]) -> Any:
+    """As a CSR array. Each file would have its own n-grams, and too many to be dense."""
+    is_kept = np.repeat([c["kind"] != "text" for c in columns], [c["count"] for c in columns])
+    names = ", ".join(repr(column["name"]) for column in columns if column["kind"] == "text")
+    advice = "`as_frame=True` gives its strings"
+    if not is_kept.any():
+        raise ValueError(f"the table has only the free text {names}; {advice}")
+    warnings.warn(f"the free text {names} is left out; {advice}", PSBCWarning, stacklevel=4)
+    return data.sparse_copy()[:, np.flatnonzero(is_kept)]
+
+
+def _densified(matrix: Any, columns: list[dict[str, Any]]) -> NDArray[np.float32]:
+    """A missing category is one NaN in a sparse row, and NaN throughout in a dense one."""
+    values: NDArray[np.float32] = matrix.toarray()
+    ends = np.cumsum([column["count"] for column in columns if column["kind"] != "text"])
+    for features in np.split(values, ends[:-1], axis=1):
+        features[np.isnan(features[:, 0])] = np.nan
+    return values
+
+
 def _rows_and_labels(
-    data: Data, as_frame: bool | Literal["auto"], as_sparse: bool
+    data: Data, as_frame: bool | Literal["auto"], as_sparse: bool, wants_text: bool
 ) -> tuple[Any, Any]:
     description = fetch_json(lib.psbc_data_describe, data)
     columns, shape = description["columns"] or [], description["shape"]
@@ -114,11 +154,14 @@ def _rows_and_labels(
     y = None
     if codes:
         y = labels_named(description["classes"])[np.ctypeslib.as_array(codes, (len(data),))]
+    if as_frame == "auto":
+        as_frame = not as_sparse and _needs_frame(data, columns, wants_text)
+    if not as_frame and not wants_text and text_columns(description):
+        matrix = _without_text(data, columns)
+        return (matrix if as_sparse else _densified(matrix, columns)), y
     if as_sparse:
         matrix = data.sparse_copy()
         return (sparse.csr_array(copy_rows(data, np.float32)) if matrix is None else matrix), y
-    if as_frame == "auto":
-        as_frame = any(map(is_encoded, columns))
     if as_frame:
         return _decoded(data, description), y
     if not shape:
@@ -129,10 +172,14 @@ def _rows_and_labels(
 
 
 def _cells(data: Data, columns: list[dict[str, Any]]) -> Iterator[tuple[Any, Any]]:
-    """Each column's numbers, which are NaN where it is missing, and its categories' codes."""
+    """Each column's numbers, which are NaN where it is missing, and its categories' codes. Free
+    text has its strings."""
     matrix = data.sparse_copy()
     values: Any = copy_rows(data, np.float32) if matrix is None else matrix.tocsc()
-    for column in columns:
+    for place, column in enumerate(columns):
+        if column["kind"] == "text":
+            yield _texts(data, place), None
+            continue
         features = values[:, column["first"] : column["first"] + column["count"]]
         if matrix is None:
             yield features[:, 0], features.argmax(axis=1)
@@ -156,7 +203,7 @@ def _decoded(data: Data, description: dict[str, Any]) -> Any:
         if column["kind"] == "categorical":
             codes = np.where(np.isnan(cells), -1, codes)
             cells = pandas.Categorical.from_codes(codes, column["categories"])
-        elif is_encoded(column):
+        elif column["kind"] != "text" and is_encoded(column):
             cells = cells.astype(np.float64) + column.get("offset", 0)
         if column["kind"] == "date":
             cells = pandas.to_datetime(cells, unit="s")

@@ -278,6 +278,11 @@ const char *data_text(const psbc_data *data, size_t row, size_t input) {
                      data->carried_names.count + schema_text_columns(data->schema, input));
 }
 
+const char *psbc_data_text(const psbc_data *data, size_t row, size_t column) {
+    return row < data->rows && column < data->schema->column_count ? data_text(data, row, column)
+                                                                   : NULL;
+}
+
 void psbc_data_free(psbc_data *data) {
     if (!data) {
         return;

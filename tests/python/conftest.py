@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from text_checkpoints import write_bert
+
 ROOT = Path(__file__).resolve().parents[2]
 
 # Through the environment too, for the worker processes.
@@ -74,3 +76,34 @@ def orders():
     for row, column in enumerate(["weight", "size", "count", "day"]):
         frame.loc[row, column] = None
     return frame, np.where(colour == "red", "late", "on time")
+
+
+@pytest.fixture(scope="session")
+def small_text_encoder(tmp_path_factory):
+    return write_bert(tmp_path_factory.mktemp("checkpoint") / "small-bert")
+
+
+@pytest.fixture(scope="session")
+def tickets():
+    """Gives a frame and its labels for a seed. One word of each message says what the label is."""
+    topics = {
+        "billing": ["invoice", "refund", "charged"],
+        "delivery": ["parcel", "courier", "delayed"],
+        "login": ["password", "account", "locked"],
+    }
+    filler = ["my", "the", "please", "help", "again", "today", "is", "was", "why", "still", "now"]
+
+    def make(seed, rows=150):
+        random = np.random.default_rng(seed)
+        y = np.resize(list(topics), rows)
+        words = ([*random.choice(filler, 6), random.choice(topics[label])] for label in y)
+        frame = pd.DataFrame(
+            {
+                "age": random.normal(size=rows).round(2),
+                "message": [" ".join(random.permutation(own)) for own in words],
+                "plan": random.choice(["free", "paid"], rows),
+            }
+        )
+        return frame, y
+
+    return make

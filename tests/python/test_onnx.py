@@ -47,6 +47,7 @@ def assert_agrees(fitted, X, tolerance=2e-4):
     places = session.get_inputs()
     if isinstance(X, pd.DataFrame):
         feeds = {place.name: cells_for(place, X[place.name.rstrip("_")]) for place in places}
+        feeds |= fitted.onnx_text(X)
     else:
         assert [(place.name, place.shape) for place in places] == [("X", ["N", *X.shape[1:]])]
         feeds = {"X": X.astype(TYPES[places[0].type])}
@@ -174,6 +175,21 @@ def test_tables_of_only_categories_constants_or_rare_features():
     fitted = PSBCClassifier(epochs=3).fit(words, y)
     assert len(fitted.tensor("bags")) == 1
     assert_agrees(fitted, words.toarray())
+
+
+@pytest.mark.parametrize(
+    ("classes", "vote", "share"), [(2, "soft", 0.5), (2, "hard", 1), (4, "soft", 0.3)], ids=str
+)
+def test_the_linear_path(classes, vote, share):
+    fitted = fit_and_compare((7,), classes, vote=vote, linear=share, committee=3, epochs=3)
+    assert fitted.describe()["committees"][0]["linear"]["share"] == share
+
+
+def test_the_linear_path_of_categories_and_bags():
+    X, y = mixed_frame(0)
+    fitted = PSBCClassifier(epochs=3, linear=0.6).fit(X, y)
+    assert len(fitted.tensor("linear.bags")) == 1
+    assert_agrees(fitted, mixed_frame(1)[0])
 
 
 @pytest.mark.parametrize("path", sorted(MODELS.glob("*/*-images.psbc")), ids=str)
@@ -328,3 +344,51 @@ def test_a_loaded_model_keeps_its_arrays_axes(shape, model, tmp_path):
     size = {"species": 256} if model else {"epochs": 1}
     PSBCClassifier(model, n_jobs=1, **size).fit(X[:30], y[:30]).save(tmp_path / "model")
     assert_agrees(PSBCClassifier.load(tmp_path / "model"), X[:9], tolerance=0.02)
+
+
+def with_gaps_in_the_text(X):
+    return X.assign(message=[None, "ΩΩ", *X["message"][2:]], note=X["message"].to_numpy()[::-1])
+
+
+@pytest.mark.parametrize(
+    "parameters", [{"linear": 0}, {"linear": 0.5}, {"embedding": 0}, {"model": "paper"}], ids=str
+)
+def test_prepared_text(parameters, tickets):
+    X, y = tickets(0)
+    fitted = PSBCClassifier(epochs=3, text=["message", "note"], **parameters)
+    fitted.fit(with_gaps_in_the_text(X), y)
+    assert_agrees(fitted, with_gaps_in_the_text(tickets(1, 30)[0]))
+
+
+@pytest.mark.parametrize("parameters", [{}, {"embedding": 0, "text": ["message"]}], ids=str)
+@pytest.mark.parametrize("others", [["age", "plan"], ["same"]], ids=str)
+def test_text_that_is_not_given_counts_as_missing(others, parameters, tickets):
+    X, y = tickets(0)
+    X = with_gaps_in_the_text(X).assign(same=1.0)[["message", *others]]
+    fitted = PSBCClassifier(epochs=3, **parameters).fit(X, y)
+    with pytest.warns(psbc.PSBCWarning, match=r"strings of 'message'.*onnx_text.*as missing"):
+        session = session_of(fitted.to_onnx())
+    feeds = {place.name: cells_for(place, X[place.name]) for place in session.get_inputs()}
+    metadata = session.get_modelmeta().custom_metadata_map
+    assert list(feeds) == others == [column["name"] for column in json.loads(metadata["columns"])]
+    assert json.loads(metadata["text"]) == ["message"]
+    wanted = fitted.predict_proba(X.assign(message=None))
+    np.testing.assert_allclose(session.run(["probabilities"], feeds)[0], wanted, atol=2e-4)
+
+
+@pytest.mark.parametrize("parameters", [{}, {"embedding": 0, "text": ["message"]}], ids=str)
+def test_prepared_text_holds_an_encoders_vectors(parameters, tickets, small_text_encoder):
+    fitted = PSBCClassifier(epochs=3, encoder=small_text_encoder, **parameters).fit(*tickets(0))
+    assert fitted.describe()["schema"]["columns"][1]["meaning_width"] > 0
+    assert_agrees(fitted, with_gaps_in_the_text(tickets(1, 30)[0]).drop(columns="note"))
+
+
+def test_text_alone_or_beside_unnamed_numbers(tickets):
+    X, y = tickets(0)
+    numbers = {"X": X[["age"]].to_numpy(np.float32)}
+    for rows, feeds in [(list(X["message"]), {}), (X[["message", "age"]].to_numpy(), numbers)]:
+        fitted = PSBCClassifier(epochs=3).fit(rows, y)
+        session, text = session_of(fitted.to_onnx()), fitted.onnx_text(rows)
+        assert [place.name for place in session.get_inputs()] == list(feeds or text)
+        found = session.run(["probabilities"], feeds | text)[0]
+        np.testing.assert_allclose(found, fitted.predict_proba(rows), atol=2e-4)

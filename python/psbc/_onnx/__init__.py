@@ -54,6 +54,10 @@ def _verdict(inputs: Inputs, model: Model, description: Mapping[str, Any]) -> tu
         outputs = [
             own / by for own, by in zip(_outputs(inputs, networks), temperatures, strict=True)
         ]
+        if linear := committee["linear"]:
+            path = Network(model, index, 0, committee["settings"], "linear.")
+            part = tables.linear_outputs(inputs, path) * (linear["share"] / linear["temperature"])
+            outputs = [own * (1 - linear["share"]) + part for own in outputs]
         if len(committee["classes"]) > 2:
             return votes.of_members(outputs, weights, is_soft, classes)
         if model.kind not in _PAIRWISE_KINDS:
@@ -77,8 +81,11 @@ def _metadata(model: Model, classes: list[str]) -> dict[str, str]:
         )
     if schema["columns"]:
         kept = ("name", "kind", "unit")
-        columns = [{key: c[key] for key in kept if key in c} for c in schema["columns"]]
+        others = [column for column in schema["columns"] if column["kind"] != "text"]
+        columns = [{key: c[key] for key in kept if key in c} for c in others]
         metadata["columns"] = json.dumps(columns, ensure_ascii=False)
+    if model.text_columns:
+        metadata["text"] = json.dumps([c["name"] for c in model.text_columns], ensure_ascii=False)
     return metadata
 
 
@@ -107,7 +114,9 @@ def export(model: Model, labels: NDArray[Any], row_shape: tuple[int, ...] | None
     nodes, constants = graph.needed_parts()
     domains = {node.domain for node in nodes}
     exported = helper.make_model(
-        helper.make_graph(nodes, "psbc", graph.inputs, graph.outputs, constants),
+        helper.make_graph(
+            nodes, "psbc", graph.inputs + graph.optional_inputs, graph.outputs, constants
+        ),
         opset_imports=[helper.make_opsetid(d, v) for d, v in OPERATOR_SETS.items() if d in domains],
         ir_version=_FILE_FORMAT,
         producer_name="psbc",
@@ -117,4 +126,9 @@ def export(model: Model, labels: NDArray[Any], row_shape: tuple[int, ...] | None
     if conversions := conversions_needed(model.schema):
         message = f"the graph parses no text, so give it {conversions}"
         warnings.warn(message, PSBCWarning, stacklevel=3)
+    if model.text_columns:
+        texts = ", ".join(repr(column["name"]) for column in model.text_columns)
+        message = f"the graph cannot take the strings of {texts}; give it what onnx_text() returns"
+        otherwise = ", or else they count as missing" if graph.optional_inputs else ""
+        warnings.warn(message + otherwise, PSBCWarning, stacklevel=3)
     return exported

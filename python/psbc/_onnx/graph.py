@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from onnx import NodeProto, TensorProto, ValueInfoProto, helper, numpy_helper
 
 OPERATOR_SETS = {"": 17, "ai.onnx.ml": 2}
@@ -17,6 +18,7 @@ _MOST_BYTES = 2 * 10**9
 class Graph:
     def __init__(self) -> None:
         self.inputs: list[ValueInfoProto] = []
+        self.optional_inputs: list[ValueInfoProto] = []
         self.outputs: list[ValueInfoProto] = []
         self.nodes: list[NodeProto] = []
         self.constants: list[TensorProto] = []
@@ -26,10 +28,23 @@ class Graph:
 
     def add_input(self, name: str, element: int, shape: Sequence[int]) -> "Value":
         """A name that an output or an inner value could have gets a "_" after it."""
-        taken = {"label", "probabilities", *(other.name for other in self.inputs)}
+        taken = {
+            "label",
+            "probabilities",
+            *(other.name for other in self.inputs + self.optional_inputs),
+        }
         while name in taken or (name.startswith("psbc/") and not name.endswith("_")):
             name += "_"
         self.inputs.append(helper.make_tensor_value_info(name, element, ["N", *shape]))
+        return Value(self, name)
+
+    def add_list(self, name: str, default: NDArray[Any], is_optional: bool) -> "Value":
+        """An input of any length. ONNX makes one optional by a constant of the same name."""
+        element = helper.np_dtype_to_tensor_dtype(default.dtype)
+        declared = helper.make_tensor_value_info(name, element, [None])
+        (self.optional_inputs if is_optional else self.inputs).append(declared)
+        if is_optional:
+            self.constants.append(numpy_helper.from_array(default, name))
         return Value(self, name)
 
     def add_output(self, name: str, value: "Value", element: int, shape: Sequence[int]) -> None:
@@ -93,7 +108,7 @@ class Graph:
 
     def needed_parts(self) -> tuple[list[NodeProto], list[TensorProto]]:
         """The nodes and the constants that the outputs depend on."""
-        needed, nodes = {output.name for output in self.outputs}, []
+        needed, nodes = {value.name for value in self.outputs + self.optional_inputs}, []
         for node in reversed(self.nodes):
             if needed.intersection(node.output):
                 needed.update(node.input)

@@ -12,6 +12,7 @@ from .._labels import name_of
 from .._layout import layout_of
 from .._model import Model
 from .graph import Graph, Value, concatenate
+from .text import Text
 
 # A column of decimals pads them with zeros. Very many categories are not of that type.
 _MOST_DECIMALS = 6
@@ -89,19 +90,23 @@ def _marker_numbers(schema: Mapping[str, Any]) -> list[float]:
 
 class Inputs:
     """`numbers` is [N][numeric features]. `codes` has [N] for each categorical column, by its first
-    feature, with the number of categories for a missing or unseen one."""
+    feature, with the number of categories for a missing or unseen one. So has `texts`."""
 
     def __init__(self, graph: Graph, model: Model, row_shape: tuple[int, ...]) -> None:
         self.graph = graph
         self.schema = schema = model.schema
         self.codes: dict[int, Value] = {}
-        columns = schema["columns"] or []
+        columns = [column for column in schema["columns"] or [] if column["kind"] != "text"]
+        self.texts = {c["first"]: Text(graph, c, bool(columns)) for c in model.text_columns}
         numeric = [column for column in columns if column["kind"] != "categorical"]
         self._numeric_features = (
             np.array([c["first"] for c in numeric]) if columns else np.arange(schema["features"])
         )
-        if schema["named"] or len(numeric) < len(columns):
+        if schema["named"] or len(numeric) < len(columns) or (self.texts and not columns):
             self._add_columns(columns)
+        elif self.texts:
+            offsets = [column.get("offset", 0) for column in columns]
+            self.numbers = self._add_numbers("X", (len(columns),), offsets, False)
         else:
             values = self._add_numbers("X", row_shape, [c.get("offset", 0) for c in columns], False)
             axes = layout_of((1, *row_shape), {}, model)["axes"]
@@ -144,17 +149,29 @@ class Inputs:
         """[N][features], for some numeric ones."""
         return self.numbers.take(np.searchsorted(self._numeric_features, features), 1)
 
-    def dense(self) -> Value:
-        """[N][all features], with NaN in all of a missing column's."""
-        if not self.codes:
-            return self.numbers
-        parts = []
-        for column in self.schema["columns"]:
-            if column["first"] not in self.codes:
-                parts.append(self.of_features([column["first"]]))
-                continue
-            codes = self.codes[column["first"]].reshape(-1, 1)
-            one_hot = codes.apply("Equal", self.graph.integers(range(column["count"]))).cast()
-            is_missing = codes.apply("Equal", self.graph.integers(column["count"]))
-            parts.append(is_missing.choose(np.nan, one_hot))
-        return concatenate(parts, 1)
+    def zeros(self) -> Value:
+        """[N][1]. It takes N from the inputs that must be given."""
+        count = Value(self.graph, self.graph.inputs[0].name).apply("Shape", end=1)
+        return concatenate([count, self.graph.integers([1])], 0).apply("ConstantOfShape")
+
+    def _dense_column(self, first: int, count: int) -> Value:
+        if first in self.texts:
+            return self.texts[first].dense() + self.zeros()
+        if first not in self.codes:
+            return self.of_features([first])
+        codes = self.codes[first].reshape(-1, 1)
+        one_hot = codes.apply("Equal", self.graph.integers(range(count))).cast()
+        return codes.apply("Equal", self.graph.integers(count)).choose(np.nan, one_hot)
+
+    def dense(self, features: Any = None) -> Value:
+        """[N][all features, or those], with NaN in all of a missing column's."""
+        if not self.codes and not self.texts:
+            return self.numbers if features is None else self.of_features(features)
+        runs = [(column["first"], column["count"]) for column in self.schema["columns"]]
+        if features is None:
+            return concatenate([self._dense_column(*run) for run in runs], 1)
+        owners = np.searchsorted([first for first, _ in runs], features, "right") - 1
+        runs = [runs[owner] for owner in np.unique(owners)]
+        held = np.concatenate([first + np.arange(count) for first, count in runs])
+        values = concatenate([self._dense_column(*run) for run in runs], 1)
+        return values.take(np.searchsorted(held, features), 1)

@@ -23,9 +23,10 @@ class Network:
     committee: int
     member: int
     settings: Mapping[str, Any]
+    prefix: str = ""  # of its tensors' names
 
     def __getitem__(self, name: str) -> Array:
-        place = self.committee, self.member, c_text(name)
+        place = self.committee, self.member, c_text(self.prefix + name)
         return fetch_array(lib.psbc_model_tensor, self.model, *place).astype(np.float64)
 
     def get(self, name: str) -> Array | None:

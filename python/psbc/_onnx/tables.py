@@ -1,4 +1,4 @@
-"""The mixture's two networks for tables."""
+"""The mixture's two networks for tables, and the linear path beside them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -54,21 +54,23 @@ def _numeric_drive(inputs: Inputs, curves: list[_Curve]) -> Value:
     return values @ np.vstack(list(feed)) + sum(curve.points[0] @ curve.feed for curve in curves)
 
 
-def _bag_drives(inputs: Inputs, network: Network, output: int) -> Iterator[Value]:
+def _bag_sums(inputs: Inputs, network: Network) -> Iterator[tuple[Value, int]]:
+    """Each bag's [N][width], and that width."""
     if (bags := network.get("bags")) is None:
         return
-    weights, feed = network["bag_weights"], network["feed"][0, output:]
+    weights = network["bag_weights"]
     for first, count, limit, gain in bags:
         slots, weights = gain * weights[: int(count) + 1], weights[int(count) + 1 :]
-        if int(first) in inputs.codes and count == _width_of(inputs, int(first)):
+        if int(first) in inputs.texts:
+            values = inputs.texts[int(first)].sums(slots, limit)
+        elif int(first) in inputs.codes and count == _width_of(inputs, int(first)):
             values = inputs.graph.constant(slots).take(inputs.codes[int(first)], 0)
         else:
             cells = inputs.dense()
             any_missing = cells.is_nan().cast().sum(1, keep=True).clip(0, 1)
             amounts = cells.is_nan().choose(0, (cells / limit).clip(-1, 1))
             values = amounts @ slots[:-1] + any_missing * slots[-1]
-        yield values @ feed[: slots.shape[1]]
-        feed = feed[slots.shape[1] :]
+        yield values, slots.shape[1]
 
 
 def _width_of(inputs: Inputs, first: int) -> int:
@@ -84,9 +86,13 @@ def embedded_outputs(inputs: Inputs, network: Network) -> Value:
         for curve in curves
         if not len(curve.knots)
     ]
-    drives += _bag_drives(inputs, network, sum(len(curve.feed) for curve in curves))
-    # Where every column was constant, the inputs only tell the number of rows.
-    drives = drives or [inputs.dense().take([0], 1).is_nan().cast() * 0]
+    output = sum(len(curve.feed) for curve in curves)
+    for values, width in _bag_sums(inputs, network):
+        drives.append(values @ network["feed"][0, output : output + width])
+        output += width
+    if inputs.texts or not drives:
+        # Nothing else may tell the number of rows.
+        drives.append(inputs.zeros())
     field = patankar(None, drives[0].apply("Sum", *drives[1:], network["feed_offset"]))
     for layer in range(network.settings["layers"] - 1):
         matrix, bias = coupling_map(network, network["coupling"][layer], network["offset"][layer])
@@ -106,3 +112,16 @@ def direct_outputs(inputs: Inputs, network: Network) -> Value:
     assert field is not None
     weights = network["readout"].T
     return held @ weights[: len(sources)] + field @ weights[len(sources) :] + network["bias"]
+
+
+def linear_outputs(inputs: Inputs, path: Network) -> Value:
+    bias = path["bias"]
+    logits = inputs.zeros() + bias
+    if (sources := path.get("sources")) is not None:
+        cells, used = inputs.dense(sources.astype(int)), slice(len(sources))
+        fields = cells.is_nan().choose(path["mean"], unit_ramp(cells, path["min"], path["max"]))
+        weights = (path["readout"] * path["readout_gain"])[:, used]
+        logits += (fields - path["readout_centre"][used]) @ weights.T
+    for values, _ in _bag_sums(inputs, path):
+        logits += values.take(range(len(bias)), 1)
+    return logits

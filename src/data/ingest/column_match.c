@@ -57,6 +57,15 @@ static psbc_status find_name(const struct row_source *rows, struct loose_names *
     return PSBC_OK;
 }
 
+/* Release 0.2 left free text out, so programs may give a model only its other columns. */
+static bool may_be_absent(const struct schema *model, size_t input) {
+    bool has_others = false;
+    for (size_t i = 0; !has_others && i < model->column_count; i++) {
+        has_others = model->columns[i].kind != COLUMN_TEXT && !model->columns[i].is_constant;
+    }
+    return has_others && model->columns[input].kind == COLUMN_TEXT;
+}
+
 static psbc_status match_names(const struct row_source *rows, struct loose_names *loose,
                                struct roles *roles) {
     const struct schema *model = rows->request->model;
@@ -64,7 +73,7 @@ static psbc_status match_names(const struct row_source *rows, struct loose_names
         const char *name = model->columns[i].name;
         TRY(find_name(rows, loose, name, &roles->sources[i]));
         const size_t column = roles->sources[i];
-        if (column == NOWHERE && model->columns[i].is_constant) {
+        if (column == NOWHERE && (model->columns[i].is_constant || may_be_absent(model, i))) {
             continue;
         }
         if (column == NOWHERE) {
@@ -130,7 +139,7 @@ static bool match_text_and_labels(const struct row_source *rows, struct roles *r
     return true;
 }
 
-psbc_status match_model_columns(const struct row_source *rows, struct roles *roles) {
+static psbc_status match_columns(const struct row_source *rows, struct roles *roles) {
     /* One text can be matched to another under any name, or none. */
     if (is_only_text(rows->request->model) && rows->width - roles->index_columns == 1 &&
         roles->target == NOWHERE) {
@@ -152,6 +161,19 @@ psbc_status match_model_columns(const struct row_source *rows, struct roles *rol
         options_notice(rows->request->options,
                        "%s has %s, so its columns are taken in the order of training", rows->name,
                        rows->names.count ? "other names than the model" : "no header");
+    }
+    return PSBC_OK;
+}
+
+psbc_status match_model_columns(const struct row_source *rows, struct roles *roles) {
+    const struct schema *model = rows->request->model;
+    TRY(match_columns(rows, roles));
+    for (size_t i = 0; i < model->column_count; i++) {
+        if (model->columns[i].kind == COLUMN_TEXT && roles->sources[i] == NOWHERE) {
+            options_notice(rows->request->options,
+                           "%s lacks the model's free text %s, which counts as missing", rows->name,
+                           phrase_quoted(model->columns[i].name).text);
+        }
     }
     return PSBC_OK;
 }

@@ -212,6 +212,9 @@ static psbc_status encode_category(struct encoder *encoder, size_t input) {
 
 const char *encoder_text(const struct encoder *encoder, size_t input,
                          char buffer[NUMBER_CAPACITY]) {
+    if (encoder->sources[input] == NOWHERE) {
+        return "";
+    }
     const struct cell cell = rows_cell(encoder->rows, encoder->sources[input]);
     return cell_is_missing(cell, encoder->schema) ? "" : cell_text(cell, buffer);
 }
@@ -244,8 +247,8 @@ static psbc_status encode_cell(struct encoder *encoder, const struct column *col
 /* A column that the model learned nothing from may be absent, or hold anything. */
 static psbc_status encode_column(struct encoder *encoder, size_t input) {
     const struct column *column = &encoder->schema->columns[input];
-    const psbc_status status =
-        encoder->sources[input] == NOWHERE ? PSBC_BAD_DATA : encode_cell(encoder, column, input);
+    const bool is_absent = encoder->sources[input] == NOWHERE && column->kind != COLUMN_TEXT;
+    const psbc_status status = is_absent ? PSBC_BAD_DATA : encode_cell(encoder, column, input);
     if (status != PSBC_BAD_DATA || !column->is_constant || !encoder->rows->request->model) {
         return status;
     }

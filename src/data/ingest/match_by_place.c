@@ -39,6 +39,19 @@ static size_t list_sources(const struct row_source *rows, enum use excluded, str
     return count;
 }
 
+/* Whether the first `count` sources could be the model's columns but for its free text, which
+ * release 0.2 left out. If so, they become those. */
+static bool match_without_text(const struct schema *model, size_t count, size_t *sources) {
+    const size_t inputs = schema_inputs(model);
+    if (count == 0 || count + schema_text_columns(model, model->column_count) != inputs) {
+        return false;
+    }
+    for (size_t i = inputs; i-- > 0;) {
+        sources[i] = schema_kind_of(model, i) == COLUMN_TEXT ? NOWHERE : sources[--count];
+    }
+    return true;
+}
+
 static psbc_status match_in_order(const struct row_source *rows, struct roles *roles) {
     const size_t needed = schema_inputs(rows->request->model);
     if (list_sources(rows, USE_CARRIED, roles) == needed ||
@@ -60,6 +73,9 @@ static psbc_status match_in_order(const struct row_source *rows, struct roles *r
         }
     }
     const size_t count = list_sources(rows, USE_CARRIED, roles);
+    if (match_without_text(rows->request->model, count, roles->sources)) {
+        return PSBC_OK;
+    }
     const struct shape shape = rows->request->model->shape;
     const struct phrase length =
         shape.type == DATA_SERIES
