@@ -99,7 +99,8 @@ psbc_status flatten(const struct row_source *rows, json_t *object, struct flat_r
     const char *key = NULL;
     json_t *value = NULL;
     json_object_foreach (object, key, value) {
-        TRY(visit(&walk, 0, key, value, false));
+        /* A name by its place, as CSV gives, would change with the order of the keys. */
+        TRY(visit(&walk, 0, *key ? key : "Unnamed", value, false));
     }
     return PSBC_OK;
 }
