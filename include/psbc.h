@@ -213,7 +213,7 @@ PSBC_API psbc_status psbc_data_describe(const psbc_data *data, char **json);
  * their pixels. The encoder is the model's, or for a NULL model the one that the options ask for.
  * `encoded` is NULL if there is none, or the data is encoded already, as that of psbc_data_read()
  * and psbc_data_from_images() then is. Training takes only such a copy, and prediction either form.
- */
+ * Free text that was read without an encoder gains that one's features in the same way. */
 PSBC_API psbc_status psbc_data_encode(const psbc_data *data, const psbc_options *options,
                                       const psbc_model *model, psbc_data **encoded);
 /* For encoded images, [rows][2][the encoder's width]: the class token, and the mean of the others.

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Enough to spread the cost of fetching the matrices, and few enough to stay in the caches. */
+/* Enough to spread the cost of fetching the matrices, and few enough to share out and cancel. */
 enum { PASS_TOKENS = 288 };
 
 static void release(struct shared_encoder *shared) {

@@ -1,7 +1,9 @@
 """Text columns with an encoder. A small one with random weights stands in for the real one."""
 
 import json
+import re
 import shutil
+import zlib
 
 import numpy as np
 import pytest
@@ -136,6 +138,22 @@ def test_nothing_is_fetched_without_the_flag_or_without_text(run_psbc, table, tm
     assert "--pretrained has no effect, as there are no images, and no column is read as" in said
     said = run_psbc(*words, "--pretrained", status=1, **offline).stderr
     assert "no sound copy of sentence-transformers/all-MiniLM-L6-v2" in said
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        (rb'"encoder\":', rb'"encodes\":', "'meaning_width' is not that of the encoder"),
+        (rb'"max_seq_length\":300', rb'"max_seq_length\":301', "'max_seq_length'"),
+        (rb'"hidden_size\":24', rb'"hidden_size\":48', "has the wrong type, shape or place"),
+        (b'"encoder.vocabulary"', b'"encoder.vocabularx"', "encoder.vocabulary is missing"),
+    ],
+)
+def test_an_altered_model_is_refused(run_psbc, model, table, tmp_path, old, new, cause):
+    blank = b'"checksum":"00000000'
+    altered = re.sub(rb'"checksum":"\w{8}', blank, model.read_bytes().replace(old, new), count=1)
+    (tmp_path / "m").write_bytes(altered.replace(blank, b'"checksum":"%08x' % zlib.crc32(altered)))
+    assert cause in run_psbc("predict", tmp_path / "m", table, status=1).stderr
 
 
 def with_bias(values):

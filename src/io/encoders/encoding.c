@@ -173,7 +173,8 @@ static psbc_status copy_encoded(const struct read_request *request, const psbc_d
     (*copy)->unreadable =
         data->unreadable ? memory_copy(data->unreadable, data->rows, sizeof(bool)) : NULL;
     TRY(data->unreadable && !(*copy)->unreadable ? OUT_OF_MEMORY() : PSBC_OK);
-    return (data->text_columns ? copy_with_texts_encoded : encode_into)(request, data, *copy);
+    return wants_text_encoding(request, data) ? copy_with_texts_encoded(request, data, *copy)
+                                              : encode_into(request, data, *copy);
 }
 
 psbc_status psbc_data_encode(const psbc_data *data, const psbc_options *options,

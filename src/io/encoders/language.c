@@ -81,8 +81,10 @@ static bool is_other_language(const psbc_data *data, size_t input,
     for (size_t i = 0; i < rows; i++) {
         take_text(vocabulary, data_text(data, i * data->rows / rows, input), &tally);
     }
+    /* English breaks under a tenth of its plain words, and titles without capitals a third. Other
+     * languages break two thirds or more. */
     return 4 * tally.in_other_scripts > tally.texts ||
-           (tally.words >= ENOUGH_WORDS && 3 * tally.broken_words > tally.words);
+           (tally.words >= ENOUGH_WORDS && 5 * tally.broken_words > 2 * tally.words);
 }
 
 static bool knows_only_english(const struct text_encoder *encoder) {

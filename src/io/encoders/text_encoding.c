@@ -135,6 +135,9 @@ psbc_status encode_texts(const struct read_request *request, psbc_data *data) {
     if (!wants_text_encoding(request, data)) {
         return PSBC_OK;
     }
+    if (!request->model && data->schema->shape.type != DATA_TABLE) {
+        return FAIL(PSBC_BAD_USAGE, "rows with a {shape} have no room for an encoder's vectors");
+    }
     if (!request->model) {
         /* Options that training would refuse are refused before the long wait. */
         TRY(choose_settings(request->options, data->schema->shape, data->type,
