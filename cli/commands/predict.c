@@ -123,7 +123,7 @@ static const psbc_data *open_rows(const struct invocation *call,
     if (*call->more && !(chunk && psbc_data_carried_count(chunk) == 1 && file_of_row(chunk, 0))) {
         fail(BAD_USAGE,
              "'%s' is one argument too many for predict, which takes several only if "
-             "all are images; see 'psbc predict --help'",
+             "all are images or texts; see 'psbc predict --help'",
              path == call->operands[1] ? *call->more : path);
     }
     return chunk;
@@ -160,7 +160,7 @@ static void predict(const struct invocation *call) {
     psbc_reader_free(reader);
     operand_notices_show(&notices);
     if (rows > 0 && labelled == 0) {
-        fail(FAILED, "%s: no image could be read", call->operands[1]);
+        fail(FAILED, "%s: no file could be read", call->operands[1]);
     }
     output_close(&output);
     classifier_close(&classifier);
@@ -172,7 +172,8 @@ const struct command predict_command = {
     .takes_more = true,
     .summary = "write each row's predicted class as CSV",
     .details = "Each row of DATA gets a line of CSV, in the rows' order, under a header. The first "
-               "column is the label. Rows are streamed, so DATA may be of any length. For images, "
+               "column is the label. Rows are streamed, so DATA may be of any length. For images "
+               "or text files, "
                "DATA is a folder, a CSV that lists files, or one or more files; the column `file` "
                "names each, and one that cannot be read gets an empty label.",
     .examples = "  psbc predict model.psbc new.csv\n"

@@ -106,6 +106,13 @@ def test_a_first_row_of_a_rare_class_is_no_header(messages, train_on_text, tmp_p
     assert "Read 242 rows" in train_on_text("-", tmp_path / "m", input=unquoted(rows)).stderr
 
 
+def test_labels_may_stand_between_ids_and_text(messages, train_on_text, tmp_path):
+    rows = [("id", "kind", "text"), *((i, *row) for i, row in enumerate(messages))]
+    assert (
+        "labels in column 'kind'" in train_on_text("-", tmp_path / "m", input=as_csv(rows)).stderr
+    )
+
+
 def test_messages_that_name_images_are_text(messages, train_on_text, tmp_path):
     rows = [(f"{text} is in the file that I sent as photo.jpg", label) for label, text in messages]
     (tmp_path / "data").write_text(as_csv([("text", "label"), *rows]), encoding="utf-8")

@@ -86,6 +86,15 @@ def test_a_single_file_is_one_text(trained, run_psbc, tmp_path):
     assert json.loads(run_psbc("explain", model, letter, "--json").stdout)["file"] == str(letter)
 
 
+def test_an_empty_file_keeps_its_line(trained, run_psbc, tmp_path):
+    (tmp_path / "a.txt").touch()
+    (tmp_path / "b.txt").write_text("you are the winner of a prize")
+    assert [row["label"] for row in rows_of(run_psbc("predict", trained[1], tmp_path))] == [
+        "",
+        "spam",
+    ]
+
+
 def test_images_with_captions_stay_images(messages, train, tmp_path):
     folder = fill(tmp_path / "data", messages[:8])
     for i, caption in enumerate(sorted(folder.glob("*/*"))[1:-1]):

@@ -340,7 +340,7 @@ static psbc_status resolve_shape(const struct ingest *ingest, struct shape given
 
 /* Image files, series and sparse rows have no columns to choose among: each value is a feature. */
 static bool has_columns(const struct row_source *rows) {
-    return (rows->traits & ROWS_IN_COLUMNS) && !(rows->traits & ROWS_FROM_FILES) &&
+    return (rows->traits & ROWS_IN_COLUMNS) && (!(rows->traits & ROWS_FROM_FILES) || rows->texts) &&
            !rows->is_sparse;
 }
 

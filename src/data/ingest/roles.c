@@ -174,9 +174,9 @@ psbc_status roles_assign(const struct row_source *rows, bool labels_elsewhere,
                          struct roles *roles) {
     const struct read_request *request = rows->request;
     TRY(roles_from_options(rows, labels_elsewhere, roles));
-    if (rows->labels_come_first) {
-        roles->target = 0;
-        roles->uses[0] = USE_NONE;
+    if (rows->label_place) {
+        roles->target = rows->label_place - 1;
+        roles->uses[roles->target] = USE_NONE;
     }
     roles->seeks_target = roles->target == NOWHERE && !labels_elsewhere &&
                           !(rows->traits & ROWS_UNLABELLED) &&

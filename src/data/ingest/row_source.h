@@ -14,7 +14,8 @@ enum row_trait {
     ROWS_INDEXED = 8,     /* as index:value */
     ROWS_TYPED_OUT = 16,  /* a table as people write one, by custom with the labels last */
     ROWS_UNLABELLED = 32, /* the caller has the labels apart */
-    ROWS_FROM_FILES = 64, /* each is a file of its own, and any columns are those of their list */
+    ROWS_FROM_FILES =
+        64, /* each is a file of its own, and any columns are its text or their list's */
 };
 
 /* What a source with typed columns says of one. */
@@ -57,7 +58,7 @@ struct row_source { // NOLINT(clang-analyzer-optin.performance.Padding): there i
     size_t count;            /* 0 if it is not known beforehand */
     struct dictionary names; /* one for each column, or none */
     bool has_index;          /* the first column only numbers the rows */
-    bool labels_come_first;  /* as if option target said so */
+    size_t label_place;      /* from 1, as if option target gave it; or 0 */
     bool decimal_comma;
     bool has_fractions; /* known not to fit in bytes */
     bool has_bytes;     /* every cell is a byte */
@@ -95,7 +96,7 @@ struct row_source { // NOLINT(clang-analyzer-optin.performance.Padding): there i
     psbc_sparse_row entries;
     struct cell label;
     const char *const *own_cells;
-    bool is_unreadable; /* it only keeps the place of an image among the predictions */
+    bool is_unreadable; /* it only keeps the place of a file among the predictions */
 };
 
 /* Refuses a width past the limits, and allocates the cells. */

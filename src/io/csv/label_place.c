@@ -134,7 +134,7 @@ static void take_as_series(struct row_source *rows, const struct body *body, siz
     layout->is_ragged = is_ragged(body);
     layout->width = size_max(layout->width, widest_row(body->sample));
     layout->label_cells = labels;
-    rows->labels_come_first = labels > 0;
+    rows->label_place = labels > 0;
     rows->shape = series_shape(layout->width - labels, 1);
 }
 
@@ -256,7 +256,7 @@ static bool place_before_values(struct row_source *rows, const struct body *body
             notice_series(rows);
         }
     } else if (has_tabs) {
-        rows->labels_come_first = true;
+        rows->label_place = 1;
         if (!request_text(rows->request, OPTION_shape)) {
             options_notice(rows->request->options,
                            "%s is read as a table with the labels in its first column; {target} "
@@ -264,7 +264,7 @@ static bool place_before_values(struct row_source *rows, const struct body *body
                            rows->name);
         }
     }
-    return rows->labels_come_first;
+    return rows->label_place > 0;
 }
 
 /* Either end could hold labels, as where the values are small counts. */

@@ -51,7 +51,7 @@ bool guess_header(const struct evidence *evidence, const struct csv_sample *samp
 psbc_status gather_model_words(struct evidence *evidence);
 /* Whether record `row`, under a header, gives the columns' units or second names. */
 bool is_row_of_units(const struct csv_sample *sample, size_t row);
-/* Sets the rows' `labels_come_first` or `label_doubt`, and their shape if they are series, which
+/* Sets the rows' `label_place` or `label_doubt`, and their shape if they are series, which
  * may widen the layout. */
 psbc_status place_labels(const struct evidence *evidence, const struct csv_sample *sample,
                          size_t first_row, struct csv_layout *layout);

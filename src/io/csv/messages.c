@@ -119,12 +119,12 @@ psbc_status place_before_text(struct row_source *rows, const struct csv_sample *
         const bool is_only_other = last == 1 && look != LOOKS_LIKE_PROSE;
         labels = look == LOOKS_LIKE_CLASSES || is_only_other ? column : labels;
     }
-    rows->labels_come_first = labels == 0;
-    if (rows->labels_come_first) {
+    if (labels != NOWHERE) {
+        rows->label_place = labels + 1;
         options_notice(rows->request->options,
-                       "%s: the labels are taken from the first column, as the last holds free "
-                       "text; {target} changes that",
-                       rows->name);
+                       "%s: the labels are taken from column %zu, as the last holds free text; "
+                       "{target} changes that",
+                       rows->name, rows->label_place);
     } else if (*ends_with_text) {
         rows->label_doubt = phrase("it holds free text");
     }

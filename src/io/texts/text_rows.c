@@ -103,7 +103,8 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
         rows->done = (double)files->next / (double)files->list.count;
         rows->label = (struct cell){NAN, entry->label ? entry->label : ""};
         rows->own_cells = (const char *const *)entry->cells;
-        *found = !*problem.text;
+        rows->is_unreadable = *problem.text;
+        *found = !rows->is_unreadable || rows->request->streaming;
     }
     return PSBC_OK;
 }
@@ -161,9 +162,9 @@ psbc_status text_rows_open(struct file_list *list, const struct read_request *re
     files->quiet = *request;
     files->quiet.options = &files->quiet_options;
     *rows = &files->rows;
-    **rows =
-        (struct row_source){&methods, request, ROWS_IN_COLUMNS | ROWS_IN_LINES | ROWS_UNLABELLED,
-                            .format = {"text files"}, .types = &type};
+    **rows = (struct row_source){
+        &methods, request, ROWS_FROM_FILES | ROWS_IN_COLUMNS | ROWS_IN_LINES | ROWS_UNLABELLED,
+        .format = {"text files"}, .types = &type};
     TRY(file_list_describe(&files->list, *rows));
     drop_false_labels(&files->list, request);
     if (request_text(request, OPTION_carry)) {
