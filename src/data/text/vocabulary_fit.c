@@ -11,7 +11,6 @@ enum {
     MOST_SAMPLED_BYTES = 1 << 24,
     MOST_TALLIED = 1 << 22, /* later n-grams are too rare to matter */
     FIRST_SLOTS = 1 << 12,
-    MOST_WITH_LONE_NGRAMS = 1 << 16, /* a larger vocabulary leaves out those of only one text */
     MOST_NGRAMS = 1 << 18,
     MOST_DENSE_NGRAMS = 1000,
     MOST_ENTRIES = 100000000, /* over all the rows, where each takes 8 bytes */
@@ -101,11 +100,10 @@ static int commonest_first(const void *first, const void *second) {
 
 /* Leaves the candidates at the start of the slots, and returns their number. */
 static size_t rank(const struct census *self) {
-    const size_t fewest_texts = self->count > MOST_WITH_LONE_NGRAMS && self->texts > 1 ? 2 : 1;
     size_t count = 0;
     for (size_t i = 0; i <= self->mask; i++) {
         self->slots[count] = self->slots[i];
-        count += self->slots[count].texts >= fewest_texts;
+        count += self->slots[count].texts > 0;
     }
     qsort(self->slots, count, sizeof *self->slots, commonest_first);
     return count;
