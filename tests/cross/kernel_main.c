@@ -10,7 +10,8 @@ int main(void) {
         const struct kernels *kernels = kernels_available(i);
         printf("%s: %zu mismatches\n", kernels->name,
                check_row_kernels(kernels) + check_matrix_kernels(kernels) +
-                   check_series_kernels(kernels) + check_transformer_kernels(kernels));
+                   check_series_kernels(kernels) + check_slot_kernels(kernels) +
+                   check_transformer_kernels(kernels));
     }
     float_mode_leave(mode);
     return 0;

@@ -10,6 +10,7 @@ static void every_set_matches_the_plain_loops(void **state) {
         assert_int_equal(check_row_kernels(kernels_available(i)), 0);
         assert_int_equal(check_matrix_kernels(kernels_available(i)), 0);
         assert_int_equal(check_series_kernels(kernels_available(i)), 0);
+        assert_int_equal(check_slot_kernels(kernels_available(i)), 0);
         assert_int_equal(check_transformer_kernels(kernels_available(i)), 0);
     }
 }

@@ -6,6 +6,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
@@ -33,6 +34,10 @@ float *noise(size_t count) {
         values[i] = (float)(random_uniform(&stream) - 0.5);
     }
     return values;
+}
+
+float *copy_of(const float *values, size_t count) {
+    return memcpy(noise(count), values, count * sizeof *values);
 }
 
 void expect_near(const char *kernel, double got, double wanted) {

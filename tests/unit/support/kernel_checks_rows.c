@@ -153,10 +153,6 @@ static void check_scaling(const struct kernels *k, const struct scene *s) {
     }
 }
 
-static float *copy_of(const float *values, size_t count) {
-    return memcpy(noise(count), values, count * sizeof *values);
-}
-
 static void check_arithmetic(const struct kernels *k, size_t count) {
     const float *a = noise(count);
     const float *b = noise(count);
@@ -178,6 +174,25 @@ static void check_arithmetic(const struct kernels *k, size_t count) {
     expect_near("dot", k->dot(count, a, b), dot);
     expect_near("widen_range", range[0], wanted[0]);
     expect_near("widen_range", range[1], wanted[1]);
+}
+
+/* Some ranges are empty, and some values are missing or infinite. */
+static void check_ranges(const struct kernels *k, size_t count) {
+    const float *min = noise(count);
+    const float *fills = noise(count);
+    float *slopes = noise(count);
+    float *given = noise(count);
+    for (size_t i = 0; i < count; i++) {
+        slopes[i] = i % 7 == 6 ? 0 : 3 + slopes[i];
+        given[i] = (count + i) % 3 == 0 ? NAN : given[i];
+        given[i] = i % 7 == 4 ? copysignf(INFINITY, fills[i]) : given[i];
+    }
+    float *values = copy_of(given, count);
+    k->place_in_ranges(count, min, slopes, fills, values);
+    for (size_t i = 0; i < count; i++) {
+        const double field = fmin(fmax(((double)given[i] - min[i]) * slopes[i], 0), 1);
+        expect_near("place_in_ranges", values[i], isnan(given[i]) ? fills[i] : field);
+    }
 }
 
 static void check_runs(const struct kernels *k, size_t count, size_t length) {
@@ -278,6 +293,7 @@ size_t check_row_kernels(const struct kernels *kernels) {
         check_passes(kernels, &scene);
         check_scaling(kernels, &scene);
         check_arithmetic(kernels, length);
+        check_ranges(kernels, length);
         check_runs(kernels, length, 1 + i % 6);
         check_adam(kernels, length);
         check_phases(kernels, length);
