@@ -75,13 +75,26 @@ static void add_blend_slopes(size_t classes, size_t target, double weight, const
     }
 }
 
+/* By how much the log loss is below that of even odds. */
+static double gain_of(const struct problem *problem, const double *class_factors,
+                      struct subset held, const float *logits) {
+    const struct loss_totals totals = score_logits(problem, class_factors, held, logits, 1);
+    return log((double)problem->classes) - totals.loss / totals.weight;
+}
+
 /* Newton's method, on logits that are each calibrated. A weak prior holds both factors near 1/2,
  * where the rows cannot tell them apart. */
 double best_share(const struct problem *problem, const double *class_factors, struct subset held,
                   const float *first, const float *second) {
     const double prior = 1;
     const double longest_step = 0.3;
+    const double least_gain = 0.05; /* of the first's */
     const size_t classes = problem->classes;
+    /* Logits that know nothing are calibrated to about 0, so the prior would keep their share. */
+    if (gain_of(problem, class_factors, held, second) <
+        least_gain * gain_of(problem, class_factors, held, first)) {
+        return 0;
+    }
     double mean_weight = 0;
     for (size_t i = 0; i < held.count; i++) {
         mean_weight += loss_weight(problem, class_factors, held.rows[i]) / (double)held.count;
