@@ -189,8 +189,9 @@ PSBC_API size_t psbc_data_features(const psbc_data *data);
 /* Copies one row into values[features]. Encoded images have lost theirs. */
 PSBC_API psbc_status psbc_data_row(const psbc_data *data, size_t row, float *values);
 /* The rows, if they are held sparse; otherwise NULL. Readers do that with wide LIBSVM files and
- * sparse ARFF, and with tables of very many categories. In those tables each column has one entry,
- * which is NaN if it is missing. */
+ * sparse ARFF, and with tables of free text or very many categories. In those tables a number or a
+ * category has one entry, which is NaN if it is missing. A text has one for each of its known
+ * n-grams and each value of any encoder's vector, and none if it is empty. */
 PSBC_API const psbc_sparse_row *psbc_data_sparse_rows(const psbc_data *data);
 /* labels[rows], each an index of a class; NULL if the data has none. */
 PSBC_API const int32_t *psbc_data_labels(const psbc_data *data);
