@@ -44,6 +44,7 @@ static void every_kind_of_model_comes_back_whole(void **state) {
         free(bytes_of_model(kinds[i], (struct row_sizes){3, 4, 1}, &size));
     }
     free(bytes_of_model("species=16 committee=2 thresholds=3", (struct row_sizes){0, 5, 0}, &size));
+    free(bytes_of_model("species=16 committee=2 linear=0.5", (struct row_sizes){0, 5, 0}, &size));
 }
 
 static void any_cut_or_changed_byte_is_refused(void **state) {
@@ -63,10 +64,23 @@ static void any_cut_or_changed_byte_is_refused(void **state) {
     free(bytes);
 }
 
+/* An edit is some text, what replaces it, and words of the message. */
+static void refuse_edit(const char *flags, const char *const edit[3]) {
+    size_t size = 0;
+    char *bytes = bytes_of_model(flags, (struct row_sizes){0, 2, 0}, &size);
+    char *place = memmem(bytes, size, edit[0], strlen(edit[0]));
+    psbc_model *model = NULL;
+    assert_non_null(place);
+    (void)mempcpy(place, edit[1], strlen(edit[1]));
+    assert_true(safetensors_seal(bytes, size));
+    assert_failure(psbc_model_from_bytes(bytes, size, &model), PSBC_BAD_DATA, edit[2]);
+    free(bytes);
+}
+
 static void a_valid_checksum_does_not_excuse_the_contents(void **state) {
     (void)state;
     static const char *const edits[][3] = {
-        {"\"format_version\":\"7\"", "\"format_version\":\"9\"", "newer psbc"},
+        {"\"format_version\":\"8\"", "\"format_version\":\"9\"", "newer psbc"},
         {"\\\"tails\\\":0", "\\\"tails\\\":3", "member 0"},
         {"\\\"temperature\\\":1.0", "\\\"temperature\\\":0.0", "member 0"},
         {"\"format\":\"psbc\"", "\"format\":\"onnx\"", "not a psbc model"},
@@ -77,15 +91,20 @@ static void a_valid_checksum_does_not_excuse_the_contents(void **state) {
         {"[\\\"0\\\",\\\"1\\\"", "[\\\"0\\\",\\\"0\\\"", "different strings"},
     };
     for (size_t i = 0; i < COUNT_OF(edits); i++) {
-        size_t size = 0;
-        char *bytes = bytes_of_model("model=paper", (struct row_sizes){0, 2, 0}, &size);
-        char *place = memmem(bytes, size, edits[i][0], strlen(edits[i][0]));
-        psbc_model *model = NULL;
-        assert_non_null(place);
-        (void)mempcpy(place, edits[i][1], strlen(edits[i][1]));
-        assert_true(safetensors_seal(bytes, size));
-        assert_failure(psbc_model_from_bytes(bytes, size, &model), PSBC_BAD_DATA, edits[i][2]);
-        free(bytes);
+        refuse_edit("model=paper", edits[i]);
+    }
+}
+
+static void a_linear_path_is_checked_too(void **state) {
+    (void)state;
+    static const char *const edits[][3] = {
+        {"\\\"vote_weight\\\":0.5", "\\\"vote_weight\\\":1.5", "linear path is not valid"},
+        {"\\\"vote_weight\\\":0.5", "\\\"vote_weight\\\":-10", "member 1"},
+        {"\\\"inputs\\\":2,", "\\\"inputs\\\":1,", "wrong type, shape or place"},
+        {"member1.sources", "member1.sauces_", "sources is missing"},
+    };
+    for (size_t i = 0; i < COUNT_OF(edits); i++) {
+        refuse_edit("species=16 committee=1 linear=0.5", edits[i]);
     }
 }
 
@@ -94,6 +113,7 @@ int main(void) {
         cmocka_unit_test(every_kind_of_model_comes_back_whole),
         cmocka_unit_test(any_cut_or_changed_byte_is_refused),
         cmocka_unit_test(a_valid_checksum_does_not_excuse_the_contents),
+        cmocka_unit_test(a_linear_path_is_checked_too),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -40,17 +40,32 @@ static void write_sparse_row(FILE *stream, size_t row, size_t label) {
     fputc('\n', stream);
 }
 
-static psbc_data *data_of(bool sparse, size_t classes) {
+/* Some messages are empty. */
+static void write_message_row(FILE *stream, size_t row, size_t label) {
+    static const char *const words[] = {"late", "parcel", "my", "refund", "was", "locked", "again"};
+    fprintf(stream, "%zu,", label + below(3));
+    for (size_t i = 0; row % 5 && i < 6; i++) {
+        fprintf(stream, "%s ", words[label + below(5)]);
+    }
+    fprintf(stream, row % 3 ? ",many%zu" : ",", below(90));
+    fprintf(stream, ",class%zu\n", label);
+}
+
+enum rows { TABLE, SPARSE, MESSAGES, KINDS_OF_ROWS };
+
+static psbc_data *data_of(enum rows kind, size_t classes) {
+    static void (*const writers[])(FILE *, size_t, size_t) = {write_table_row, write_sparse_row,
+                                                              write_message_row};
     char *text = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);
     for (size_t row = 0; row < ROWS; row++) {
-        (sparse ? write_sparse_row : write_table_row)(stream, row, row % classes);
+        writers[kind](stream, row, row % classes);
     }
     fclose(stream);
-    psbc_data *data = read_text(text, sparse ? "" : "header=no", NULL);
+    psbc_data *data = read_text(text, kind == SPARSE ? "" : "header=no", NULL);
     free(text);
-    assert_int_equal(data->type == PSBC_SPARSE, sparse);
+    assert_int_equal(data->type == PSBC_SPARSE, kind != TABLE);
     return data;
 }
 
@@ -67,7 +82,8 @@ static double *effects_in(const psbc_model *model, const psbc_data *data) {
     return effects;
 }
 
-static void compare_routes(const psbc_data *data, const char *flags) {
+/* Returns whether the model had a linear path. */
+static bool compare_routes(const psbc_data *data, const char *flags) {
     psbc_model *model = trained_model(data, options_of("%s epochs=3 committee=2", flags), NULL);
     double *by_terms = effects_in(model, data);
     for (size_t i = 0; i < 2 * model->committee_count; i++) {
@@ -87,14 +103,17 @@ static void compare_routes(const psbc_data *data, const char *flags) {
     }
     free(by_terms);
     free(by_copies);
+    const bool has_path = model->committees->linear.network != NULL;
     psbc_model_free(model);
+    return has_path;
 }
 
 static void both_routes_give_the_same_effects(void **state) {
     (void)state;
-    for (size_t i = 0; i < 4; i++) {
+    for (size_t i = 0; i / 2 < KINDS_OF_ROWS; i++) {
         psbc_data *data = data_of(i / 2, 2 + i % 2);
-        compare_routes(data, "model=mixture weight_decay=0.1 species=16");
+        assert_false(compare_routes(data, "model=mixture weight_decay=0.1 species=16 linear=0"));
+        assert_true(compare_routes(data, "model=mixture weight_decay=0.1 species=16 linear=0.6"));
         compare_routes(data, "model=additive layers=2");
         compare_routes(data, "model=paper");
         psbc_data_free(data);

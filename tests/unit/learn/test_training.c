@@ -229,7 +229,8 @@ static void training_continues_from_a_model(void **state) {
         psbc_data *data = random_data(&dice, 90, table, 3, 0.7, PSBC_UINT8);
         psbc_data *fewer_classes = random_data(&dice, 20, table, 1, 0.7, PSBC_UINT8);
         psbc_model *start = trained_model(
-            data, options_of("model=%s epochs=1 lr=1e-5", i ? "additive" : "mixture"), NULL);
+            data, options_of("model=%s epochs=1 lr=1e-5", i ? "additive" : "mixture linear=0"),
+            NULL);
         psbc_model *still = trained_model(fewer_classes, options_of("lr=0"), start);
         psbc_model *better = trained_model(data, options_of("epochs=40 lr=0.02"), start);
         const struct network *network = start->committees->members->network;
