@@ -56,6 +56,43 @@ def test_copies_under_another_label_are_counted(run_psbc, tmp_path):
     assert "3 of the 23 series are copies of an earlier one, 1 with another label" in result.stderr
 
 
+def titles_on_platforms(tmp_path, titles, shared):
+    """Four platforms have each of the first `shared` titles, whose words say nothing of a label."""
+    random = np.random.default_rng(0)
+    words = ["".join(random.choice(list("abcdefghijklmnop"), 6)) for _ in range(2000)]
+    frame = pd.DataFrame({"title": [" ".join(random.choice(words, 6)) for _ in range(titles)]})
+    frame = pd.concat([frame, *[frame[:shared]] * 3]).sample(frac=1, random_state=0)
+    frame = frame.assign(price=random.normal(size=len(frame)), label=frame.index % 2)
+    frame.to_csv(tmp_path / "games.csv", index=False)
+    return tmp_path / "games.csv", "--effort", "low", "--epochs", 5
+
+
+def test_rows_with_the_same_text_stay_together(run_psbc, tmp_path):
+    """Parted, more than half of the rows would be recognised, for an accuracy near 80%."""
+    games = titles_on_platforms(tmp_path, 450, 120)
+    result = run_psbc("train", *games, "-o", tmp_path / "model")
+    assert "360 of the 810 rows have the same text as an earlier one;" in result.stderr
+    assert held_out(result) < 0.65
+    result = run_psbc("cv", *games, "--json", "--folds", 3)
+    assert json.loads(result.stdout)["mean"]["accuracy"] < 0.65
+    assert result.stderr.count("the same text") == 1
+
+
+def test_where_most_texts_recur_new_rows_will_have_them_too(run_psbc, tmp_path):
+    result = run_psbc("train", *titles_on_platforms(tmp_path, 150, 150), "-o", tmp_path / "model")
+    assert "the same text" not in result.stderr
+    assert held_out(result) > 0.8
+
+
+@pytest.mark.parametrize(("phrase", "rows"), [("", 6), ("no title was given for this", 60)])
+def test_empty_cells_and_stock_phrases_join_no_rows(run_psbc, tmp_path, phrase, rows):
+    path, *flags = titles_on_platforms(tmp_path, 200, 0)
+    frame = pd.read_csv(path)
+    frame.loc[: rows - 1, "title"] = phrase
+    frame.to_csv(path, index=False)
+    assert "the same text" not in run_psbc("train", path, *flags, "-o", tmp_path / "m").stderr
+
+
 def sensor_log(runs=24):
     """Each run has a level of its own, which says nothing of its label."""
     random = np.random.default_rng(1)

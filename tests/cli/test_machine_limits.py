@@ -6,6 +6,7 @@ import resource
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 VERSION_2 = "0::/slice/job", "30 24 0:26 / {root}/all rw - cgroup2 cgroup2 rw"
@@ -117,6 +118,24 @@ def test_a_job_that_cannot_fit_is_refused_before_it_starts(
         "train", table, "-o", "m", *flags.split(), cwd=tmp_path, preexec_fn=limit, status=1
     )
     assert re.search(r"would take about \d+ MB of memory, and the limit is 1000 MB", result.stderr)
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"), [(20000, 2), (600, 20000)], ids=["residuals", "weights"]
+)
+def test_the_estimate_counts_a_linear_path(run_psbc, machine, tmp_path, rows, words):
+    """It has a value for each class of each word, and its fit has one for each of each row."""
+    classes, random = 200, np.random.default_rng(0)
+    lines = (f"{row % classes} {random.integers(1, words)}:1 {words}:1\n" for row in range(rows))
+    (tmp_path / "rows.svm").write_text("".join(lines))
+    small = machine(VERSION_2, {"all/slice/job/memory.max": "10000000"})
+
+    def megabytes(share):
+        line = ["train", "rows.svm", "-o", "m", "--threads", 1, "--linear", share]
+        refusal = run_psbc(*line, "--committee", 200, env=small, cwd=tmp_path, status=1).stderr
+        return int(re.search(r"would take about (\d+) MB", refusal)[1])
+
+    assert megabytes(0.5) - megabytes(0) >= 4 * classes * max(rows, words) / 1e6
 
 
 def test_a_header_past_the_limit_of_safetensors_is_announced(run_psbc, sanitized, tmp_path):

@@ -2,7 +2,9 @@
 
 #include "base/resources.h"
 #include "learn/ensemble/committee_fit.h"
+#include "learn/search/linear_limits.h"
 #include "learn/solve/solver.h"
+#include "model/linear_path.h"
 
 #include <math.h>
 
@@ -12,15 +14,56 @@ struct job_size {
     double bytes;
 };
 
-/* The best pilots so far are kept while the next ones train, beside the plan's sibling. */
-static double pilot_networks(const struct plan *plan) {
+/* In bytes too, and all 0 where no linear path is tried. */
+struct path_size {
+    double kept;    /* in the model */
+    double fitting; /* what its fits hold, even while the pilots train */
+    double solving; /* the working memory of ridge regression */
+};
+
+static size_t count_pilots(const struct plan *plan) {
     const struct network_config given = model_config(plan->model, &plan->settings);
     const struct model_kind *kind = plan->model->kind;
     struct decay_pilots pilots;
     return !plan->start && kind->decay_pilots &&
                    kind->decay_pilots(&given, plan->model->rows, &pilots)
-               ? (double)pilots.count + 1
+               ? pilots.count
                : 0;
+}
+
+static bool gets_linear_path(const struct plan *plan, const struct network_config *config) {
+    const struct settings *settings = &config->settings;
+    return plan->start ? plan->start->committees->linear.network != NULL
+                       : network_ops_for(config)->takes_linear_path && count_pilots(plan) > 0 &&
+                             settings->vote != VOTE_BOOST && settings->validation == 0 &&
+                             linear_path_is_worth_trying(config, plan->model->rows);
+}
+
+/* Each pilot has a path, and a residual for each class of each row. One more path is the sibling,
+ * or the one that is continued. */
+static psbc_status estimate_path(const struct plan *plan, const struct network *beside,
+                                 struct path_size *size) {
+    *size = (struct path_size){0};
+    if (!gets_linear_path(plan, &beside->config)) {
+        return PSBC_OK;
+    }
+    const size_t fits = size_max(count_pilots(plan), 1);
+    const struct fit fit = {.problem.classes = beside->config.classes,
+                            .subset = {plan->data, NULL, plan->model->rows},
+                            .config = linear_path_config(beside),
+                            .threads = plan_threads_of_a_fit(plan, fits)};
+    struct network *path = NULL;
+    size_t bytes = 0;
+    TRY(network_outline(&fit.config, &bytes, &path));
+    const double residuals = (double)plan->data->rows * (double)fit.config.classes * sizeof(float);
+    size->kept = (double)bytes;
+    size->fitting = (double)fits * (size->kept + residuals);
+    if (!plan->start && ridge_is_worth_trying(&beside->config, plan->model->rows)) {
+        size->solving = (double)solver_bytes(&fit, path) *
+                        (double)size_min(thread_count(plan->settings.threads), fits);
+    }
+    network_free(path);
+    return PSBC_OK;
 }
 
 /* At its peak a job holds the rows and every network, and either the working memory of the fits
@@ -54,12 +97,16 @@ static psbc_status estimate(const struct plan *plan, struct network_config confi
     size->networks = (double)committees * (double)config.settings.committee;
     size->weights = (double)network->weight_count;
     const double stored = size->networks * (double)network->value_count * sizeof(float);
-    size->bytes = (double)data_bytes(data) + pilot_networks(plan) * (double)network_bytes +
+    /* The best pilots so far are kept while the next ones train, beside the plan's sibling. */
+    const double pilots = count_pilots(plan) > 0 ? (double)count_pilots(plan) + 1 : 0;
+    struct path_size path;
+    const psbc_status status = estimate_path(plan, network, &path);
+    size->bytes = (double)data_bytes(data) + pilots * (double)network_bytes + path.kept +
                   size->networks * ((double)network_bytes * (plan->start ? 2 : 1) +
                                     (snapshots + history) * sizeof(float)) +
-                  fmax(working, stored);
+                  fmax(fmax(working, path.solving) + path.fitting, stored + path.kept);
     network_free(network);
-    return PSBC_OK;
+    return status;
 }
 
 psbc_status check_job_memory(const struct plan *plan) {
