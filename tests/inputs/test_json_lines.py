@@ -141,6 +141,14 @@ def test_free_text_is_not_taken_for_the_labels(
     assert run_psbc("predict", tmp_path / "m", data, "--proba").stdout == text_reference[2]
 
 
+def test_days_are_not_taken_for_the_labels(messages, train_on_text, tmp_path):
+    rows = (
+        {"kind": a, "day": f"2024-03-0{1 + n % 3}", "text": b} for n, (a, b) in enumerate(messages)
+    )
+    data = written(tmp_path / "data", as_lines(rows))
+    assert "labels are taken from 'kind'" in train_on_text(data, tmp_path / "m").stderr
+
+
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -156,6 +164,7 @@ def test_free_text_is_not_taken_for_the_labels(
         ('{"a":Infinity,"b":0}\n{"a":2,"b":1}', "line 1: 'Infinity' in column 'a' is infinite"),
         ('{"a":' * 600 + "1" + "}" * 600, "line 1: a key, with those that it lies in, is longer"),
         ('# rows\n{"a":1,"b":0}\n', "line 1: found '# rows' where a row should start"),
+        ('```json\n[{"a":1,"b":0}]\n```', "line 1: found '```json' where a row should start"),
         ("{}\n{}\n", "found no object with a key"),
     ],
     ids=lambda value: value[:30],

@@ -113,6 +113,12 @@ def test_labels_may_stand_between_ids_and_text(messages, train_on_text, tmp_path
     )
 
 
+def test_days_are_not_taken_for_the_labels(messages, train_on_text, tmp_path):
+    rows = [(label, f"2024-03-0{1 + n % 3}", text) for n, (label, text) in enumerate(messages)]
+    result = train_on_text("-", tmp_path / "m", input=as_csv([("kind", "day", "text"), *rows]))
+    assert "labels in column 'kind'" in result.stderr
+
+
 def test_messages_that_name_images_are_text(messages, train_on_text, tmp_path):
     rows = [(f"{text} is in the file that I sent as photo.jpg", label) for label, text in messages]
     (tmp_path / "data").write_text(as_csv([("text", "label"), *rows]), encoding="utf-8")

@@ -226,3 +226,8 @@ int current_year(void) {
     struct tm parts;
     return gmtime_r(&now, &parts) ? 1900 + parts.tm_year : 2000;
 }
+
+bool may_be_date(const char *text) {
+    const struct date date = text_to_date(text, 0);
+    return !isnan(date.seconds[DATES_DAY_FIRST]) || !isnan(date.seconds[DATES_MONTH_FIRST]);
+}

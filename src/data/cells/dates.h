@@ -14,6 +14,8 @@ struct date {
 /* A year of two digits is the latest with them up to `last_year`, where 0 stands for POSIX's 2068.
  * A month without a day is its first, and a day without a year is in 2000. */
 struct date text_to_date(const char *text, int last_year);
+/* In either order of day and month. */
+bool may_be_date(const char *text);
 
 /* The same under a pattern of Java's SimpleDateFormat, such as "ddMMyyyy HH:mm", or under none. */
 struct date text_to_date_as(const char *pattern, const char *text, int last_year);

@@ -15,9 +15,7 @@ static bool is_value(struct cell cell) {
     if (!isnan(cell.number) || !isnan(text_to_number(cell.text, ','))) {
         return true;
     }
-    const struct date date = text_to_date(cell.text, 0);
-    return !isnan(text_to_duration(cell.text)) || !isnan(date.seconds[DATES_DAY_FIRST]) ||
-           !isnan(date.seconds[DATES_MONTH_FIRST]);
+    return !isnan(text_to_duration(cell.text)) || may_be_date(cell.text);
 }
 
 /* What lies below one cell of the record. */

@@ -66,6 +66,10 @@ static psbc_status look_of(const struct csv_sample *sample, size_t body, size_t 
         status = first_cells_take(&cells, sample_cell(sample, record, column).text);
     }
     status = status ? status : first_cells_judge(&cells, look);
+    /* Many messages are sent on one day. */
+    if (*look == LOOKS_LIKE_CLASSES && may_be_date(cells.distinct.words[0])) {
+        *look = LOOKS_OTHERWISE;
+    }
     first_cells_clear(&cells);
     return status;
 }

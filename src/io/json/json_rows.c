@@ -33,7 +33,8 @@ static bool opens_object(const char *at) {
 static bool recognises(const struct input *input) {
     const char *at = past_blanks(input->text->start);
     if (*at && strchr("#/`", *at)) {
-        return opens_object(past_blanks(at + strcspn(at, "\n")));
+        at = past_blanks(at + strcspn(at, "\n"));
+        return opens_object(*at == '[' ? past_blanks(at + 1) : at);
     }
     if (*at != '[' || opens_object(past_blanks(at + 1))) {
         return *at == '[' || opens_object(at);

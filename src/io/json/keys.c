@@ -77,8 +77,8 @@ static size_t named_labels(const struct keys *keys) {
     return found == NOWHERE ? y : found;
 }
 
-/* The key that most often ends an object. If that is free text, the last that looks like classes.
- */
+/* The key that most often ends an object. If that is free text, the last that looks like classes
+ * and holds no dates. */
 static psbc_status placed_labels(const struct keys *keys, struct row_source *rows, size_t *labels) {
     size_t last = 0;
     for (size_t key = 0; key < keys->names.count; key++) {
@@ -93,7 +93,7 @@ static psbc_status placed_labels(const struct keys *keys, struct row_source *row
     TRY(first_cells_judge(&keys->uses[last].cells, &look));
     for (size_t key = look == LOOKS_LIKE_PROSE ? keys->names.count : 0; key-- > 0;) {
         TRY(first_cells_judge(&keys->uses[key].cells, &look));
-        if (look == LOOKS_LIKE_CLASSES) {
+        if (look == LOOKS_LIKE_CLASSES && !may_be_date(keys->uses[key].cells.distinct.words[0])) {
             options_notice(rows->request->options,
                            "%s: the labels are taken from %s, as the last key holds free text; "
                            "{target} changes that",
