@@ -11,7 +11,12 @@ import pandas as pd
 import pytest
 
 MODELS = Path(__file__).parents[1] / "models"
-ROWS = {"images": "images.csv", "table": "table.csv", "series": "series.ts"}
+ROWS = {
+    "images": "images.csv",
+    "messages": "messages.csv",
+    "table": "table.csv",
+    "series": "series.ts",
+}
 
 
 def holds(now, then):
