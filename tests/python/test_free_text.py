@@ -243,6 +243,11 @@ def test_null_characters_and_surrogates_are_mended(tickets, of_frame, of_message
         of_frame.predict(X.assign(plan=pd.Series(["\ud83d"] * len(X), dtype=object)))
 
 
+def test_bytes_that_are_not_utf8_keep_their_words(of_messages):
+    flawed = [b"my \xff refund", b"parcel \xe7\xb3", b"\xed\xa0\x80 locked"]
+    assert of_messages.predict(flawed).tolist() == ["billing", "delivery", "login"]
+
+
 def test_ids_hashes_and_addresses_stay_out(tickets):
     X, y = tickets(0)
     digests = [hashlib.sha256(bytes([n])).hexdigest() for n in range(len(X))]
