@@ -9,8 +9,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A field spans at most this many standard deviations each side of the mean. */
-#define WIDEST_REACH 6
+/* A field spans this many standard deviations each side of the mean, even where no training value
+ * lies: in a spectrum, one clipped column would undo how the others cancel. */
+#define REACH 6
 
 struct linear_path {
     struct network network;
@@ -203,7 +204,6 @@ static void list_sources(const struct linear_path *self, const struct schema *sc
 
 struct site_moments {
     double count, origin, sum, squares; /* about the first value, for their precision */
-    float low, high;
 };
 
 /* Of the values, or once the ranges are known of the fields, in an even sample of the rows. */
@@ -223,15 +223,12 @@ static void measure_moments(const struct linear_path *self, struct subset subset
             struct site_moments *own = &moments[j];
             const float value = values[j];
             if (own->count == 0 && !isnan(value)) {
-                *own = (struct site_moments){1, value, .low = value, .high = value};
+                *own = (struct site_moments){1, .origin = value};
             } else if (!isnan(value)) {
                 const double step = value - own->origin;
-                *own = (struct site_moments){own->count + 1,
-                                             own->origin,
-                                             own->sum + step,
-                                             own->squares + step * step,
-                                             value < own->low ? value : own->low,
-                                             value > own->high ? value : own->high};
+                own->count++;
+                own->sum += step;
+                own->squares += step * step;
             }
         }
     }
@@ -257,10 +254,10 @@ static psbc_status fit_sites(struct linear_path *self, struct subset subset, flo
                              struct site_moments *moments) {
     measure_moments(self, subset, false, values, moments);
     for (size_t j = 0; j < self->sites; j++) {
-        const double reach =
-            is_category(self, j) ? 1 : WIDEST_REACH * sqrt(variance_of(moments[j]));
-        self->min[j] = (float)fmax(moments[j].low, mean_of(moments[j]) - reach);
-        self->max[j] = (float)fmin(moments[j].high, mean_of(moments[j]) + reach);
+        const double reach = REACH * sqrt(variance_of(moments[j]));
+        const double mean = mean_of(moments[j]);
+        self->min[j] = is_category(self, j) ? 0 : (float)fmax(mean - reach, -FLT_MAX);
+        self->max[j] = is_category(self, j) ? 1 : (float)fmin(mean + reach, FLT_MAX);
         self->mean[j] = NAN;
     }
     TRY(load_fixed(&self->network));

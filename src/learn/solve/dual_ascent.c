@@ -12,7 +12,8 @@ enum { ROWS_BETWEEN_REPORTS = 4096, ROWS_FETCHED_AHEAD = 4, MOST_EPOCHS = 60 };
 /* The bias is the weight of one more value, which has this square in every row. */
 #define CONSTANT_SQUARED 0.25F
 /* It stops once the duality gap is about this part of the loss. */
-#define TOLERANCE 0.03
+#define TOLERANCE 0.002
+#define TOLERANCE_WITH_BAGS 0.03 /* whose epochs are dear, and whose late ones gain nothing */
 
 struct ascent {
     struct dual_ascent *state;
@@ -118,6 +119,7 @@ static psbc_status ascend(struct ascent *self) {
     TRY(class_factors(&fit->problem, fit->subset, fit->config.settings.class_weight,
                       self->class_factors));
     memcpy(self->order, fit->subset.rows, count * sizeof *self->order);
+    const double tolerance = self->network->bags ? TOLERANCE_WITH_BAGS : TOLERANCE;
     size_t epoch = 0;
     do {
         self->gap = self->loss = 0;
@@ -128,7 +130,7 @@ static psbc_status ascend(struct ascent *self) {
             visit(self, self->order[i]);
             TRY(i % ROWS_BETWEEN_REPORTS ? PSBC_OK : progress_add(fit->progress, 0));
         }
-    } while (++epoch < MOST_EPOCHS && self->gap > TOLERANCE * self->loss);
+    } while (++epoch < MOST_EPOCHS && self->gap > tolerance * self->loss);
     return progress_add(fit->progress, fit->progress_fraction);
 }
 

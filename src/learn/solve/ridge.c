@@ -12,6 +12,7 @@ enum { CHUNK_ROWS = 1024 };
 #define PENALTY_FACTOR 4.0
 #define NOTICEABLE 0.003
 #define MOST_PENALTY 1e3
+#define FAINT_PENALTY 16.0 /* over the least */
 
 static size_t unknowns(const struct ridge *self) {
     return ridge_is_dual(self) ? self->total_rows : self->width;
@@ -21,9 +22,13 @@ static size_t panel_values(const struct ridge *self) {
     return self->gram.blocks * BLOCK_VALUES;
 }
 
-/* Below this, the rounding of the Gram matrix would outweigh the penalty. */
-static double least_penalty(const struct ridge *self) {
+/* Below this, the rounding of the Gram matrix shows in the weights. */
+static double safe_penalty(const struct ridge *self) {
     return fmax(1e-3, 1e-6 * (double)self->total_rows);
+}
+
+static double least_penalty(const struct ridge *self) {
+    return self->seeks_faint_signals ? 5e-8 * (double)self->total_rows : safe_penalty(self);
 }
 
 static struct ridge_candidate take_candidate(const struct ridge *self, struct arena *arena) {
@@ -148,8 +153,7 @@ static psbc_status solve_panel(void *context, size_t index, size_t worker) {
     return progress_add(self->crew.progress, 0);
 }
 
-static void fill_weights(const struct ridge *self, const struct ridge_candidate *candidate) {
-    memset(self->weights, 0, self->outputs * self->width * sizeof(float));
+static void add_weights(const struct ridge *self, const struct ridge_candidate *candidate) {
     for (size_t k = 0; ridge_is_dual(self) && k < self->outputs; k += BLOCK) {
         combine_rows(self, size_min(BLOCK, self->outputs - k), solution_at(self, candidate, 0, k),
                      BLOCK, self->weights + k * self->width);
@@ -157,6 +161,11 @@ static void fill_weights(const struct ridge *self, const struct ridge_candidate 
     for (size_t i = 0; !ridge_is_dual(self) && i < self->outputs * self->width; i++) {
         self->weights[i] = *solution_at(self, candidate, i % self->width, i / self->width);
     }
+}
+
+static void fill_weights(const struct ridge *self, const struct ridge_candidate *candidate) {
+    memset(self->weights, 0, self->outputs * self->width * sizeof(float));
+    add_weights(self, candidate);
 }
 
 static psbc_status find_residuals(struct ridge *self) {
@@ -210,13 +219,38 @@ static psbc_status walk(struct ridge *self, double factor) {
     return PSBC_OK;
 }
 
+/* Under a small penalty the dual solution is large, and the weights are its small remainder. Its
+ * rounding is taken out of them by solving once more, for what they leave of the targets. */
+static psbc_status refine_weights(struct ridge *self) {
+    TRY(triangle_factorise(self->crew, self->gram, self->best.penalty, self->factor));
+    float *fitted = self->latest.residuals;
+    self->crew.kernels->dots(self->rows, self->outputs, self->width, self->x, self->weights,
+                             fitted);
+    for (size_t at = 0; at < self->rows * self->outputs; at++) {
+        self->targets[at] -= fitted[at] + self->best.residuals[at];
+    }
+    for (size_t first = 0; first < self->outputs; first += BLOCK) {
+        solve_outputs(self, first);
+    }
+    add_weights(self, &self->latest);
+    return PSBC_OK;
+}
+
+static psbc_status search_penalty(struct ridge *self) {
+    /* A faint signal among strong ones gives the error a second dip, far down. */
+    if (self->seeks_faint_signals) {
+        TRY(try_penalty(self, FAINT_PENALTY * least_penalty(self), &(bool){false}));
+    }
+    const double start = self->best.penalty;
+    TRY(walk(self, PENALTY_FACTOR));
+    return self->best.penalty == start ? walk(self, 1 / PENALTY_FACTOR) : PSBC_OK;
+}
+
 psbc_status ridge_solve(struct ridge *self, double penalty) {
     const double first = fmax(penalty > 0 ? penalty : FIRST_PENALTY, least_penalty(self));
     TRY(try_penalty(self, first, &(bool){false}));
-    if (penalty == 0) {
-        TRY(walk(self, PENALTY_FACTOR));
-        TRY(self->best.penalty == first ? walk(self, 1 / PENALTY_FACTOR) : PSBC_OK);
-    }
+    TRY(penalty > 0 ? PSBC_OK : search_penalty(self));
     fill_weights(self, &self->best);
-    return PSBC_OK;
+    return ridge_is_dual(self) && self->best.penalty < safe_penalty(self) ? refine_weights(self)
+                                                                          : PSBC_OK;
 }

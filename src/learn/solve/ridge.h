@@ -16,10 +16,11 @@ struct ridge_candidate {
 };
 
 struct ridge {
-    /* The caller sets these five first. The width is a multiple of PAD. */
+    /* The caller sets these six first. The width is a multiple of PAD. */
     struct crew crew;
     size_t total_rows, width, outputs;
-    bool has_groups; /* of rows that are left out together */
+    bool has_groups;          /* of rows that are left out together */
+    bool seeks_faint_signals; /* down to the least penalty that the rounding leaves any sense in */
 
     size_t chunks, capacity; /* how many the rows come in, and the most in one */
     /* The caller fills these for each chunk. Only the last one's rows get residuals. */

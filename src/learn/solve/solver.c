@@ -11,8 +11,6 @@
 
 /* Where no class has two rows, none can be left out to calibrate with. */
 #define UNCALIBRATED_TEMPERATURE 2.5
-/* The bias is the weight of one more value, which is this in every row. */
-#define CONSTANT 2.0F
 /* Of the mean standard deviation: a value that hardly varies is not amplified without bound. */
 #define LEAST_SPREAD 0.1
 /* Of the progress; the rest is the solving. */
@@ -41,7 +39,8 @@ static void take_arrays(struct solver *self, struct arena *arena) {
                                  fit->subset.count,
                                  network->linear->width + PAD,
                                  .outputs = network->outputs,
-                                 fit->subset.data->groups != NULL};
+                                 fit->subset.data->groups != NULL,
+                                 network->config.is_linear_path};
     ridge_build(&self->ridge, arena);
     self->class_factors = TAKE(arena, double, network->outputs);
     self->class_groups = TAKE(arena, size_t, 2 * network->outputs);
@@ -57,6 +56,12 @@ size_t solver_bytes(const struct fit *fit, struct network *network) {
     struct arena arena = {0};
     take_arrays(&(struct solver){fit, .member = &(struct member){.network = network}}, &arena);
     return arena.used;
+}
+
+/* The bias is the weight of one more value, which is this in every row. A large one would add its
+ * rounding to the Gram matrix. */
+static float constant_of(const struct network *network) {
+    return network->config.is_linear_path ? 0.5F : 2;
 }
 
 static double weight_of(const struct solver *self, uint32_t row) {
@@ -125,7 +130,7 @@ static psbc_status pose_row(void *context, size_t index, size_t worker) {
     }
     network->kernels->rescale(ridge->outputs, -root / LOGIT_SCALE, 0, targets, targets);
     targets[target] += root;
-    x[network->linear->width] = CONSTANT;
+    x[network->linear->width] = constant_of(network);
     network->kernels->rescale(ridge->width, root, 0, x, x);
     /* A class's only row or group is sure to be wrong once it is left out. */
     ridge->judged[index] &= root > 0 && self->class_groups[target] > 1;
@@ -211,7 +216,8 @@ static void update_readout(const struct solver *self) {
         const float *weights = ridge->weights + k * ridge->width;
         ridge->crew.kernels->add_scaled(readout->width, LOGIT_SCALE, weights,
                                         readout->weights + k * readout->width);
-        readout->bias[k] += LOGIT_SCALE * CONSTANT * weights[readout->width];
+        readout->bias[k] +=
+            LOGIT_SCALE * constant_of(self->member->network) * weights[readout->width];
     }
     *readout->ridge = (float)ridge->best.penalty;
 }
