@@ -21,6 +21,8 @@ enum { FEWEST_ROWS = 24 };
 #define FINAL_SOFTENING 0.8
 /* A linear path with a smaller share is not worth its place. */
 #define LEAST_SHARE 0.15
+/* Beside a path with this share of a model of text, longer training is not worth its time. */
+#define LEADING_SHARE 0.4
 
 struct decay_search {
     struct plan *plan;
@@ -118,6 +120,9 @@ static psbc_status try_decay(struct decay_search *search, double decay, struct d
 
 static psbc_status lower_decay(struct decay_search *search, struct decay_result *best) {
     const struct decay_result *last = &search->last;
+    if (search->plan->sibling->bags && last->share >= LEADING_SHARE) {
+        return PSBC_OK;
+    }
     for (double before = INFINITY; last->temperature < UNDERFITTED &&
                                    last->decay > 1.2 * search->range.least &&
                                    fmin(last->loss, before - last->loss) > NEGLIGIBLE_LOSS;) {
@@ -136,7 +141,8 @@ static psbc_status raise_decay(struct decay_search *search, struct decay_result 
     return PSBC_OK;
 }
 
-/* `whole` is the final fit. Its fixed tensors depend on no label, so the pilots may share them. */
+/* `whole` is the final fit. Its fixed tensors hold next to nothing of the labels (knots.c), so the
+ * pilots may share them. */
 static psbc_status begin_pilots(struct decay_search *search, const struct fit *whole) {
     struct plan *plan = search->plan;
     TRY(network_fit_fixed(&whole->config, whole->subset, plan->options, &plan->sibling));
