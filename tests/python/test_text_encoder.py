@@ -100,7 +100,7 @@ def encoder_from(run_psbc, tmp_path):
 
         def encode(texts):
             table = write_table(tmp_path / "new.csv", ["text"], zip(texts))
-            rows, _ = psbc.read(table, model=model, as_sparse=True)
+            rows, _ = psbc.read(table, model=model, as_sparse=True, text=["text"])
             return rows[:, -width:].toarray()
 
         return encode
