@@ -261,6 +261,8 @@ struct kernels {
     /* values = clamp((values - min) slopes, 0, 1), or the fill where a value is NaN. */
     void (*place_in_ranges)(size_t count, const float *min, const float *slopes, const float *fills,
                             float *values);
+    /* Zeroes a fraction of the values, chosen by `seed` alone, and scales up the rest. */
+    void (*dropout)(size_t count, uint32_t seed, float share, float *values);
 
     /* slots.inc. out[width] += the sum of amount weights[slot]. */
     void (*sum_slots)(const struct picked_slots *picked, const float *weights, float *out);
@@ -277,10 +279,6 @@ struct kernels {
     void (*phase_signs)(size_t count, float dt, const float *beta, float *signs);
     void (*phase_signs_back)(size_t count, float dt, const float *beta,
                              const float *output_gradients, float *gradient);
-
-    /* dropout.inc. Zeroes a fraction of the values, chosen by `seed` alone, and scales up the rest.
-     */
-    void (*dropout)(size_t count, uint32_t seed, float share, float *values);
 
     /* transformer.inc. Arrays are padded, here with 0. */
     void (*layer_norm)(size_t width, float epsilon, const float *gains, const float *biases,

@@ -25,7 +25,6 @@ INLINE mask count_above(mask counts, vec a, vec b) {
 #include "kernels/loops/adam.inc"
 #include "kernels/loops/bands.inc"
 #include "kernels/loops/curves.inc"
-#include "kernels/loops/dropout.inc"
 #include "kernels/loops/last_layers.inc"
 #include "kernels/loops/phases.inc"
 #include "kernels/loops/pointwise.inc"
