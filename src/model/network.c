@@ -55,7 +55,7 @@ static psbc_status free_on_failure(psbc_status status, struct network **network)
 
 static psbc_status measure(const struct network_config *config, struct arena *arena,
                            struct network **network) {
-    const struct network_ops *ops = network_ops_for(config);
+    const struct network_ops *ops = config->settings.kind->network_for(config);
     *network = memory_zeroed(1, ops->struct_size);
     if (!*network) {
         return OUT_OF_MEMORY();
@@ -88,7 +88,7 @@ psbc_status network_new(const struct network_config *config, size_t max_values,
 
 psbc_status network_fit_fixed(const struct network_config *config, struct subset subset,
                               const psbc_options *options, struct network **network) {
-    const struct network_ops *ops = network_ops_for(config);
+    const struct network_ops *ops = config->settings.kind->network_for(config);
     struct moments moments = {0};
     *network = NULL;
     TRY(ops->takes_sparse_rows || subset.data->type == ROWS_ENCODED
@@ -117,7 +117,7 @@ psbc_status network_start(const struct network_config *config, struct subset sub
     TRY(free_on_failure(sibling ? copy_fixed_tensors(config, sibling, network)
                                 : network_fit_fixed(config, subset, options, network),
                         network));
-    if (is_solved(config)) {
+    if ((*network)->ops->draw) {
         TRY(free_on_failure((*network)->ops->draw(*network, subset, random), network));
     } else {
         (*network)->ops->init_weights(*network, random);

@@ -138,10 +138,12 @@ static psbc_status load_committee(struct loader *loader, size_t index) {
         return PSBC_OK;
     }
     struct network_config config = model_config(loader->model, &settings);
-    const bool is_allowed = network_ops_for(&config)->takes_linear_path;
+    if (!network_ops_for(&config)->takes_linear_path) {
+        return FAIL(PSBC_BAD_DATA, "it has a linear path, which its networks cannot have");
+    }
     config.is_linear_path = true;
     TRY(load_member(loader, linear, config, index, committee->count));
-    return is_allowed && committee->linear.vote_weight <= 1
+    return committee->linear.vote_weight <= 1
                ? PSBC_OK
                : FAIL(PSBC_BAD_DATA, "the record of its linear path is not valid");
 }

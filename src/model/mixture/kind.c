@@ -66,6 +66,9 @@ static const char *why_unused(const struct network_config *config, enum option_i
 }
 
 static const struct network_ops *mixture_network(const struct network_config *config) {
+    if (config->is_linear_path) {
+        return &linear_path_ops;
+    }
     if (config->shape.type != DATA_TABLE) {
         return has_stages(config) ? &staged_mixture_ops : &image_mixture_ops;
     }
