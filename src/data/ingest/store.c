@@ -165,15 +165,15 @@ psbc_status store_add_floats(struct store *store, const float *values) {
     return PSBC_OK;
 }
 
-static psbc_status add_block(struct store *store, size_t words) {
+static psbc_status add_block(psbc_data *data, size_t words) {
     enum { BLOCK_WORDS = 1 << 16 };
     const size_t capacity = size_max(words, BLOCK_WORDS);
     struct entry_block *block = malloc(sizeof *block + capacity * sizeof *block->words);
     if (!block) {
         return OUT_OF_MEMORY();
     }
-    *block = (struct entry_block){store->data->entries, 0, capacity};
-    store->data->entries = block;
+    *block = (struct entry_block){data->entries, 0, capacity};
+    data->entries = block;
     return PSBC_OK;
 }
 
@@ -193,7 +193,7 @@ psbc_status store_add_sparse(struct store *store, psbc_sparse_row row) {
     }
     TRY(make_room(store));
     if (!data->entries || data->entries->used + words > data->entries->capacity) {
-        TRY(add_block(store, words));
+        TRY(add_block(data, words));
     }
     int32_t *room = data->entries->words + data->entries->used;
     data->entries->used += words;

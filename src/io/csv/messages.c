@@ -67,7 +67,8 @@ static psbc_status look_of(const struct csv_sample *sample, size_t body, size_t 
     }
     status = status ? status : first_cells_judge(&cells, look);
     /* Many messages are sent on one day. */
-    if (*look == LOOKS_LIKE_CLASSES && may_be_date(cells.distinct.words[0])) {
+    if (*look == LOOKS_LIKE_CLASSES && cells.distinct.count > 0 &&
+        may_be_date(cells.distinct.words[0])) {
         *look = LOOKS_OTHERWISE;
     }
     first_cells_clear(&cells);
