@@ -69,10 +69,14 @@ static void gather_sparse(const struct linear_path *self, const psbc_sparse_row 
         }
         const bool is_missing =
             j > 0 && self->columns[j] == self->columns[j - 1] && isnan(values[j - 1]);
-        values[j] = is_missing ? NAN
+        values[j] = is_missing ? values[j - 1]
                     : place < row->count && (size_t)row->features[place] == source
                         ? row->values[place]
                         : 0;
+    }
+    for (size_t j = self->sites; j-- > 1;) {
+        const bool is_missing = self->columns[j] == self->columns[j - 1] && isnan(values[j]);
+        values[j - 1] = is_missing ? values[j] : values[j - 1];
     }
 }
 

@@ -10,6 +10,8 @@
 
 #include "model/network.h"
 
+extern const struct network_ops linear_path_ops;
+
 /* How many of a network's features are in none of its bags. */
 size_t unbagged_features(const struct network *network);
 /* The config of a path beside that network, which has the same bags. */

@@ -55,7 +55,7 @@ static psbc_status free_on_failure(psbc_status status, struct network **network)
 
 static psbc_status measure(const struct network_config *config, struct arena *arena,
                            struct network **network) {
-    const struct network_ops *ops = config->settings.kind->network_for(config);
+    const struct network_ops *ops = network_ops_for(config);
     *network = memory_zeroed(1, ops->struct_size);
     if (!*network) {
         return OUT_OF_MEMORY();
@@ -88,7 +88,7 @@ psbc_status network_new(const struct network_config *config, size_t max_values,
 
 psbc_status network_fit_fixed(const struct network_config *config, struct subset subset,
                               const psbc_options *options, struct network **network) {
-    const struct network_ops *ops = config->settings.kind->network_for(config);
+    const struct network_ops *ops = network_ops_for(config);
     struct moments moments = {0};
     *network = NULL;
     TRY(ops->takes_sparse_rows || subset.data->type == ROWS_ENCODED

@@ -159,10 +159,8 @@ struct view {
     psbc_status (*compute)(const struct network *network, psbc_array **array);
 };
 
-extern const struct network_ops linear_path_ops;
-
 static inline const struct network_ops *network_ops_for(const struct network_config *config) {
-    return config->is_linear_path ? &linear_path_ops : config->settings.kind->network_for(config);
+    return config->settings.kind->network_for(config);
 }
 
 static inline bool is_solved(const struct network_config *config) {

@@ -1,5 +1,6 @@
 #include "learn/search/linear_trials.h"
 
+#include "learn/search/linear_limits.h"
 #include "learn/solve/solver.h"
 #include "learn/train/calibration.h"
 #include "learn/train/logits.h"
@@ -8,26 +9,12 @@
 
 #include <math.h>
 
-enum {
-    MOST_ROWS_A_FEATURE = 200, /* with more, the networks learn all that a linear path could */
-    MOST_VALUES = 1 << 27,     /* for the classes of all the features, or of all the rows */
-    MOST_RIDGE_UNKNOWNS = 4096
-};
-
 #define FIRST_PENALTY 1.0
 #define PENALTY_RATIO 3.0
 #define LEAST_PENALTY 0.03
 #define MOST_PENALTY 100.0
 /* The part of the log loss by which a penalty must beat the last, for one more to be tried. */
 #define NOTICEABLE 0.01
-
-static bool is_worth_trying(const struct plan *plan, const struct fit *whole) {
-    const size_t features = whole->config.features;
-    const size_t rows = whole->subset.count;
-    const bool is_promising = plan->sibling->bags || rows <= MOST_ROWS_A_FEATURE * features;
-    return (isnan(plan->settings.linear) ? is_promising : plan->settings.linear > 0) &&
-           size_max(features, rows) * whole->problem.classes <= MOST_VALUES;
-}
 
 static struct fit path_fit(const struct linear_trials *self, struct fit fit) {
     const char *class_weight = fit.config.settings.class_weight;
@@ -84,19 +71,20 @@ static psbc_status try_penalty(struct linear_trials *self, double penalty, doubl
 /* Goes on from the first penalty for as long as the loss falls; it `fell` if it did at all. */
 static psbc_status walk(struct linear_trials *self, double loss, double ratio, bool *fell) {
     double penalty = FIRST_PENALTY * ratio;
-    for (double before = INFINITY;
-         loss < (1 - NOTICEABLE) * before && penalty >= LEAST_PENALTY && penalty <= MOST_PENALTY;
-         penalty *= ratio) {
+    double before = INFINITY;
+    while (loss < (1 - NOTICEABLE) * before && penalty >= LEAST_PENALTY &&
+           penalty <= MOST_PENALTY) {
         before = loss;
         TRY(try_penalty(self, penalty, &loss));
         *fell |= loss < before;
+        penalty *= ratio;
     }
     return PSBC_OK;
 }
 
 psbc_status linear_trials_run(struct linear_trials *self, const struct fit *whole) {
     const struct network *beside = self->plan->sibling;
-    if (!is_worth_trying(self->plan, whole)) {
+    if (!linear_path_is_worth_trying(&beside->config, whole->subset.count)) {
         return PSBC_OK;
     }
     TRY(linear_path_fit_fixed(beside, whole->subset, &self->fixed));
@@ -104,8 +92,7 @@ psbc_status linear_trials_run(struct linear_trials *self, const struct fit *whol
     self->tried_logits = NEW(float, self->held.count * whole->problem.classes);
     TRY(self->logits && self->tried_logits ? PSBC_OK : OUT_OF_MEMORY());
     double loss = self->loss = INFINITY;
-    if (!beside->bags &&
-        size_min(whole->config.features, whole->subset.count) <= MOST_RIDGE_UNKNOWNS) {
+    if (ridge_is_worth_trying(&beside->config, whole->subset.count)) {
         TRY(try_penalty(self, 0, &loss));
     }
     bool fell = false;

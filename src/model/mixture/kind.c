@@ -1,5 +1,6 @@
 /* The kind `mixture`. docs/mixture.md tells how the rules for "auto" were chosen. */
 #include "model/defaults.h"
+#include "model/linear_path.h"
 #include "model/loss.h"
 #include "model/mixture/release_0_1/image_mixture.h"
 #include "model/mixture/staged/staged_defaults.h"

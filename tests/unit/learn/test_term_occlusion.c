@@ -48,6 +48,7 @@ static void write_message_row(FILE *stream, size_t row, size_t label) {
         fprintf(stream, "%s ", words[label + below(5)]);
     }
     fprintf(stream, row % 3 ? ",many%zu" : ",", below(90));
+    fprintf(stream, row % 4 ? ",few%zu" : ",", below(4));
     fprintf(stream, ",class%zu\n", label);
 }
 
