@@ -40,14 +40,17 @@ static bool is_common(const struct planner *self, size_t feature) {
     return (size_t)self->counts[feature] * COMMON_FROM_ONE_IN >= self->subset.count;
 }
 
+static size_t usual_knots(const struct network_config *config) {
+    return size_max(config->settings.thresholds, 1) + 1;
+}
+
 /* The most points that a column's curve can have; 0 if it gets none. */
-static size_t most_points(const struct network_config *config, const struct schema *schema,
-                          size_t input) {
+static size_t most_points(const struct schema *schema, size_t input, size_t knots) {
     const size_t width = schema_column_run(schema, input).count;
     if (!is_number_column(schema, input)) {
         return is_bag_column(schema, input) ? 0 : width + 1;
     }
-    return size_max(config->settings.thresholds, 1) + 2;
+    return knots + 1;
 }
 
 static void add_bag(struct column_plan *plan, struct feature_run features, double limit,
@@ -99,10 +102,10 @@ static void add_curve(const struct planner *self, size_t input, struct knot_room
     const struct feature_run column = schema_column_run(schema, input);
     const bool categorical = !is_number_column(schema, input);
     float *masses = plan->masses + plan->sizes.points;
-    const size_t seen = categorical ? weigh_categories(self, column, masses)
-                                    : choose_knots(self->subset, column.first,
-                                                   most_points(self->config, schema, input) - 1,
-                                                   room, plan->knots + plan->sizes.points, masses);
+    const size_t seen = categorical
+                            ? weigh_categories(self, column, masses)
+                            : choose_knots(self->subset, column.first, usual_knots(self->config),
+                                           room, plan->knots + plan->sizes.points, masses);
     const size_t levels = categorical ? column.count : seen;
     const bool has_missing = masses[levels] > 0;
     if (seen + has_missing < 2) {
@@ -116,24 +119,25 @@ static void add_curve(const struct planner *self, size_t input, struct knot_room
 }
 
 static bool gets_curve(const struct planner *self, size_t input) {
-    return most_points(self->config, self->subset.data->schema, input) > 0 &&
+    return most_points(self->subset.data->schema, input, usual_knots(self->config)) > 0 &&
            (!self->is_sparse || is_common(self, input));
 }
 
 static void take_arrays(const struct planner *self, struct knot_room *room, struct arena *arena) {
     const struct schema *schema = self->subset.data->schema;
+    const size_t knots = most_knots(usual_knots(self->config), self->subset.count);
     size_t curves = 0;
     size_t points = 0;
     for (size_t input = 0; input < schema_inputs(schema); input++) {
         curves += gets_curve(self, input);
-        points += gets_curve(self, input) ? most_points(self->config, schema, input) : 0;
+        points += gets_curve(self, input) ? most_points(schema, input, knots) : 0;
     }
     self->plan->curves = TAKE(arena, struct curve, curves);
     self->plan->knots = TAKE(arena, float, points);
     self->plan->masses = TAKE(arena, float, points);
     self->plan->bags =
         TAKE(arena, struct bag, self->is_sparse ? 1 : schema_inputs(schema) - curves);
-    *room = knot_room_take(arena, self->subset.count);
+    *room = knot_room_take(arena, self->subset);
 }
 
 static psbc_status plan_all(struct planner *self) {
@@ -180,7 +184,7 @@ struct fitted_sizes most_planned_sizes(const struct network_config *config, cons
     const bool is_sparse = data->type == PSBC_SPARSE && !schema->columns;
     struct fitted_sizes sizes = {.bags = is_sparse, .slots = is_sparse ? schema->features + 1 : 0};
     for (size_t input = 0; !is_sparse && input < schema_inputs(schema); input++) {
-        const size_t points = most_points(config, schema, input);
+        const size_t points = most_points(schema, input, usual_knots(config));
         sizes.curves += points > 0;
         sizes.points += points;
         sizes.bags += points == 0;

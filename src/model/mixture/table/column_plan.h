@@ -17,7 +17,7 @@ struct column_plan {
 
 psbc_status plan_columns(const struct network_config *config, struct subset subset,
                          struct column_plan *plan);
-/* What the sizes come to at most. Where the rows are sparse, it is a guess. */
+/* What the sizes come to at most, if no column is rough. For sparse rows it is a guess. */
 struct fitted_sizes most_planned_sizes(const struct network_config *config, const psbc_data *data);
 
 #endif

@@ -6,8 +6,21 @@
 /* Knots come from at most this many evenly spaced rows. */
 enum { MOST_ROWS = 16384, DIGITS = 256 };
 
-struct knot_room knot_room_take(struct arena *arena, size_t rows) {
-    struct knot_room room = {.rows = size_min(rows, MOST_ROWS)};
+enum { ROUGH_FACTOR = 8, MOST_ROUGH_KNOTS = 257, FEWEST_ROWS_A_KNOT = 32, MOST_TALLIED = 32 };
+
+/* In standard deviations. So far beyond chance, a few labels more or less hardly ever decide it,
+ * and rows that are held out later still judge fairly. */
+#define ROUGH_FROM 8
+
+size_t most_knots(size_t usual, size_t rows) {
+    const size_t most = size_min(MOST_ROUGH_KNOTS, rows / FEWEST_ROWS_A_KNOT);
+    return size_max(usual, size_min(ROUGH_FACTOR * (usual - 1) + 1, most));
+}
+
+struct knot_room knot_room_take(struct arena *arena, struct subset subset) {
+    struct knot_room room = {.rows = size_min(subset.count, MOST_ROWS),
+                             .classes = size_min(subset.data->class_count, MOST_TALLIED)};
+    room.tallies = TAKE(arena, uint32_t, MOST_ROUGH_KNOTS * room.classes);
     room.keys = TAKE(arena, uint32_t, room.rows);
     room.spare = TAKE(arena, uint32_t, room.rows);
     return room;
@@ -41,7 +54,9 @@ static void sort_keys(struct knot_room *room, size_t count) {
         for (size_t i = 0; i < count; i++) {
             room->spare[starts[(room->keys[i] >> shift) % DIGITS]++] = room->keys[i];
         }
-        *room = (struct knot_room){room->spare, room->keys, room->rows};
+        uint32_t *sorted = room->spare;
+        room->spare = room->keys;
+        room->keys = sorted;
     }
 }
 
@@ -80,7 +95,49 @@ static size_t place_knots(const struct knot_room *room, size_t distinct, size_t 
     return count;
 }
 
-size_t choose_knots(struct subset subset, size_t feature, size_t most, struct knot_room *room,
+/* Counts the rows of each class from each knot to the next. Very many classes share tallies. */
+static void tally_classes(struct subset subset, size_t feature, const float *knots, size_t count,
+                          const struct knot_room *room) {
+    memset(room->tallies, 0, count * room->classes * sizeof *room->tallies);
+    for (size_t i = 0; i < room->rows; i++) {
+        const size_t index = i * subset.count / room->rows;
+        const float value = subset_value(subset, index, feature);
+        const size_t label = (size_t)subset.data->labels[subset.rows[index]] % room->classes;
+        size_t k = 0;
+        for (size_t left = count; left > 1; left -= left / 2) {
+            k += value >= knots[k + left / 2] ? left / 2 : 0;
+        }
+        room->tallies[k * room->classes + label] += !isnan(value);
+    }
+}
+
+/* Sums Pearson's chi-squared between each stretch and the next. Where the classes' shares change
+ * slowly, its mean is its degrees of freedom, and its variance about three times that. */
+static bool is_rough(const struct knot_room *room, size_t count) {
+    double excess = 0;
+    double freedom = 0;
+    for (size_t k = 0; k + 1 < count; k++) {
+        const uint32_t *left = room->tallies + k * room->classes;
+        const uint32_t *right = left + room->classes;
+        double left_rows = 0;
+        double right_rows = 0;
+        for (size_t c = 0; c < room->classes; c++) {
+            left_rows += left[c];
+            right_rows += right[c];
+        }
+        double seen = 0;
+        for (size_t c = 0; c < room->classes; c++) {
+            const double gap = left[c] / left_rows - right[c] / right_rows;
+            excess += gap * gap * left_rows * right_rows / fmax(left[c] + right[c], 1);
+            seen += left[c] + right[c] > 0;
+        }
+        excess -= seen - 1;
+        freedom += seen - 1;
+    }
+    return excess > ROUGH_FROM * sqrt(3 * freedom);
+}
+
+size_t choose_knots(struct subset subset, size_t feature, size_t usual, struct knot_room *room,
                     float *knots, float *masses) {
     size_t present = 0;
     for (size_t i = 0; i < room->rows; i++) {
@@ -90,7 +147,11 @@ size_t choose_knots(struct subset subset, size_t feature, size_t most, struct kn
     }
     sort_keys(room, present);
     const size_t distinct = count_runs(room, present);
-    const size_t count = place_knots(room, distinct, most, knots);
+    size_t count = place_knots(room, distinct, most_knots(usual, subset.count), knots);
+    if (count > usual) {
+        tally_classes(subset, feature, knots, count, room);
+        count = is_rough(room, count) ? count : place_knots(room, distinct, usual, knots);
+    }
     memset(masses, 0, count * sizeof *masses);
     for (size_t i = 0, k = 0; i < distinct; i++) {
         const double value = value_of(room->keys[i]);
