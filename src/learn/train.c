@@ -18,7 +18,7 @@
 /* Job j is part j mod `parts` of committee j / `parts`. */
 struct final_fits {
     struct plan *plan;
-    size_t parts;
+    size_t parts, straight_parts;
 };
 
 static psbc_status fit_part(void *context, size_t job, size_t worker) {
@@ -30,6 +30,9 @@ static psbc_status fit_part(void *context, size_t job, size_t worker) {
     uint32_t *rows = NULL;
     psbc_status status =
         plan_fit(fits->plan, committee, fits->plan->points[committee], &fit, &rows);
+    if (part + fits->straight_parts >= fits->parts) {
+        straighten(&fit);
+    }
     if (status == PSBC_OK && part < committee_parts(&fit.config.settings)) {
         status = committee_fit_part(&fits->plan->model->committees[committee], &fit, part);
     }
@@ -37,10 +40,11 @@ static psbc_status fit_part(void *context, size_t job, size_t worker) {
     return status;
 }
 
-/* If there are `pilots`, they become the members of the only committee. */
-static psbc_status fit_committees(struct plan *plan, struct committee *pilots) {
+/* If pilots are left, they become the members of the only committee. */
+static psbc_status fit_committees(struct plan *plan, struct decay_result *piloted) {
+    struct committee *pilots = &piloted->best.pilots;
     psbc_model *model = plan->model;
-    struct final_fits fits = {plan, 1};
+    struct final_fits fits = {plan, 1, piloted->straight_members};
     for (size_t c = 0; c < model->committee_count; c++) {
         struct network_config config;
         TRY(plan_config(plan, c, plan->points[c], &config));
@@ -145,11 +149,11 @@ static psbc_status run_training(struct plan *plan) {
     TRY(searches ? run_search(plan) : PSBC_OK);
     struct decay_result piloted = {0};
     psbc_status status = choose_decay(plan, &piloted);
-    status = status ? status : fit_committees(plan, &piloted.pilots);
+    status = status ? status : fit_committees(plan, &piloted);
     if (status == PSBC_OK) {
         calibrate_by_pilots(&piloted, plan->model->committees);
     }
-    committee_clear(&piloted.pilots);
+    round_clear(&piloted.best);
     TRY(status);
     struct member *path = &plan->model->committees->linear;
     TRY(plan->start ? continue_linear_path(plan, path) : PSBC_OK);

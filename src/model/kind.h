@@ -31,7 +31,8 @@ struct decay_pilots {
     double first, least, most; /* all 0 for pilots that only measure and calibrate */
     size_t epochs;             /* 0 for those of the final fit */
     size_t folds, count;       /* each pilot holds out one fold */
-    bool may_serve; /* the best may serve as the model, in place of a fit on all the rows */
+    bool may_serve;      /* the best may serve as the model, in place of a fit on all the rows */
+    bool may_straighten; /* some members may have straight curves */
 };
 
 struct adam_constants {

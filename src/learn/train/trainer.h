@@ -22,6 +22,12 @@ struct fit {
     double progress_fraction; /* of the progress */
 };
 
+/* Leaves a table's curves a knot at each end and one in the middle. */
+static inline void straighten(struct fit *fit) {
+    fit->config.settings.thresholds = 2;
+    fit->sibling = NULL;
+}
+
 enum { STREAM_SPLIT, STREAM_WEIGHTS, STREAM_EPOCHS };
 
 struct trainer {

@@ -26,7 +26,6 @@ enum {
     EMBEDDED_VALUES = 160, /* over all the columns, unless that leaves each fewer than 2 */
     FEWEST_FOLDS = 6,
     MOST_HELD_BY_A_PILOT = 1500,
-    WANTED_HELD_ROWS = 600,
     KEPT_FROM_FOLDS = 8, /* then a pilot lacks too few rows for a new fit to be worth its time */
 };
 
@@ -34,9 +33,10 @@ static const struct effort_rule {
     double settling_steps;  /* at a weight decay of 1 */
     double steps_over_root; /* the most steps, over the root of the rows */
     size_t small_committee, committee;
-} effort_rules[] = {[EFFORT_LOW] = {120, 8, 1, 1},
-                    [EFFORT_MEDIUM] = {190, 28, 4, 2},
-                    [EFFORT_HIGH] = {480, 100, MOST_PILOTS, MOST_PILOTS}};
+    size_t held_rows; /* that the pilots are to have between them */
+} effort_rules[] = {[EFFORT_LOW] = {120, 8, 1, 1, 0},
+                    [EFFORT_MEDIUM] = {190, 28, 4, 2, 600},
+                    [EFFORT_HIGH] = {480, 100, 8, 8, 2400}};
 
 /* Weights settle where the decay balances their gradient, after a time that goes as 1 / decay.
  * Rows that take little decay have more to teach, so the steps grow a little faster than that. */
@@ -91,13 +91,14 @@ bool table_decay_pilots(const struct network_config *config, size_t rows,
     const double least = pow(rule->settling_steps / most_steps(rule, rows), 1 / SETTLING_POWER);
     const size_t folds = size_max(FEWEST_FOLDS, divide_up(rows, MOST_HELD_BY_A_PILOT));
     /* Small tables take more pilots, to hold out enough rows between them. */
-    const size_t wanted = round_up(divide_up(WANTED_HELD_ROWS * folds, rows), rule->committee);
+    const size_t wanted = round_up(divide_up(rule->held_rows * folds, rows), 2);
     *pilots = (struct decay_pilots){
         .first = first_decay(rows),
         .least = fmin(least, first_decay(rows)),
         .most = MOST_DECAY,
         .folds = folds,
         .count = effort == EFFORT_LOW ? 1 : size_min(wanted, size_min(folds, MOST_PILOTS)),
-        .may_serve = folds >= KEPT_FROM_FOLDS || (effort == EFFORT_LOW && rows >= 2000)};
+        .may_serve = folds >= KEPT_FROM_FOLDS || (effort == EFFORT_LOW && rows >= 2000),
+        .may_straighten = config->settings.thresholds == AUTO};
     return has_embedding(config);
 }
