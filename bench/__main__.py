@@ -25,7 +25,7 @@ PARTS = {
     "photos-growth": photos.growth,
     "peers": accuracy.peers,
     "tables": tables.beside_lightgbm,
-    "catboost": tables.beside_catboost,
+    "catboost": tables.slow_peers,
     "tables-high": tables.high_effort,
     "table-settings": tables.settings_study,
     "text": text.beside_an_svm,

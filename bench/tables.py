@@ -1,17 +1,34 @@
 """Tables beside gradient boosting, and sparse rows beside LIBLINEAR."""
 
 import json
+import math
 import re
 import statistics
+from collections.abc import Sequence
 from pathlib import Path
 
-from .harness import Bench, Result, show, show_target
+from .harness import Bench, Result, show, show_target, spread
 
 Tables = dict[str, dict[str, Result]]
 
+LIGHTGBM = "LightGBM tuned"
+PEERS = (LIGHTGBM, "CatBoost")
+LINEAR_PEERS = ("ridge", "logistic")
+# Their classes follow exact rules, and psbc's lead on them would hide all the other tables.
+CHESS = ("jungle-chess", "kropt")
 
-def measure(bench: Bench, names: list[str], folds: int = 5, bundled: bool = True) -> Tables:
-    """Shows each table's figures and their means, and keeps them as JSON."""
+
+def measure(
+    bench: Bench,
+    names: Sequence[str],
+    folds: int,
+    *,
+    bundled: bool = True,
+    without: Sequence[str] = (),
+    reused: Sequence[str] = (),
+) -> Tables:
+    """Shows each table's figures and their means. Results that are `reused` may be an earlier
+    run's."""
     tables: Tables = bench.call(
         "tables.compare",
         bench.threads,
@@ -21,8 +38,10 @@ def measure(bench: Bench, names: list[str], folds: int = 5, bundled: bool = True
         repeats=bench.repeats,
         cores=bench.threads,
         bundled=bundled,
+        without=without,
+        kept=bench.output / f"tables-{folds}-folds-{bench.repeats}-repeats.json",
+        reused=reused,
     )["tables"]
-    (bench.output / f"tables-{'-'.join(names)}.json").write_text(json.dumps(tables))
     keys = ("accuracy", "log_loss", "calibration_error", "seconds")
     means = {
         name: {key: statistics.mean(own[name][key] for own in tables.values()) for key in keys}
@@ -40,42 +59,45 @@ def measure(bench: Bench, names: list[str], folds: int = 5, bundled: bool = True
     return tables
 
 
-def leads(tables: Tables, name: str, peer: str) -> list[float]:
-    return [100 * (own[name]["accuracy"] - own[peer]["accuracy"]) for own in tables.values()]
+def show_lead(tables: Tables, name: str, peer: str, target: float | None = None) -> None:
+    leads = [100 * (own[name]["accuracy"] - own[peer]["accuracy"]) for own in tables.values()]
+    error = statistics.stdev(leads) / len(leads) ** 0.5 if len(leads) > 1 else math.nan
+    title = f"points of {name} above {peer} on {len(leads)} tables, standard error {error:.2f}"
+    if target is None:
+        print(f"- {title}: {statistics.mean(leads):.2f}")
+    else:
+        show_target(title, statistics.mean(leads), target)
+    print(f"  (from {min(leads):.2f} to {max(leads):.2f}; behind on {sum(x < 0 for x in leads)})")
 
 
-def ratios(tables: Tables, key: str, name: str, peer: str) -> list[float]:
-    return [own[name][key] / own[peer][key] for own in tables.values()]
-
-
-def show_time(tables: Tables, name: str, peer: str, most: float) -> None:
-    own = ratios(tables, "seconds", name, peer)
-    show_target(f"time of {name} over {peer}'s, median", statistics.median(own), most, at_most=True)
-    print(f"- the greatest such ratio: {max(own):.3g}")
+def show_time(tables: Tables, name: str, peer: str) -> None:
+    ours, theirs = ([own[key]["seconds"] for own in tables.values()] for key in (name, peer))
+    show_target(f"time of {name} over {peer}'s, in all", sum(ours) / sum(theirs), 1, at_most=True)
+    ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
+    print(f"  (table by table: {spread(ratios, '.2f')})")
 
 
 def beside_lightgbm(bench: Bench) -> None:
-    tables = measure(bench, ["psbc", "LightGBM", "psbc low", "psbc direct"])
-    above = leads(tables, "psbc", "LightGBM")
-    show_target("points above LightGBM", statistics.mean(above), 1)
-    show_target("points above it on the worst table", min(above), -1)
-    lower = statistics.mean(ratio < 1 for ratio in ratios(tables, "log_loss", "psbc", "LightGBM"))
-    show_target("part of the tables with less log loss than LightGBM", lower, 0.8)
-    show_time(tables, "psbc", "LightGBM", 3)
-    show_time(tables, "psbc low", "LightGBM", 1)
-    lead = statistics.mean(leads(tables, "psbc low", "psbc direct"))
-    show_target("points of low effort above the model without an embedding", lead, 0)
+    tables = measure(bench, ["psbc", "psbc low", LIGHTGBM, *LINEAR_PEERS], folds=5)
+    no_chess = {table: own for table, own in tables.items() if table not in CHESS}
+    for name, target in (("psbc", 0), ("psbc low", None)):
+        if no_chess != tables:
+            show_lead(tables, name, LIGHTGBM)
+        show_lead(no_chess, name, LIGHTGBM, target)
+        show_time(no_chess, name, LIGHTGBM)
+    for peer in LINEAR_PEERS:
+        show_lead(tables, "psbc", peer)
 
 
-def beside_catboost(bench: Bench) -> None:
-    """With three folds, since CatBoost takes minutes for one fit of a wide table."""
-    tables = measure(bench, ["psbc", "CatBoost"], folds=3)
-    show_target("points above CatBoost", statistics.mean(leads(tables, "psbc", "CatBoost")), 0)
-    show_time(tables, "psbc", "CatBoost", 1)
+def slow_peers(bench: Bench) -> None:
+    """With three folds and no chess, since CatBoost takes minutes for a table of many classes."""
+    measure(bench, PEERS, folds=3, without=CHESS)
 
 
 def high_effort(bench: Bench) -> None:
-    measure(bench, ["psbc high", "psbc"])
+    tables = measure(bench, ["psbc high", *PEERS], folds=3, without=CHESS, reused=PEERS)
+    for peer in PEERS:
+        show_lead(tables, "psbc high", peer, 0.5)
 
 
 def settings_study(bench: Bench) -> None:
@@ -83,8 +105,8 @@ def settings_study(bench: Bench) -> None:
     if not bench.tables:
         print("- skipped: run 'python -m bench.tuning_tables DIR', and give --tables DIR")
         return
-    names = ["psbc", "psbc Adam", "psbc straight", "psbc decay 1", "LightGBM"]
-    measure(bench, names, folds=3, bundled=False)
+    names = ["psbc", "psbc Adam", "psbc straight", "psbc decay 1", LIGHTGBM]
+    measure(bench, names, folds=3, bundled=False, reused=[LIGHTGBM])
 
 
 def accuracy_in(result: Result) -> float:

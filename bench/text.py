@@ -26,7 +26,7 @@ def train(bench: Bench, data: Path, *flags: str) -> Result:
 def measure(bench: Bench, source: Path) -> dict[str, Result]:
     """Each classifier's seconds, and which test rows it got `right`."""
     files = {"train": bench.output / "text-train.csv", "test": bench.output / "text-test.csv"}
-    truth = np.array(bench.call("text.split", 1, source=source, **files)["labels"])
+    truth = np.array(bench.call("text.split", 1, "", source=source, **files)["labels"])
     results = {}
     for flags in ([], ["--effort", "low"], ["--pretrained"]):
         run = train(bench, files["train"], *flags)

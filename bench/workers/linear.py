@@ -11,21 +11,22 @@ from numpy.typing import NDArray
 from scipy.special import softmax
 from sklearn.compose import make_column_selector, make_column_transformer
 from sklearn.impute import SimpleImputer
-from sklearn.linear_model import LogisticRegression, RidgeClassifierCV
-from sklearn.model_selection import GridSearchCV, StratifiedKFold
+from sklearn.linear_model import LogisticRegressionCV, RidgeClassifierCV
+from sklearn.model_selection import StratifiedKFold
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 import psbc
 
 from ..photos import images_in
+from ..tables import LINEAR_PEERS
 from .common import timed
 
 Array = NDArray[Any]
 TEST_ROWS = 4000
 
 
-class Ridge(RidgeClassifierCV):  # type: ignore[misc]
+class Ridge(RidgeClassifierCV):
     def predict_proba(self, X: Any) -> Any:
         """Uncalibrated, so only its accuracy means anything."""
         scores = self.decision_function(X)
@@ -43,8 +44,10 @@ def linear_peer(name: str, on_frame: bool = False) -> Any:
         )
     if name == "ridge":
         return make_pipeline(scaler, Ridge(np.logspace(-3, 6, 19)))
-    grid = {"C": np.logspace(-4, 2, 7)}
-    search = GridSearchCV(LogisticRegression(max_iter=300), grid, cv=3, scoring="neg_log_loss")
+    # The log loss is steadier, but has no value on a fold that lacks one of a table's rare classes.
+    scoring = "accuracy" if on_frame else "neg_log_loss"
+    folds = StratifiedKFold(3, shuffle=True, random_state=0)
+    search = LogisticRegressionCV(Cs=np.logspace(-4, 3, 8), cv=folds, scoring=scoring, max_iter=300)
     return make_pipeline(scaler, search)
 
 
@@ -98,7 +101,7 @@ def judge(X: Array, y: Array, splits: list[Any], cores: int) -> dict[str, dict[s
     makers = {
         "psbc": partial(psbc.PSBCClassifier, n_jobs=cores),
         "psbc, no linear path": partial(psbc.PSBCClassifier, n_jobs=cores, linear=0),
-    } | {name: partial(linear_peer, name) for name in ("ridge", "logistic")}
+    } | {name: partial(linear_peer, name) for name in LINEAR_PEERS}
     results = {}
     for name, make in makers.items():
         fits = [timed(partial(make().fit, X[kept], y[kept])) for kept, _ in splits]

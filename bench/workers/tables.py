@@ -1,44 +1,87 @@
 """psbc beside LightGBM and CatBoost on tables, by cross-validation."""
 
 import gzip
+import json
+import sys
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from catboost import CatBoostClassifier
-from lightgbm import LGBMClassifier
+from lightgbm import LGBMClassifier, early_stopping
 from sklearn import datasets
 from sklearn.model_selection import StratifiedKFold
 
 import psbc
 
 from ..table_sets import table_files
+from ..tables import LINEAR_PEERS
 from .common import scores, timed
+from .linear import linear_peer
 
 BUNDLED = ("iris", "wine", "breast_cancer", "digits")
+PATIENCE = 50
 ONE_HOT_CATEGORIES = 16
+COLUMNS_A_SPLIT = 32
 # Tables with fewer rows are cross-validated more than once, since one row is worth much there.
 FEW_ROWS = 1500
+
+
+class EarlyStopped:
+    """Boosting as an expert runs it. Each candidate stops early on a fifth of the training rows,
+    and the best there is fitted again to all of them, with as many trees."""
+
+    def __init__(self, *candidates: Any) -> None:
+        self.candidates = candidates
+
+    def fit(self, X: pd.DataFrame, y: Any) -> None:
+        kept, held = next(StratifiedKFold(5, shuffle=True, random_state=0).split(X, y))
+        held = held[np.isin(y[held], y[kept])]
+        split = X.iloc[kept], y[kept], (X.iloc[held], y[held])
+        tried = [(*stop_early(model, *split), model) for model in self.candidates]
+        _, trees, best = min(tried, key=lambda trial: trial[0])
+        self.model = type(best)(**best.get_params() | {"n_estimators": trees}).fit(X, y)
+        self.classes_, self.predict_proba = self.model.classes_, self.model.predict_proba
+
+
+def stop_early(model: Any, X: pd.DataFrame, y: Any, held: tuple[Any, Any]) -> tuple[float, int]:
+    """The least log loss on the held rows, and the number of trees that gave it."""
+    if isinstance(model, LGBMClassifier):
+        model.fit(X, y, eval_set=[held], callbacks=[early_stopping(PATIENCE, verbose=False)])
+        return min(model.best_score_["valid_0"].values()), model.best_iteration_
+    model.fit(X, y, eval_set=held, early_stopping_rounds=PATIENCE)
+    return min(model.best_score_["validation"].values()), model.tree_count_
 
 
 def prepare(name: str, X: pd.DataFrame, threads: int) -> tuple[Any, pd.DataFrame]:
     """A new classifier, and the table in the form that lets it know the categories."""
     categorical = [column for column in X if X[column].dtype == "category"]
-    if name == "LightGBM":
-        return LGBMClassifier(n_jobs=threads, verbose=-1), X
+    if name == "LightGBM tuned":
+        # Without a penalty, the leaves of very rare classes diverge.
+        trees = partial(LGBMClassifier, n_estimators=2000, learning_rate=0.05, reg_lambda=1)
+        return EarlyStopped(
+            *(trees(num_leaves=n, n_jobs=threads, verbose=-1) for n in (15, 127))
+        ), X
     if name == "CatBoost":
-        # Its default for few categories is twenty times as slow on a table of 18 classes.
+        # Its defaults for few categories, and for many columns, take minutes on many classes.
         model = CatBoostClassifier(
+            n_estimators=1000,
+            learning_rate=0.1,
+            rsm=min(1, COLUMNS_A_SPLIT / X.shape[1]),
             one_hot_max_size=ONE_HOT_CATEGORIES,
             cat_features=categorical,
             thread_count=threads,
             verbose=0,
             allow_writing_files=False,
         )
-        return model, X.assign(**{column: X[column].cat.codes for column in categorical})
+        codes = X.assign(**{column: X[column].cat.codes for column in categorical})
+        return EarlyStopped(model), codes
+    if name in LINEAR_PEERS:
+        return linear_peer(name, on_frame=True), X
     settings: dict[str, dict[str, Any]] = {
         "psbc": {},
         "psbc low": {"effort": "low"},
@@ -77,16 +120,31 @@ def cross_validate(
 
 
 def compare(
-    folders: list[str], names: list[str], folds: int, repeats: int, cores: int, bundled: bool
+    folders: list[str],
+    names: list[str],
+    folds: int,
+    repeats: int,
+    cores: int,
+    bundled: bool,
+    without: list[str],
+    kept: str,
+    reused: list[str],
 ) -> dict[str, Any]:
+    """Each result goes to the file `kept` at once. Those of `reused` may come from it."""
     warnings.simplefilter("ignore")
-    tables: dict[str, dict[str, Any]] = {}
+    file = Path(kept)
+    known: dict[str, dict[str, Any]] = json.loads(file.read_text()) if file.exists() else {}
+    tables = {}
     for table, X, labels in read_tables(folders, bundled):
+        if table in without:
+            continue
         y = np.unique(labels, return_inverse=True)[1]
         X.columns = [f"x{place}" for place in range(X.shape[1])]  # LightGBM refuses some names
         seeds = range(repeats if len(y) < FEW_ROWS else 1)
-        tables[table] = {}
-        for name in names:
+        own = tables[table] = known.setdefault(table, {})
+        for name in (name for name in names if name not in own or name not in reused):
             runs = pd.DataFrame(cross_validate(name, X, y, folds, seed, cores) for seed in seeds)
-            tables[table][name] = runs.mean().to_dict()
+            own[name] = runs.mean().to_dict() | {"threads": cores}
+            file.write_text(json.dumps(known))
+            print(f"{table}, {name}: {own[name]['accuracy']:.2%}", file=sys.stderr, flush=True)
     return {"tables": tables}

@@ -61,16 +61,15 @@ def meanings(texts: list[str]) -> NDArray[np.float32]:
 
     tokenizer, network = AutoTokenizer.from_pretrained(ENCODER), AutoModel.from_pretrained(ENCODER)
     distinct = sorted(set(texts), key=lambda text: (len(text), text))
-    vectors = {}
+    vectors: dict[str, NDArray[np.float32]] = {}
     for first in range(0, len(distinct), 32):
         batch = distinct[first : first + 32]
         tokens = tokenizer(
             batch, padding=True, truncation=True, max_length=256, return_tensors="pt"
         )
         with torch.inference_mode():
-            sums = (network(**tokens).last_hidden_state * tokens["attention_mask"][..., None]).sum(
-                1
-            )
+            states = network(**tokens).last_hidden_state
+        sums = (states * tokens["attention_mask"][..., None]).sum(1)
         vectors |= dict(zip(batch, torch.nn.functional.normalize(sums).numpy(), strict=True))
     return np.array([vectors[text] for text in texts])
 
