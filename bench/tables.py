@@ -14,7 +14,7 @@ Tables = dict[str, dict[str, Result]]
 LIGHTGBM = "LightGBM tuned"
 PEERS = (LIGHTGBM, "CatBoost")
 LINEAR_PEERS = ("ridge", "logistic")
-# Their classes follow exact rules, and psbc's lead on them would hide all the other tables.
+# Left out: their classes follow exact rules, and psbc's lead on them would hide the rest.
 CHESS = ("jungle-chess", "kropt")
 
 
@@ -24,7 +24,6 @@ def measure(
     folds: int,
     *,
     bundled: bool = True,
-    without: Sequence[str] = (),
     reused: Sequence[str] = (),
 ) -> Tables:
     """Shows each table's figures and their means. Results that are `reused` may be an earlier
@@ -38,7 +37,7 @@ def measure(
         repeats=bench.repeats,
         cores=bench.threads,
         bundled=bundled,
-        without=without,
+        without=CHESS,
         kept=bench.output / f"tables-{folds}-folds-{bench.repeats}-repeats.json",
         reused=reused,
     )["tables"]
@@ -79,23 +78,20 @@ def show_time(tables: Tables, name: str, peer: str) -> None:
 
 def beside_lightgbm(bench: Bench) -> None:
     tables = measure(bench, ["psbc", "psbc low", LIGHTGBM, *LINEAR_PEERS], folds=5)
-    no_chess = {table: own for table, own in tables.items() if table not in CHESS}
     for name, target in (("psbc", 0), ("psbc low", None)):
-        if no_chess != tables:
-            show_lead(tables, name, LIGHTGBM)
-        show_lead(no_chess, name, LIGHTGBM, target)
-        show_time(no_chess, name, LIGHTGBM)
+        show_lead(tables, name, LIGHTGBM, target)
+        show_time(tables, name, LIGHTGBM)
     for peer in LINEAR_PEERS:
         show_lead(tables, "psbc", peer)
 
 
 def slow_peers(bench: Bench) -> None:
-    """With three folds and no chess, since CatBoost takes minutes for a table of many classes."""
-    measure(bench, PEERS, folds=3, without=CHESS)
+    """With three folds, since CatBoost takes minutes for a table of many classes."""
+    measure(bench, PEERS, folds=3)
 
 
 def high_effort(bench: Bench) -> None:
-    tables = measure(bench, ["psbc high", *PEERS], folds=3, without=CHESS, reused=PEERS)
+    tables = measure(bench, ["psbc high", *PEERS], folds=3, reused=PEERS)
     for peer in PEERS:
         show_lead(tables, "psbc high", peer, 0.5)
 
