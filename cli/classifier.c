@@ -15,11 +15,33 @@ static bool takes_any_length(const psbc_model *model) {
     return takes;
 }
 
+/* Windows have their length beforehand. */
+static bool is_cut_into_windows(const struct invocation *call, const psbc_model *model) {
+    json_t *description = describe_model(model);
+    const json_t *recording = json_object_get(json_object_get(description, "schema"), "recording");
+    const bool is_cut = flag_given(call, "window") || count_at(recording, "window") > 0;
+    json_decref(description);
+    return is_cut;
+}
+
+/* Further operands may be longer recordings. */
+static psbc_model *with_room_for_more(const struct invocation *call, psbc_model *model) {
+    for (const char *const *more = call->more; *more; more++) {
+        psbc_model *resized = NULL;
+        require(psbc_model_for_file(model, *more, call->options, &resized));
+        const bool is_longer = resized && psbc_model_features(resized) > psbc_model_features(model);
+        psbc_model_free(is_longer ? model : resized);
+        model = is_longer ? resized : model;
+    }
+    return model;
+}
+
 psbc_model *load_model(const struct invocation *call, const char *path, const char *data_path) {
     psbc_model *model = NULL, *resized = NULL;
     require(psbc_model_load(path, &model));
     if (data_path) {
-        if (!flag_given(call, "shape") && takes_any_length(model)) {
+        if (!flag_given(call, "shape") && takes_any_length(model) &&
+            !is_cut_into_windows(call, model)) {
             hold_pipe(data_path);
         }
         require(psbc_model_for_file(model, data_path, call->options, &resized));
@@ -32,7 +54,8 @@ psbc_model *load_model(const struct invocation *call, const char *path, const ch
 
 struct classifier classifier_open(const struct invocation *call) {
     struct classifier classifier = {0};
-    classifier.model = load_model(call, call->operands[0], call->operands[1]);
+    classifier.model =
+        with_room_for_more(call, load_model(call, call->operands[0], call->operands[1]));
     require(psbc_predictor_new(classifier.model, flag_count(call, "threads", 0, 0),
                                &classifier.predictor));
     classifier.description = describe_model(classifier.model);

@@ -130,7 +130,7 @@ void help_command(const struct command *command, bool in_full) {
 
 void help_overview(const struct command *const *commands) {
     puts("Usage: psbc COMMAND [ARGUMENTS] [FLAGS]\n\n"
-         "Classifies images, time series and tables by phase separation.\n\n"
+         "Classifies images, tables, text, time series and sound by phase separation.\n\n"
          "Commands:");
     for (; *commands; commands++) {
         printf("  %-10s%s\n", (*commands)->name, (*commands)->summary);

@@ -81,6 +81,15 @@ typedef struct psbc_image {
     int orientation; /* EXIF's, from 1 to 8; 0 is upright too */
 } psbc_image;
 
+/* A file of sound or of lines, or if `path` is NULL values[steps][channels] in memory. Those are
+ * the samples of a sound if they have a `rate` a second, and with 0 a series as it stands. */
+typedef struct psbc_recording {
+    const char *path;
+    const float *values;
+    size_t steps, channels;
+    double rate;
+} psbc_recording;
+
 typedef enum psbc_spelling {
     PSBC_SPELL_FLAGS = 0,   /* --lr-u, --model paper */
     PSBC_SPELL_KEYWORDS = 1 /* `lr_u`, model='paper', as the Python package takes them */
@@ -127,7 +136,7 @@ PSBC_API void psbc_array_free(psbc_array *array);
 typedef int (*psbc_progress_fn)(void *user, const char *stage, double done);
 /* One line that the user should see, such as a column that was left out. */
 typedef void (*psbc_notice_fn)(void *user, const char *message);
-/* An image file that is about to be read. Return non-zero to cancel. */
+/* A file of one example that is about to be read. Return non-zero to cancel. */
 typedef int (*psbc_input_fn)(void *user, const char *path);
 /* Fills bytes[size] with the file at an address, showing its own progress. After a failure it
  * returns non-zero, with the reason in cause[capacity]. */
@@ -199,7 +208,7 @@ PSBC_API const int32_t *psbc_data_labels(const psbc_data *data);
 PSBC_API size_t psbc_data_class_count(const psbc_data *data);
 /* A class's name; NULL past the last. */
 PSBC_API const char *psbc_data_class(const psbc_data *data, size_t index);
-/* How many columns option `carry` named, and one more for the names of image files. */
+/* How many columns option `carry` named, and those for files' names, IDs and windows. */
 PSBC_API size_t psbc_data_carried_count(const psbc_data *data);
 /* A carried column's name; NULL past the last. */
 PSBC_API const char *psbc_data_carried_name(const psbc_data *data, size_t column);
@@ -251,9 +260,10 @@ PSBC_API void psbc_table_free(psbc_table *table);
 
 /* ---- Files ----
  * CSV, ARFF, LIBSVM, NPY, IDX and .ts, gzipped or not; the path "-" is standard input. Also JPEG,
- * PNG, TIFF, WebP and BMP images: one file, a folder, or a CSV that lists them. Their rows carry
- * the column "file" first. An image that cannot be read gets a notice; psbc_data_read() leaves it
- * out, and a reader keeps its place with a row that gets no prediction. */
+ * PNG, TIFF, WebP and BMP images, sounds, and tables that are each a recording: one file, a folder,
+ * or a CSV that lists them. Their rows carry the column "file" first. One that cannot be read gets
+ * a notice; psbc_data_read() leaves it out, and a reader keeps its place with a row that gets no
+ * prediction. The rows of a long table carry their ID, and windows their "start" and "end" last. */
 
 /* Without a model, reads labelled training data (option no_target: numbers without labels).
  * With one, reads rows in the model's columns, and their labels if the file has them.
@@ -265,6 +275,11 @@ PSBC_API psbc_status psbc_data_read(const char *path, const psbc_options *option
 PSBC_API psbc_status psbc_data_from_images(const psbc_image *images, size_t count,
                                            const psbc_options *options, const psbc_model *model,
                                            psbc_data **data);
+/* The same for recordings, which make a row each or one for each window. The data is as long as the
+ * longest of them or as the model, and psbc_model_for_length() gives a model of that length. */
+PSBC_API psbc_status psbc_data_from_recordings(const psbc_recording *recordings, size_t count,
+                                               const psbc_options *options, const psbc_model *model,
+                                               psbc_data **data);
 /* Reads rows to predict in chunks of bounded size. The options and model must outlive it. */
 PSBC_API psbc_status psbc_reader_open(const char *path, const psbc_options *options,
                                       const psbc_model *model, psbc_reader **reader);

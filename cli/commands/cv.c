@@ -5,36 +5,6 @@
 #include "output/table.h"
 #include "values.h"
 
-#include <stdlib.h>
-#include <string.h>
-
-/* Carrying the column keeps it out of the features. In quotes, it is one item of that list. */
-static void carry_column(psbc_options *options, const char *name) {
-    char *quoted = allocate(2 * strlen(name) + 3, 1), *end = quoted;
-    for (*end++ = '"'; *name; *end++ = *name++) {
-        if (*name == '"') {
-            *end++ = '"';
-        }
-    }
-    *end = '"';
-    require(psbc_options_set(options, "carry", quoted));
-    free(quoted);
-}
-
-static const char **groups_of(const struct invocation *call, const psbc_data *data) {
-    const size_t carried = psbc_data_carried_count(data);
-    const bool only_files =
-        carried == 1 && file_of_row(data, 0) && strcmp(flag_text(call, "group"), "file") != 0;
-    if (carried == 0 || only_files) {
-        fail(BAD_USAGE, "--group needs a column, and %s has none", call->operands[0]);
-    }
-    const char **groups = allocate(psbc_data_rows(data), sizeof *groups);
-    for (size_t row = 0; row < psbc_data_rows(data); row++) {
-        groups[row] = psbc_data_carried_cell(data, row, carried - 1);
-    }
-    return groups;
-}
-
 static void print_figures(const json_t *result) {
     struct table table = {.text_columns = 1};
     table_row(&table);
@@ -46,17 +16,12 @@ static void print_figures(const json_t *result) {
 }
 
 static void cross_validate(const struct invocation *call) {
-    const char *group = flag_text(call, "group");
-    if (group && flag_given(call, "in-order")) {
+    if (flag_given(call, "group") && flag_given(call, "in-order")) {
         fail(BAD_USAGE, "give --group or --in-order, not both");
     }
-    if (group) {
-        carry_column(call->options, group);
-    }
     psbc_data *data = read_data(call, call->operands[0], NULL);
-    const char **groups = group ? groups_of(call, data) : NULL;
     char *json = NULL;
-    require(psbc_cross_validate(data, call->options, groups, flag_given(call, "in-order"), &json));
+    require(psbc_cross_validate(data, call->options, NULL, flag_given(call, "in-order"), &json));
     if (flag_given(call, "json")) {
         output_json("-", json);
     } else {
@@ -64,7 +29,6 @@ static void cross_validate(const struct invocation *call) {
         print_figures(result);
         json_decref(result);
     }
-    free((void *)groups);
     psbc_data_free(data);
 }
 
@@ -81,8 +45,6 @@ const struct command cv_command = {
                 "  psbc cv sales.csv --in-order --folds 4 --json\n",
     .flags =
         (const struct flag[]){
-            {"group", "COLUMN",
-             "keep rows with the same value in this column together; it is no feature", 0},
             {"in-order", NULL,
              "for data over time: judge each run of rows by a model of the earlier ones", 0},
             {"json", NULL, "write one JSON object instead of a table", 0},

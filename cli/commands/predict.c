@@ -58,7 +58,7 @@ static size_t write_chunk(const struct output *output, const struct classifier *
     require(psbc_predict(classifier->predictor, chunk, labels, scores, probabilities));
     size_t labelled = 0;
     for (size_t row = 0; row < rows; row++) {
-        const bool has_label = labels[row] >= 0; /* a broken image has none */
+        const bool has_label = labels[row] >= 0; /* a broken file has none */
         labelled += has_label;
         if (has_label && decides) {
             labels[row] = (probabilities ? probabilities : scores)[2 * row + 1] >= layout.threshold;
@@ -120,10 +120,10 @@ static const psbc_data *open_rows(const struct invocation *call,
     const psbc_data *chunk = NULL;
     require(psbc_reader_open(path, call->options, classifier->model, reader));
     require(psbc_reader_next(*reader, &chunk));
-    if (*call->more && !(chunk && psbc_data_carried_count(chunk) == 1 && file_of_row(chunk, 0))) {
+    if (*call->more && (!chunk || flag_given(call, "carry") || !file_of_row(chunk, 0))) {
         fail(BAD_USAGE,
              "'%s' is one argument too many for predict, which takes several only if "
-             "all are images or texts; see 'psbc predict --help'",
+             "all are images, texts or recordings; see 'psbc predict --help'",
              path == call->operands[1] ? *call->more : path);
     }
     return chunk;
@@ -171,11 +171,15 @@ const struct command predict_command = {
     .operands = {"MODEL", "DATA"},
     .takes_more = true,
     .summary = "write each row's predicted class as CSV",
-    .details = "Each row of DATA gets a line of CSV, in the rows' order, under a header. The first "
-               "column is the label. Rows are streamed, so DATA may be of any length. For images "
-               "or text files, "
-               "DATA is a folder, a CSV that lists files, or one or more files; the column `file` "
-               "names each, and one that cannot be read gets an empty label.",
+    .details =
+        "Each row of DATA gets a line of CSV, in the rows' order, under a header. The first "
+        "column is the label. Rows are streamed, so DATA may be of any length. For images, texts "
+        "or recordings, "
+        "DATA is a folder, a CSV that lists files, or one or more files; the column `file` "
+        "names each, and one that cannot be read gets an empty label. A long table gets a line for "
+        "each recording, "
+        "with its ID. A log gets one for each window, with its start and end, as soon as its lines "
+        "arrive.",
     .examples = "  psbc predict model.psbc new.csv\n"
                 "  psbc predict model.psbc photos/ --proba\n"
                 "  psbc predict model.psbc new.csv --proba --carry id -o predictions.csv\n"
@@ -193,6 +197,6 @@ const struct command predict_command = {
             {0}},
     .groups = "input",
     .options = "threads",
-    .without = "for_training pretrained encoder",
+    .without = "for_training pretrained encoder group",
     .everyday = (const char *const[]){"output", "proba", "scores", "carry", "threshold", NULL},
     .run = predict};

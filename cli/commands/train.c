@@ -141,17 +141,18 @@ static void train(const struct invocation *call) {
 const struct command train_command = {
     .name = "train",
     .operands = {"DATA"},
-    .summary = "fit a model to labelled images, time series or a table",
+    .summary = "fit a model to labelled images, recordings, text or a table",
     .details =
         "Learns to tell the classes in DATA apart, writes the model to one file, and estimates its "
         "accuracy. It chooses its own settings. DATA is a table (CSV, ARFF or LIBSVM), a folder "
-        "with a subfolder of images for each class, a CSV that lists images and their "
+        "with a subfolder of images, texts, sounds or sensors' files for each class, a CSV that "
+        "lists such files and their "
         "labels, time series (.ts, or as the UCR archive has them), or an array (NPY or IDX). A "
         "file may be gzipped, and - is standard input.",
     .examples = "  psbc train penguins.csv --target species -o penguins.psbc\n"
                 "  psbc train photos/ --pretrained -o photos.psbc\n"
                 "  psbc train Beef_TRAIN.tsv -o beef.psbc\n"
-                "  psbc train x.npy --labels y.npy -o arrays.psbc\n",
+                "  psbc train log.csv --window 2s -o log.psbc\n",
     .flags =
         (const struct flag[]){
             {"output", "MODEL", "the model file to write", REQUIRED | OUTPUT_FILE},

@@ -83,7 +83,10 @@ static double members_accuracy(const json_t *committee) {
 static const char *members_method(const json_t *description, const json_t *committee) {
     const json_t *settings = json_object_get(committee, "settings");
     if (true_at(description, "is_solved")) {
-        return "with each row left out in turn";
+        const size_t groups = count_at(description, "groups");
+        return groups > 0 && groups < count_at(description, "rows")
+                   ? "with each group left out in turn"
+                   : "with each row left out in turn";
     }
     if (number_at(settings, "validation") > 0) {
         return "on the rows that also chose when to stop";

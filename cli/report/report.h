@@ -21,6 +21,12 @@ void report_add_curves(json_t *content, const struct classifier *classifier,
  * "words". `encoded` is the data's encoded copy, or NULL. */
 void report_add_rows(json_t *content, const struct classifier *classifier, const psbc_data *data,
                      const psbc_data *encoded);
+/* Gives the entry an even sample of one series' steps, and its length. */
+void report_add_series(json_t *entry, const struct classifier *classifier, const psbc_data *data,
+                       size_t row);
+/* What each of its stretches adds to the label's lead. */
+json_t *report_stretches(const struct classifier *classifier, const psbc_data *data, size_t row,
+                         size_t label, size_t rival);
 /* For a model that has scales: one row's diffused line and phases at each of a few scales. */
 json_t *report_scales(const struct classifier *classifier, const psbc_data *data, size_t row);
 

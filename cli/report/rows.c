@@ -131,7 +131,9 @@ static json_t *entry_of(const struct classifier *classifier, const psbc_data *da
             entry, "maps",
             class_maps_of(classifier, data, verdict->row, verdict->label, verdict->rival));
     }
-    if (!has_type(classifier->description, "table")) {
+    if (has_type(classifier->description, "series")) {
+        report_add_series(entry, classifier, data, verdict->row);
+    } else if (has_type(classifier->description, "image")) {
         float *values = allocate(classifier->features, sizeof *values);
         require(psbc_data_row(data, verdict->row, values));
         if (classifier->features * (MAX_SAMPLES + MAX_MISTAKES) <= 4 * SECTION_BUDGET) {
@@ -190,6 +192,13 @@ static void add_sample(json_t *samples, const struct classifier *classifier, con
         json_t *entry = entry_of(classifier, data, verdict);
         json_object_set_new(entry, "committee", json_integer((json_int_t)committee));
         json_object_set_new(entry, by_scale ? "scales" : "stages", fields);
+        if (by_scale) {
+            json_object_set_new(entry, "rival",
+                                json_string(psbc_model_class(classifier->model, verdict->rival)));
+            json_object_set_new(
+                entry, "stretches",
+                report_stretches(classifier, data, verdict->row, verdict->label, verdict->rival));
+        }
         json_array_append_new(samples, entry);
     }
 }

@@ -8,6 +8,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 psbc_status data_new(struct schema *schema, psbc_data **data) {
     *data = NEW(psbc_data, 1);
@@ -193,6 +194,14 @@ psbc_status data_check_match(const struct schema *of_model, const psbc_data *dat
         return FAIL(PSBC_BAD_USAGE,
                     "the text has not been through this model's encoder; read it with the model");
     }
+    if (data->type == ROWS_RAGGED && data->schema->shape.width > of_model->shape.width &&
+        of_model->shape.type == DATA_SERIES) {
+        return FAIL(PSBC_BAD_DATA,
+                    "a series has %zu steps, and there is room for %zu; {model='series'} takes "
+                    "more if {shape} says so, as in %s",
+                    data->schema->shape.width, of_model->shape.width,
+                    shape_phrase(data->schema->shape).text);
+    }
     return schema_check_match(of_model, data->schema);
 }
 
@@ -208,12 +217,12 @@ psbc_status data_expand(const psbc_data *data, psbc_data *dense) {
     dense->type = PSBC_FLOAT32;
     dense->values = dense->storage = values;
     if (!values) {
-        return FAIL(
-            PSBC_NO_MEMORY,
-            "this model takes no sparse rows, and %s of %s would take %zu MB of memory once dense; "
-            "the default model takes them as they are",
-            phrase_count(data->rows, "row").text, phrase_count(features, "feature").text,
-            divide_up(bytes, MEGABYTE));
+        return FAIL(PSBC_NO_MEMORY,
+                    "this model takes no %s, and %s of %s would take %zu MB of memory once dense; "
+                    "the default model takes them as they are",
+                    data->type == ROWS_RAGGED ? "series of unequal lengths" : "sparse rows",
+                    phrase_count(data->rows, "row").text, phrase_count(features, "feature").text,
+                    divide_up(bytes, MEGABYTE));
     }
     for (size_t row = 0; row < data->rows; row++) {
         row_expand(data->schema, data_row(data, row), data->type, values + row * features);
@@ -230,6 +239,9 @@ size_t data_bytes(const psbc_data *data) {
     for (size_t row = 0; data->type == PSBC_SPARSE && row < data->rows; row++) {
         bytes += psbc_data_sparse_rows(data)[row].count * SPARSE_ENTRY_BYTES;
     }
+    for (size_t row = 0; data->type == ROWS_RAGGED && row < data->rows; row++) {
+        bytes += features_held(data_row(data, row), data->type, 0) * sizeof(float);
+    }
     return bytes;
 }
 
@@ -239,6 +251,20 @@ void data_free_entries(psbc_data *data) {
         free(data->entries);
         data->entries = earlier;
     }
+}
+
+psbc_status block_append(struct entry_block **block, const float *values, size_t count) {
+    const size_t used = *block ? (*block)->used : 0;
+    if (!*block || used + count > (*block)->capacity) {
+        const size_t capacity = size_max(2 * used, used + count);
+        struct entry_block *moved = realloc(*block, sizeof *moved + capacity * sizeof *values);
+        TRY(moved ? PSBC_OK : OUT_OF_MEMORY());
+        *moved = (struct entry_block){NULL, used, capacity};
+        *block = moved;
+    }
+    memcpy((*block)->words + used, values, count * sizeof *values);
+    (*block)->used += count;
+    return PSBC_OK;
 }
 
 const int32_t *psbc_data_labels(const psbc_data *data) {
@@ -292,6 +318,7 @@ void psbc_data_free(psbc_data *data) {
     free_classes(data);
     free(data->weights);
     free(data->unreadable);
+    free(data->read_groups);
     free(data->storage);
     mapping_free(data->mapping);
     data_free_entries(data);

@@ -5,7 +5,7 @@
 #include "base/mapping.h"
 #include "data/row.h"
 
-/* Holds the features and values of some sparse rows, and never moves. */
+/* Holds the features and values of some sparse rows, or one ragged row, and never moves. */
 struct entry_block {
     struct entry_block *earlier;
     size_t used, capacity;
@@ -22,9 +22,10 @@ struct psbc_data {
     size_t class_count;
     float *weights; /* [rows], or NULL */
     /* [rows], each below `rows`, or NULL. Rows with the same number are not independent, so no
-     * split parts them. The data does not own it. */
+     * split parts them. The data owns it only if it is `read_groups`. */
     const uint32_t *groups;
-    bool *unreadable; /* [rows], or NULL: a reader's rows that stand for broken image files */
+    uint32_t *read_groups; /* those that reading found: each row has its group's first */
+    bool *unreadable;      /* [rows], or NULL: a reader's rows that stand for broken files */
 
     void *storage;               /* `values`, unless they are borrowed or mapped */
     struct mapping *mapping;     /* the file that `values` lie in, or NULL */
@@ -50,12 +51,18 @@ psbc_status data_set_classes(psbc_data *data, const char *const *classes, size_t
 /* Refuses rows whose features do not mean what the model's do. */
 psbc_status data_check_match(const struct schema *of_model, const psbc_data *data);
 
-/* For equations that take no sparse rows. `dense` borrows all but its `storage`, which the caller
+/* For equations that take only dense rows. `dense` borrows all but its `storage`, which the caller
  * frees. */
 psbc_status data_expand(const psbc_data *data, psbc_data *dense);
 /* The memory that the rows take. Those in a mapped file need none. */
 size_t data_bytes(const psbc_data *data);
 void data_free_entries(psbc_data *data);
+/* Adds to a block that no data holds yet, and which may be NULL or move. */
+psbc_status block_append(struct entry_block **block, const float *values, size_t count);
+
+static inline float *block_floats(struct entry_block *block) {
+    return (void *)block->words;
+}
 
 static inline size_t data_kept_columns(const psbc_data *data) {
     return data->carried_names.count + data->text_columns;

@@ -21,6 +21,13 @@ static size_t missing_cells(const psbc_data *data) {
             missing += isnan(values[schema->columns ? schema->columns[i].first : i]) != 0;
         }
     }
+    for (size_t row = 0; data->type == ROWS_RAGGED && row < data->rows; row++) {
+        const struct ragged_row *held = data_row(data, row);
+        missing += schema->features - held->count;
+        for (size_t i = 0; i < held->count; i++) {
+            missing += isnan(held->values[i]) != 0;
+        }
+    }
     return missing;
 }
 
@@ -31,7 +38,7 @@ static size_t padding_cells(const psbc_data *data) {
         schema->shape.type == DATA_SERIES && schema_inputs(schema) == schema->features;
     size_t padding = 0;
     for (size_t row = 0; may_be_padded && row < data->rows; row++) {
-        size_t end = schema->features;
+        size_t end = features_held(data_row(data, row), data->type, schema->features);
         while (end > 0 && isnan(value_in(data_row(data, row), data->type, end - 1))) {
             end--;
         }

@@ -1,9 +1,34 @@
-/* One row of features, which is an array of bytes, an array of floats or a psbc_sparse_row. Only
- * row_stride() takes an encoded row (encoded.h) too. */
+/* One row of features, which is an array of bytes, an array of floats, a psbc_sparse_row or a
+ * ragged row. Only row_stride() takes an encoded row (encoded.h) too. */
 #ifndef PSBC_DATA_ROW_H
 #define PSBC_DATA_ROW_H
 
 #include "data/schema.h"
+
+#include <math.h>
+
+/* Series that differ in length are held without their padding: features past `count` are NaN. */
+#define ROWS_RAGGED ((psbc_type)4)
+
+struct ragged_row {
+    const float *values;
+    size_t count;
+};
+
+/* What a row of floats holds, whether it is ragged or not. */
+static inline struct ragged_row floats_in(const void *row, psbc_type type, size_t features) {
+    return type == ROWS_RAGGED ? *(const struct ragged_row *)row
+                               : (struct ragged_row){row, features};
+}
+
+static inline bool holds_floats(psbc_type type) {
+    return type == PSBC_FLOAT32 || type == ROWS_RAGGED;
+}
+
+/* Any features after so many are missing. */
+static inline size_t features_held(const void *row, psbc_type type, size_t features) {
+    return type == ROWS_RAGGED ? ((const struct ragged_row *)row)->count : features;
+}
 
 /* A table or file with no more features than this is always held dense. */
 enum { MOST_ALWAYS_DENSE = 512 };
@@ -20,6 +45,7 @@ static inline size_t type_size(psbc_type type) {
 /* From one row to the next. */
 static inline size_t row_stride(psbc_type type, const struct schema *schema) {
     return type == PSBC_SPARSE    ? sizeof(psbc_sparse_row)
+           : type == ROWS_RAGGED  ? sizeof(struct ragged_row)
            : type == ROWS_ENCODED ? encoded_bytes(schema->front_end.encoder->layout)
                                   : schema->features * type_size(type);
 }
@@ -31,6 +57,10 @@ float sparse_value(const psbc_sparse_row *row, size_t feature);
 static inline float value_in(const void *row, psbc_type type, size_t feature) {
     if (type == PSBC_SPARSE) {
         return sparse_value(row, feature);
+    }
+    if (type == ROWS_RAGGED) {
+        const struct ragged_row *ragged = row;
+        return feature < ragged->count ? ragged->values[feature] : NAN;
     }
     return type == PSBC_UINT8 ? (float)((const uint8_t *)row)[feature]
                               : ((const float *)row)[feature];

@@ -96,6 +96,12 @@ struct schema {
     struct dictionary missing, not_missing; /* as the options of those names gave them */
 };
 
+/* Whether the rows are made from sound (front_end/recording/). It takes a NULL schema. */
+static inline bool is_spectrum(const struct schema *schema) {
+    return schema &&
+           json_object_get(json_object_get(schema->front_end.settings, "recording"), "sound");
+}
+
 static inline size_t column_width(const struct column *column) {
     if (column->kind == COLUMN_TEXT) {
         return column->vocabulary->count + column->meaning_width;

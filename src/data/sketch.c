@@ -53,8 +53,9 @@ static uint32_t hash_of(const psbc_data *data, size_t row, const struct hasher *
             sum += keys[sparse->features[i]] * bits_of(sparse->values[i]);
         }
     }
-    for (size_t f = 0; data->type == PSBC_FLOAT32 && f < features; f++) {
-        sum += keys[f] * bits_of(((const float *)values)[f]);
+    const struct ragged_row floats = floats_in(values, data->type, features);
+    for (size_t f = 0; holds_floats(data->type) && f < floats.count; f++) {
+        sum += keys[f] * bits_of(floats.values[f]);
     }
     for (size_t f = 0; data->type == PSBC_UINT8 && f < features; f++) {
         sum += keys[f] * hasher->byte_bits[((const uint8_t *)values)[f]];

@@ -45,7 +45,8 @@ struct extent extent_in(const psbc_data *data, size_t row, struct variable varia
     const struct encoded_row *encoded = data->type == ROWS_ENCODED ? values : NULL;
     float low = encoded ? encoded->low : INFINITY;
     float high = encoded ? encoded->high : -INFINITY;
-    for (size_t f = variable.first; !encoded && f < variable.end; f += variable.stride) {
+    const size_t end = features_held(values, data->type, variable.end);
+    for (size_t f = variable.first; !encoded && f < end; f += variable.stride) {
         const float value = value_in(values, data->type, f);
         low = value < low ? value : low;
         high = value > high ? value : high;
@@ -82,7 +83,7 @@ static enum row_content content_of_table(const struct schema *schema, const void
 
 enum row_content row_content(const struct schema *schema, const psbc_data *data, size_t row) {
     const void *values = data_row(data, row);
-    const size_t features = data->schema->features;
+    const size_t features = features_held(values, data->type, data->schema->features);
     if (data->type == ROWS_ENCODED) {
         return (enum row_content)((const struct encoded_row *)values)->content;
     }

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#define FRONT_ENDS(X) X(resize)
+#define FRONT_ENDS(X) X(resize) X(recording)
 
 #define DECLARE(name) extern const struct front_end_kind name##_front_end;
 #define ADDRESS(name) &name##_front_end,
@@ -12,7 +12,8 @@ static const struct front_end_kind *const kinds[] = {FRONT_ENDS(ADDRESS) NULL};
 /* Any will do for a NULL name. */
 static const struct front_end_kind *find_kind(const char *name, enum data_type type) {
     const struct front_end_kind *const *kind = kinds;
-    while (*kind && ((*kind)->takes != type || (name && strcmp(name, (*kind)->name) != 0))) {
+    while (*kind && ((*kind)->takes != type || !(*kind)->fit ||
+                     (name && strcmp(name, (*kind)->name) != 0))) {
         kind++;
     }
     return *kind;

@@ -56,6 +56,7 @@ struct front_end_kind {
                        json_t **settings, struct row_layout *layout);
     /* Checks its members of a stored schema, and copies them. */
     psbc_status (*load)(const json_t *schema, json_t **settings);
+    /* This and `fit` are NULL for recordings, whose steps pass through it as they are read. */
     psbc_status (*apply)(const json_t *settings, const struct examples *examples, size_t index,
                          struct shape shape, void *row);
 };

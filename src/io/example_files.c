@@ -1,9 +1,11 @@
-/* Files that each hold one example, which is an image or a text: one such file, or a folder with a
- * subfolder of them for each class. */
+/* Files that each hold one example, which is an image, a text or a recording: one such file, or a
+ * folder with a subfolder of them for each class. */
+#include "base/memory.h"
 #include "data/ingest/column_match.h"
+#include "front_end/recording/recording.h"
 #include "io/folders/list_folder.h"
-#include "io/images/image_formats.h"
 #include "io/images/image_rows.h"
+#include "io/recordings/recording_files.h"
 #include "io/stream/input.h"
 #include "io/texts/text_files.h"
 #include "io/texts/text_rows.h"
@@ -11,36 +13,24 @@
 #include <string.h>
 #include <sys/stat.h>
 
-/* More than these are unlikely to be the tables of one data set. */
-enum { FEW_FILES = 8 };
+/* Fewer than these are more likely to be the tables of one data set than recordings. */
+enum { FEWEST_SHEETS = 4 };
 /* An image may well have a few files of captions or boxes beside it. */
 enum { MOST_TEXTS_FOR_AN_IMAGE = 10 };
 
-static size_t filled_subfolders(const struct folder *top) {
-    size_t filled = 0;
-    for (size_t i = 0; i < top->inner_count; i++) {
-        filled += top->inner[i].others > 0;
-    }
-    return filled;
-}
+static const struct file_kind text_files = {"text", NULL, is_text_file, text_rows_open};
 
-static psbc_status refuse_without_examples(const struct folder *top, bool for_model) {
-    const char *sought = for_model ? "images" : "images or class folders of free text";
-    if (!top->first_other) {
-        return FAIL(PSBC_BAD_DATA, "%s is a folder without %s", top->path, sought);
-    }
-    if (filled_subfolders(top) > 1 || top->others > FEW_FILES) {
-        return FAIL(
-            PSBC_BAD_DATA,
-            "%s is a folder without %s, and only images and texts can have a file for "
-            "each example; if those such as %s are series or sound recordings, put them all "
-            "in one file, with a row for each: CSV with {model='series'}, .ts or NPY",
-            top->path, sought, top->first_other);
-    }
-    return FAIL(PSBC_BAD_DATA,
-                "%s is a folder without %s; a table or a set of series is one file, "
-                "so name it, as in %s",
-                top->path, sought, top->first_other);
+static psbc_status refuse_without_examples(const struct folder *top,
+                                           const struct file_kind *sought) {
+    const struct phrase kinds =
+        sought ? phrase("%s%ss", sought->noun, sought == &text_files ? " file" : "")
+               : phrase("images, sounds, or class folders of texts or recordings");
+    return top->first_other && sought != &text_files
+               ? FAIL(PSBC_BAD_DATA,
+                      "%s is a folder without %s; a table or a set of series is one file, so name "
+                      "it, as in %s",
+                      top->path, kinds.text, top->first_other)
+               : FAIL(PSBC_BAD_DATA, "%s is a folder without %s", top->path, kinds.text);
 }
 
 static size_t own_examples(const struct folder *folder) {
@@ -51,43 +41,60 @@ static size_t own_examples(const struct folder *folder) {
     return count;
 }
 
-/* For training. Text files that lie in no subfolder are more likely to be tables. */
-static psbc_status find_texts(const struct folder_tree *images, struct folder_tree *texts) {
-    const size_t fewest = MOST_TEXTS_FOR_AN_IMAGE * images->count + 1;
-    TRY(images->top.others >= fewest ? folder_tree_read(images->top.path, is_text_file, texts)
-                                     : PSBC_OK);
-    if (texts->count < fewest || texts->count <= texts->top.others ||
-        texts->count == own_examples(&texts->top) || files_hold_numbers(texts)) {
-        folder_tree_clear(texts);
+/* Whether such files are the examples of a folder with so many images. Those of text that lie in no
+ * subfolder are more likely to be tables. */
+static bool are_examples(const struct file_kind *kind, const struct folder_tree *tree,
+                         size_t images, const struct read_request *request) {
+    if (kind == &sound_files) {
+        return tree->count >= images && tree->count > 0;
     }
-    return PSBC_OK;
+    const bool are_most = tree->count > MOST_TEXTS_FOR_AN_IMAGE * images &&
+                          tree->count > tree->top.others && tree->count > own_examples(&tree->top);
+    return are_most &&
+           (kind == &text_files ? !files_hold_numbers(tree)
+                                : tree->count >= FEWEST_SHEETS || asks_for_windows(request));
 }
 
-/* Fills one of the trees, or refuses the folder. */
-static psbc_status find_examples(const char *path, const struct schema *model,
-                                 struct folder_tree *images, struct folder_tree *texts) {
-    if (is_only_text(model)) {
-        TRY(folder_tree_read(path, is_text_file, texts));
-        return texts->count ? PSBC_OK
-                            : FAIL(PSBC_BAD_DATA, "%s is a folder without text files", path);
+static const struct file_kind *kind_taken_by(const struct schema *model) {
+    return is_only_text(model)                ? &text_files
+           : is_spectrum(model)               ? &sound_files
+           : model->shape.type == DATA_SERIES ? &sheet_files
+                                              : &image_files;
+}
+
+/* Fills the tree, or refuses the folder. */
+static psbc_status find_examples(const struct input *input, const struct file_kind **kind,
+                                 struct folder_tree *tree) {
+    static const struct file_kind *const others[] = {&sound_files, &text_files, &sheet_files};
+    const struct schema *model = input->request->model;
+    *kind = model ? kind_taken_by(model) : &image_files;
+    TRY(folder_tree_read(input->path, (*kind)->is_one, tree));
+    for (size_t i = 0;
+         !model && *kind == &image_files && tree->top.others >= tree->count && i < COUNT_OF(others);
+         i++) {
+        struct folder_tree other = {0};
+        const psbc_status status = folder_tree_read(input->path, others[i]->is_one, &other);
+        if (status == PSBC_OK && are_examples(others[i], &other, tree->count, input->request)) {
+            const struct folder_tree images = *tree;
+            *tree = other;
+            other = images;
+            *kind = others[i];
+        }
+        folder_tree_clear(&other);
+        TRY(status);
     }
-    TRY(folder_tree_read(path, is_image_file, images));
-    TRY(model ? PSBC_OK : find_texts(images, texts));
-    return images->count || texts->count ? PSBC_OK : refuse_without_examples(&images->top, model);
+    return tree->count ? PSBC_OK : refuse_without_examples(&tree->top, model ? *kind : NULL);
 }
 
 static psbc_status open_folder(const struct input *input, struct file_list *list,
                                struct row_source **rows) {
-    const struct read_request *request = input->request;
-    struct folder_tree images = {0};
-    struct folder_tree texts = {0};
-    psbc_status status = find_examples(input->path, request->model, &images, &texts);
-    const bool are_texts = texts.count > 0;
-    status = status ? status : file_list_start(list, input->path, are_texts ? "text" : "image");
-    status = status ? status : list_folder(are_texts ? &texts : &images, request, list);
-    folder_tree_clear(&images);
-    folder_tree_clear(&texts);
-    return status ? status : (are_texts ? text_rows_open : image_rows_open)(list, request, rows);
+    const struct file_kind *kind = NULL;
+    struct folder_tree tree = {0};
+    psbc_status status = find_examples(input, &kind, &tree);
+    status = status ? status : file_list_start(list, input->path, kind->noun);
+    status = status ? status : list_folder(&tree, input->request, list);
+    folder_tree_clear(&tree);
+    return status ? status : kind->open(list, input->request, rows);
 }
 
 /* For any other model, the file would have a row on each line. */
@@ -98,19 +105,27 @@ static bool is_one_text(const struct input *input) {
            strncmp(input->path, "/dev/", strlen("/dev/")) != 0 && is_text_file(input->path);
 }
 
+/* NULL for a file that holds many examples. */
+static const struct file_kind *kind_of_file(const struct input *input) {
+    return is_one_text(input)                ? &text_files
+           : image_files.is_one(input->path) ? &image_files
+           : sound_files.is_one(input->path) ? &sound_files
+                                             : NULL;
+}
+
 static psbc_status open_file(const struct input *input, struct file_list *list,
                              struct row_source **rows) {
-    const bool is_text = is_one_text(input);
-    TRY(file_list_start(list, input->path, is_text ? "text" : "image"));
+    const struct file_kind *kind = kind_of_file(input);
+    TRY(kind ? PSBC_OK : FAIL(PSBC_IO_ERROR, "%s changed while it was read", input->path));
+    TRY(file_list_start(list, input->path, kind->noun));
     TRY(file_list_add(list, input->path, input->path, NULL));
-    return (is_text ? text_rows_open : image_rows_open)(list, input->request, rows);
+    return kind->open(list, input->request, rows);
 }
 
 static bool recognises(const struct input *input) {
     struct stat about;
     return strcmp(input->path, "-") != 0 && stat(input->path, &about) == 0 &&
-           (S_ISDIR(about.st_mode) ||
-            (S_ISREG(about.st_mode) && (is_one_text(input) || is_image_file(input->path))));
+           (S_ISDIR(about.st_mode) || (S_ISREG(about.st_mode) && kind_of_file(input)));
 }
 
 static psbc_status open_rows(const struct input *input, struct row_source **rows) {

@@ -110,6 +110,11 @@ psbc_status explain_unreadable(struct source *source, psbc_status failure) {
         memcmp(head + MARK_AT, mark, sizeof mark) == 0) {
         return FAIL(failure, "%s is " TAR, source_name(source));
     }
+    if (memcmp(head + strlen("RIFF...."), "WAVE", 4) == 0 || memcmp(head, "fLaC", 4) == 0 ||
+        memcmp(head, "OggS", 4) == 0) {
+        return FAIL(failure, "%s is sound, which psbc reads only from a file of its own, by name",
+                    source_name(source));
+    }
     return FAIL(failure, "%s%s", cause,
                 memcmp(head, "[{\"", 3) == 0 && strstr(cause, "MiB")
                     ? "; write this JSON with an object on each line, as jq -c '.[]' does"

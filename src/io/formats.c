@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "io/foreign.h"
+#include "io/recordings/sheet_recordings.h"
 #include "io/stream/input.h"
 
 #include <string.h>
@@ -33,6 +34,17 @@ static psbc_status open_to(enum input_level level, struct input *input) {
     return status;
 }
 
+/* An array's rows are whole series, unless an option says that they are steps. */
+static bool has_steps(const struct row_source *rows) {
+    const struct read_request *request = rows->request;
+    const bool is_table = (rows->traits & ROWS_IN_COLUMNS) && rows->shape.type == DATA_TABLE &&
+                          !rows->is_sparse && !(rows->traits & ROWS_FROM_FILES);
+    const bool is_told =
+        request_text(request, OPTION_window) || request_text(request, OPTION_series_id);
+    return (rows->traits & ROWS_ARE_STEPS) ||
+           (is_table && (rows->traits & ROWS_TYPED_OUT ? asks_for_steps(request) : is_told));
+}
+
 psbc_status formats_open(const char *path, const struct read_request *request, bool holds_labels,
                          struct row_source **rows) {
     const bool is_named = !holds_labels && request_value(request, OPTION_input_format);
@@ -43,7 +55,8 @@ psbc_status formats_open(const char *path, const struct read_request *request, b
                      : format->may_hold_labels || !holds_labels) {
             TRY(open_to(format->level, &input));
             if (is_named || !format->recognises || format->recognises(&input)) {
-                return format->open(&input, rows);
+                TRY(format->open(&input, rows));
+                return !holds_labels && has_steps(*rows) ? follow_steps(rows) : PSBC_OK;
             }
         }
     }

@@ -29,7 +29,7 @@ psbc_status psbc_data_from_images(const psbc_image *images, size_t count,
     status = status ? status : list_images(images, count, &list);
     status = status ? status : image_rows_open(&list, &request, &ingest.rows);
     status = status ? status : ingest_start(&ingest);
-    status = status ? status : ingest_read_all(&ingest, data);
+    status = status ? status : read_all_rows(&ingest, data);
     ingest_clear(&ingest);
     file_list_clear(&list);
     dictionary_clear(&request.classes);

@@ -3,10 +3,12 @@
 
 #include "base/memory.h"
 #include "data/ingest/ingest.h"
+#include "front_end/recording/recording.h"
 #include "io/encoders/encoding.h"
 #include "io/encoders/language.h"
 #include "io/encoders/text_encoding.h"
 #include "io/formats.h"
+#include "io/named_groups.h"
 #include "learn/ensemble/model_schema.h"
 
 #include <stdlib.h>
@@ -50,6 +52,8 @@ static void notice_unused_options(const struct row_source *rows) {
         unsigned needs; /* enum row_trait */
         bool for_training;
     } limits[] = {{OPTION_resize, ROWS_FROM_FILES, false},
+                  {OPTION_series_id, ROWS_RECORDED, false},
+                  {OPTION_window, ROWS_RECORDED, false},
                   {OPTION_image_column, ROWS_FROM_FILES, false},
                   {OPTION_delimiter, ROWS_DELIMITED, false},
                   {OPTION_decimal, ROWS_DELIMITED, false},
@@ -103,7 +107,8 @@ static psbc_status start(const char *path, const struct read_request *request,
 psbc_status read_all_rows(struct ingest *ingest, psbc_data **data) {
     const struct read_request *request = ingest->rows->request;
     TRY(ingest_read_all(ingest, data));
-    const psbc_status status = encode_texts(request, *data);
+    psbc_status status = group_by_names(ingest->rows, *data);
+    status = status ? status : encode_texts(request, *data);
     if (status != PSBC_OK) {
         psbc_data_free(*data);
         *data = NULL;
@@ -166,6 +171,7 @@ psbc_status psbc_reader_open(const char *path, const psbc_options *options, cons
         opened->request.labels = LABELS_REQUIRED;
     }
     psbc_status status = request_add_model(&opened->request, model);
+    opened->request.is_live = asks_for_windows(&opened->request);
     if (status == PSBC_OK) {
         status = start(path, &opened->request, &opened->ingest);
     }

@@ -4,6 +4,7 @@
 #include "data/ingest/column_rules.h"
 #include "data/ingest/ingest.h"
 #include "io/reader.h"
+#include "io/recordings/sheet_recordings.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -230,6 +231,7 @@ static psbc_status encode(const psbc_table *table, const struct read_request *re
     TRY(request_value(request, OPTION_header) == HEADER_NO ? PSBC_OK
                                                            : name_columns(table, ingest->rows));
     TRY(look_ahead(table, ingest->rows));
+    TRY(asks_for_steps(request) ? follow_steps(&ingest->rows) : PSBC_OK);
     TRY(ingest_start(ingest));
     return read_all_rows(ingest, data);
 }

@@ -91,14 +91,17 @@ static bool has_real_weights(const psbc_data *data) {
     return found;
 }
 
-static psbc_status expand_sparse_rows(struct plan *plan) {
-    const size_t points = plan->data->type == PSBC_SPARSE ? size_max(plan->grid.points, 1) : 0;
+static psbc_status expand_rows(struct plan *plan) {
+    const bool is_packed = plan->data->type == PSBC_SPARSE || plan->data->type == ROWS_RAGGED;
+    const size_t points = is_packed ? size_max(plan->grid.points, 1) : 0;
     for (size_t point = 0; point < points; point++) {
         struct network_config config;
         TRY(plan_config(plan, 0, point, &config));
-        if (!network_ops_for(&config)->takes_sparse_rows) {
-            const psbc_data sparse = plan->view;
-            return data_expand(&sparse, &plan->view);
+        if (needs_expanding(network_ops_for(&config), plan->data->type)) {
+            const psbc_data packed = plan->view;
+            const psbc_status status = data_expand(&packed, &plan->view);
+            free(packed.storage);
+            return status;
         }
     }
     return PSBC_OK;
@@ -111,19 +114,21 @@ static psbc_status prepare_rows(struct plan *plan) {
     plan->view.storage = NULL;
     plan->data = &plan->view;
     const struct subset subset = {plan->data, plan->rows, model->rows};
-    if (!plan->view.groups) {
-        TRY(groups_find(plan->data, GROUP_COPIES | GROUP_TIME, plan->options, &plan->groups));
-        plan->view.groups = plan->groups;
+    /* Any other groups are those of a fold, which has found its own. */
+    if (plan->view.groups == plan->view.read_groups) {
+        TRY(groups_find(plan->data, GROUP_COPIES | (plan->view.groups ? 0 : GROUP_TIME),
+                        plan->options, &plan->groups));
+        plan->view.groups = plan->groups ? plan->groups : plan->view.groups;
     }
     TRY(groups_count(subset, &model->groups));
-    float *tamed = NULL;
+    void *tamed = NULL;
     TRY(tame_glitches(subset, model->schema->shape, plan->options, &tamed));
     if (tamed) {
         plan->view.values = plan->view.storage = tamed;
     }
     TRY(survey_new(model->schema, plan->data, plan->rows, model->rows,
                    plan->start ? plan->start->survey : NULL, plan->options, &model->survey));
-    return expand_sparse_rows(plan);
+    return expand_rows(plan);
 }
 
 static psbc_status run_training(struct plan *plan) {

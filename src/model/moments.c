@@ -38,8 +38,10 @@ static void measure_floats(struct subset subset, struct moments moments) {
         high[f] = -INFINITY;
     }
     for (size_t i = 0; i < subset.count; i++) {
-        const float *row = data_row(subset.data, subset.rows[i]);
-        for (size_t f = 0; f < moments.features; f++) {
+        const struct ragged_row held =
+            floats_in(data_row(subset.data, subset.rows[i]), subset.data->type, moments.features);
+        const float *row = held.values;
+        for (size_t f = 0; f < held.count; f++) {
             const bool present = !isnan(row[f]);
             low[f] = row[f] < low[f] ? row[f] : low[f];
             high[f] = row[f] > high[f] ? row[f] : high[f];

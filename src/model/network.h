@@ -149,7 +149,7 @@ struct network_ops {
      */
     struct fitted_sizes (*most_sizes)(const struct network_config *config, const psbc_data *data);
     const char *grid; /* in place of the kind's, or NULL */
-    bool takes_sparse_rows;
+    bool takes_sparse_rows, takes_ragged_rows;
     bool takes_linear_path; /* its pilots try one beside it */
     bool follows_effort;    /* the defaults do */
 };
@@ -161,6 +161,12 @@ struct view {
 
 static inline const struct network_ops *network_ops_for(const struct network_config *config) {
     return config->settings.kind->network_for(config);
+}
+
+/* Whether such rows have to be made dense first. */
+static inline bool needs_expanding(const struct network_ops *ops, psbc_type type) {
+    return (type == PSBC_SPARSE && !ops->takes_sparse_rows) ||
+           (type == ROWS_RAGGED && !ops->takes_ragged_rows);
 }
 
 static inline bool is_solved(const struct network_config *config) {

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "data/ingest/ingest.h"
+#include "front_end/front_end.h"
 #include "io/formats.h"
 #include "io/reader.h"
 
@@ -21,6 +22,9 @@ static const char *const option_sets[][6] = {
     {"skip_lines", "1", "max_categories", "2", "first_index", "0"},
     {"no_target", "true", "shape", "2x2", "ignore", "1"},
     {"input_format", "auto"},
+    {"series_id", "1", "many_classes", "true"},
+    {"window", "3", "group", "1", "many_classes", "true"},
+    {"window", "2", "no_target", "true"},
 };
 
 static psbc_options *choose_options(const char *format, const char *path, size_t size) {
@@ -37,14 +41,16 @@ static psbc_options *choose_options(const char *format, const char *path, size_t
 }
 
 static void check_data(const psbc_data *data) {
-    require(rows_check_form(data->values, data->type, data->rows, data->schema->features) ==
-                PSBC_OK,
+    const size_t features = data->schema->features;
+    require(data->type == ROWS_RAGGED ||
+                rows_check_form(data->values, data->type, data->rows, features) == PSBC_OK,
             "sparse rows are in order");
-    const float *floats = data->type == PSBC_FLOAT32 ? data->values : NULL;
-    for (size_t i = 0; floats && i < data->rows * data->schema->features; i++) {
-        require(!isinf(floats[i]), "no value is infinite");
-    }
     for (size_t row = 0; row < data->rows; row++) {
+        const struct ragged_row floats = floats_in(data_row(data, row), data->type, features);
+        require(floats.count > 0 && floats.count <= features, "a row fits its schema");
+        for (size_t i = 0; holds_floats(data->type) && i < floats.count; i++) {
+            require(!isinf(floats.values[i]), "no value is infinite");
+        }
         require(!data->labels || psbc_data_class(data, (size_t)data->labels[row]),
                 "each label is a class");
         for (size_t i = 0; i < psbc_data_carried_count(data); i++) {
@@ -89,7 +95,9 @@ static bool have_same_rows(const psbc_data *a, const psbc_data *b) {
 static void read_again(const char *path, const psbc_options *options, const psbc_data *first) {
     struct schema *schema = NULL;
     json_t *json = schema_to_json(first->schema);
-    require(schema_from_json(json, &schema) == PSBC_OK, "a schema survives the model file");
+    require(schema_from_json(json, &schema) == PSBC_OK &&
+                front_end_from_json(json, schema) == PSBC_OK,
+            "a schema survives the model file");
     json_decref(json);
     require(schema_check_match(schema, first->schema) == PSBC_OK, "a schema matches itself");
 

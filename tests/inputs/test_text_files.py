@@ -104,9 +104,10 @@ def test_images_with_captions_stay_images(messages, train, tmp_path):
 
 @pytest.mark.parametrize("ending", [".csv", ".txt", ""])
 def test_recordings_are_not_free_text(train_on_text, tmp_path, ending):
-    recordings = [("ab"[i % 2], "time,x,y\n" + f"0.01,{i}.25,-1.5e-3\n" * 9) for i in range(12)]
-    error = train_on_text(fill(tmp_path / "d", recordings, ending), tmp_path / "m", status=1).stderr
-    assert "put them all in one file" in error
+    lines = "".join(f"0.0{t},{t * 7 % 5}.25,-1.{t % 3}e-3\n" for t in range(9))
+    recordings = [("ab"[i % 2], f"time,x,y\n{lines}0.09,{i},0\n") for i in range(12)]
+    said = train_on_text(fill(tmp_path / "d", recordings, ending), tmp_path / "m").stderr
+    assert "series of 10 steps in 2 channels" in said
 
 
 def test_a_folder_of_tables_is_refused(trained, train_on_text, run_psbc, tmp_path):

@@ -16,6 +16,8 @@ ROWS = {
     "messages": "messages.csv",
     "table": "table.csv",
     "series": "series.ts",
+    "log": "log.csv",
+    "sounds": "sounds.csv",
 }
 
 
@@ -38,7 +40,8 @@ def test_a_stored_model_is_unchanged(model, run_psbc, tmp_path):
     run_psbc("predict", model, rows, "--scores", "-o", tmp_path / "now.csv")
     now, then = pd.read_csv(tmp_path / "now.csv"), pd.read_csv(model.with_suffix(".scores.csv"))
     assert list(now["label"]) == list(then["label"])
-    np.testing.assert_allclose(now[then.columns[1:]], then[then.columns[1:]], rtol=1e-4, atol=2e-5)
+    numbers = then.columns[1:].drop("file", errors="ignore")
+    np.testing.assert_allclose(now[numbers], then[numbers], rtol=1e-4, atol=2e-5)
     described = json.loads(run_psbc("inspect", model, "--json").stdout)
     assert f"version-{described['format_version']}" == model.parent.name
     assert holds(described, json.loads(model.with_suffix(".json").read_text()))

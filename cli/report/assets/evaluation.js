@@ -96,14 +96,14 @@ function evaluationSection({evaluation}) {
              row(rocFigure(evaluation), calibrationFigure(evaluation)));
 }
 
-function mistakeCard({row, file, label, truth, probability, lead, pixels, drivers, texts}) {
+function mistakeCard({row, file, label, truth, probability, lead, pixels, length, drivers, texts}) {
   const confidence = probability === null ? `lead ${short(lead)}` : `p = ${probability.toFixed(3)}`;
   const isShaded = name => texts.some(({column, pieces}) => column === name && pieces.length > 0);
   const driverLine = ({feature, value, effect}) => html(
       'tr', {}, nameCell('td', feature), nameCell('td', isShaded(feature) ? '' : short(value, 10)),
       html('td', {}, signed(effect)));
   return html(
-      'div', {class: 'card'}, pixels && picture(pixels, 140),
+      'div', {class: 'card'}, pixels && picture({pixels, length}, 140),
       html('div', {}, 'is ', html('b', {}, truth), ', predicted ', html('b', {}, label)),
       html('figcaption', {}, `${file ?? `row ${row}`}, ${confidence}`), texts && shadedTexts(texts),
       drivers && !isLoneText && html('table', {class: 'lined'}, drivers.map(driverLine)));

@@ -97,17 +97,30 @@ function colourBar(scale, meaning) {
       html('span', {}, short(scale.low, digits)), bar, html('span', {}, short(scale.high, digits)));
 }
 
-// A row of the data, as it was given.
-function picture(packed, side) {
-  const {values, low, high} = unpack(packed);
+// Low pitches are at the bottom.
+function spectrumPicture(values, bands, width) {
+  const scale = colourScale(BLUES, 0, 1);
+  return paint(
+      bands, values.length / bands, width, Math.min(160, 0.7 * width),
+      (y, x) => scale.colour(values[x * bands + bands - 1 - y]));
+}
+
+// A row of the data, as it was given. A series of that `length` may have only some of its steps.
+function picture({pixels, length}, side) {
+  const {values, low, high} = unpack(pixels);
   const [rows, columns, channels] = schema.shape;
+  if (schema.recording?.sound) {
+    return spectrumPicture(values, channels, side);
+  }
   if (model.type === 'series') {
+    const steps = values.length / channels;
+    const pointOf =
+        (x, channel) => [Math.floor(x * length / steps) + 1, values[x * channels + channel]];
     const lines =
-        range(Math.min(channels, 10))
-            .map(channel => ({
-                   colour: PALETTE[channel],
-                   points: spread(columns, 600).map(x => [x + 1, values[x * channels + channel]])
-                 }));
+        range(Math.min(channels, 10)).map(channel => ({
+                                            colour: PALETTE[channel],
+                                            points: range(steps).map(x => pointOf(x, channel))
+                                          }));
     return lineChart(lines, {width: Math.max(side, 220), height: 110, wholeX: true});
   }
   const grey = colourScale(GREYS, low, high);

@@ -43,7 +43,9 @@ function solvedSummary(history) {
   const {accuracy, validation_accuracy: leftOut} = history.findLast(epoch => epoch.member === 0);
   return `The read-out is solved for in one step. It labels ${percent(accuracy)} of its training ` +
       'rows rightly' +
-      (Number.isFinite(leftOut) ? `, and ${percent(leftOut)} when each is left out in turn.` : '.');
+      (Number.isFinite(leftOut) ?
+           `, and ${percent(leftOut)} when each, with its group, is left out.` :
+           '.');
 }
 
 function learningSection({networks}) {

@@ -8,7 +8,7 @@ function mappedPicture({pixels, maps}, index, side) {
   const scale = colourScale([[16, 16, 40], [255, 255, 255]], 0, 0.7 * largest);
   const veil = heatMap(map.length, map.length, width, height, scale, (y, x) => map[y][x]);
   veil.classList.add('veil');
-  return html('div', {class: 'veiled'}, pixels && picture(pixels, side), veil);
+  return html('div', {class: 'veiled'}, pixels && picture({pixels}, side), veil);
 }
 
 function mapsSection({samples}) {
@@ -20,8 +20,7 @@ function mapsSection({samples}) {
           'div', {class: 'card'},
           html(
               'div', {class: 'tiles'},
-              sample.pixels &&
-                  figure(`is ${sample.truth ?? 'not labelled'}`, picture(sample.pixels, 140)),
+              sample.pixels && figure(`is ${sample.truth ?? 'not labelled'}`, picture(sample, 140)),
               sample.maps.map(
                   (one, index) => figure(one.class, mappedPicture(sample, index, 140)))),
           html(

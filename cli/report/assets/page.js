@@ -27,7 +27,11 @@ function headline({evaluation}) {
       ([name, value]) => value && html('div', {class: 'fact'}, html('b', {}, value), name));
   const [rows, columns, channels] = schema.shape || [];
   const sides = channels > 1 ? schema.shape : [rows, columns];
-  const input = {table: 'a table', series: 'time series', image: `${sides.join('×')} images`};
+  const input = {
+    table: 'a table',
+    series: schema.recording?.sound ? 'sound' : 'time series',
+    image: `${sides.join('×')} images`
+  };
   return [
     html('h1', {}, content.title),
     note(

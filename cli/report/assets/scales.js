@@ -18,6 +18,25 @@ function diffusedLine({values, low, high}) {
           {points: points.join(' '), fill: 'none', stroke: PALETTE[0], 'stroke-width': 1.5}));
 }
 
+function stretchesFigure({stretches, length, label, rival}) {
+  const side = schema.region_side, scale = scaleAround(0, stretches),
+        cells = Math.min(length, SCALES_WIDTH);
+  const stretchAt = x => Math.floor(x * length / cells / side);
+  const strip = heatMap(
+      1, cells, SCALES_WIDTH, 28, scale, (_, x) => stretches[stretchAt(x)],
+      (_, x) => `steps ${stretchAt(x) * side + 1}-${Math.min((stretchAt(x) + 1) * side, length)}`);
+  return html(
+      'div', {class: 'scroll', id: 'stretches'},
+      figure(`The stretches that counted: red for ${label}, and blue for ${rival}`, strip));
+}
+
+function inputCaption({length}) {
+  const {sound, step} = schema.recording ?? {};
+  return sound ? `The spectrum of ${short(length * step)} seconds, from ${
+                     sound.lowest} Hz at the bottom to ${Math.round(sound.highest)} Hz` :
+                 'Input';
+}
+
 function scalesView(sample) {
   const colours = colourScale(DIVERGING, 0, 1);
   const figures = sample.scales.map(scale => {
@@ -30,8 +49,9 @@ function scalesView(sample) {
         'div', {class: 'scroll'}, figure(`Taps ${apart} apart`, diffusedLine(line), phases));
   });
   return [
-    sample.pixels && figure('Input', picture(sample.pixels, SCALES_WIDTH)), figures,
-    colourBar(colours, 'Phase')
+    sample.pixels &&
+        html('div', {class: 'scroll'}, figure(inputCaption(sample), picture(sample, SCALES_WIDTH))),
+    stretchesFigure(sample), figures, colourBar(colours, 'Phase')
   ];
 }
 

@@ -54,7 +54,7 @@ function filmstrip(sample, fields) {
           layer ? `After layer ${layer}` : 'Start',
           mosaic(fields, layer, clearestSpecies(fields, layer, FILMSTRIP_SPECIES), across, side),
           histogram(fields.at(layer), fields.scale, width, 64)));
-  const input = sample.pixels && figure('Input', picture(sample.pixels, 140));
+  const input = sample.pixels && figure('Input', picture(sample, 140));
   return html('div', {class: 'row filmstrip'}, input, frames);
 }
 

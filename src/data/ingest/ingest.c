@@ -5,6 +5,7 @@
 #include "data/ingest/column_match.h"
 #include "data/ingest/infer_schema.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum {
@@ -33,6 +34,9 @@ static psbc_status advance(struct ingest *ingest) {
     bool found = false;
     bool label_found = false;
     TRY(ingest->rows->methods->next(ingest->rows, &found));
+    if (ingest->rows->is_paused) {
+        return PSBC_OK;
+    }
     if (labels) {
         TRY(labels->methods->next(labels, &label_found));
         if (label_found != found) {
@@ -51,7 +55,7 @@ static psbc_status advance(struct ingest *ingest) {
 static psbc_status next_kept_row(struct ingest *ingest, int32_t *code) {
     for (*code = -1; *code < 0;) {
         TRY(advance(ingest));
-        if (ingest->ended || !ingest->labelled) {
+        if (ingest->ended || ingest->rows->is_paused || !ingest->labelled) {
             break;
         }
         const struct row_source *rows = ingest->label_rows ? ingest->label_rows : ingest->rows;
@@ -76,20 +80,47 @@ static psbc_status keep_texts(struct ingest *ingest) {
     return PSBC_OK;
 }
 
-static psbc_status store_row(struct ingest *ingest, int32_t code) {
-    const struct row_source *rows = ingest->rows;
+static psbc_status store_without_padding(struct ingest *ingest, const float *values) {
+    struct row_source *rows = ingest->rows;
+    size_t count = rows->width;
+    while (count > 1 && isnan(values[count - 1])) {
+        count--;
+    }
+    TRY(block_append(&rows->steps, values, round_up(count, rows->shape.channels)));
+    return store_add_steps(&ingest->store, &rows->steps);
+}
+
+static psbc_status store_values(struct ingest *ingest) {
+    struct row_source *rows = ingest->rows;
     struct store *store = &ingest->store;
     if (rows->wants_bytes) {
-        TRY(store_add_bytes(store, rows->bytes));
-    } else if (rows->is_sparse) {
-        TRY(store_add_sparse(store, rows->entries));
-    } else {
-        TRY(encoder_run(&ingest->encoder));
-        TRY(store->data->type == PSBC_SPARSE
-                ? store_add_sparse(store, encoder_sparse_row(&ingest->encoder))
-                : store_add_floats(store, encoder_dense_row(&ingest->encoder)));
+        return store_add_bytes(store, rows->bytes);
     }
+    if (rows->is_sparse) {
+        return store_add_sparse(store, rows->entries);
+    }
+    if (rows->traits & ROWS_RECORDED) {
+        return store_add_steps(store, &rows->steps);
+    }
+    TRY(encoder_run(&ingest->encoder));
+    if (store->data->type == PSBC_SPARSE) {
+        return store_add_sparse(store, encoder_sparse_row(&ingest->encoder));
+    }
+    const float *values = encoder_dense_row(&ingest->encoder);
+    return store->data->type == ROWS_RAGGED ? store_without_padding(ingest, values)
+                                            : store_add_floats(store, values);
+}
+
+static psbc_status store_row(struct ingest *ingest, int32_t code) {
+    struct row_source *rows = ingest->rows;
+    struct store *store = &ingest->store;
+    TRY(store_values(ingest));
     const size_t row = store->data->rows - 1;
+    if (store->grouped) {
+        uint32_t *groups = store->data->read_groups;
+        groups[row] = row == 0 || rows->starts_group ? (uint32_t)row : groups[row - 1];
+        rows->starts_group = false;
+    }
     if (store->labelled) {
         store->data->labels[row] = code;
     }
@@ -116,7 +147,7 @@ static psbc_status store_row(struct ingest *ingest, int32_t code) {
 static psbc_status store_next_row(struct ingest *ingest) {
     int32_t code = 0;
     TRY(next_kept_row(ingest, &code));
-    return ingest->ended ? PSBC_OK : store_row(ingest, code);
+    return ingest->ended || ingest->rows->is_paused ? PSBC_OK : store_row(ingest, code);
 }
 
 static psbc_status restart(struct ingest *ingest) {
@@ -231,19 +262,6 @@ static bool uses_every_column(const struct ingest *ingest) {
     return plain;
 }
 
-static psbc_status add_markers(const struct read_request *request, struct schema *schema) {
-    struct dictionary items = {0};
-    psbc_status status = request_list(request, OPTION_missing, &items);
-    for (size_t i = 0; i < items.count && status == PSBC_OK; i++) {
-        char buffer[NUMBER_CAPACITY];
-        const struct cell cell = {text_to_number(items.words[i], '.'), items.words[i]};
-        status = dictionary_add(&schema->missing, cell_name(cell, buffer), NULL);
-    }
-    dictionary_clear(&items);
-    TRY(status);
-    return request_list(request, OPTION_not_missing, &schema->not_missing);
-}
-
 static psbc_status start_data(struct ingest *ingest) {
     const struct row_source *rows = ingest->rows;
     const struct read_request *request = rows->request;
@@ -271,7 +289,7 @@ static psbc_status start_data(struct ingest *ingest) {
     if (rows->own_columns) {
         TRY(dictionary_add_all(&ingest->store.data->carried_names, rows->own_columns));
     }
-    return add_markers(request, schema);
+    return request_add_markers(request, schema);
 }
 
 static psbc_status choose_label_column(struct ingest *ingest) {
@@ -341,7 +359,7 @@ static psbc_status resolve_shape(const struct ingest *ingest, struct shape given
 /* Image files, series and sparse rows have no columns to choose among: each value is a feature. */
 static bool has_columns(const struct row_source *rows) {
     return (rows->traits & ROWS_IN_COLUMNS) && (!(rows->traits & ROWS_FROM_FILES) || rows->texts) &&
-           !rows->is_sparse;
+           !rows->is_sparse && !(rows->traits & ROWS_RECORDED);
 }
 
 /* As bytes, a column's features would take about twice what its one entry does. */
@@ -380,7 +398,8 @@ static psbc_status map_or_check_size(const struct ingest *ingest) {
     const struct row_source *rows = ingest->rows;
     const struct read_request *request = rows->request;
     psbc_data *data = ingest->store.data;
-    if (request->streaming || request_text(request, OPTION_classes) || rows->is_sparse) {
+    if (request->streaming || request_text(request, OPTION_classes) || rows->is_sparse ||
+        (rows->traits & ROWS_PADDED)) {
         return PSBC_OK;
     }
     if (rows->methods->map && uses_every_column(ingest)) {
@@ -410,6 +429,7 @@ psbc_status ingest_start(struct ingest *ingest) {
     ingest->store.labelled = ingest->labelled && !request->streaming;
     ingest->store.weighted =
         (ingest->roles.weight != NOWHERE || rows->has_row_weights) && !request->streaming;
+    ingest->store.grouped = rows->has_groups;
     ingest->store.may_be_unreadable = (rows->traits & ROWS_FROM_FILES) && request->streaming;
     ingest->passes = 1;
     rows->wants_bytes = rows->has_bytes && (!has_columns(rows) || uses_every_column(ingest));
@@ -426,7 +446,12 @@ psbc_status ingest_start(struct ingest *ingest) {
         ingest->store.data->text_columns) {
         ingest->store.data->type = PSBC_SPARSE;
     }
-    return encoder_start(rows, schema, ingest->roles.sources, &ingest->encoder);
+    if (rows->traits & (ROWS_RECORDED | ROWS_PADDED)) {
+        ingest->store.data->type = ROWS_RAGGED;
+    }
+    return rows->traits & ROWS_RECORDED
+               ? PSBC_OK
+               : encoder_start(rows, schema, ingest->roles.sources, &ingest->encoder);
 }
 
 psbc_status ingest_read_all(struct ingest *ingest, psbc_data **data) {
@@ -459,7 +484,8 @@ psbc_status ingest_read_all(struct ingest *ingest, psbc_data **data) {
 
 psbc_status ingest_read_chunk(struct ingest *ingest, const psbc_data **chunk) {
     struct store *store = &ingest->store;
-    const psbc_type widest = store->data->type == PSBC_SPARSE ? PSBC_SPARSE : PSBC_FLOAT32;
+    const psbc_type type = store->data->type;
+    const psbc_type widest = type == PSBC_SPARSE || type == ROWS_RAGGED ? type : PSBC_FLOAT32;
     const size_t row_bytes = row_stride(widest, store->data->schema);
     const size_t room = size_min(CHUNK_BYTES, store->request->memory / 2);
     /* An encoder takes so long over each image that every thread needs several. */
@@ -468,8 +494,11 @@ psbc_status ingest_read_chunk(struct ingest *ingest, const psbc_data **chunk) {
     const bool is_first = ingest->rows_read == 0;
     store_empty(store);
     while (!ingest->ended && store->data->rows < most &&
-           store->text_size + store->entry_count * SPARSE_ENTRY_BYTES < room) {
+           store->text_size + store->entry_bytes < room) {
         TRY(store_next_row(ingest));
+        if (ingest->rows->is_paused && store->data->rows > 0) {
+            break;
+        }
     }
     /* A stream may never end, so what its first rows show is told at once. */
     if (is_first || ingest->ended) {

@@ -4,6 +4,7 @@
 #include "base/resources.h"
 #include "base/utf8.h"
 #include "data/cells/cell.h"
+#include "data/cells/names.h"
 #include "data/data.h"
 
 #include <math.h>
@@ -67,6 +68,19 @@ psbc_status request_list(const struct read_request *request, enum option_id id,
     }
     free(copy);
     return status;
+}
+
+psbc_status request_add_markers(const struct read_request *request, struct schema *schema) {
+    struct dictionary items = {0};
+    psbc_status status = request_list(request, OPTION_missing, &items);
+    for (size_t i = 0; i < items.count && status == PSBC_OK; i++) {
+        char buffer[NUMBER_CAPACITY];
+        const struct cell cell = {text_to_number(items.words[i], '.'), items.words[i]};
+        status = dictionary_add(&schema->missing, cell_name(cell, buffer), NULL);
+    }
+    dictionary_clear(&items);
+    TRY(status);
+    return request_list(request, OPTION_not_missing, &schema->not_missing);
 }
 
 psbc_status request_shape(const struct read_request *request, struct shape *shape) {

@@ -6,6 +6,7 @@
 #include "data/ingest/series_likeness.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <strings.h>
 
 static psbc_status assign_list(const struct row_source *rows, enum option_id id, enum use use,
@@ -41,6 +42,32 @@ static psbc_status assign_one(const struct row_source *rows, enum option_id id, 
         TRY(find_column(rows, id, item, column));
         roles->uses[*column] = USE_NONE;
     }
+    return PSBC_OK;
+}
+
+const char *requested_group(const struct read_request *request) {
+    return request_is_for_training(request) ? request_text(request, OPTION_group) : NULL;
+}
+
+bool is_group_pattern(const char *group, const struct dictionary *columns) {
+    return strchr(group, '(') && !dictionary_has(columns, group);
+}
+
+static psbc_status carry_group(const struct row_source *rows, struct roles *roles) {
+    const char *name = requested_group(rows->request);
+    if (!name || is_group_pattern(name, &rows->names)) {
+        return PSBC_OK;
+    }
+    size_t column = 0;
+    TRY(find_column(rows, OPTION_group, name, &column));
+    size_t count = 0;
+    for (size_t i = 0; i < roles->carried_count; i++) {
+        roles->carried[count] = roles->carried[i];
+        count += roles->carried[i] != column;
+    }
+    roles->carried[count] = column;
+    roles->carried_count = count + 1;
+    roles->uses[column] = USE_CARRIED;
     return PSBC_OK;
 }
 
@@ -129,8 +156,8 @@ static void notice_long_table(const struct row_source *rows, const struct roles 
         (steps < FEWEST_STEPS && (rows->names.count || (rows->traits & ROWS_TYPED_OUT)))) {
         options_notice(rows->request->options,
                        "%s: {model='series'} takes each row as a series of its own, with its %s "
-                       "for the steps; if a row is one step of a recording, give each recording "
-                       "one row, or write a .ts file",
+                       "for the steps; if a row is one step of a recording, give {series_id} or "
+                       "{window}",
                        rows->name, phrase_count(steps, "column").text);
     }
 }
@@ -139,7 +166,7 @@ psbc_status roles_start(const struct row_source *rows, struct roles *roles) {
     const struct read_request *request = rows->request;
     *roles = (struct roles){.target = NOWHERE, .weight = NOWHERE};
     roles->uses = NEW(unsigned char, rows->width);
-    roles->carried = NEW(size_t, request_text(request, OPTION_carry) ? rows->width : 0);
+    roles->carried = NEW(size_t, request_text(request, OPTION_carry) ? rows->width + 1 : 1);
     roles->sources =
         NEW(size_t, size_max(rows->width, request->model ? schema_inputs(request->model) : 0));
     return roles->uses && roles->carried && roles->sources ? PSBC_OK : OUT_OF_MEMORY();
@@ -153,6 +180,7 @@ psbc_status roles_from_options(const struct row_source *rows, bool labels_elsewh
     TRY(assign_list(rows, OPTION_text, USE_TEXT, roles));
     const bool first_is_feature = roles->uses[0] != USE_AUTO;
     TRY(assign_list(rows, OPTION_carry, USE_CARRIED, roles));
+    TRY(carry_group(rows, roles));
     TRY(assign_list(rows, OPTION_ignore, USE_NONE, roles));
     TRY(assign_one(rows, OPTION_weight_column, roles, &roles->weight));
     if (!labels_elsewhere) {

@@ -26,4 +26,8 @@ psbc_status roles_from_options(const struct row_source *rows, bool labels_elsewh
 psbc_status roles_start(const struct row_source *rows, struct roles *roles);
 void roles_clear(struct roles *roles);
 
+/* Option group, or NULL where it does not count. If it is a column, that is carried last. */
+const char *requested_group(const struct read_request *request);
+bool is_group_pattern(const char *group, const struct dictionary *columns);
+
 #endif

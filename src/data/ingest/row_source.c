@@ -58,6 +58,7 @@ void rows_free(struct row_source *rows) {
     front_end_drop(rows->front_end);
     dictionary_clear(&rows->other_parts);
     free(rows->hints);
+    free(rows->steps);
     free(rows->numbers);
     free(rows->margins);
     free(rows->texts);

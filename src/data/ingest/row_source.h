@@ -14,8 +14,11 @@ enum row_trait {
     ROWS_INDEXED = 8,     /* as index:value */
     ROWS_TYPED_OUT = 16,  /* a table as people write one, by custom with the labels last */
     ROWS_UNLABELLED = 32, /* the caller has the labels apart */
-    ROWS_FROM_FILES =
-        64, /* each is a file of its own, and any columns are its text or their list's */
+    /* Each is a file of its own, and any columns are its text or their list's. */
+    ROWS_FROM_FILES = 64,
+    ROWS_RECORDED = 128, /* series of any length, for which it fills `steps` alone */
+    ROWS_PADDED = 256,   /* series that end with NaN if they are short */
+    ROWS_ARE_STEPS = 512 /* a case, a time, each channel, and then any label */
 };
 
 /* What a source with typed columns says of one. */
@@ -66,6 +69,7 @@ struct row_source { // NOLINT(clang-analyzer-optin.performance.Padding): there i
     bool is_sparse;     /* it fills `entries` alone, and they are features as they stand */
     bool mostly_zeros;  /* it has columns, but its rows are best stored sparse */
     bool has_row_weights;
+    bool has_groups;                 /* of neighbouring rows, which `starts_group` marks */
     const struct column_type *types; /* [width], or NULL */
     struct column_hint *hints;       /* [width], or NULL */
     struct dictionary real_words;    /* such as NA, which the source declares as values */
@@ -94,6 +98,11 @@ struct row_source { // NOLINT(clang-analyzer-optin.performance.Padding): there i
     float weight;
     const uint8_t *bytes;
     psbc_sparse_row entries;
+    struct entry_block *steps; /* [steps][channels]; the consumer may take it */
+    bool starts_group;
+    /* In a live stream: `next` would now have to wait; or, for that reason, it has just found no
+     * row. */
+    bool would_wait, is_paused;
     struct cell label;
     const char *const *own_cells;
     bool is_unreadable; /* it only keeps the place of a file among the predictions */

@@ -20,23 +20,29 @@ psbc_status series_put(const struct row_source *rows, size_t step, size_t channe
     return PSBC_OK;
 }
 
+psbc_status series_parse(const struct row_source *rows, size_t step, size_t channel,
+                         const char *start, const char *end, double *value) {
+    if (scan_number_within(start, end, '.', value) == end) {
+        return PSBC_OK;
+    }
+    struct phrase copy = phrase("%.*s", (int)size_min((size_t)(end - start), sizeof copy), start);
+    const char *text = cell_trim(copy.text, copy.text + strlen(copy.text));
+    *value = text_to_number(text, '.');
+    return !isnan(*value) || cell_is_blank((struct cell){NAN, text}, NULL)
+               ? PSBC_OK
+               : VALUE_FAIL(rows, step, channel, "is %s, which is not a number",
+                            phrase_quoted(text).text);
+}
+
 psbc_status series_put_text(const struct row_source *rows, size_t step, size_t channel,
                             const char *start, const char *end) {
     double value = NAN;
-    if (has_room(rows, step, channel) && scan_number_within(start, end, '.', &value) != end) {
-        struct phrase copy =
-            phrase("%.*s", (int)size_min((size_t)(end - start), sizeof copy), start);
-        const char *text = cell_trim(copy.text, copy.text + strlen(copy.text));
-        value = text_to_number(text, '.');
-        if (isnan(value) && !cell_is_blank((struct cell){NAN, text}, NULL)) {
-            return VALUE_FAIL(rows, step, channel, "is %s, which is not a number",
-                              phrase_quoted(text).text);
-        }
-    }
+    TRY(has_room(rows, step, channel) ? series_parse(rows, step, channel, start, end, &value)
+                                      : PSBC_OK);
     return series_put(rows, step, channel, value);
 }
 
-static psbc_status take_series(struct series_source *source, struct shape *found) {
+psbc_status series_take(struct series_source *source, struct shape *found) {
     *found = (struct shape){0};
     TRY(source->take(source, found));
     if (found->width == 0) {
@@ -55,7 +61,7 @@ psbc_status series_next(struct row_source *rows, bool *found) {
         rows->numbers[i] = NAN;
     }
     struct shape shape;
-    TRY(take_series((struct series_source *)rows, &shape));
+    TRY(series_take((struct series_source *)rows, &shape));
     *found = shape.width > 0;
     if (*found && shape.channels != rows->shape.channels) {
         return ROW_FAIL(rows, "the series has %s, but the model takes %zu",
@@ -76,7 +82,7 @@ static psbc_status find_longest(struct series_source *source, struct shape *long
     *longest = (struct shape){0};
     for (;; rows->count++) {
         struct shape shape;
-        TRY(take_series(source, &shape));
+        TRY(series_take(source, &shape));
         if (shape.width == 0) {
             break;
         }
@@ -108,5 +114,6 @@ psbc_status series_start(struct series_source *source) {
     shape.width = model ? shape.width : size_max(given.width, shape.width);
     TRY(rows_set_width(rows, shape_features(shape), false));
     rows->shape = shape;
+    rows->traits |= ROWS_PADDED;
     return PSBC_OK;
 }

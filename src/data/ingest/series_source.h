@@ -14,9 +14,13 @@ struct series_source {
 
 /* Settles the rows' shape, which may take a pass over them and then their `rewind`. */
 psbc_status series_start(struct series_source *source);
+/* The source's `take`, and a check of the channels. */
+psbc_status series_take(struct series_source *source, struct shape *found);
 /* The rows' `next`. */
 psbc_status series_next(struct row_source *rows, bool *found);
 
+psbc_status series_parse(const struct row_source *rows, size_t step, size_t channel,
+                         const char *start, const char *end, double *value);
 /* Each takes a value of the current series, as a number or as text, if there is room for it. */
 psbc_status series_put(const struct row_source *rows, size_t step, size_t channel, double value);
 psbc_status series_put_text(const struct row_source *rows, size_t step, size_t channel,

@@ -26,9 +26,9 @@ static psbc_status resize(struct store *store, size_t rows, psbc_type type) {
     psbc_data *data = store->data;
     const size_t features = data->schema->features;
     const size_t bytes = row_stride(type, data->schema);
-    const size_t cell_bytes = type == PSBC_SPARSE    ? bytes
-                              : type == ROWS_ENCODED ? 1
-                                                     : type_size(type);
+    const size_t cell_bytes = type == PSBC_SPARSE || type == ROWS_RAGGED ? bytes
+                              : type == ROWS_ENCODED                     ? 1
+                                                                         : type_size(type);
     TRY(store_check_size(store, rows, bytes / cell_bytes, cell_bytes));
     bool failed = false;
     if (!data->mapping) {
@@ -40,6 +40,10 @@ static psbc_status resize(struct store *store, size_t rows, psbc_type type) {
     }
     if (store->weighted) {
         data->weights = resized(data->weights, rows, sizeof *data->weights, &failed);
+    }
+    if (store->grouped) {
+        data->groups = data->read_groups =
+            resized(data->read_groups, rows, sizeof *data->read_groups, &failed);
     }
     if (store->may_be_unreadable) {
         data->unreadable = resized(data->unreadable, rows, sizeof *data->unreadable, &failed);
@@ -177,6 +181,37 @@ static psbc_status add_block(psbc_data *data, size_t words) {
     return PSBC_OK;
 }
 
+static psbc_status make_room_for_entries(struct store *store, size_t bytes) {
+    store->entry_bytes += bytes;
+    if (store->entry_bytes > store->request->memory) {
+        return FAIL(PSBC_NO_MEMORY,
+                    "%s: the entries of its first %s pass the limit of %zu MB ({max_data_mb})",
+                    store->name, phrase_count(store->data->rows + 1, "row").text,
+                    store->request->memory / MEGABYTE);
+    }
+    return make_room(store);
+}
+
+psbc_status store_add_steps(struct store *store, struct entry_block **steps) {
+    psbc_data *data = store->data;
+    struct schema *schema = data->schema;
+    const size_t count = (*steps)->used;
+    if (count > schema->features && schema->columns) {
+        return FAIL(PSBC_BAD_DATA, "%s: a series has %zu steps, and the model has columns for %zu",
+                    store->name, count / schema->shape.channels, schema->shape.width);
+    }
+    TRY(make_room_for_entries(store, count * sizeof(float)));
+    schema->features = size_max(schema->features, count);
+    schema->shape.width = schema->features / schema->shape.channels;
+    bool failed = false; /* and then it only stays larger */
+    struct entry_block *block = resized(*steps, 1, sizeof *block + count * sizeof(float), &failed);
+    *steps = NULL;
+    *block = (struct entry_block){data->entries, count, count};
+    data->entries = block;
+    *(struct ragged_row *)next_row(data) = (struct ragged_row){block_floats(block), count};
+    return PSBC_OK;
+}
+
 psbc_status store_add_sparse(struct store *store, psbc_sparse_row row) {
     psbc_data *data = store->data;
     size_t count = 0;
@@ -184,14 +219,7 @@ psbc_status store_add_sparse(struct store *store, psbc_sparse_row row) {
         count += row.values[i] != 0 || !store->drops_zeros;
     }
     const size_t words = 2 * count;
-    store->entry_count += count;
-    if (store->entry_count * SPARSE_ENTRY_BYTES > store->request->memory) {
-        return FAIL(PSBC_NO_MEMORY,
-                    "%s: the entries of its first %s pass the limit of %zu MB ({max_data_mb})",
-                    store->name, phrase_count(data->rows + 1, "row").text,
-                    store->request->memory / MEGABYTE);
-    }
-    TRY(make_room(store));
+    TRY(make_room_for_entries(store, count * SPARSE_ENTRY_BYTES));
     if (!data->entries || data->entries->used + words > data->entries->capacity) {
         TRY(add_block(data, words));
     }
@@ -238,7 +266,7 @@ void store_drop_equal_weights(struct store *store) {
 
 void store_empty(struct store *store) {
     store->data->rows = 0;
-    store->text_size = store->entry_count = 0;
+    store->text_size = store->entry_bytes = 0;
     data_free_entries(store->data);
 }
 

@@ -12,11 +12,11 @@ struct store {
     psbc_data *data;
     const struct read_request *request;
     const char *name; /* the file's, for messages */
-    bool labelled, weighted, may_be_unreadable;
+    bool labelled, weighted, grouped, may_be_unreadable;
     bool drops_zeros; /* from sparse rows */
     size_t capacity;  /* rows */
     size_t text_size, text_capacity;
-    size_t entry_count; /* of sparse rows */
+    size_t entry_bytes; /* of sparse or ragged rows */
 };
 
 /* Refuses rows that would not fit. Those of a mapped file take no memory. */
@@ -28,6 +28,8 @@ psbc_status store_reserve(struct store *store, size_t rows);
 psbc_status store_add_bytes(struct store *store, const uint8_t *values);
 psbc_status store_add_floats(struct store *store, const float *values);
 psbc_status store_add_sparse(struct store *store, psbc_sparse_row row);
+/* Takes the block of one series, and sets it to NULL. The schema grows to fit it. */
+psbc_status store_add_steps(struct store *store, struct entry_block **steps);
 /* Sets a carried cell or a free text of the latest row. */
 psbc_status store_keep_cell(struct store *store, size_t column, const char *text);
 /* Forgets the weights if they are all 1. */

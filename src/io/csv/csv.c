@@ -21,8 +21,9 @@ struct csv {
     struct record header; /* as the file has it; all 0 without one */
     size_t first_count;   /* the cells of the first row */
     size_t literal_end;   /* the lines before this one lie between stray quotes */
-    bool rows_follow;     /* the latest blank line is known not to be among the last */
-    unsigned warnings;    /* those that have been given */
+    bool holds_steps;
+    bool rows_follow;  /* the latest blank line is known not to be among the last */
+    unsigned warnings; /* those that have been given */
 };
 
 enum warning {
@@ -154,7 +155,7 @@ static psbc_status keeps_empty(struct csv *csv, struct record *record, bool is_b
                                bool *keeps) {
     const struct row_source *rows = &csv->rows;
     *keeps = rows->request->model && rows->request->labels == LABELS_UNWANTED &&
-             record->count >= rows->width;
+             record->count >= rows->width && !csv->holds_steps;
     if (*keeps && is_blank_line && !csv->rows_follow) {
         bool at_end = false;
         TRY(is_at_end(csv->text, &at_end));
@@ -300,6 +301,9 @@ static psbc_status next_row(struct row_source *rows, bool *found) {
     if (*found) {
         warn_of_total(csv);
     }
+    rows->would_wait = rows->request->is_live && csv->block.taken == csv->block.count &&
+                       !strchr(csv->text->start + strspn(csv->text->start, "\n"), '\n') &&
+                       text_is_dry(csv->text);
     return PSBC_OK;
 }
 
@@ -422,7 +426,8 @@ static psbc_status sample_records(struct text *text, const char **end) {
             is_quoted ^= *at == '"';
             records += *at == '\n' && !is_quoted;
         }
-        if (records == FEWEST_RECORDS || text->ended || *end - text->start > MOST_BYTES) {
+        if (records == FEWEST_RECORDS || text->ended || text->request->is_live ||
+            *end - text->start > MOST_BYTES) {
             return PSBC_OK;
         }
         TRY(text_extend(text));
@@ -434,9 +439,10 @@ static psbc_status find_table(struct csv *csv, enum csv_content content) {
     const size_t skipped = request_value(text->request, OPTION_skip_lines);
     TRY(text_skip_lines(text, skipped == NOWHERE ? 0 : skipped));
     TRY(skip_blank_lines(text));
-    struct evidence evidence = {&csv->rows, .first_line = text->line,
-                                .holds_labels = content == CSV_LABELS,
-                                .spaces_are_text = content != CSV_TABLE};
+    struct evidence evidence = {
+        &csv->rows, .first_line = text->line, .holds_labels = content == CSV_LABELS,
+        .holds_steps = content == CSV_STEPS,
+        .spaces_are_text = content == CSV_LABELS || content == CSV_FILE_NAMES};
     TRY(sample_records(text, &evidence.end));
     evidence.start = text->start;
     psbc_status status = gather_model_words(&evidence);
@@ -470,5 +476,6 @@ psbc_status csv_open(struct text *text, enum csv_content content, struct row_sou
                                  ROWS_IN_COLUMNS | ROWS_IN_LINES | ROWS_DELIMITED | ROWS_TYPED_OUT,
                                  .name = source_name(text->source)};
     csv->text = text;
+    csv->holds_steps = content == CSV_STEPS;
     return find_table(csv, content);
 }

@@ -329,7 +329,7 @@ psbc_status place_labels(const struct evidence *evidence, const struct csv_sampl
                          size_t first_row, struct csv_layout *layout) {
     struct row_source *rows = evidence->rows;
     const struct read_request *request = rows->request;
-    if (evidence->holds_labels || first_row >= sample->count) {
+    if (evidence->holds_labels || evidence->holds_steps || first_row >= sample->count) {
         return PSBC_OK;
     }
     const struct body body = {sample, first_row, size_min(sample->count - first_row, LIKENESS_ROWS),

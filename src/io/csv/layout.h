@@ -33,6 +33,7 @@ struct evidence {
     const char *start, *end; /* whole lines */
     size_t first_line;
     bool holds_labels;    /* the file is the one that --labels names */
+    bool holds_steps;     /* its lines are those of recordings */
     bool spaces_are_text; /* unless only numbers stand between them */
 };
 

@@ -52,7 +52,8 @@ psbc_status file_list_describe(const struct file_list *list, struct row_source *
     rows->own_labels = list->label_origin;
     for (size_t i = 0; i < list->count; i++) {
         const struct file_entry *entry = &list->entries[i];
-        TRY(entry->pixels ? PSBC_OK : options_input(request->options, entry->path));
+        TRY(entry->pixels || entry->samples ? PSBC_OK
+                                            : options_input(request->options, entry->path));
         /* Nobody names a subfolder NA or null to mark a missing label. */
         if (entry->label && !entry->line && cell_is_blank((struct cell){NAN, entry->label}, NULL)) {
             TRY(dictionary_add(&rows->real_words, entry->label, NULL));

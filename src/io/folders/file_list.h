@@ -5,12 +5,13 @@
 #include "data/ingest/row_source.h"
 
 struct file_entry {
-    char *path;               /* to open; or for messages, where there are pixels */
+    char *path;               /* to open; or for messages, where it is in memory */
     const psbc_image *pixels; /* the caller's, or NULL for a file */
     char *label;              /* or NULL */
     char **cells;             /* [carried.count], in UTF-8; the first is the file's name */
     size_t line;              /* of the table, or 0 */
     float weight;
+    const psbc_recording *samples; /* the caller's, or NULL for a file */
 };
 
 struct file_list {
@@ -23,6 +24,16 @@ struct file_list {
     struct dictionary other_parts; /* as in psbc_data */
     bool has_weights;
     bool needs_all; /* a file that cannot be read is an error */
+};
+
+/* A kind of file that holds one example. */
+struct file_kind {
+    const char *noun;
+    bool (*has_ending)(const char *name);
+    bool (*is_one)(const char *path);
+    /* Takes the list. `rows` is the caller's to free, even after a failure. */
+    psbc_status (*open)(struct file_list *list, const struct read_request *request,
+                        struct row_source **rows);
 };
 
 psbc_status file_list_start(struct file_list *list, const char *name, const char *noun);

@@ -5,6 +5,7 @@
 #include "io/encoders/encoder_fit.h"
 #include "io/encoders/encoding.h"
 #include "io/folders/losses.h"
+#include "io/images/image_formats.h"
 #include "io/images/picture.h"
 #include "learn/threads/jobs.h"
 
@@ -202,3 +203,5 @@ psbc_status image_rows_open(struct file_list *list, const struct read_request *r
     TRY(file_list_describe(&images->list, *rows));
     return start_rows(images);
 }
+
+const struct file_kind image_files = {"image", has_image_ending, is_image_file, image_rows_open};

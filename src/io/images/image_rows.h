@@ -8,4 +8,6 @@
 psbc_status image_rows_open(struct file_list *list, const struct read_request *request,
                             struct row_source **rows);
 
+extern const struct file_kind image_files;
+
 #endif

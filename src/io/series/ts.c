@@ -2,7 +2,8 @@
  * commas between its values and a colon after each channel. */
 #include "base/bytes.h"
 #include "base/memory.h"
-#include "data/ingest/series_source.h"
+#include "front_end/recording/recording.h"
+#include "io/series/timed_series.h"
 #include "io/series/ts_header.h"
 
 #include <math.h>
@@ -13,6 +14,8 @@ struct ts {
     struct text *text;
     struct ts_header header; /* the latest, where files were joined */
     bool was_joined;
+    bool heeds_times; /* unless the model was trained without any */
+    struct timed_series timed;
 };
 
 /* A place in a line, which is left at the comma, colon or end that follows each value. */
@@ -22,7 +25,7 @@ struct cursor {
 };
 
 /* With timestamps it is the last part of "(time,value)", where the time may hold colons. */
-static psbc_status take_value(const struct ts *ts, struct cursor *cursor) {
+static psbc_status take_value(struct ts *ts, struct cursor *cursor) {
     const struct row_source *rows = &ts->source.rows;
     const char *start = cursor->at += strspn(cursor->at, " \t");
     if (!ts->header.has_timestamps || strchr(":", *start)) {
@@ -36,7 +39,9 @@ static psbc_status take_value(const struct ts *ts, struct cursor *cursor) {
         return VALUE_FAIL(rows, cursor->step, cursor->channel,
                           "is not (time,value), as @timeStamps promises");
     }
-    return series_put_text(rows, cursor->step, cursor->channel, comma + 1, end);
+    return ts->heeds_times ? timed_series_add(&ts->timed, rows, cursor->step, cursor->channel,
+                                              start + 1, comma, end)
+                           : series_put_text(rows, cursor->step, cursor->channel, comma + 1, end);
 }
 
 /* A file that promises equal lengths and breaks that promise has been damaged. */
@@ -104,8 +109,9 @@ static psbc_status pass_header(struct ts *ts, char **line) {
     ts->was_joined = true;
     const bool had_labels = ts->header.has_labels;
     TRY(ts_header_read(ts->text, rows, *line, &ts->header));
-    if (ts->header.has_labels != had_labels) {
-        return ROW_FAIL(rows, "files with and without labels have been joined");
+    if (ts->header.has_labels != had_labels || (ts->heeds_times && !ts->header.has_timestamps)) {
+        return ROW_FAIL(rows, "files with and without %s have been joined",
+                        ts->header.has_labels != had_labels ? "labels" : "timestamps");
     }
     return ts_take_line(ts->text, rows, line);
 }
@@ -146,7 +152,14 @@ static psbc_status rewind_rows(struct row_source *rows) {
     return read_header((struct ts *)rows);
 }
 
+static psbc_status next_row(struct row_source *rows, bool *found) {
+    struct ts *ts = (struct ts *)rows;
+    return ts->heeds_times ? timed_series_next(&ts->timed, &ts->source, found)
+                           : series_next(rows, found);
+}
+
 static void release(struct row_source *rows) {
+    timed_series_clear(&((struct ts *)rows)->timed);
     text_free(((struct ts *)rows)->text);
     ts_header_clear(&((struct ts *)rows)->header);
 }
@@ -154,7 +167,7 @@ static void release(struct row_source *rows) {
 static psbc_status open_rows(const struct input *input, struct row_source **rows) {
     struct text *text = input->text;
     static const struct row_methods methods = {
-        .next = series_next, .rewind = rewind_rows, .release = release};
+        .next = next_row, .rewind = rewind_rows, .release = release};
     struct ts *ts = NEW(struct ts, 1);
     if (!ts) {
         text_free(text);
@@ -167,10 +180,16 @@ static psbc_status open_rows(const struct input *input, struct row_source **rows
     ts->text = text;
     TRY(read_header(ts));
     (*rows)->own_labels = phrase("%s", ts->header.has_labels ? "labels" : "");
+    const struct schema *model = text->request->model;
+    ts->heeds_times = ts->header.has_timestamps && (!model || model_takes_recordings(model));
+    if (ts->heeds_times) {
+        return timed_series_start(&ts->timed, &ts->source, ts->header.has_labels);
+    }
     if (ts->header.has_timestamps) {
         options_notice(text->request->options,
-                       "%s: the timestamps are not used; the values are taken in order, as evenly "
-                       "spaced",
+                       "%s: the timestamps are not used, as the model was trained without a clock; "
+                       "the values are "
+                       "taken in order, as evenly spaced",
                        (*rows)->name);
     }
     return series_start(&ts->source);

@@ -146,17 +146,35 @@ static psbc_status unpack_some(struct source *source, uint8_t *bytes, size_t siz
     return PSBC_OK;
 }
 
-psbc_status source_read(struct source *source, void *bytes, size_t size, size_t *count) {
+bool source_is_dry(const struct source *source) {
+    struct pollfd wait = {.fd = source->descriptor, .events = POLLIN};
+    return !source->regular && !source->exhausted && !source->gunzip &&
+           source->head_used == source->head_size && poll(&wait, 1, 0) == 0;
+}
+
+static psbc_status read_up_to(struct source *source, uint8_t *bytes, size_t size, bool waits,
+                              size_t *count, bool *ended) {
     *count = size_min(size, source->head_size - source->head_used);
     memcpy(bytes, source->head + source->head_used, *count);
     source->head_used += *count;
-    for (size_t step = 1; *count < size && step > 0; *count += step) {
-        uint8_t *rest = (uint8_t *)bytes + *count;
+    *ended = false;
+    while (*count < size && !*ended && (waits || *count == 0 || !source_is_dry(source))) {
         const size_t wanted = size_min(size - *count, MAX_STEP);
-        TRY(source->gunzip ? unpack_some(source, rest, wanted, &step)
-                           : read_some(source, rest, wanted, &step));
+        size_t step = 0;
+        TRY((source->gunzip ? unpack_some : read_some)(source, bytes + *count, wanted, &step));
+        *count += step;
+        *ended = step == 0;
     }
     return PSBC_OK;
+}
+
+psbc_status source_read(struct source *source, void *bytes, size_t size, size_t *count) {
+    return read_up_to(source, bytes, size, true, count, &(bool){false});
+}
+
+psbc_status source_read_ready(struct source *source, void *bytes, size_t size, size_t *count,
+                              bool *ended) {
+    return read_up_to(source, bytes, size, !source->request->is_live, count, ended);
 }
 
 psbc_status source_read_exactly(struct source *source, void *bytes, size_t size, const char *what) {

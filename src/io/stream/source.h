@@ -21,6 +21,11 @@ const char *source_name(const struct source *source);
 bool source_starts_with(const struct source *source, const char *bytes, size_t size);
 /* Reads fewer than `size` bytes only at the end. */
 psbc_status source_read(struct source *source, void *bytes, size_t size, size_t *count);
+/* Whether a read would have to wait for a pipe. */
+bool source_is_dry(const struct source *source);
+/* As source_read(), but for a live request it also stops short once the pipe is dry. */
+psbc_status source_read_ready(struct source *source, void *bytes, size_t size, size_t *count,
+                              bool *ended);
 /* Fails if there are fewer. `what` says what they were to be. */
 psbc_status source_read_exactly(struct source *source, void *bytes, size_t size, const char *what);
 psbc_status source_rewind(struct source *source);

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { RAW_BYTES = 1 << 16, SAMPLE_BYTES = 1 << 17, SAMPLE_LINES = 16 };
+enum { RAW_BYTES = 1 << 16, SAMPLE_BYTES = 1 << 17, SAMPLE_LINES = 16, LIVE_SAMPLE_LINES = 3 };
 /* One byte of TSCII can stand for four letters of three bytes each. */
 enum { MOST_GROWTH = 12, HELD_BACK_BYTES = 64 };
 
@@ -171,10 +171,11 @@ static psbc_status make_room(struct text *text) {
 
 static psbc_status decode_block(struct text *text) {
     size_t count = 0;
-    TRY(source_read(text->source, text->raw + text->raw_size, RAW_BYTES - text->raw_size, &count));
+    bool last = false;
+    TRY(source_read_ready(text->source, text->raw + text->raw_size, RAW_BYTES - text->raw_size,
+                          &count, &last));
     text->raw_size += count;
     TRY(make_room(text));
-    const bool last = text->raw_size < RAW_BYTES;
     if (text->at_start && !text->encoding) {
         TRY(choose_encoding(text));
     }
@@ -204,13 +205,17 @@ static psbc_status decode_block(struct text *text) {
     return PSBC_OK;
 }
 
+bool text_is_dry(const struct text *text) {
+    return text->request->is_live && !text->ended && source_is_dry(text->source);
+}
+
 psbc_status text_extend(struct text *text) {
     /* Growing by half keeps the rescanning of a very long line linear. */
     const size_t held = (size_t)(text->end - text->start);
     const size_t wanted = size_min(held + held / 2, MAX_LINE_BYTES);
     do {
         TRY(decode_block(text));
-    } while (!text->ended && (size_t)(text->end - text->start) < wanted);
+    } while (!text->ended && (size_t)(text->end - text->start) < wanted && !text_is_dry(text));
     return PSBC_OK;
 }
 
@@ -218,7 +223,8 @@ psbc_status text_sample(struct text *text, const char **end) {
     while (!text->ended) {
         const size_t held = (size_t)(text->end - text->start);
         const size_t lines = count_lines(text->start, text->end);
-        if (held >= SAMPLE_BYTES && lines >= (held < MAX_LINE_BYTES / 2 ? SAMPLE_LINES : 1)) {
+        if ((held >= SAMPLE_BYTES && lines >= (held < MAX_LINE_BYTES / 2 ? SAMPLE_LINES : 1)) ||
+            (lines >= LIVE_SAMPLE_LINES && text_is_dry(text))) {
             break;
         }
         TRY(text_extend(text));

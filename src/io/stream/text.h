@@ -32,6 +32,8 @@ psbc_status text_open(struct source *source, const struct read_request *request,
                       struct text **text);
 /* Overrules the guess and the option, before anything is decoded. */
 psbc_status text_use_encoding(struct text *text, const char *encoding);
+/* For a live request: whether more text would have to be waited for. */
+bool text_is_dry(const struct text *text);
 /* Decodes some more, which may move `start` and `end`. Not to be called once `ended` is set. */
 psbc_status text_extend(struct text *text);
 /* Decodes enough whole lines to tell the format by, and returns their end. */

@@ -13,11 +13,16 @@ static psbc_status number_groups(const struct fold_plan *plan) {
         status = dictionary_add(&names, plan->names[plan->rows[i]], &group);
         plan->groups[plan->rows[i]] = (uint32_t)group;
     }
-    const size_t count = names.count;
     dictionary_clear(&names);
     plan->data->groups = plan->groups;
-    return status || count >= plan->settings->folds
-               ? status
+    return status;
+}
+
+static psbc_status check_group_count(const struct fold_plan *plan) {
+    size_t count = 0;
+    TRY(groups_count((struct subset){plan->data, plan->rows, plan->count}, &count));
+    return count >= plan->settings->folds
+               ? PSBC_OK
                : FAIL(PSBC_BAD_DATA, "the rows make %s, fewer than the %zu folds; lower {folds}",
                       phrase_count(count, "group").text, plan->settings->folds);
 }
@@ -29,11 +34,13 @@ static psbc_status add_found_groups(const struct fold_plan *plan) {
     psbc_data grouped = *plan->data;
     uint32_t *found = NULL;
     size_t count = 0;
-    TRY(groups_find(plan->data, GROUP_COPIES | (plan->names || plan->in_order ? 0 : GROUP_TIME),
+    TRY(groups_find(plan->data,
+                    GROUP_COPIES | (plan->data->groups || plan->in_order ? 0 : GROUP_TIME),
                     plan->in_order ? NULL : plan->options, &found));
     grouped.groups = found;
     const psbc_status status =
         groups_count((struct subset){&grouped, plan->rows, plan->count}, &count);
+    plan->data->read_groups = NULL; /* so that no fit takes the groups to lack the copies */
     if (found && count >= plan->settings->folds + plan->in_order) {
         plan->data->groups = memcpy(plan->groups, found, grouped.rows * sizeof *found);
     }
@@ -59,6 +66,7 @@ static psbc_status follow_order(const struct fold_plan *plan) {
 psbc_status assign_folds(const struct fold_plan *plan) {
     const psbc_data *data = plan->data;
     TRY(plan->names ? number_groups(plan) : PSBC_OK);
+    TRY(data->groups ? check_group_count(plan) : PSBC_OK);
     TRY(add_found_groups(plan));
     const struct problem problem = {data->labels, .classes = data->class_count, .pair = {0, 1}};
     const struct holdout holdout = {{plan->settings->seed}, .folds = plan->settings->folds};

@@ -5,7 +5,7 @@
 #include "data/sketch.h"
 #include "learn/ensemble/committee.h"
 
-enum { FORMAT_VERSION = 8, MAX_PAIRWISE_CLASSES = 256 };
+enum { FORMAT_VERSION = 9, MAX_PAIRWISE_CLASSES = 256 };
 
 struct psbc_model {
     const struct model_kind *kind;

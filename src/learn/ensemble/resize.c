@@ -16,6 +16,7 @@ static psbc_status copy_committee(const struct committee *source, const psbc_mod
 }
 
 psbc_status model_for_steps(const psbc_model *model, struct schema *steps, psbc_model **resized) {
+    steps->front_end = front_end_share(model->schema->front_end);
     steps->channel_axis = model->schema->channel_axis;
     TRY(dictionary_add_all(&steps->missing, &model->schema->missing));
     TRY(dictionary_add_all(&steps->not_missing, &model->schema->not_missing));

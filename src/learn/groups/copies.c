@@ -38,7 +38,9 @@ static void take_arrays(struct search *self, struct arena *arena) {
 }
 
 static struct entry_walk entries_of(const psbc_data *data, uint32_t row) {
-    return entries_in(data_row(data, row), data->type, 0, data->schema->features);
+    const void *values = data_row(data, row);
+    return entries_in(values, data->type, 0,
+                      features_held(values, data->type, data->schema->features));
 }
 
 static bool are_equal(const psbc_data *data, uint32_t first, uint32_t second) {

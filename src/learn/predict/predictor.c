@@ -25,9 +25,15 @@ static size_t expanded_rows(const psbc_model *model) {
                : size_clamp(MOST_VALUES / model->schema->features, 1, TILE);
 }
 
+static bool is_expanded(const psbc_model *model, psbc_type type) {
+    return needs_expanding(model->committees->members->network->ops, type) &&
+           expanded_rows(model) > 0;
+}
+
 /* Networks that take one row at a time do much for each, so even a few rows are shared out. */
 size_t predictor_tile(const psbc_predictor *predictor, psbc_type type) {
-    const size_t expanded = type == PSBC_SPARSE ? expanded_rows(predictor->model) : 0;
+    const size_t expanded =
+        is_expanded(predictor->model, type) ? expanded_rows(predictor->model) : 0;
     return predictor->model->committees->members->network->tile == 1 ? 1
            : expanded                                                ? expanded
                                                                      : TILE;
@@ -42,7 +48,7 @@ struct row_pointers predictor_take(const psbc_predictor *predictor, size_t worke
         at[0] = work->row;
         return (struct row_pointers){at, 1, ROWS_ENCODED, ROWS_RAW};
     }
-    if (rows.type != PSBC_SPARSE || expanded_rows(predictor->model) == 0) {
+    if (!is_expanded(predictor->model, rows.type)) {
         return rows;
     }
     for (size_t i = 0; i < rows.count + ROWS_AHEAD; i++) {

@@ -24,7 +24,7 @@ struct taming {
     size_t channels;
     float *peaks[2]; /* [subset]: in one channel, each row's highest value and its lowest negated */
     float *sorted;
-    float *tamed;
+    psbc_data tamed; /* with values of its own, once there is a glitch */
     /* For the notice. */
     size_t count, channel;
     float example;
@@ -36,17 +36,22 @@ static void take_arrays(struct taming *self, struct arena *arena) {
     self->sorted = TAKE(arena, float, size_max(self->subset.count, SAMPLED_VALUES));
 }
 
+static struct ragged_row row_at(const psbc_data *data, size_t row) {
+    return floats_in(data_row(data, row), data->type, data->schema->features);
+}
+
 struct bulk {
     double middle, width;
 };
 
 static struct bulk measure_bulk(const struct taming *self, size_t channel) {
-    const size_t sites = self->subset.data->schema->features / self->channels;
     struct random random = {channel};
     size_t count = 0;
     for (size_t s = 0; s < SAMPLED_VALUES; s++) {
-        self->sorted[count] = subset_value(self->subset, s * self->subset.count / SAMPLED_VALUES,
-                                           random_below(&random, sites) * self->channels + channel);
+        const struct ragged_row row =
+            row_at(self->subset.data, self->subset.rows[s * self->subset.count / SAMPLED_VALUES]);
+        const size_t site = random_below(&random, row.count / self->channels);
+        self->sorted[count] = row.values[site * self->channels + channel];
         count += !isnan(self->sorted[count]);
     }
     if (count < TAIL_SHARE) {
@@ -60,12 +65,12 @@ static struct bulk measure_bulk(const struct taming *self, size_t channel) {
 static void measure_peaks(const struct taming *self, size_t channel) {
     const psbc_data *data = self->subset.data;
     for (size_t i = 0; i < self->subset.count; i++) {
-        const float *row = data_row(data, self->subset.rows[i]);
+        const struct ragged_row row = row_at(data, self->subset.rows[i]);
         float high = -INFINITY;
         float low = INFINITY;
-        for (size_t f = channel; f < data->schema->features; f += self->channels) {
-            high = row[f] > high ? row[f] : high;
-            low = row[f] < low ? row[f] : low;
+        for (size_t f = channel; f < row.count; f += self->channels) {
+            high = row.values[f] > high ? row.values[f] : high;
+            low = row.values[f] < low ? row.values[f] : low;
         }
         self->peaks[0][i] = high;
         self->peaks[1][i] = -low;
@@ -108,9 +113,29 @@ static double limit_for(const struct taming *self, const float *peaks, struct bu
     return INFINITY;
 }
 
+/* In one allocation, where ragged rows come before their values. */
+static psbc_status copy_values(const psbc_data *data, psbc_data *copy) {
+    const size_t places = data->type == ROWS_RAGGED ? data->rows : 0;
+    size_t count = 0;
+    for (size_t row = 0; row < data->rows; row++) {
+        count += row_at(data, row).count;
+    }
+    struct ragged_row *rows = malloc(size_max(places * sizeof *rows + count * sizeof(float), 1));
+    TRY(rows ? PSBC_OK : OUT_OF_MEMORY());
+    *copy = *data;
+    copy->values = rows;
+    float *values = (float *)(rows + places);
+    for (size_t row = 0; row < data->rows; row++) {
+        const struct ragged_row own = row_at(data, row);
+        if (row < places) {
+            rows[row] = (struct ragged_row){values, own.count};
+        }
+        values = (float *)memcpy(values, own.values, own.count * sizeof *values) + own.count;
+    }
+    return PSBC_OK;
+}
+
 static psbc_status tame_channel(struct taming *self, size_t channel) {
-    const psbc_data *data = self->subset.data;
-    const size_t features = data->schema->features;
     const struct bulk bulk = measure_bulk(self, channel);
     if (bulk.width == 0) {
         return PSBC_OK;
@@ -121,13 +146,11 @@ static psbc_status tame_channel(struct taming *self, size_t channel) {
     if (isinf(low) && isinf(high)) {
         return PSBC_OK;
     }
-    if (!self->tamed) {
-        self->tamed = memory_copy(data->values, data->rows, features * sizeof(float));
-        TRY(self->tamed ? PSBC_OK : OUT_OF_MEMORY());
-    }
+    TRY(self->tamed.values ? PSBC_OK : copy_values(self->subset.data, &self->tamed));
     for (size_t i = 0; i < self->subset.count; i++) {
-        float *row = self->tamed + self->subset.rows[i] * features;
-        for (size_t f = channel; f < features; f += self->channels) {
+        const struct ragged_row own = row_at(&self->tamed, self->subset.rows[i]);
+        float *row = (float *)own.values;
+        for (size_t f = channel; f < own.count; f += self->channels) {
             if (row[f] > high || row[f] < low) {
                 self->channel = self->count ? self->channel : channel;
                 self->example = self->count++ ? self->example : row[f];
@@ -139,9 +162,9 @@ static psbc_status tame_channel(struct taming *self, size_t channel) {
 }
 
 psbc_status tame_glitches(struct subset subset, struct shape shape, const psbc_options *options,
-                          float **tamed) {
+                          void **tamed) {
     *tamed = NULL;
-    if (shape.type == DATA_TABLE || subset.data->type != PSBC_FLOAT32 || subset.count == 0) {
+    if (shape.type == DATA_TABLE || !holds_floats(subset.data->type) || subset.count == 0) {
         return PSBC_OK;
     }
     struct taming self = {subset, .channels = shape.channels};
@@ -159,6 +182,6 @@ psbc_status tame_glitches(struct subset subset, struct shape shape, const psbc_o
                        self.count > 1 ? phrase("it and %zu more", self.count - 1).text : "it");
     }
     free(memory);
-    *tamed = self.tamed;
+    *tamed = (void *)self.tamed.values;
     return status;
 }

@@ -9,6 +9,6 @@
  * values with each clipped to just beyond the others. Otherwise it is NULL. The caller frees it.
  * The subset's rows come class after class. */
 psbc_status tame_glitches(struct subset subset, struct shape shape, const psbc_options *options,
-                          float **tamed);
+                          void **tamed);
 
 #endif

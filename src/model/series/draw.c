@@ -101,8 +101,13 @@ static void survey(struct drawing *drawing) {
 }
 
 /* Where each row has a large offset of its own, a channel's slopes would be lost beside the
- * others' if that offset set its scale. */
+ * others' if that offset set its scale. The bands of a spectrum keep their common unit, or one that
+ * was all but empty in training would make much of a faint hiss. */
 static double spread_of(const struct drawing *drawing, size_t channel, struct recipe recipe) {
+    if (is_spectrum(drawing->subset.data->schema)) {
+        const double scale = drawing->self->scaling.affine.scale[channel];
+        return scale > 0 ? scale : INFINITY;
+    }
     const double spread = drawing->spreads[channel];
     const double motion = drawing->motions[channel];
     const bool has_offsets = motion > 0 && spread > OFFSET_RATIO * motion;
@@ -131,7 +136,7 @@ static void draw_mix(struct drawing *drawing, struct recipe recipe, float *mix) 
         total += fabsf(mix[c * PAD]);
     }
     for (size_t c = 0; c < channels; c++) {
-        mix[c * PAD] /= total;
+        mix[c * PAD] /= total > 0 ? total : 1;
     }
 }
 

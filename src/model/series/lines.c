@@ -58,7 +58,7 @@ void lines_load(const struct series *self, const void *row, psbc_type type,
                 const struct lines *lines) {
     const size_t channels = self->network.config.shape.channels;
     size_t first = 0;
-    size_t last = self->network.config.features - 1;
+    size_t last = features_held(row, type, self->network.config.features) - 1;
     while (last > 0 && isnan(value_in(row, type, last))) {
         last--;
     }

@@ -118,4 +118,5 @@ const struct network_ops series_ops = {
     .stage_fields = series_stage_fields,
     .views = (const struct view[]){{"phase", linear_readout_phases}, {NULL, NULL}},
     .follows_effort = true,
+    .takes_ragged_rows = true,
 };

@@ -64,13 +64,14 @@ static void any_cut_or_changed_byte_is_refused(void **state) {
     free(bytes);
 }
 
-/* An edit is some text, what replaces it, and words of the message. */
+/* An edit is some text, as many bytes to replace it, and words of the message. */
 static void refuse_edit(const char *flags, const char *const edit[3]) {
     size_t size = 0;
     char *bytes = bytes_of_model(flags, (struct row_sizes){0, 2, 0}, &size);
     char *place = memmem(bytes, size, edit[0], strlen(edit[0]));
     psbc_model *model = NULL;
     assert_non_null(place);
+    assert_int_equal(strlen(edit[0]), strlen(edit[1]));
     (void)mempcpy(place, edit[1], strlen(edit[1]));
     assert_true(safetensors_seal(bytes, size));
     assert_failure(psbc_model_from_bytes(bytes, size, &model), PSBC_BAD_DATA, edit[2]);
@@ -80,7 +81,7 @@ static void refuse_edit(const char *flags, const char *const edit[3]) {
 static void a_valid_checksum_does_not_excuse_the_contents(void **state) {
     (void)state;
     static const char *const edits[][3] = {
-        {"\"format_version\":\"8\"", "\"format_version\":\"9\"", "newer psbc"},
+        {"version\":\"9\",\"rows\"", "version\":\"10\",\"row\"", "newer psbc"},
         {"\\\"tails\\\":0", "\\\"tails\\\":3", "member 0"},
         {"\\\"temperature\\\":1.0", "\\\"temperature\\\":0.0", "member 0"},
         {"\"format\":\"psbc\"", "\"format\":\"onnx\"", "not a psbc model"},

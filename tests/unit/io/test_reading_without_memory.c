@@ -54,7 +54,8 @@ static void a_failed_allocation_is_reported_and_leaks_nothing(void **state) {
         {"npy/fortran", "no_target", "true"}, {"npy/text", "target", "1"},
         {"idx/images", "no_target", "true"},  {"idx/gzipped", "no_target", "true"},
         {"jsonl/lines", "carry", "id"},       {"jsonl/nested", "target", "y"},
-        {"csv/messages", "missing", "x"},
+        {"csv/messages", "missing", "x"},     {"csv/steps", "series_id", "id"},
+        {"csv/steps", "window", "3"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         psbc_options *options = NULL;

@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "io/folders/class_folders.h"
-#include "io/images/image_formats.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -100,7 +99,8 @@ static psbc_status add_file(struct file_finder *finder, size_t file) {
     return PSBC_OK;
 }
 
-psbc_status finder_start(const char *list, size_t depth, struct file_finder *finder) {
+psbc_status finder_start(const char *list, const struct file_kind *kind, size_t depth,
+                         struct file_finder *finder) {
     finder->list = list;
     struct stat about;
     if (stat(list, &about) != 0 || !S_ISREG(about.st_mode)) {
@@ -108,7 +108,7 @@ psbc_status finder_start(const char *list, size_t depth, struct file_finder *fin
     }
     char *folder = strndup(list, folder_length(list));
     const psbc_status status =
-        folder ? folder_tree_glance(folder, has_image_ending, depth, &finder->tree)
+        folder ? folder_tree_glance(folder, kind->has_ending, depth, &finder->tree)
                : OUT_OF_MEMORY();
     free(folder);
     TRY(status);

@@ -1,4 +1,4 @@
-/* Finds the images that a list means but does not spell out: it may leave off their endings or
+/* Finds the files that a list means but does not spell out: it may leave off their endings or
  * their folder, differ in case, or start its paths where they were on another machine. */
 #ifndef PSBC_IO_IMAGES_LISTS_FILE_FINDER_H
 #define PSBC_IO_IMAGES_LISTS_FILE_FINDER_H
@@ -19,7 +19,8 @@ struct file_finder {
 
 /* Looks `depth` levels of folders down from the list's. The finder is the caller's to clear, even
  * after a failure. */
-psbc_status finder_start(const char *list, size_t depth, struct file_finder *finder);
+psbc_status finder_start(const char *list, const struct file_kind *kind, size_t depth,
+                         struct file_finder *finder);
 bool finder_knows(const struct file_finder *finder, const char *name);
 /* Corrects the path of each entry that has no file there, and counts those that nothing matches. */
 psbc_status finder_mend(const struct file_finder *finder, bool is_for_training,

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "data/ingest/column_lookup.h"
 #include "data/text/first_cells.h"
-#include "io/images/image_formats.h"
+#include "io/images/image_rows.h"
 #include "io/images/lists/file_finder.h"
 #include "io/images/lists/list_labels.h"
 
@@ -20,6 +20,7 @@ enum { JUDGED_ROWS = 500 };
 struct listing {
     struct row_source *table;
     struct file_list *list;
+    const struct file_kind *kind;
     struct roles roles;
     struct list_labels labels;
     struct file_finder finder;
@@ -28,9 +29,9 @@ struct listing {
     bool is_certain; /* the user or the model says that it is one */
 };
 
-static size_t column_of_images(const char *const *cells, size_t count) {
-    for (size_t column = 0; column < count; column++) {
-        if (has_image_ending(cells[column])) {
+static size_t column_of_files(const struct listing *listing) {
+    for (size_t column = 0; column < listing->table->width; column++) {
+        if (listing->kind->has_ending(listing->table->texts[column])) {
             return column;
         }
     }
@@ -88,7 +89,7 @@ static psbc_status name_columns(struct listing *listing) {
     const struct row_source *table = listing->table;
     const struct roles *roles = &listing->roles;
     struct file_list *list = listing->list;
-    TRY(file_list_start(list, table->name, "image"));
+    TRY(file_list_start(list, table->name, listing->kind->noun));
     for (size_t i = 0; i < roles->carried_count; i++) {
         struct phrase name = rows_column_name(table, roles->carried[i]);
         /* "file" is taken, by the column that names each row's image. */
@@ -106,8 +107,9 @@ static psbc_status start_finder(struct listing *listing) {
     const size_t depth = !listing->are_ids || listing->is_certain ? DEPTH_FOR_FILES
                          : listing->labels.spare > 0              ? DEPTH_FOR_TABLES
                                                                   : DEPTH_FOR_IDS;
-    return listing->finder.list ? PSBC_OK
-                                : finder_start(listing->table->name, depth, &listing->finder);
+    return listing->finder.list
+               ? PSBC_OK
+               : finder_start(listing->table->name, listing->kind, depth, &listing->finder);
 }
 
 /* Whether the current row's cell leads to a file. */
@@ -115,7 +117,7 @@ static psbc_status leads_to_file(struct listing *listing, size_t column, bool *l
     const char *name = listing->table->texts[column];
     char *path = listed_path(listing->table->name, name);
     TRY(path ? PSBC_OK : OUT_OF_MEMORY());
-    *leads = is_file(path) && is_image_file(path);
+    *leads = is_file(path) && listing->kind->is_one(path);
     free(path);
     TRY(*leads ? PSBC_OK : start_finder(listing));
     *leads = *leads || finder_knows(&listing->finder, name);
@@ -125,9 +127,11 @@ static psbc_status leads_to_file(struct listing *listing, size_t column, bool *l
 /* Sets the column of the files, if the current row names one. */
 static psbc_status look_at_row(struct listing *listing) {
     const struct row_source *table = listing->table;
-    listing->files = column_of_images(table->texts, table->width);
+    listing->files = column_of_files(listing);
     listing->are_ids = listing->files == NOWHERE;
-    const size_t ids = listing->are_ids ? column_of_ids(table) : NOWHERE;
+    const size_t ids = listing->are_ids && (listing->kind == &image_files || listing->is_certain)
+                           ? column_of_ids(table)
+                           : NOWHERE;
     /* Under a header, a first image that is missing need not hide the others. */
     bool leads = ids != NOWHERE && table->names.count > 0;
     TRY(ids != NOWHERE && !leads ? leads_to_file(listing, ids, &leads) : PSBC_OK);
@@ -158,8 +162,9 @@ static psbc_status find_files(struct listing *listing, bool *found) {
 static void notice_table(const struct listing *listing) {
     const struct row_source *table = listing->table;
     options_notice(table->request->options,
-                   "%s is read as a table; {image_column=%s} reads the images that it names",
-                   table->name, rows_column_argument(table, listing->files).text);
+                   "%s is read as a table; {image_column=%s} reads the %ss that it names",
+                   table->name, rows_column_argument(table, listing->files).text,
+                   listing->kind->noun);
 }
 
 /* A table with features of its own stays a table, unless the user or the model says otherwise. */
@@ -181,8 +186,9 @@ static psbc_status decide(struct listing *listing, bool *is_list) {
         listing->are_ids && !isnan(table->numbers[listing->files]) &&
         (has_features || (table->names.count && !names_images(table, listing->files) &&
                           !has_id_name(table, listing->files)));
-    *is_list =
-        listing->is_certain || (!listing->are_ids && !has_features && labels->class_count == 0);
+    /* The name of a table or a sound may well be a category, so those have to be there. */
+    *is_list = listing->is_certain || (listing->kind == &image_files && !listing->are_ids &&
+                                       !has_features && labels->class_count == 0);
     if (*is_list || may_count_rows) {
         return PSBC_OK;
     }
@@ -228,9 +234,9 @@ static psbc_status find_missing(struct listing *listing) {
         return status;
     } else if (missing == list->count && !request->streaming) {
         return ROWS_FAIL(listing->table,
-                         "found none of the images that it lists, such as %s; they are sought from "
+                         "found none of the %ss that it lists, such as %s; they are sought from "
                          "the list's folder, in its subfolders, and from the working folder",
-                         phrase_quoted(list->entries->cells[0]).text);
+                         list->noun, phrase_quoted(list->entries->cells[0]).text);
     }
     return PSBC_OK;
 }
@@ -239,7 +245,7 @@ static psbc_status find_missing(struct listing *listing) {
 static psbc_status header_is_row(struct listing *listing, bool *is_row) {
     const struct row_source *table = listing->table;
     const char *name = table->names.words[listing->files];
-    *is_row = has_image_ending(name);
+    *is_row = listing->kind->has_ending(name);
     if (listing->are_ids && !has_id_name(table, listing->files) &&
         listing->labels.class_count == 0) {
         TRY(start_finder(listing));
@@ -316,7 +322,8 @@ static psbc_status read_list(struct listing *listing) {
     TRY(find_files(listing, &found));
     TRY(found && listing->files != NOWHERE ? decide(listing, &is_list) : PSBC_OK);
     if (!is_list && listing->is_certain) {
-        return ROWS_FAIL(table, "its first row names no image; {image_column} gives the column");
+        return ROWS_FAIL(table, "its first row names no %s; {image_column} gives the column",
+                         listing->kind->noun);
     }
     TRY(is_list ? take_rows(listing, had_names) : PSBC_OK);
     if (listing->list->name) {
@@ -328,14 +335,18 @@ static psbc_status read_list(struct listing *listing) {
     return table->methods->rewind(table);
 }
 
-psbc_status list_table(struct row_source *table, struct file_list *list) {
+psbc_status list_table(struct row_source *table, const struct file_kind *kind,
+                       struct file_list *list) {
     const struct schema *model = table->request->model;
     const bool is_asked = request_text(table->request, OPTION_image_column);
+    const bool of_images = kind == &image_files;
     if (model && !is_asked &&
-        (model->shape.type != DATA_IMAGE || table->width >= model->features)) {
+        (of_images ? model->shape.type != DATA_IMAGE || table->width >= model->features
+                   : model->shape.type != DATA_SERIES)) {
         return PSBC_OK;
     }
-    struct listing listing = {table, list, .is_certain = model || is_asked};
+    struct listing listing = {
+        table, list, kind, .is_certain = is_asked || (model && (of_images || is_spectrum(model)))};
     const psbc_status status = read_list(&listing);
     roles_clear(&listing.roles);
     free(listing.labels.classes);
