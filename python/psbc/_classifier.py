@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.metrics import accuracy_score
 from sklearn.utils import Tags
 from sklearn.utils.metaestimators import available_if
 from sklearn.utils.multiclass import check_classification_targets
@@ -32,6 +33,7 @@ from ._parameters import (
     training_options,
 )
 from ._prepared_text import prepared_text
+from ._recordings import RecordedRows, is_one_recording, recordings_in
 from ._series_frames import channels_in_frame, unstacked
 from ._targets import checked_labels, checked_weights
 
@@ -61,6 +63,12 @@ class WordExplanation(NamedTuple):
     effects: dict[str, dict[str, float]]
 
 
+def _labels_of(rows: Rows, y: ArrayLike) -> NDArray[Any]:
+    """Those of recordings may have been given line by line."""
+    labels = rows.labels if isinstance(rows, RecordedRows) else None
+    return checked_labels(y) if labels is None else labels
+
+
 def _has_probabilities(estimator: "PSBCClassifier") -> bool:
     fitted = getattr(estimator, "_model", None)
     kind, option = fitted.kind if fitted else estimator.model, CATALOG["model"]
@@ -70,7 +78,7 @@ def _has_probabilities(estimator: "PSBCClassifier") -> bool:
 
 
 class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
-    """Classifies tables, text, images and series by phase separation.
+    """Classifies by phase separation.
 
     >>> from sklearn.datasets import load_iris
     >>> X, y = load_iris(return_X_y=True)
@@ -82,7 +90,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     pretrained    True suits a few hundred photos or texts
     effort        "low", "medium" or "high": time for accuracy
     class_weight  "balanced" makes all classes count the same
-    model         "series" says that an N×T, N×C×T or N×T×C array holds time series
+    model         "series" says that an array holds time series
     random_state  the same seed gives the same model
     n_jobs        threads; by default, every core
 
@@ -91,7 +99,8 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     free text; a column of IDs is left out, with a warning. An N×C×T or N×T×C array with
     few channels holds time series, and so does a list of arrays of unequal lengths, or a
     frame with a Series in each cell or an index of case and time. NaN is a missing value.
-    A list, Series or array of strings is free text, unless they are the paths of images.
+    A list, Series or array of strings is free text, unless they are the paths of images,
+    sounds or sensors' files. `series_id` and `window` read a frame with a line for each step.
 
     Every parameter follows. One that is left at None takes the default for the model.
     """
@@ -110,20 +119,26 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
             raise
         return self
 
-    def _fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None) -> None:
-        start = getattr(self, "_model", None) if self.warm_start else None
-        if start is None:
+    def _training_rows(self, X: Any, y: ArrayLike) -> Rows:
+        settings = input_settings(self)
+        self._is_from_file, self._channels, self._row_shape = False, None, None
+        rows = recordings_in(X, y, settings, None)
+        if rows is None:
             self._channels = channels_in_frame(X, y, self.model == "series")
             X = unstacked(X, self._channels)
-            rows = Rows.check(X, input_settings(self), None)
-            self._check_columns(X, rows, reset=True)
-            self._is_from_file = False
             self._row_shape = getattr(X, "shape", (0,))[1:] or None
-        else:
-            rows = self._rows(X)
-            if rows.model is not start:
-                start, self.n_features_in_ = rows.model, rows.values.shape[1]
-        labels = checked_labels(y)
+            rows = recordings_in(X, y, settings, None) if self._channels else None
+        if rows is None:
+            rows = Rows.check(X, settings, None)
+        self._check_columns(rows.values if isinstance(rows, RecordedRows) else X, rows, reset=True)
+        return rows
+
+    def _fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None) -> None:
+        start = getattr(self, "_model", None) if self.warm_start else None
+        rows = self._training_rows(X, y) if start is None else self._rows(X, y)
+        if start is not None and rows.model is not start:
+            start, self.n_features_in_ = rows.model, rows.values.shape[1]
+        labels = _labels_of(rows, y)
         data = rows.data()
         if start is None:
             check_classification_targets(labels)
@@ -153,6 +168,13 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         values = self._predict(X, "probabilities" if hasattr(self, "predict_proba") else "scores")
         return self._learned_classes().take((values[:, 1] >= threshold).astype(int))
 
+    def predict_recordings(self, X: Any) -> dict[Any, NDArray[Any]]:
+        """Columns for a frame: the `label` of each recording or window, the ID or the place in X
+        of its recording, and a window's `start` and `end`."""
+        rows = self._rows(X)
+        places = rows.places() if isinstance(rows, RecordedRows) else {}
+        return {"label": self._learned_classes().take(self._outputs(rows, "labels")), **places}
+
     def decision_function(self, X: Any) -> NDArray[np.float64]:
         """A score for each row and class, of which the predicted class has the highest.
 
@@ -171,13 +193,15 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
 
     def score(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """The fraction of the rows that are classified correctly."""
-        return float(super().score(X, checked_labels(y), sample_weight))
+        rows = self._rows(X, y)
+        predicted = self._learned_classes().take(self._outputs(rows, "labels"))
+        return float(accuracy_score(_labels_of(rows, y), predicted, sample_weight=sample_weight))
 
     def evaluate(self, X: Any, y: ArrayLike) -> dict[str, Any]:
         """Accuracy, F1, the confusion matrix and the rest of `psbc eval --json`."""
-        rows = self._rows(X)
+        rows = self._rows(X, y)
         data = rows.data()
-        data.set_labels(checked_labels(y))
+        data.set_labels(_labels_of(rows, y))
         return dict(fetch_json(lib.psbc_evaluate, self._predictor(rows), data))
 
     def describe(self) -> dict[str, Any]:
@@ -367,22 +391,29 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         needed -= {column["name"] for column in self._model.text_columns}
         return needed <= {name_of(name).strip() for name in column_names(X)}
 
-    def _rows(self, X: Any) -> Rows:
-        X = unstacked(X, getattr(self, "_channels", None), self._fitted())
-        rows = Rows.check(X, input_settings(self), self._fitted())
+    def _rows(self, X: Any, y: ArrayLike | None = None) -> Rows:
+        model, settings = self._fitted(), input_settings(self)
+        if not model.schema.get("recording", {}).get("channels"):
+            X = unstacked(X, getattr(self, "_channels", None), model)
+        if (rows := recordings_in(X, y, settings, model)) is not None:
+            return rows
+        rows = Rows.check(X, settings, model)
         has_own_columns = not self._is_from_file and rows.model is self._model
         if has_own_columns and not self._lacks_only_unused_columns(rows.values):
             self._check_columns(X, rows, reset=False)
         return rows
 
     def _one_row(self, row: Any) -> Rows:
-        rows = self._rows(as_one_row(row, self._fitted()))
+        model = self._fitted()
+        rows = self._rows([row] if is_one_recording(row, model) else as_one_row(row, model))
         if len(rows) != 1:
             raise ValueError(f"give one row, not {len(rows)}")
         return rows
 
     def _predict(self, X: Any, output: Output) -> NDArray[Any]:
-        rows = self._rows(X)
+        return self._outputs(self._rows(X), output)
+
+    def _outputs(self, rows: Rows, output: Output) -> NDArray[Any]:
         predictor = self._predictor(rows)
         return np.concatenate([predictor.predict(chunk, output) for chunk in rows.chunks()])
 

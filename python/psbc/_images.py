@@ -21,7 +21,7 @@ _ENDINGS = (".jpg", ".jpeg", ".png", ".tif", ".tiff", ".webp", ".bmp")
 _ORIENTATION_TAG = 274
 _MOST_CHANNELS = 4
 _FIRST_FEW = 16
-_OPTIONS = ("shape", "max_data_mb", "threads", "pretrained", "encoder", "effort", "model")
+_OPTIONS = ("shape", "max_data_mb", "threads", "pretrained", "encoder", "effort", "model", "group")
 
 
 class _Image(ctypes.Structure):

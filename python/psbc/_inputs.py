@@ -31,7 +31,7 @@ from ._tables import dtype_kind, encode_columns, is_encoded
 
 # The input options that mean something only where X has columns of its own.
 _LISTS_OF_COLUMNS = ("ignore", "numeric", "categorical", "text")
-COLUMN_OPTIONS = (*_LISTS_OF_COLUMNS, "missing", "not_missing")
+COLUMN_OPTIONS = (*_LISTS_OF_COLUMNS, "missing", "not_missing", "group")
 
 _ENCODER_OPTIONS = ("pretrained", "encoder", "effort", "model", "threads")
 _CHUNK_CELLS = 1 << 22

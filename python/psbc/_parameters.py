@@ -105,6 +105,9 @@ class Parameters:
     shape: int | str | Sequence[int] | None = None
     pretrained: Switch = None
     encoder: FilePath | None = None
+    series_id: str | int | None = None
+    window: int | str | None = None
+    group: str | None = None
     ignore: Names = None
     numeric: Names = None
     categorical: Names = None

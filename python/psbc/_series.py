@@ -9,6 +9,7 @@ from ._model import Model
 
 # Fewer values than this are more likely a table's row with a cell lost than a series.
 FEWEST_STEPS = 10
+_FEW_VALUES = 1 << 20
 
 
 def series_in_list(X: Any, is_wanted: bool, model: Model | None) -> list[NDArray[Any]] | None:
@@ -52,6 +53,12 @@ def along_time(series: list[NDArray[Any]]) -> tuple[list[NDArray[Any]], str]:
                 f"{turned[0].shape[1]}; all must be C×T, or all T×C, with the same C"
             )
     return turned, "first" if is_first else "last"
+
+
+def is_mostly_padding(series: Any) -> bool:
+    """Whether one array for them all would waste megabytes."""
+    sizes = [one.size for one in series]
+    return len(sizes) * max(sizes) > 2 * sum(sizes) + _FEW_VALUES
 
 
 def padded(series: Any, least_steps: int = 0) -> NDArray[np.float32]:

@@ -11,7 +11,7 @@ from ._frames import as_eager, column_names, columns_of, is_frame, is_pandas
 from ._labels import name_of
 from ._model import Model
 from ._options import PSBCWarning
-from ._series import as_numbers, has_length, padded
+from ._series import as_numbers, has_length, is_mostly_padding, padded
 
 
 def _first_cells(frame: Any) -> list[Any]:
@@ -40,7 +40,7 @@ def _has_levels(frame: Any) -> bool:
     return is_pandas(frame) and frame.index.nlevels > 1
 
 
-def channels_in_frame(X: Any, y: Any, wants_series: bool) -> list[Any] | None:
+def channels_in_frame(X: Any, y: Any, wants_series: bool, warns: bool = True) -> list[Any] | None:
     """The columns' names, if each is a channel of series to train on."""
     if not is_frame(X) or 0 in X.shape:
         return None
@@ -49,7 +49,10 @@ def channels_in_frame(X: Any, y: Any, wants_series: bool) -> list[Any] | None:
     if not _has_levels(X) or not has_length(y) or len(y) == len(X):
         return None
     cases = _cases(X)[1]
-    if is_pandas(y, "Series") and not y.index.equals(cases) and set(y.index) == set(cases):
+    is_reordered = (
+        is_pandas(y, "Series") and not y.index.equals(cases) and set(y.index) == set(cases)
+    )
+    if warns and is_reordered:
         warnings.warn(
             "the index of y has the cases in another order than X; the labels are taken by place",
             PSBCWarning,
@@ -95,8 +98,8 @@ def _numbers_in(frame: Any, names: list[Any]) -> NDArray[Any]:
 
 
 def unstacked(X: Any, names: list[Any] | None, model: Model | None = None) -> Any:
-    """A frame with a channel in each column as N×1×T×C, and anything else as it is. `names` are
-    the channels that training had, if it had such a frame."""
+    """A frame with a channel in each column as N×1×T×C or a list of T×C, and anything else as it
+    is. `names` are the channels that training had, if it had such a frame."""
     if not (names or (model and model.type == "series")):
         return X
     frame = as_eager(X)
@@ -114,7 +117,8 @@ def unstacked(X: Any, names: list[Any] | None, model: Model | None = None) -> An
     names = names or columns
     if len(set(columns)) < len(columns) or not set(names) <= set(columns):
         raise ValueError(f"the series need one column for each of {names}, but X has {columns}")
-    return padded((_from_cells if is_nested else _from_index)(frame, names))
+    series = (_from_cells if is_nested else _from_index)(frame, names)
+    return series if is_mostly_padding(series) else padded(series)
 
 
 def steps_in_frame(frame: Any, model: Model) -> NDArray[Any] | None:

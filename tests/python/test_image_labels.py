@@ -251,9 +251,9 @@ def test_an_archive_is_named(name, form):
         psbc.read(name)
 
 
-def test_a_folder_of_recordings_is_told_how_to_be_read():
+def test_a_folder_of_recordings_is_read_as_series():
     for file in ("walk/1.csv", "walk/2.csv", "run/1.csv", "run/2.csv"):
         Path("set", file).parent.mkdir(parents=True, exist_ok=True)
-        Path("set", file).write_text("1\n2\n")
-    with pytest.raises(ValueError, match="recordings, put them all in one file"):
-        psbc.read("set")
+        Path("set", file).write_text("1\n4\n2\n")
+    X, y = psbc.read("set")
+    assert X.tolist() == [[[1, 4, 2]]] * 4 and list(y) == ["run", "run", "walk", "walk"]

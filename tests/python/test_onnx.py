@@ -49,7 +49,12 @@ def assert_agrees(fitted, X, tolerance=2e-4):
         feeds = {place.name: cells_for(place, X[place.name.rstrip("_")]) for place in places}
         feeds |= fitted.onnx_text(X)
     else:
-        assert [(place.name, place.shape) for place in places] == [("X", ["N", *X.shape[1:]])]
+        (place,) = places
+        assert place.shape.count("steps") == (fitted.describe()["model"] == "series")
+        sizes = [
+            n if size == "steps" else size for size, n in zip(place.shape, X.shape, strict=True)
+        ]
+        assert (place.name, sizes) == ("X", ["N", *X.shape[1:]])
         feeds = {"X": X.astype(TYPES[places[0].type])}
     names = [output.name for output in session.get_outputs()]
     results = dict(zip(names, session.run(None, feeds), strict=True))

@@ -25,10 +25,12 @@ _PAIRWISE_KINDS = ("paper", "additive")
 
 def _writer_for(network: Network) -> Callable[[Inputs, Network], Value]:
     model, settings = network.model, network.settings
-    if model.kind in _PAIRWISE_KINDS:
-        return paper.outputs
     if model.kind == "series":
         return series.outputs
+    if "sound" in model.schema.get("recording", {}):
+        raise ValueError("of the models of sound, only model='series' can be exported")
+    if model.kind in _PAIRWISE_KINDS:
+        return paper.outputs
     if model.kind != "mixture":
         raise ValueError(f"cannot export model={model.kind!r} to ONNX")
     if model.type != "table":
@@ -75,6 +77,8 @@ def _metadata(model: Model, classes: list[str]) -> dict[str, str]:
         metadata["shape"] = json.dumps(schema["shape"])
     if "resize" in schema:
         metadata["resize"] = schema["resize"]
+    if "recording" in schema:
+        metadata["recording"] = json.dumps(schema["recording"], ensure_ascii=False)
     if "encoder" in schema:
         metadata["encoder"] = json.dumps(
             {key: schema["encoder"].get(key) for key in ("name", "licence")}

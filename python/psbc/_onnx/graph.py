@@ -26,7 +26,7 @@ class Graph:
         self._bytes = 0
         self._numbers = itertools.count()
 
-    def add_input(self, name: str, element: int, shape: Sequence[int]) -> "Value":
+    def add_input(self, name: str, element: int, shape: Sequence[int | str]) -> "Value":
         """A name that an output or an inner value could have gets a "_" after it."""
         taken = {
             "label",

@@ -107,13 +107,20 @@ class Inputs:
         elif self.texts:
             offsets = [column.get("offset", 0) for column in columns]
             self.numbers = self._add_numbers("X", (len(columns),), offsets, False)
+        elif "sound" in schema.get("recording", {}):
+            self.numbers = graph.add_input("X", TensorProto.FLOAT, ["samples"])
         else:
-            values = self._add_numbers("X", row_shape, [c.get("offset", 0) for c in columns], False)
+            offsets = [column.get("offset", 0) for column in columns]
             axes = layout_of((1, *row_shape), {}, model)["axes"]
+            declared: list[int | str] = list(row_shape)
+            if model.kind == "series" and not any(offsets):
+                steps = (axis for axis in axes[1:] if row_shape[axis - 1] == schema["shape"][1])
+                declared[next(steps, 1) - 1] = "steps"
+            values = self._add_numbers("X", tuple(declared), offsets, False)
             values = values if axes == sorted(axes) else values.transpose(*axes)
-            self.numbers = values.reshape(0, math.prod(row_shape))
+            self.numbers = values.reshape(0, -1 if "steps" in declared else math.prod(row_shape))
 
-    def _add_numbers(self, name: str, shape: tuple[int, ...], offset: Any, is_date: bool) -> Value:
+    def _add_numbers(self, name: str, shape: tuple[Any, ...], offset: Any, is_date: bool) -> Value:
         """Doubles, where float32 would lose the detail."""
         dtype = np.float64 if is_date or np.any(offset) else np.float32
         element = TensorProto.DOUBLE if dtype is np.float64 else TensorProto.FLOAT
