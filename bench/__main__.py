@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from . import accuracy, inputs, machine_use, photos, race, series, speed, tables, text
+from . import accuracy, inputs, machine_use, photos, race, recordings, series, speed, tables, text
 from .harness import FASHION, Bench
 
 PARTS = {
@@ -35,6 +35,8 @@ PARTS = {
     "series": series.beside_minirocket,
     "series-growth": series.growth,
     "series-settings": series.settings_study,
+    "recordings": recordings.beside_peers,
+    "recordings-growth": recordings.growth,
     "lightgbm": accuracy.lightgbm,
     "svc": accuracy.svc,
     "low": accuracy.low_effort,
@@ -51,6 +53,8 @@ SLOW = (
     "catboost",
     "tables-high",
     "series-settings",
+    "recordings",
+    "recordings-growth",
     "lightgbm",
     "svc",
     "high",
@@ -98,6 +102,7 @@ def main() -> None:
         help="folder of photographs, each in a folder named for its class; may be repeated",
     )
     parser.add_argument("--text", type=Path, help="folder of CSV files that have free text")
+    parser.add_argument("--recordings", type=Path, help="folder with barbell, digits and occupancy")
     parser.add_argument("--goal", type=float, help="accuracy in percent that part race aims for")
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--repeats", type=int, default=3, help="runs of each, with their own seeds")
@@ -116,6 +121,7 @@ def main() -> None:
         arguments.series,
         arguments.photos,
         arguments.text,
+        arguments.recordings,
         arguments.build.resolve(),
         arguments.repeats,
         arguments.threads,

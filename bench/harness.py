@@ -30,6 +30,7 @@ class Bench:
     series: Path | None
     photos: list[Path]
     text: Path | None
+    recordings: Path | None
     build: Path
     repeats: int
     threads: int

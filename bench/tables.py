@@ -14,7 +14,7 @@ Tables = dict[str, dict[str, Result]]
 LIGHTGBM = "LightGBM tuned"
 PEERS = (LIGHTGBM, "CatBoost")
 LINEAR_PEERS = ("ridge", "logistic")
-# Left out: their classes follow exact rules, and psbc's lead on them would hide the rest.
+# Left out: their classes follow exact rules, and the wide gaps on them would hide the rest.
 CHESS = ("jungle-chess", "kropt")
 
 
