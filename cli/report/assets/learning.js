@@ -44,7 +44,7 @@ function solvedSummary(history) {
   return `The read-out is solved for in one step. It labels ${percent(accuracy)} of its training ` +
       'rows rightly' +
       (Number.isFinite(leftOut) ?
-           `, and ${percent(leftOut)} when each, with its group, is left out.` :
+           `, and ${percent(leftOut)} when each, with its group, is left out in turn.` :
            '.');
 }
 
