@@ -7,7 +7,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { CACHE_LINE = 64, ALWAYS_FITS = 1 << 26, WORTH_HUGE_PAGES = 1 << 23 };
+enum {
+    CACHE_LINE = 64,
+    ALWAYS_FITS = 1 << 26,
+    WORTH_HUGE_PAGES = 1 << 23,
+    WORTH_ZEROING_LAZILY = 1 << 25
+};
 
 size_t size_product(size_t a, size_t b) {
     size_t product = 0;
@@ -26,7 +31,12 @@ void *memory_zeroed(size_t count, size_t size) {
         posix_memalign(&memory, CACHE_LINE, bytes) != 0) {
         return NULL;
     }
-    return memset(memory, 0, bytes);
+    if (bytes < WORTH_ZEROING_LAZILY) {
+        return memset(memory, 0, bytes);
+    }
+    /* Every thread has room for the longest row, and most never use it all. */
+    platform_zero_lazily(memory, bytes);
+    return memory;
 }
 
 void *memory_copy(const void *source, size_t count, size_t size) {

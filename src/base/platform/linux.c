@@ -146,6 +146,19 @@ void platform_prefer_huge_pages(void *block, size_t least_size) {
     }
 }
 
+void platform_zero_lazily(void *block, size_t size) {
+    const size_t page = (size_t)sysconf(_SC_PAGESIZE);
+    const size_t head = (page - (uintptr_t)block % page) % page;
+    const size_t whole = size > head ? (size - head) / page * page : 0;
+    /* Private pages that are given back read as zeros. */
+    if (whole > 0 && madvise((char *)block + head, whole, MADV_DONTNEED) == 0) {
+        memset(block, 0, head);
+        memset((char *)block + head + whole, 0, size - head - whole);
+    } else {
+        memset(block, 0, size);
+    }
+}
+
 void platform_copy_attributes(const char *from, int to) {
     char names[4096];
     char value[4096];

@@ -25,6 +25,9 @@ struct quota platform_quota(void);
 bool platform_reports_fork(void);
 /* Asks for huge pages under a block from malloc, if it has at least `least_size` bytes. */
 void platform_prefer_huge_pages(void *block, size_t least_size);
+/* Fills a block from malloc with zeros, if it can in a way that takes no memory until they are
+ * written to. */
+void platform_zero_lazily(void *block, size_t size);
 /* Copies what it can of a file's extended attributes, which hold its access control lists. */
 void platform_copy_attributes(const char *from, int to);
 
