@@ -11,6 +11,8 @@ from .harness import Bench, Result, show
 
 # What gives the person in a file's name.
 PEOPLE = {"barbell": "^([^_]+)_", "digits": "_([^_]+)_"}
+# The 23 files of barbell's person E repeat the readings of others, under later times.
+COPIES = "barbell/*/E_*"
 WINDOWS = ("5min", "10min", "30min")
 
 
@@ -30,6 +32,7 @@ def by_unseen_people(bench: Bench, folder: Path) -> tuple[Result, list[list[str]
     files = [
         [str(file), file.parent.name, re.findall(PEOPLE[folder.name], file.name)[0]]
         for file in sorted(folder.resolve().glob("*/*"))
+        if not file.match(COPIES)
     ]
     listed, model = bench.output / "recordings.csv", bench.output / "model.psbc"
     right = np.zeros((bench.repeats, len(files)))
@@ -42,9 +45,8 @@ def by_unseen_people(bench: Bench, folder: Path) -> tuple[Result, list[list[str]
         for seed in range(bench.repeats):
             flags = "--target", "label", "--group", "person", "--seed", seed
             seconds.append(psbc(bench, "train", listed, "-o", model, *flags)["seconds"])
-            lines = psbc(bench, "predict", model, *(files[i][0] for i in held))["output"].split()[
-                1:
-            ]
+            output = psbc(bench, "predict", model, *(files[i][0] for i in held))["output"]
+            lines = output.split()[1:]
             right[seed, held] = [
                 line.split(",")[0] == files[i][1] for i, line in zip(held, lines, strict=True)
             ]
@@ -85,10 +87,9 @@ def sensors_and_sound(bench: Bench, top: Path) -> None:
         "psbc": ours,
         "MFCCs with an SVC": bench.call("recordings.svc", bench.threads, "", **work),
     }
-    for factor in (1, 3):
-        run = bench.call(
-            "recordings.cnn", bench.threads, "", seconds=factor * ours["seconds"], **work
-        )
+    for factor in (1, 10):
+        budget = {"seconds": factor * ours["seconds"], "repeats": 1}
+        run = bench.call("recordings.cnn", bench.threads, "", **work | budget)
         results[f"CNN, with {factor} times psbc's time"] = run
     show_by_people(results, work["files"])
     whole = psbc(bench, "train", top / "digits", "-o", bench.output / "model.psbc")

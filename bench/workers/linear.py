@@ -74,7 +74,7 @@ def made_up_tables(seed: int) -> Iterator[tuple[str, Array, Array]]:
 
     # Mixtures of overlapping bands. The class is the amount of a faint one.
     axis = np.linspace(0, 1, 600)
-    bands = np.exp(-(((axis - random.random((30, 1))) / random.uniform(0.03, 0.2, (30, 1))) ** 2))
+    bands = np.exp(-(((axis - random.random((30, 1))) / random.uniform(0.01, 0.06, (30, 1))) ** 2))
     amounts = np.exp(0.3 * gaussian(300, 30)) * np.r_[0.2, np.ones(29)]
     y = np.digitize(amounts[:, 0], np.quantile(amounts[:, 0], [1 / 3, 2 / 3]))
     yield "spectra, 300 x 600", amounts @ bands + 0.003 * gaussian(300, 600), y
