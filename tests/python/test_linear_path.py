@@ -76,6 +76,17 @@ def test_a_wide_linear_table_gets_one_and_gains_by_it(classes):
     assert chosen.score(*test) > max(0.9, without.score(*test) + 0.03)
 
 
+def test_a_grade_between_two_others_is_not_masked():
+    """Only ridge regression finds so faint a signal, and by itself it seldom says "medium"."""
+    random = np.random.default_rng(0)
+    amounts = random.normal(size=(1300, 10)) * np.r_[0.02, np.ones(9)]
+    X = amounts @ random.normal(size=(10, 200)) + random.normal(0, 0.003, (1300, 200))
+    y = np.digitize(amounts[:, 0], [-0.008, 0.008])
+    predicted = fit(X[:300], y[:300], linear=1).predict(X[300:])
+    assert np.mean(predicted[y[300:] == 1] == 1) > 0.75
+    assert np.mean(predicted == y[300:]) > 0.85
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_a_chequered_table_gets_none(seed):
     X = np.random.default_rng(seed).uniform(-1, 1, size=(1400, 4))

@@ -1,5 +1,6 @@
 #include "learn/solve/solver.h"
 
+#include "learn/solve/discriminant.h"
 #include "learn/solve/left_out.h"
 #include "learn/train/calibration.h"
 #include "model/linear_readout.h"
@@ -25,8 +26,8 @@ struct solver {
     uint64_t *grouped;    /* with groups, [subset]: a group's hash and a row, sorted */
     uint32_t *rows;       /* the chunk's */
     float *sums;          /* [2][width] */
-    float *logits;        /* [capacity][classes] */
-    float *work;          /* for each thread */
+    float *fitted_logits, *logits; /* [capacity][classes] */
+    float *work;                   /* for each thread */
     size_t work_size;
     double progress_of_row;
     double emphasis; /* the last part's share of a row, over that of each other part */
@@ -47,6 +48,7 @@ static void take_arrays(struct solver *self, struct arena *arena) {
     self->grouped = TAKE(arena, uint64_t, self->ridge.has_groups ? fit->subset.count : 0);
     self->rows = TAKE(arena, uint32_t, self->ridge.capacity);
     self->sums = TAKE(arena, float, 2 * network->linear->width);
+    self->fitted_logits = TAKE(arena, float, self->ridge.capacity * network->outputs);
     self->logits = TAKE(arena, float, self->ridge.capacity * network->outputs);
     self->work_size = network->ops->work_size(network, PASS_PREDICT);
     self->work = TAKE(arena, float, size_min(fit->threads, self->ridge.capacity) * self->work_size);
@@ -242,21 +244,26 @@ static void score_row(const struct solver *self, size_t index, bool left_out, fl
 
 /* Rows that are left out, one or a group at a time, stand in for held-out ones. In a continued
  * network they cannot, since it may have seen them before. */
-static void record_and_calibrate(const struct solver *self) {
+static psbc_status record_and_calibrate(const struct solver *self) {
     const struct fit *fit = self->fit;
     struct member *member = self->member;
     struct loss_totals fitted = {0};
     struct loss_totals left_out = {0};
     struct subset held = {fit->subset.data, self->rows, 0};
     for (size_t i = 0; i < self->ridge.rows; i++) {
-        float *logits = self->logits + held.count * self->ridge.outputs;
+        const size_t at = held.count * self->ridge.outputs;
         if (weight_of(self, self->rows[i]) > 0) {
-            score_row(self, i, false, logits, &fitted);
+            score_row(self, i, false, self->fitted_logits + at, &fitted);
         }
         if (self->ridge.judged[i] && !fit->start) {
-            score_row(self, i, true, logits, &left_out);
+            score_row(self, i, true, self->logits + at, &left_out);
             self->rows[held.count++] = self->rows[i];
         }
+    }
+    if (member->network->config.is_linear_path) {
+        const struct regression_scores scores = {held, self->class_factors, self->fitted_logits,
+                                                 self->logits};
+        TRY(unmask_classes(fit, scores, member->network->linear));
     }
     member->temperature = fit->start        ? fit->start->temperature
                           : held.count == 0 ? UNCALIBRATED_TEMPERATURE
@@ -266,6 +273,7 @@ static void record_and_calibrate(const struct solver *self) {
                         held.count > 0 ? left_out.correct / left_out.weight : NAN);
     member->best_epoch = member->epochs;
     member->held_out_rows = held.count;
+    return PSBC_OK;
 }
 
 static psbc_status regress(struct solver *self, double emphasis) {
@@ -308,7 +316,7 @@ static psbc_status solve(struct solver *self) {
     if (!network_is_finite(self->member->network)) {
         return FAIL(PSBC_DIVERGED, "the read-out could not be solved for; raise {ridge}");
     }
-    record_and_calibrate(self);
+    TRY(record_and_calibrate(self));
     return progress_add(fit->progress, (1 - MEASURING_FRACTION) * fit->progress_fraction);
 }
 
