@@ -1,6 +1,5 @@
 """The graph's inputs, and the features that they encode."""
 
-import math
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -118,7 +117,7 @@ class Inputs:
                 declared[next(steps, 1) - 1] = "steps"
             values = self._add_numbers("X", tuple(declared), offsets, False)
             values = values if axes == sorted(axes) else values.transpose(*axes)
-            self.numbers = values.reshape(0, -1 if "steps" in declared else math.prod(row_shape))
+            self.numbers = values.apply("Flatten")
 
     def _add_numbers(self, name: str, shape: tuple[Any, ...], offset: Any, is_date: bool) -> Value:
         """Doubles, where float32 would lose the detail."""
