@@ -94,6 +94,7 @@ static void widen_range(size_t count, const float *values, float *range) {
 }
 
 INLINE vec placed_in_ranges(vec values, vec min, vec slopes, vec fills) {
+    // NOLINTNEXTLINE(misc-redundant-expression): true for NaN
     const mask is_missing = values != values;
     const vec field = vec_clamp((values - min) * slopes, vec_set(0), vec_set(1));
     return (vec)((is_missing & (mask)fills) | (~is_missing & (mask)field));
