@@ -3,232 +3,12 @@
 #include "base/memory.h"
 #include "data/ingest/column_lookup.h"
 #include "data/ingest/column_match.h"
-#include "data/ingest/infer_schema.h"
+#include "data/ingest/learn_schema.h"
+#include "data/ingest/pass.h"
 
-#include <math.h>
 #include <stdlib.h>
 
-enum {
-    CHUNK_BYTES = 1 << 22,
-    CHUNK_ROWS = 4096,
-    ENCODER_CHUNK_ROWS = 64,
-    CELLS_PER_REPORT = 1 << 20
-};
-
-static psbc_status report_progress(struct ingest *ingest) {
-    const struct row_source *rows = ingest->rows;
-    ingest->cells_unshown += rows->width + 16;
-    /* Rows that pass through an encoder tell of that themselves. */
-    if (ingest->cells_unshown < CELLS_PER_REPORT || rows->request->streaming ||
-        rows->front_end.encoder) {
-        return PSBC_OK;
-    }
-    ingest->cells_unshown = 0;
-    const double done = ((double)ingest->pass + rows->done) / (double)ingest->passes;
-    return options_progress(rows->request->options, "reading", rows->done < 0 ? -1 : done);
-}
-
-/* Moves the data, and any file of labels, on by one row. */
-static psbc_status advance(struct ingest *ingest) {
-    struct row_source *labels = ingest->label_rows;
-    bool found = false;
-    bool label_found = false;
-    TRY(ingest->rows->methods->next(ingest->rows, &found));
-    if (ingest->rows->is_paused) {
-        return PSBC_OK;
-    }
-    if (labels) {
-        TRY(labels->methods->next(labels, &label_found));
-        if (label_found != found) {
-            return ROWS_FAIL(labels, "there are %s%s, but %s has %s rows",
-                             found ? "" : "more than ",
-                             phrase_count(ingest->rows_read, "label").text, ingest->rows->name,
-                             found ? "more" : "no more");
-        }
-    }
-    ingest->ended = !found;
-    ingest->rows_read += found;
-    return report_progress(ingest);
-}
-
-/* Moves to the next row that is kept, or sets `ended`. */
-static psbc_status next_kept_row(struct ingest *ingest, int32_t *code) {
-    for (*code = -1; *code < 0;) {
-        TRY(advance(ingest));
-        if (ingest->ended || ingest->rows->is_paused || !ingest->labelled) {
-            break;
-        }
-        const struct row_source *rows = ingest->label_rows ? ingest->label_rows : ingest->rows;
-        const size_t column = ingest->label_rows ? ingest->label_column : ingest->roles.target;
-        const struct cell cell = column == NOWHERE ? rows->label : rows_cell(rows, column);
-        TRY(labels_take(&ingest->labels, rows, cell, &ingest->store.data->schema->not_missing,
-                        code));
-    }
-    return PSBC_OK;
-}
-
-static psbc_status keep_texts(struct ingest *ingest) {
-    const psbc_data *data = ingest->store.data;
-    for (size_t input = 0, kept = data->carried_names.count; kept < data_kept_columns(data);
-         input++) {
-        char buffer[NUMBER_CAPACITY];
-        if (data->schema->columns[input].kind == COLUMN_TEXT) {
-            TRY(store_keep_cell(&ingest->store, kept++,
-                                encoder_text(&ingest->encoder, input, buffer)));
-        }
-    }
-    return PSBC_OK;
-}
-
-static psbc_status store_without_padding(struct ingest *ingest, const float *values) {
-    struct row_source *rows = ingest->rows;
-    size_t count = rows->width;
-    while (count > 1 && isnan(values[count - 1])) {
-        count--;
-    }
-    TRY(block_append(&rows->steps, values, round_up(count, rows->shape.channels)));
-    return store_add_steps(&ingest->store, &rows->steps);
-}
-
-static psbc_status store_values(struct ingest *ingest) {
-    struct row_source *rows = ingest->rows;
-    struct store *store = &ingest->store;
-    if (rows->wants_bytes) {
-        return store_add_bytes(store, rows->bytes);
-    }
-    if (rows->is_sparse) {
-        return store_add_sparse(store, rows->entries);
-    }
-    if (rows->traits & ROWS_RECORDED) {
-        return store_add_steps(store, &rows->steps);
-    }
-    TRY(encoder_run(&ingest->encoder));
-    if (store->data->type == PSBC_SPARSE) {
-        return store_add_sparse(store, encoder_sparse_row(&ingest->encoder));
-    }
-    const float *values = encoder_dense_row(&ingest->encoder);
-    return store->data->type == ROWS_RAGGED ? store_without_padding(ingest, values)
-                                            : store_add_floats(store, values);
-}
-
-static psbc_status store_row(struct ingest *ingest, int32_t code) {
-    struct row_source *rows = ingest->rows;
-    struct store *store = &ingest->store;
-    TRY(store_values(ingest));
-    const size_t row = store->data->rows - 1;
-    if (store->grouped) {
-        uint32_t *groups = store->data->read_groups;
-        groups[row] = row == 0 || rows->starts_group ? (uint32_t)row : groups[row - 1];
-        rows->starts_group = false;
-    }
-    if (store->labelled) {
-        store->data->labels[row] = code;
-    }
-    if (store->weighted && ingest->roles.weight == NOWHERE) {
-        store->data->weights[row] = rows->weight;
-    } else if (store->weighted) {
-        TRY(rows_weight(rows, ingest->roles.weight, &store->data->weights[row]));
-    }
-    if (store->data->unreadable) {
-        store->data->unreadable[row] = rows->is_unreadable;
-    }
-    for (size_t i = 0; rows->own_columns && i < rows->own_columns->count; i++) {
-        TRY(store_keep_cell(store, i, rows->own_cells[i]));
-    }
-    for (size_t i = 0; i < ingest->roles.carried_count; i++) {
-        char buffer[NUMBER_CAPACITY];
-        TRY(store_keep_cell(store, i,
-                            cell_text(rows_cell(rows, ingest->roles.carried[i]), buffer)));
-    }
-    return store->data->text_columns ? keep_texts(ingest) : PSBC_OK;
-}
-
-/* Stores the next row that is kept, or sets `ended`. */
-static psbc_status store_next_row(struct ingest *ingest) {
-    int32_t code = 0;
-    TRY(next_kept_row(ingest, &code));
-    return ingest->ended || ingest->rows->is_paused ? PSBC_OK : store_row(ingest, code);
-}
-
-static psbc_status restart(struct ingest *ingest) {
-    ingest->pass++;
-    ingest->rows_read = 0;
-    ingest->ended = false;
-    ingest->labels.unlabelled = 0;
-    TRY(ingest->rows->methods->rewind(ingest->rows));
-    return ingest->label_rows ? ingest->label_rows->methods->rewind(ingest->label_rows) : PSBC_OK;
-}
-
-static psbc_status check_rows(const struct ingest *ingest, size_t kept) {
-    if (ingest->rows_read == 0) {
-        return ROWS_FAIL(ingest->rows, "there are no rows of data");
-    }
-    if (!ingest->labelled) {
-        return PSBC_OK;
-    }
-    return labels_check(&ingest->labels, ingest->label_rows ? ingest->label_rows : ingest->rows,
-                        ingest->store.data->label_origin.text, kept);
-}
-
-/* Bets that the columns are plain numbers, so that the profiling pass can store them too. */
-static psbc_status start_storing_early(struct ingest *ingest, const struct table_profile *profile) {
-    struct schema *schema = profile->schema;
-    schema->features = 0;
-    for (size_t column = 0; column < ingest->rows->width; column++) {
-        if (ingest->roles.uses[column] < USE_CARRIED && !profile->columns[column].names_numbers) {
-            ingest->roles.sources[schema->features++] = column;
-        }
-    }
-    ingest->storing_early = schema->features > 0;
-    if (ingest->rows->mostly_zeros) {
-        ingest->store.data->type = PSBC_SPARSE;
-    }
-    return encoder_start(ingest->rows, schema, ingest->roles.sources, &ingest->encoder);
-}
-
-static void stop_storing_early(struct ingest *ingest) {
-    ingest->storing_early = false;
-    ingest->passes++;
-    store_discard(&ingest->store);
-}
-
-static psbc_status profile_pass(struct ingest *ingest, struct table_profile *profile) {
-    const struct row_source *rows = ingest->rows;
-    for (ingest->rows_profiled = 0;; ingest->rows_profiled++) {
-        int32_t code = 0;
-        TRY(next_kept_row(ingest, &code));
-        if (ingest->ended) {
-            return PSBC_OK;
-        }
-        TRY(store_check_size(&ingest->store, ingest->rows_profiled + 1,
-                             rows->mostly_zeros ? 1 : rows->width, 1));
-        TRY(profile_take_row(profile));
-        /* A failure here comes again in the second pass, if it still holds under the schema. */
-        if (ingest->storing_early && (profile->found_words || store_row(ingest, code) != PSBC_OK)) {
-            stop_storing_early(ingest);
-        }
-    }
-}
-
-static psbc_status learn_schema(struct ingest *ingest, struct table_profile *profile) {
-    TRY(profile_start(profile));
-    TRY(start_storing_early(ingest, profile));
-    const size_t plain_features = profile->schema->features;
-    ingest->passes += !ingest->storing_early;
-    TRY(profile_pass(ingest, profile));
-    TRY(check_rows(ingest, ingest->rows_profiled));
-    if (profile_needs_another_pass(profile)) {
-        ingest->passes++;
-        TRY(restart(ingest));
-        TRY(profile_pass(ingest, profile));
-    }
-    TRY(infer_schema(profile));
-    if (ingest->storing_early &&
-        (profile->schema->features != plain_features || !schema_is_raw(profile->schema))) {
-        stop_storing_early(ingest);
-    }
-    return ingest->storing_early ? PSBC_OK : restart(ingest);
-}
+enum { CHUNK_BYTES = 1 << 22, CHUNK_ROWS = 4096, ENCODER_CHUNK_ROWS = 64 };
 
 /* Flat rows are in the order of the array that the model was trained on. */
 static bool are_flat_with_channels_first(const struct row_source *rows) {
@@ -434,10 +214,7 @@ psbc_status ingest_start(struct ingest *ingest) {
     ingest->passes = 1;
     rows->wants_bytes = rows->has_bytes && (!has_columns(rows) || uses_every_column(ingest));
     if (!request->model && !rows->wants_bytes && has_columns(rows)) {
-        struct table_profile profile = {.rows = rows, .roles = &ingest->roles, .schema = schema};
-        const psbc_status status = learn_schema(ingest, &profile);
-        profile_clear(&profile);
-        TRY(status);
+        TRY(learn_schema(ingest));
     }
     TRY(resolve_shape(ingest, shape));
     ingest->store.data->text_columns =
@@ -459,10 +236,10 @@ psbc_status ingest_read_all(struct ingest *ingest, psbc_data **data) {
     const size_t promised = ingest->labels.wanted.count ? 0 : ingest->rows->count;
     TRY(store_reserve(store, ingest->rows_profiled ? ingest->rows_profiled : promised));
     while (!ingest->ended) {
-        TRY(store_next_row(ingest));
+        TRY(pass_store_next_row(ingest));
     }
     if (!ingest->rows_profiled) {
-        TRY(check_rows(ingest, store->data->rows));
+        TRY(pass_check_rows(ingest, store->data->rows));
     } else if (ingest->rows_profiled != store->data->rows) {
         return FAIL(PSBC_IO_ERROR, "%s changed while it was read", ingest->rows->name);
     }
@@ -495,7 +272,7 @@ psbc_status ingest_read_chunk(struct ingest *ingest, const psbc_data **chunk) {
     store_empty(store);
     while (!ingest->ended && store->data->rows < most &&
            store->text_size + store->entry_bytes < room) {
-        TRY(store_next_row(ingest));
+        TRY(pass_store_next_row(ingest));
         if (ingest->rows->is_paused && store->data->rows > 0) {
             break;
         }
