@@ -108,6 +108,26 @@ static json_t *column_value(struct column column, const float *row, const json_t
     return missing ? json_null() : column_number(column, row[column.first]);
 }
 
+json_t *columns_of_row(const json_t *schema, const psbc_data *data, size_t row, size_t most) {
+    enum { MOST_TEXT_BYTES = 2000 };
+    float *values = allocate(psbc_data_features(data), sizeof *values);
+    require(psbc_data_row(data, row, values));
+    json_t *cells = json_array();
+    for (size_t index = 0, others = 0; index < columns_count(schema); index++) {
+        const struct column column = column_at(schema, index);
+        const char *text = psbc_data_text(data, row, index);
+        if (text || others++ < most) {
+            json_array_append_new(cells, json_pack("{so so sb}", "name",
+                                                   column_name(schema, column), "value",
+                                                   text ? value_shortened(text, MOST_TEXT_BYTES)
+                                                        : column_value(column, values, NULL),
+                                                   "is_text", text != NULL));
+        }
+    }
+    free(values);
+    return cells;
+}
+
 static int by_size_of_amount(const void *first, const void *second) {
     const struct column *a = first, *b = second;
     if (fabs(a->amount) != fabs(b->amount)) {

@@ -22,6 +22,9 @@ json_t *column_number(struct column column, float value);
 /* Every column with the sum of its amounts[features], largest in size first; to free(). */
 struct column *columns_ranked(const json_t *schema, const double *amounts);
 
+/* [{name, value, is_text}] for a table row's free text, and for its first `most` other columns. */
+json_t *columns_of_row(const json_t *schema, const psbc_data *data, size_t row, size_t most);
+
 /* [{feature, value, effect}] for the `most` columns that matter most to `label` against `rival`.
  * `texts` are the row's, from texts_of(). */
 json_t *columns_driving(const struct classifier *classifier, const psbc_data *data, size_t row,

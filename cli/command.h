@@ -42,7 +42,7 @@ struct invocation {
 };
 
 extern const struct command train_command, predict_command, eval_command, cv_command,
-    inspect_command, explain_command, report_command, import_command, export_command,
-    simulate_command;
+    review_command, inspect_command, explain_command, report_command, import_command,
+    export_command, simulate_command;
 
 #endif

@@ -9,17 +9,10 @@
 #include <locale.h>
 #include <string.h>
 
-static const struct command *const commands[] = {&train_command,
-                                                 &predict_command,
-                                                 &eval_command,
-                                                 &cv_command,
-                                                 &inspect_command,
-                                                 &explain_command,
-                                                 &report_command,
-                                                 &import_command,
-                                                 &export_command,
-                                                 &simulate_command,
-                                                 NULL};
+static const struct command *const commands[] = {
+    &train_command,  &predict_command, &eval_command,     &cv_command,
+    &review_command, &inspect_command, &explain_command,  &report_command,
+    &import_command, &export_command,  &simulate_command, NULL};
 
 static const struct command *command_named(const char *name) {
     struct suggestion suggestion = {.typed = name};

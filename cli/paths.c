@@ -70,6 +70,7 @@ static void protect_inputs(const struct invocation *call) {
         protect(NULL, *more);
     }
     protect_flag_values(call, "labels");
+    protect_flag_values(call, "unlabelled");
     for (const struct flag *flag = call->command->flags; flag->name; flag++) {
         if (flag->traits & INPUT_FILE) {
             protect_flag_values(call, flag->name);

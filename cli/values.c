@@ -57,8 +57,8 @@ json_t *value_number(double number) {
     return isfinite(number) ? json_real(number) : json_null();
 }
 
-json_t *value_shortened(const char *text) {
-    size_t size = strnlen(text, SHORT_TEXT_BYTES);
+json_t *value_shortened(const char *text, size_t most_bytes) {
+    size_t size = strnlen(text, most_bytes);
     while ((text[size] & 0xC0) == 0x80) {
         size--;
     }

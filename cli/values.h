@@ -25,7 +25,7 @@ json_t *value_number(double number);
 
 enum { SHORT_TEXT_BYTES = 48 };
 /* A longer text is cut between characters, and ends in "...". */
-json_t *value_shortened(const char *text);
+json_t *value_shortened(const char *text, size_t most_bytes);
 
 /* An absent key gives "", 0 or false. */
 const char *text_at(const json_t *object, const char *key);

@@ -39,7 +39,7 @@ static json_t *excerpt_of(const json_t *pieces) {
         snprintf(line + used, sizeof line - used, "%s",
                  is_word(piece) ? text_at(piece, "text") : " ");
     }
-    return *line ? value_shortened(line) : json_null();
+    return *line ? value_shortened(line, SHORT_TEXT_BYTES) : json_null();
 }
 
 json_t *text_excerpt(const json_t *texts, const char *column) {
@@ -102,9 +102,10 @@ json_t *words_driving(const json_t *texts, size_t most_each_way) {
     json_array_foreach (texts, index, text) {
         json_t *distinct = distinct_words(text);
         json_object_foreach (distinct, word, piece) {
-            json_array_append_new(words, json_pack("{ss so sf}", "column", text_at(text, "column"),
-                                                   "word", value_shortened(text_at(piece, "text")),
-                                                   "effect", number_at(piece, "effect")));
+            json_array_append_new(
+                words, json_pack("{ss so sf}", "column", text_at(text, "column"), "word",
+                                 value_shortened(text_at(piece, "text"), SHORT_TEXT_BYTES),
+                                 "effect", number_at(piece, "effect")));
         }
         json_decref(distinct);
     }

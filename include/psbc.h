@@ -185,7 +185,8 @@ PSBC_API psbc_status psbc_data_set_shape(psbc_data *data, size_t height, size_t 
 /* Records the layout's `channel_axis`, for a model to read later arrays, files and tables by. The
  * rows of data, and those of psbc_predict_rows(), have their channels last all the same. */
 PSBC_API void psbc_data_set_channel_axis(psbc_data *data, int were_first);
-/* Copies labels[rows], each an index into `classes`. NULL names the classes "0", "1", ... */
+/* Copies labels[rows], each an index into `classes`, or -1 for an unlabelled row. NULL names the
+ * classes "0", "1", ... */
 PSBC_API psbc_status psbc_data_set_labels(psbc_data *data, const int32_t *labels,
                                           const char *const *classes, size_t class_count);
 /* Copies weights[rows], each finite and not negative. */
@@ -202,7 +203,8 @@ PSBC_API psbc_status psbc_data_row(const psbc_data *data, size_t row, float *val
  * category has one entry, which is NaN if it is missing. A text has one for each of its known
  * n-grams and each value of any encoder's vector, and none if it is empty. */
 PSBC_API const psbc_sparse_row *psbc_data_sparse_rows(const psbc_data *data);
-/* labels[rows], each an index of a class; NULL if the data has none. */
+/* labels[rows], each an index of a class or -1; NULL if the data has none. Reading gives -1 only
+ * under option unlabelled. */
 PSBC_API const int32_t *psbc_data_labels(const psbc_data *data);
 /* 0 if the data has no labels. */
 PSBC_API size_t psbc_data_class_count(const psbc_data *data);
@@ -316,7 +318,8 @@ PSBC_API void psbc_output_free(psbc_output *output);
 /* ---- Models ---- */
 
 /* Fits a model to labelled data. `start` is NULL, or a model whose weights and settings the new one
- * continues from. The new model needs neither it nor the data. */
+ * continues from. The new model needs neither it nor the data. Unlabelled rows are given the
+ * labels that spread to them from their neighbours, and are learned from too. */
 PSBC_API psbc_status psbc_train(const psbc_data *data, const psbc_options *options,
                                 const psbc_model *start, psbc_model **model);
 /* JSON: how well models that are trained on some of the rows do on the others, over option folds.
@@ -326,6 +329,9 @@ PSBC_API psbc_status psbc_train(const psbc_data *data, const psbc_options *optio
  * earlier. */
 PSBC_API psbc_status psbc_cross_validate(const psbc_data *data, const psbc_options *options,
                                          const char *const *groups, int in_order, char **json);
+/* JSON: the labelled rows from the most doubtful down, the groups of copies, and the unlabelled
+ * rows that are most worth labelling. It trains a model for each of option folds. */
+PSBC_API psbc_status psbc_review(const psbc_data *data, const psbc_options *options, char **json);
 /* Gives the notices that should come with saving the model: at present, that its header is too
  * large for the safetensors package. psbc itself reads such a file. */
 PSBC_API psbc_status psbc_model_notices(const psbc_model *model, const psbc_options *options);

@@ -105,6 +105,6 @@ const struct command eval_command = {
         (const struct flag[]){{"json", NULL, "write one JSON object instead of tables", 0}, {0}},
     .groups = "input",
     .options = "threads",
-    .without = "no_target for_training pretrained encoder group",
+    .without = "no_target for_training pretrained encoder group unlabelled",
     .everyday = (const char *const[]){"target", "labels", "classes", "json", NULL},
     .run = evaluate};

@@ -197,6 +197,6 @@ const struct command explain_command = {
             {0}},
     .groups = "input",
     .options = "threads",
-    .without = "for_training pretrained encoder group",
+    .without = "for_training pretrained encoder group unlabelled",
     .everyday = (const char *const[]){"row", "class", "rival", "top", "json", NULL},
     .run = explain};

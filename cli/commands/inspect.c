@@ -34,6 +34,9 @@ static void print_overview(const json_t *description) {
     free(linear_path);
     add_fact(&table, "Weights", json_object_get(description, "weights"), "");
     add_fact(&table, "Training rows", json_object_get(description, "rows"), "");
+    if (count_at(description, "unlabelled_rows") > 0) {
+        add_fact(&table, "Unlabelled rows", json_object_get(description, "unlabelled_rows"), "");
+    }
     add_fact(&table, "Format version", json_object_get(description, "format_version"), "");
     table_print(&table);
 }

@@ -76,6 +76,6 @@ const struct command report_command = {
                               {0}},
     .groups = "input",
     .options = "threads",
-    .without = "for_training pretrained encoder group",
+    .without = "for_training pretrained encoder group unlabelled",
     .everyday = (const char *const[]){"output", "target", "labels", NULL},
     .run = report};

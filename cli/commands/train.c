@@ -118,6 +118,9 @@ static void train(const struct invocation *call) {
     apply_repeated_flags(call);
 
     psbc_model *start = NULL, *model = NULL;
+    if (flag_given(call, "from") && flag_given(call, "unlabelled")) {
+        fail(BAD_USAGE, "give --from or --unlabelled, not both");
+    }
     if (flag_given(call, "from")) {
         start = load_model(call, flag_text(call, "from"), call->operands[0]);
         require(psbc_options_set(call->options, "for_training", "true"));
@@ -166,6 +169,6 @@ const struct command train_command = {
             {0}},
     .groups = "model training search run input",
     .without = "no_target for_training",
-    .everyday = (const char *const[]){"output", "target", "ignore", "text", "labels", "pretrained",
-                                      "effort", "seed", "threads", NULL},
+    .everyday = (const char *const[]){"output", "target", "ignore", "text", "labels", "unlabelled",
+                                      "pretrained", "effort", "seed", "threads", NULL},
     .run = train};

@@ -56,7 +56,8 @@ double commonest_class_fraction(const psbc_model *model, const psbc_data *data) 
     size_t *indices = model_classes(model, data);
     size_t *counts = allocate(psbc_model_class_count(model), sizeof *counts), most = 0, rows = 0;
     for (size_t row = 0; row < psbc_data_rows(data); row++) {
-        const size_t index = indices[psbc_data_labels(data)[row]];
+        const int32_t label = psbc_data_labels(data)[row];
+        const size_t index = label < 0 ? SIZE_MAX : indices[label];
         const size_t count = index == SIZE_MAX ? 0 : ++counts[index];
         most = count > most ? count : most;
         rows += count > 0;
@@ -82,6 +83,9 @@ static double members_accuracy(const json_t *committee) {
 
 static const char *members_method(const json_t *description, const json_t *committee) {
     const json_t *settings = json_object_get(committee, "settings");
+    if (count_at(description, "unlabelled_rows") > 0) {
+        return "of the guesses that it learned from, on labelled rows whose own labels were hidden";
+    }
     if (true_at(description, "is_solved")) {
         const size_t groups = count_at(description, "groups");
         return groups > 0 && groups < count_at(description, "rows")
@@ -127,12 +131,16 @@ void tell_estimate(const struct invocation *call, const json_t *description, dou
     /* Pairs' accuracies do not give that of the whole, and a continued model may have seen any row.
      */
     if (json_array_size(committees) > 1 || flag_given(call, "from") || isnan(accuracy)) {
-        terminal_message("",
-                         "There is no held-out figure for its accuracy; 'psbc cv' measures one.");
+        const bool lacks_labels =
+            json_array_size(committees) == 1 && count_at(description, "unlabelled_rows") > 0;
+        terminal_message("There is no held-out figure for its accuracy; ",
+                         lacks_labels ? "that takes two labels of a class."
+                                      : "'psbc cv' measures one.");
         return;
     }
     const bool weighted =
-        flag_given(call, "weight-column") || (!best && *text_at(committee, "class_weight"));
+        count_at(description, "unlabelled_rows") == 0 &&
+        (flag_given(call, "weight-column") || (!best && *text_at(committee, "class_weight")));
     const json_t *member = json_array_get(json_object_get(committee, "members"), 0);
     char *interval =
         interval_text(accuracy,

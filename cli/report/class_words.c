@@ -54,8 +54,9 @@ static json_t *leading_words(const json_t *own) {
     const char *word = NULL;
     const json_t *sum = NULL;
     json_object_foreach (json_object_get(own, "effects"), word, sum) {
-        json_array_append_new(words, json_pack("{so sf}", "word", value_shortened(word), "effect",
-                                               json_number_value(sum) / number_at(own, "rows")));
+        json_array_append_new(words,
+                              json_pack("{so sf}", "word", value_shortened(word, SHORT_TEXT_BYTES),
+                                        "effect", json_number_value(sum) / number_at(own, "rows")));
     }
     return words_at_extremes(words, MAX_WORDS, 0);
 }

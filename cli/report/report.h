@@ -3,6 +3,7 @@
 #define PSBC_CLI_REPORT_REPORT_H
 
 #include "columns.h"
+#include "findings.h"
 #include "output/file.h"
 
 /* Measuring the effects in a row can cost a prediction for each column. */
@@ -21,6 +22,8 @@ void report_add_curves(json_t *content, const struct classifier *classifier,
  * "words". `encoded` is the data's encoded copy, or NULL. */
 void report_add_rows(json_t *content, const struct classifier *classifier, const psbc_data *data,
                      const psbc_data *encoded);
+/* Gives the entry one image's values. */
+void report_add_pixels(json_t *entry, const psbc_data *data, size_t row);
 /* Gives the entry an even sample of one series' steps, and its length. */
 void report_add_series(json_t *entry, const struct classifier *classifier, const psbc_data *data,
                        size_t row);
@@ -33,5 +36,8 @@ json_t *report_scales(const struct classifier *classifier, const psbc_data *data
 /* Only the file's own name, since the page may be passed on. */
 json_t *report_file_name(const char *path);
 void report_write_page(const struct output *output, const json_t *content);
+/* `shown` has the same rows as the findings' data, in a form that can be drawn. */
+void report_write_findings(const struct output *output, const struct findings *findings,
+                           const psbc_data *shown);
 
 #endif

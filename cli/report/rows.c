@@ -114,6 +114,13 @@ static json_t *compacted(json_t *texts) {
     return texts;
 }
 
+void report_add_pixels(json_t *entry, const psbc_data *data, size_t row) {
+    float *values = allocate(psbc_data_features(data), sizeof *values);
+    require(psbc_data_row(data, row, values));
+    json_object_set_new(entry, "pixels", pack_values(values, psbc_data_features(data)));
+    free(values);
+}
+
 static json_t *entry_of(const struct classifier *classifier, const psbc_data *data,
                         const struct verdict *verdict) {
     const psbc_model *model = classifier->model;
@@ -134,12 +141,9 @@ static json_t *entry_of(const struct classifier *classifier, const psbc_data *da
     if (has_type(classifier->description, "series")) {
         report_add_series(entry, classifier, data, verdict->row);
     } else if (has_type(classifier->description, "image")) {
-        float *values = allocate(classifier->features, sizeof *values);
-        require(psbc_data_row(data, verdict->row, values));
         if (classifier->features * (MAX_SAMPLES + MAX_MISTAKES) <= 4 * SECTION_BUDGET) {
-            json_object_set_new(entry, "pixels", pack_values(values, classifier->features));
+            report_add_pixels(entry, data, verdict->row);
         }
-        free(values);
     } else if (columns_count(classifier->schema) <= MAX_MEASURED_COLUMNS) {
         json_t *texts = texts_of(classifier, data, verdict->row, verdict->label, verdict->rival);
         json_object_set_new(entry, "drivers",

@@ -5,6 +5,7 @@ from ._encoder import ImageEncoder
 from ._library import kernel_set, version
 from ._options import PSBCWarning
 from ._reading import read
+from ._review import Review
 from ._simulation import Simulation, simulate
 
 __version__ = version()
@@ -14,6 +15,7 @@ __all__ = [
     "ImageEncoder",
     "PSBCClassifier",
     "PSBCWarning",
+    "Review",
     "Simulation",
     "WordExplanation",
     "kernel_set",

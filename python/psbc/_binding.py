@@ -69,6 +69,7 @@ PROTOTYPES: dict[str, tuple[Any, ...]] = {
     "psbc_table_encode": (STATUS, POINTER, POINTER, POINTER, POINTER),
     "psbc_table_free": (None, POINTER),
     "psbc_train": (STATUS, POINTER, POINTER, POINTER, POINTER),
+    "psbc_review": (STATUS, POINTER, POINTER, POINTER),
     "psbc_model_notices": (STATUS, POINTER, POINTER),
     "psbc_model_save": (STATUS, POINTER, TEXT),
     "psbc_model_load": (STATUS, TEXT, POINTER),

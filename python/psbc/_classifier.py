@@ -34,8 +34,10 @@ from ._parameters import (
 )
 from ._prepared_text import prepared_text
 from ._recordings import RecordedRows, is_one_recording, recordings_in
+from ._review import Review, review_from
 from ._series_frames import channels_in_frame, unstacked
 from ._targets import checked_labels, checked_weights
+from ._unlabelled import NO_LABEL, with_unlabelled
 
 if TYPE_CHECKING:
     from onnx import ModelProto
@@ -109,11 +111,22 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     n_features_in_: int
     feature_names_in_: NDArray[np.object_]
 
-    def fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None = None) -> "PSBCClassifier":
-        """Trains a model. After a failure or Ctrl-C the estimator is as it was."""
+    def fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        *,
+        unlabelled: Any = None,
+    ) -> "PSBCClassifier":
+        """Trains a model. After a failure or Ctrl-C the estimator is as it was.
+
+        `unlabelled` is more rows like those of X. The labels spread to them from neighbour to
+        neighbour, and the model learns from them too.
+        """
         before = dict(vars(self))
         try:
-            self._fit(X, y, sample_weight)
+            self._fit(X, y, sample_weight, unlabelled)
         except BaseException:
             self.__dict__ = before
             raise
@@ -133,19 +146,40 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         self._check_columns(rows.values if isinstance(rows, RecordedRows) else X, rows, reset=True)
         return rows
 
-    def _fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None) -> None:
-        start = getattr(self, "_model", None) if self.warm_start else None
-        rows = self._training_rows(X, y) if start is None else self._rows(X, y)
-        if start is not None and rows.model is not start:
-            start, self.n_features_in_ = rows.model, rows.values.shape[1]
-        labels = _labels_of(rows, y)
-        data = rows.data()
-        if start is None:
+    def _training_data(self, X: Any, y: ArrayLike, unlabelled: Any) -> tuple[Rows, Data, int]:
+        """Sets the classes. The count is that of the labelled rows, which come first."""
+        if unlabelled is None:
+            rows = self._training_rows(X, y)
+            labels, data = _labels_of(rows, y), rows.data()
             check_classification_targets(labels)
-        classes = data.set_labels(labels)
-        self.classes_ = classes if start is None else self.classes_
+            self.classes_ = data.set_labels(labels)
+            return rows, data, len(rows)
+        labels = checked_labels(y)
+        with warnings.catch_warnings():
+            # With a label or two of each class, most labels do differ.
+            warnings.filterwarnings("ignore", "The number of unique classes")
+            check_classification_targets(labels)
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        X, codes = with_unlabelled(X, codes, unlabelled, input_settings(self))
+        rows = self._training_rows(X, codes)
+        codes, data = _labels_of(rows, codes), rows.data()
+        data.set_codes(codes, self.classes_)
+        return rows, data, int(np.sum(codes != NO_LABEL))
+
+    def _fit(self, X: Any, y: ArrayLike, sample_weight: ArrayLike | None, unlabelled: Any) -> None:
+        start = getattr(self, "_model", None) if self.warm_start else None
+        if start is None:
+            rows, data, count = self._training_data(X, y, unlabelled)
+        elif unlabelled is not None:
+            raise ValueError("`warm_start` cannot continue with `unlabelled` rows")
+        else:
+            rows = self._rows(X, y)
+            if rows.model is not start:
+                start, self.n_features_in_ = rows.model, rows.values.shape[1]
+            labels, data, count = _labels_of(rows, y), rows.data(), len(rows)
+            data.set_labels(labels)
         if sample_weight is not None:
-            data.set_weights(checked_weights(sample_weight, len(rows)))
+            data.set_weights(checked_weights(sample_weight, count), len(rows) - count)
 
         options = training_options(self, self.classes_)
         with options.watched():
@@ -153,6 +187,18 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
         most = max(2, min(_KEPT_ROWS, _KEPT_CELLS // self.n_features_in_))
         self._kept_rows: Rows | None = replace(rows, model=self._model, settings={}).spread(most)
         self._importances: NDArray[np.float64] | None = None
+
+    def review(self, X: Any, y: ArrayLike, *, unlabelled: Any = None) -> Review:
+        """Finds doubtful labels, copies, and the unlabelled rows that are most worth labelling.
+
+        It trains models of its own under these parameters, and leaves this one as it is.
+        """
+        reviewer = copy.copy(self)
+        _, data, count = reviewer._training_data(X, y, unlabelled)
+        options = training_options(reviewer, reviewer.classes_)
+        with options.watched():
+            found = fetch_json(lib.psbc_review, data, options)
+        return review_from(found, reviewer.classes_, count)
 
     def predict(self, X: Any, *, threshold: float | None = None) -> NDArray[Any]:
         """The class of each row.

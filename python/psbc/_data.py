@@ -81,16 +81,24 @@ class Data(Handle):
 
     def set_labels(self, labels: NDArray[Any]) -> NDArray[Any]:
         """Returns the classes, sorted."""
-        self._check_length("y", labels)
+        _check_length("y", labels, len(self))
         classes, codes = np.unique(labels, return_inverse=True)
-        names = c_texts([name_of(label) for label in classes])
-        check(lib.psbc_data_set_labels(self, codes.astype(np.int32).ctypes, names, len(names)))
+        self.set_codes(codes, classes)
         return classes
 
-    def set_weights(self, weights: NDArray[Any]) -> None:
-        self._check_length("sample_weight", weights)
-        check(lib.psbc_data_set_weights(self, np.ascontiguousarray(weights, np.float32).ctypes))
+    def set_codes(self, codes: NDArray[Any], classes: NDArray[Any]) -> None:
+        """Each is the place of a class, or -1 for an unlabelled row."""
+        _check_length("y", codes, len(self))
+        names = c_texts([name_of(label) for label in classes])
+        check(lib.psbc_data_set_labels(self, codes.astype(np.int32).ctypes, names, len(names)))
 
-    def _check_length(self, name: str, values: NDArray[Any]) -> None:
-        if values.shape != (len(self),):
-            raise ValueError(f"X has {len(self)} rows, but {name} has the shape {values.shape}")
+    def set_weights(self, weights: NDArray[Any], unlabelled: int = 0) -> None:
+        """So many unlabelled rows follow those that the weights are for."""
+        _check_length("sample_weight", weights, len(self) - unlabelled)
+        every = np.concatenate([weights, np.ones(unlabelled)]).astype(np.float32)
+        check(lib.psbc_data_set_weights(self, every.ctypes))
+
+
+def _check_length(name: str, values: NDArray[Any], rows: int) -> None:
+    if values.shape != (rows,):
+        raise ValueError(f"X has {rows} rows, but {name} has the shape {values.shape}")

@@ -97,6 +97,7 @@ class Parameters:
     folds: int | None = None
     search_epochs: Count = None
     linear: Real = None
+    graph_steps: int | None = None
 
     n_jobs: int | None = None
     snapshots: bool | None = None

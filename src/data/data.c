@@ -124,7 +124,7 @@ psbc_status psbc_data_set_labels(psbc_data *data, const int32_t *labels, const c
                     class_count);
     }
     for (size_t row = 0; row < data->rows; row++) {
-        if (labels[row] < 0 || (size_t)labels[row] >= class_count) {
+        if (labels[row] < NO_LABEL || labels[row] >= (int32_t)class_count) {
             return FAIL(PSBC_BAD_DATA, "the label of row %zu is %d, which is not from 0 to %zu",
                         row + 1, labels[row], class_count - 1);
         }
@@ -139,6 +139,14 @@ psbc_status psbc_data_set_labels(psbc_data *data, const int32_t *labels, const c
     free(data->labels);
     data->labels = copy;
     return PSBC_OK;
+}
+
+size_t data_unlabelled_rows(const psbc_data *data) {
+    size_t count = 0;
+    for (size_t row = 0; data->labels && row < data->rows; row++) {
+        count += data->labels[row] == NO_LABEL && (!data->weights || data->weights[row] > 0);
+    }
+    return count;
 }
 
 psbc_status psbc_data_set_weights(psbc_data *data, const float *weights) {

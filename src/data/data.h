@@ -17,7 +17,7 @@ struct psbc_data {
     psbc_type type;
     const void *values;    /* [rows] as row.h has them; NaN is missing, never infinite */
     struct schema *schema; /* never NULL */
-    int32_t *labels;       /* [rows] indices into classes, or NULL */
+    int32_t *labels;       /* [rows] indices into classes or NO_LABEL; or NULL */
     char **classes;        /* distinct, valid UTF-8 */
     size_t class_count;
     float *weights; /* [rows], or NULL */
@@ -25,6 +25,8 @@ struct psbc_data {
      * split parts them. The data owns it only if it is `read_groups`. */
     const uint32_t *groups;
     uint32_t *read_groups; /* those that reading found: each row has its group's first */
+    bool has_all_groups;   /* in a view: copies and the like have been looked for too */
+    size_t added_rows;     /* the last so many came from option unlabelled */
     bool *unreadable;      /* [rows], or NULL: a reader's rows that stand for broken files */
 
     void *storage;               /* `values`, unless they are borrowed or mapped */
@@ -39,12 +41,14 @@ struct psbc_data {
     struct phrase format, label_origin;
 };
 
-enum { MAX_ROWS = INT32_MAX };
+enum { MAX_ROWS = INT32_MAX, NO_LABEL = -1 };
 
 /* Data without rows. It takes `schema`, even on failure. */
 psbc_status data_new(struct schema *schema, psbc_data **data);
 /* Gives notice of a feature that numbers the rows, where no reader has had the chance to. */
 void data_notice_counters(const psbc_data *data, const psbc_options *options);
+/* Those that have any weight, in data that has labels. */
+size_t data_unlabelled_rows(const psbc_data *data);
 /* Copies the names. */
 psbc_status data_set_classes(psbc_data *data, const char *const *classes, size_t count);
 

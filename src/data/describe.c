@@ -78,7 +78,10 @@ static struct phrase labels_phrase(const psbc_data *data) {
     if (!data->labels) {
         return phrase("no labels");
     }
-    return phrase("%s%s%s (%s)", data->label_origin.text, data->label_origin.text[0] ? ": " : "",
+    const size_t unlabelled = data_unlabelled_rows(data);
+    return phrase("%s%s%s%s (%s)",
+                  unlabelled ? phrase("%zu of them unlabelled; ", unlabelled).text : "",
+                  data->label_origin.text, data->label_origin.text[0] ? ": " : "",
                   phrase_count(data->class_count, "class").text,
                   phrase_list((const char *const *)data->classes, data->class_count).text);
 }
@@ -94,6 +97,7 @@ psbc_status psbc_data_describe(const psbc_data *data, char **json) {
     json_t *object = json_put(schema_describe(data->schema), "summary", summary);
     object = json_put(object, "type", json_string(data_type_name(data->schema->shape.type)));
     object = json_put(object, "rows", json_count(data->rows));
+    object = json_put(object, "added_rows", json_count(data->added_rows));
     object = json_put(object, "classes", json_strings(data->classes, data->class_count));
     object = json_put(object, "other_parts",
                       json_strings(data->other_parts.words, data->other_parts.count));

@@ -24,13 +24,16 @@ static inline size_t token_sites(struct token_layout layout) {
     return layout.side * layout.side;
 }
 
+enum { THUMBNAIL_SIDE = 16 };
+
 /* It is followed by float scales[sites], and int8_t steps[sites][width]: their products are the
  * sites' tokens. */
 struct encoded_row {
-    /* What the sketch and the survey would find in the pixels. */
+    /* What the sketch, the survey and the search for copies would find in the pixels. */
     uint32_t hash, content;
     float low, high;
-    float summaries[]; /* [SUMMARIES][width] */
+    float thumbnail[THUMBNAIL_SIDE * THUMBNAIL_SIDE]; /* grey (thumbnail.h) */
+    float summaries[];                                /* [SUMMARIES][width] */
 };
 
 static inline size_t encoded_bytes(struct token_layout layout) {

@@ -9,6 +9,7 @@
 #include "io/encoders/text_encoding.h"
 #include "io/formats.h"
 #include "io/named_groups.h"
+#include "io/unlabelled.h"
 #include "learn/ensemble/model_schema.h"
 
 #include <stdlib.h>
@@ -90,8 +91,8 @@ static void notice_unused_options(const struct row_source *rows) {
     }
 }
 
-static psbc_status start(const char *path, const struct read_request *request,
-                         struct ingest *ingest) {
+static psbc_status open_rows(const char *path, const struct read_request *request,
+                             struct ingest *ingest) {
     const char *labels = request_text(request, OPTION_labels);
     if (labels && strcmp(path, "-") == 0 && strcmp(labels, "-") == 0) {
         return FAIL(PSBC_BAD_USAGE, "the data and {labels} cannot both be standard input");
@@ -101,13 +102,15 @@ static psbc_status start(const char *path, const struct read_request *request,
     if (request->labels != LABELS_UNWANTED) {
         TRY(open_labels(path, ingest));
     }
-    return ingest_start(ingest);
+    return PSBC_OK;
 }
 
-psbc_status read_all_rows(struct ingest *ingest, psbc_data **data) {
+static psbc_status read_with_unlabelled(struct ingest *ingest, struct unlabelled *unlabelled,
+                                        psbc_data **data) {
     const struct read_request *request = ingest->rows->request;
     TRY(ingest_read_all(ingest, data));
     psbc_status status = group_by_names(ingest->rows, *data);
+    status = status ? status : unlabelled_add(unlabelled, ingest, *data);
     status = status ? status : encode_texts(request, *data);
     if (status != PSBC_OK) {
         psbc_data_free(*data);
@@ -118,13 +121,19 @@ psbc_status read_all_rows(struct ingest *ingest, psbc_data **data) {
     return PSBC_OK;
 }
 
+psbc_status read_all_rows(struct ingest *ingest, psbc_data **data) {
+    return read_with_unlabelled(ingest, &(struct unlabelled){0}, data);
+}
+
 psbc_status read_file(const char *path, const struct read_request *request, psbc_data **data) {
     *data = NULL;
     struct ingest ingest = {0};
-    psbc_status status = start(path, request, &ingest);
-    if (status == PSBC_OK) {
-        status = read_all_rows(&ingest, data);
-    }
+    struct unlabelled unlabelled = {0};
+    psbc_status status = open_rows(path, request, &ingest);
+    status = status ? status : unlabelled_open(path, &ingest, &unlabelled);
+    status = status ? status : ingest_start(&ingest);
+    status = status ? status : read_with_unlabelled(&ingest, &unlabelled, data);
+    unlabelled_clear(&unlabelled);
     ingest_clear(&ingest);
     return status;
 }
@@ -172,9 +181,8 @@ psbc_status psbc_reader_open(const char *path, const psbc_options *options, cons
     }
     psbc_status status = request_add_model(&opened->request, model);
     opened->request.is_live = asks_for_windows(&opened->request);
-    if (status == PSBC_OK) {
-        status = start(path, &opened->request, &opened->ingest);
-    }
+    status = status ? status : open_rows(path, &opened->request, &opened->ingest);
+    status = status ? status : ingest_start(&opened->ingest);
     if (status != PSBC_OK) {
         psbc_reader_free(opened);
         return status;

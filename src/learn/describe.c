@@ -118,6 +118,7 @@ psbc_status psbc_model_describe(const psbc_model *model, char **json) {
         model_region_side(model) ? json_count(model_region_side(model)) : json_null());
     description =
         json_put(description, "groups", model->groups ? json_count(model->groups) : json_null());
+    description = json_put(description, "unlabelled_rows", json_count(model->unlabelled_rows));
     return json_to_text(with_properties(description, model), json);
 }
 

@@ -5,9 +5,9 @@
 /* The other options of a model and its training are for equations that take steps. */
 bool solved_has_effect(enum option_id id) {
     static const enum option_id used[] = {
-        OPTION_model,        OPTION_eps,   OPTION_species,   OPTION_effort,   OPTION_ridge,
-        OPTION_class_weight, OPTION_seed,  OPTION_committee, OPTION_vote,     OPTION_tune,
-        OPTION_grid,         OPTION_folds, OPTION_threads,   OPTION_snapshots};
+        OPTION_model,        OPTION_eps,   OPTION_species,   OPTION_effort,    OPTION_ridge,
+        OPTION_class_weight, OPTION_seed,  OPTION_committee, OPTION_vote,      OPTION_tune,
+        OPTION_grid,         OPTION_folds, OPTION_threads,   OPTION_snapshots, OPTION_graph_steps};
     bool found = false;
     for (size_t i = 0; i < COUNT_OF(used); i++) {
         found |= id == used[i];

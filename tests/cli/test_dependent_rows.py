@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from made_up_labels import scene, write_scenes_with_copies
+
 
 def held_out(result):
     return float(re.search(r"Held-out accuracy: ([\d.]+)%", result.stderr)[1]) / 100
@@ -35,6 +37,35 @@ def test_copies_stay_together_in_cross_validation(run_psbc, tmp_path, way):
     result = run_psbc("cv", *repeated_noise(tmp_path, (1, 40)), "--json", "--folds", 3, *way)
     assert json.loads(result.stdout)["mean"]["accuracy"] < 0.7
     assert result.stderr.count("copies of") == 1
+
+
+@pytest.mark.parametrize("command", ["train", "cv"])
+def test_near_copies_of_photographs_stay_together(run_psbc, small_encoder, tmp_path, command):
+    data = write_scenes_with_copies(tmp_path / "scenes", 40), "--encoder", small_encoder
+    result = run_psbc(command, *data, *(("--json",) if command == "cv" else ("-o", tmp_path / "m")))
+    assert "120 of the 160 images are near copies of an earlier one;" in result.stderr
+    figure = json.loads(result.stdout)["mean"]["accuracy"] if command == "cv" else held_out(result)
+    assert figure < 0.72
+
+
+@pytest.mark.parametrize("originals, expected", [(2400, None), (1800, 600)])
+def test_near_copies_are_found_among_many_images(run_psbc, tmp_path, originals, expected):
+    scenes = np.array([scene(seed).resize((12, 12)) for seed in range(originals)], np.float32)
+    np.save(tmp_path / "x.npy", np.r_[scenes, 0.8 * scenes[: 2400 - originals]])
+    np.save(tmp_path / "y.npy", np.arange(2400) % 2)
+    flags = "--labels", "y.npy", "--model", "additive", "--validation", 0.2, "--epochs", 1
+    said = run_psbc("train", "x.npy", *flags, "-o", "m", cwd=tmp_path).stderr
+    found = re.search(r"(\d+) of the 2400 images are near copies", said)
+    assert (found and int(found[1])) == expected
+
+
+@pytest.mark.parametrize("shape, noun", [((20,), "rows"), ((1, 40), "series")])
+def test_jittered_rows_stay_together(run_psbc, tmp_path, shape, noun):
+    data = repeated_noise(tmp_path, shape)
+    np.save(data[0], np.load(data[0]) + np.random.default_rng(1).normal(0, 0.01, (1200, *shape)))
+    result = run_psbc("train", *data, "-o", tmp_path / "model")
+    assert f"900 of the 1200 {noun} are near copies of an earlier one;" in result.stderr
+    assert held_out(result) < 0.7
 
 
 def test_copies_join_the_groups_that_are_given(run_psbc, tmp_path):

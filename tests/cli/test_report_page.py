@@ -8,6 +8,9 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
+from made_up_labels import notes, write_scenes_with_copies
+from made_up_recordings import write_sounds
+
 WITH_DATA = ["evaluation", "separation", "mistakes", "importance"]
 ALWAYS = ["learning", "weights"]
 
@@ -29,8 +32,8 @@ def report(browser, run_psbc, tmp_path):
     page.on("console", lambda message: problems.append(message.text))
     page.on("request", lambda request: request.url == path.as_uri() or problems.append(request.url))
 
-    def open_report(*arguments):
-        run_psbc("report", *arguments, "-o", path)
+    def open_report(*arguments, command="report"):
+        run_psbc(command, *arguments, "-o", path)
         page.goto(path.as_uri())
         assert problems == []
         assert not re.search(r"NaN|undefined|\[object", page.inner_html("main"))
@@ -236,3 +239,25 @@ def test_a_linear_path_is_told_of(report, run_psbc, table, tmp_path, share):
         found = re.findall(r"[Ll]inear path\D+(\d+)% of the scores", text)
         assert found == [f"{100 * share:.0f}"] * (share > 0)
         assert ("have no say" in text) == (share == 1)
+
+
+def test_a_review_shows_the_pictures_of_encoded_images(report, small_encoder, tmp_path):
+    folder = write_scenes_with_copies(tmp_path / "scenes", 8)
+    page = report(folder, "--encoder", small_encoder, command="review")
+    assert sections(page) == ["doubts", "copies"]
+    assert len(set(pictures(page, "#copies"))) == 32
+
+
+def test_a_review_shows_sounds(report, tmp_path):
+    page = report(write_sounds(tmp_path / "sounds"), command="review")
+    assert len(pictures(page, "#doubts")) == 12 * 4
+
+
+def test_a_review_shows_texts_as_text(report, tmp_path):
+    frame, markup = notes(80), "</script><img src=x onerror=alert(1)>"
+    frame.loc[0] = f"{markup} {frame['note'][0]}", "garden"
+    frame.assign(topic=frame["topic"][:60]).to_csv(tmp_path / "notes.csv", index=False)
+    page = report(tmp_path / "notes.csv", command="review")
+    assert sections(page) == ["doubts", "next", "copies"]
+    first = page.inner_text(".doubted")
+    assert markup in first and "looks like kitchen" in first

@@ -10,6 +10,7 @@ COMMANDS = [
     "predict",
     "eval",
     "cv",
+    "review",
     "inspect",
     "explain",
     "report",

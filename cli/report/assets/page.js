@@ -21,7 +21,8 @@ function headline({evaluation}) {
     'classes': whole(model.classes.length),
     'features': whole(schema.features),
     'weights': whole(model.weights),
-    'training rows': whole(model.rows)
+    'training rows': whole(model.rows),
+    'unlabelled rows': whole(model.unlabelled_rows)
   };
   const cards = Object.entries(facts).map(
       ([name, value]) => value && html('div', {class: 'fact'}, html('b', {}, value), name));
@@ -45,16 +46,16 @@ function headline({evaluation}) {
 }
 
 function drawPage() {
-  const sections =
-      [
-        evaluationSection, wordsSection, mapsSection, separationSection, mistakesSection,
-        importanceSection, curvesSection, learningSection, weightsSection
-      ].map(build => build(content))
-          .filter(Boolean);
+  const builders = content.review ? [doubtsSection, nextSection, copiesSection] : [
+    evaluationSection, wordsSection, mapsSection, separationSection, mistakesSection,
+    importanceSection, curvesSection, learningSection, weightsSection
+  ];
+  const sections = builders.map(build => build(content)).filter(Boolean);
+  const heading = content.review ? reviewHeadline() : headline(content);
   const links = sections.map(one => html('a', {href: `#${one.id}`}, one.firstChild.textContent));
-  document.title = `${content.title} · psbc report`;
+  document.title = `${content.title} · psbc ${content.review ? 'review' : 'report'}`;
   fill(document.querySelector('main'), {}, [
-    html('header', {}, headline(content), html('nav', {}, links)), sections,
+    html('header', {}, heading, html('nav', {}, links)), sections,
     html('footer', {}, `psbc ${content.version}`)
   ]);
 }

@@ -67,7 +67,7 @@ static void choose_sign(struct inference *inference) {
         COLUMN_NOTICE(inference,
                       "mixes %s with %s (first at %s), and nothing is converted; give it one unit",
                       phrase_quoted(stats->sign).text, phrase_quoted(stats->other_sign).text,
-                      rows_place(inference->rows, stats->other_sign_line).text);
+                      profile_place(inference->profile, stats->other_sign_line).text);
     } else if (*column->unit == '%' && stats->signed_numbers < stats->numbers.count) {
         COLUMN_NOTICE(inference, "has %s without its %% sign; 12 is read as 12, and 12%% as 0.12",
                       phrase_count(stats->numbers.count - stats->signed_numbers, "number").text);
@@ -193,10 +193,12 @@ static psbc_status stray_cell(const struct inference *inference, const struct co
                stray->line <= MANY_VALUES) {
         advice = ", or {header='yes'} and {skip_lines} if the table starts further down";
     }
+    const bool is_lent = stray->line >= LENT_LINES;
+    const struct row_source *file = is_lent ? inference->profile->lent_rows : rows;
     return FAIL(PSBC_BAD_DATA,
                 "%s, %s: %s in %s is not a %s, as most of that column is; correct it, or use "
                 "{missing=[%s]}, or {categorical=[%s]}%s",
-                rows->name, rows_place(rows, stray->line).text, word.text,
+                file->name, rows_place(file, stray->line - is_lent * LENT_LINES).text, word.text,
                 rows_column(rows, inference->source).text, kind, word.text,
                 argument(inference).text, phrase_spelled(advice).text);
 }
@@ -368,7 +370,7 @@ static psbc_status choose_for_words(struct inference *inference) {
                       "mixes numbers with words (%s at %s) and is read as categories; {missing} "
                       "names words that mark a missing number",
                       phrase_quoted(words->not_number.text).text,
-                      rows_place(rows, words->not_number.line).text);
+                      profile_place(inference->profile, words->not_number.line).text);
     }
     return choose_categories(inference);
 }
@@ -411,7 +413,7 @@ static bool numbers_the_rows(const struct inference *inference) {
     const struct counter *counter = &inference->stats->counter;
     const bool is_table = !has_shape(rows) && !request_value(rows->request, OPTION_no_target);
     const bool is_duration = rows->types && rows->types[inference->source].tick > 0;
-    if (!is_table || is_duration || counter->count < inference->profile->row_count ||
+    if (!is_table || is_duration || counter->count < inference->profile->counted_rows ||
         !(counter_is_in_order(counter) ||
           (inference->source == inference->profile->roles->index_columns &&
            counter_is_shuffled(counter)))) {

@@ -136,12 +136,6 @@ static psbc_status resolve_shape(const struct ingest *ingest, struct shape given
     return PSBC_OK;
 }
 
-/* Image files, series and sparse rows have no columns to choose among: each value is a feature. */
-static bool has_columns(const struct row_source *rows) {
-    return (rows->traits & ROWS_IN_COLUMNS) && (!(rows->traits & ROWS_FROM_FILES) || rows->texts) &&
-           !rows->is_sparse && !(rows->traits & ROWS_RECORDED);
-}
-
 /* As bytes, a column's features would take about twice what its one entry does. */
 static bool has_very_many_categories(const struct schema *schema) {
     return schema->features > size_max(MOST_ALWAYS_DENSE, 16 * schema_inputs(schema)) &&

@@ -11,6 +11,8 @@
 struct ingest {
     struct row_source *rows;
     struct row_source *label_rows; /* a separate file of labels, or NULL */
+    /* More rows for the schema to be learned from, which are not stored; or NULL. */
+    struct row_source *lent_rows;
 
     size_t label_column; /* of label_rows */
     bool labelled;       /* labels are being read */

@@ -128,11 +128,12 @@ static psbc_status check_label(const struct row_source *rows, struct cell cell, 
 
 psbc_status labels_take(struct labels *labels, const struct row_source *rows, struct cell cell,
                         const struct dictionary *not_missing, int32_t *code) {
-    *code = -1;
+    *code = LEFT_OUT;
     if ((cell_is_blank(cell, not_missing) || (cell.text && marks_spreadsheet_error(cell.text) &&
                                               !dictionary_has(not_missing, cell.text))) &&
         !(cell.text && dictionary_has(&labels->request->classes, cell.text))) {
         labels->first_unlabelled = labels->unlabelled++ ? labels->first_unlabelled : rows->line;
+        *code = requested_unlabelled(labels->request) ? NO_LABEL : LEFT_OUT;
         return PSBC_OK;
     }
     char buffer[NUMBER_CAPACITY];
@@ -225,17 +226,22 @@ static psbc_status check_learnable(const struct labels *labels, const struct row
 
 psbc_status labels_check(const struct labels *labels, const struct row_source *rows,
                          const char *origin, size_t row_count) {
+    const bool keeps_unlabelled = requested_unlabelled(labels->request);
+    row_count -= keeps_unlabelled ? labels->unlabelled : 0;
     if (row_count == 0) {
         return ROWS_FAIL(
             rows, "the %s are all %s", origin,
             phrase_spelled(labels->wanted.count ? "outside {classes}" : "missing").text);
     }
-    if (labels->unlabelled) {
-        options_notice(labels->request->options,
-                       "%s: left out %s without a label, the first at %s; {not_missing} makes a "
-                       "word such as NA a label",
-                       rows->name, phrase_count(labels->unlabelled, "row").text,
-                       rows_place(rows, labels->first_unlabelled).text);
+    if (labels->unlabelled && !keeps_unlabelled) {
+        options_notice(
+            labels->request->options,
+            "%s: left out %s without a label, the first at %s; {not_missing} makes a "
+            "word such as NA a label%s",
+            rows->name, phrase_count(labels->unlabelled, "row").text,
+            rows_place(rows, labels->first_unlabelled).text,
+            phrase_spelled(labels->request->model ? "" : ", and {unlabelled} learns from such rows")
+                .text);
     }
     return labels->request->model ? PSBC_OK : check_learnable(labels, rows, origin, row_count);
 }
@@ -270,7 +276,8 @@ psbc_status labels_finish(const struct labels *labels, psbc_data *data) {
             ranks[dictionary_find(&names, sorted[rank])] = (int32_t)rank;
         }
         for (size_t row = 0; row < data->rows; row++) {
-            data->labels[row] = ranks[name_of_code[data->labels[row]]];
+            const int32_t code = data->labels[row];
+            data->labels[row] = code == NO_LABEL ? NO_LABEL : ranks[name_of_code[code]];
         }
         status = data_set_classes(data, sorted, names.count);
     }

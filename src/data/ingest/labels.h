@@ -5,7 +5,7 @@
 #include "data/data.h"
 #include "data/ingest/row_source.h"
 
-enum { MAX_LABEL_BYTES = 1024 };
+enum { MAX_LABEL_BYTES = 1024, LEFT_OUT = NO_LABEL - 1 };
 
 struct labels {
     const struct read_request *request;
@@ -20,8 +20,8 @@ struct labels {
 };
 
 psbc_status labels_start(const struct read_request *request, struct labels *labels);
-/* Takes the label of the current row of `rows`. `code` indexes `seen`; it is negative for a row
- * to leave out. */
+/* Takes the label of the current row of `rows`. `code` indexes `seen`, or is NO_LABEL or LEFT_OUT.
+ */
 psbc_status labels_take(struct labels *labels, const struct row_source *rows, struct cell cell,
                         const struct dictionary *not_missing, int32_t *code);
 /* After all rows: refuses labels that cannot be learned. `origin` says where they were. */

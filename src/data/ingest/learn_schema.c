@@ -1,6 +1,7 @@
 #include "data/ingest/learn_schema.h"
 
 #include "data/ingest/infer_schema.h"
+#include "data/ingest/lent_rows.h"
 #include "data/ingest/pass.h"
 
 /* Bets that the columns are plain numbers, so that the profiling pass can store them too. */
@@ -31,13 +32,14 @@ static psbc_status profile_pass(struct ingest *ingest, struct table_profile *pro
         int32_t code = 0;
         TRY(pass_next_row(ingest, &code));
         if (ingest->ended) {
-            return PSBC_OK;
+            return ingest->lent_rows ? profile_take_lent_rows(profile, ingest->lent_rows) : PSBC_OK;
         }
         TRY(store_check_size(&ingest->store, ingest->rows_profiled + 1,
                              rows->mostly_zeros ? 1 : rows->width, 1));
         TRY(profile_take_row(profile));
         /* A failure here comes again in the second pass, if it still holds under the schema. */
-        if (ingest->storing_early && (profile->found_words || pass_store_row(ingest, code) != PSBC_OK)) {
+        if (ingest->storing_early &&
+            (profile->found_words || pass_store_row(ingest, code) != PSBC_OK)) {
             stop_storing_early(ingest);
         }
     }

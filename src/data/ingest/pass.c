@@ -43,7 +43,7 @@ static psbc_status advance(struct ingest *ingest) {
 }
 
 psbc_status pass_next_row(struct ingest *ingest, int32_t *code) {
-    for (*code = -1; *code < 0;) {
+    for (*code = LEFT_OUT; *code == LEFT_OUT;) {
         TRY(advance(ingest));
         if (ingest->ended || ingest->rows->is_paused || !ingest->labelled) {
             break;

@@ -157,6 +157,7 @@ psbc_status profile_take_row(struct table_profile *profile) {
     const struct row_source *rows = profile->rows;
     const bool bare = profile->schema->missing.count == 0 && !rows->has_signs;
     profile->row_count++;
+    profile->counted_rows++;
     const double *numbers = rows->numbers;
     struct column_profile *stats = profile->columns;
     for (size_t column = 0, width = rows->width; column < width; column++, stats++) {
@@ -170,7 +171,7 @@ psbc_status profile_take_row(struct table_profile *profile) {
 }
 
 static void reset_columns(struct table_profile *profile) {
-    profile->row_count = 0;
+    profile->row_count = profile->counted_rows = 0;
     for (size_t column = 0; profile->columns && column < profile->rows->width; column++) {
         struct column_profile *stats = &profile->columns[column];
         if (stats->words) {
@@ -201,6 +202,20 @@ bool profile_needs_another_pass(struct table_profile *profile) {
         reset_columns(profile);
     }
     return needed;
+}
+
+void profile_restart_counters(struct table_profile *profile) {
+    profile->counted_rows = 0;
+    for (size_t column = 0; column < profile->rows->width; column++) {
+        profile->columns[column].counter = (struct counter){0};
+    }
+}
+
+struct phrase profile_place(const struct table_profile *profile, size_t line) {
+    const struct row_source *lent = profile->lent_rows;
+    return line < LENT_LINES
+               ? rows_place(profile->rows, line)
+               : phrase("%s of %s", rows_place(lent, line - LENT_LINES).text, lent->name);
 }
 
 void profile_clear(struct table_profile *profile) {

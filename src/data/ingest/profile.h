@@ -7,6 +7,9 @@
 
 enum { MAX_DISTINCT_WORDS = 1 << 20 };
 
+/* The lines of lent rows are numbered from here on. */
+#define LENT_LINES (SIZE_MAX / 2)
+
 struct value_range {
     double min, max;
     size_t count;
@@ -43,12 +46,12 @@ struct column_profile {
 };
 
 struct table_profile {
-    const struct row_source *rows;
+    const struct row_source *rows, *lent_rows; /* the second may be NULL */
     struct roles *roles;
     struct schema *schema;          /* has the markers of missing cells from the start */
     struct column_profile *columns; /* [rows->width] */
-    size_t row_count;
-    bool found_words; /* in a column that was expected to hold numbers */
+    size_t row_count, counted_rows; /* the second are those that the counters have seen */
+    bool found_words;               /* in a column that was expected to hold numbers */
 };
 
 psbc_status profile_start(struct table_profile *profile);
@@ -56,6 +59,9 @@ psbc_status profile_take_row(struct table_profile *profile);
 /* Whether a column mixed numbers and words, or had numbers too long for a double, so that
  * the profile was reset for a closer look. */
 bool profile_needs_another_pass(struct table_profile *profile);
+void profile_restart_counters(struct table_profile *profile);
+/* "line 7", or "line 7 of more.csv" for a lent row. */
+struct phrase profile_place(const struct table_profile *profile, size_t line);
 void profile_clear(struct table_profile *profile);
 
 /* Whether the column's name is one that IDs have, in a file whose numbers may be left out. */

@@ -31,6 +31,13 @@ static inline bool request_is_for_training(const struct read_request *request) {
     return !request->model || request_value(request, OPTION_for_training);
 }
 
+/* Option unlabelled, or NULL where it does not count. */
+static inline const char *requested_unlabelled(const struct read_request *request) {
+    return request->labels != LABELS_UNWANTED && !request->model
+               ? request_text(request, OPTION_unlabelled)
+               : NULL;
+}
+
 /* Adds the items of A,B,"C, D" to `items`. */
 psbc_status request_list(const struct read_request *request, enum option_id id,
                          struct dictionary *items);

@@ -114,6 +114,12 @@ psbc_status rows_set_width(struct row_source *rows, size_t width, bool with_text
 psbc_status rows_add_name(struct row_source *rows, const char *name);
 void rows_free(struct row_source *rows);
 
+/* Image files, series and sparse rows have no columns to choose among: each value is a feature. */
+static inline bool has_columns(const struct row_source *rows) {
+    return (rows->traits & ROWS_IN_COLUMNS) && (!(rows->traits & ROWS_FROM_FILES) || rows->texts) &&
+           !rows->is_sparse && !(rows->traits & ROWS_RECORDED);
+}
+
 static inline struct cell rows_cell(const struct row_source *rows, size_t column) {
     return (struct cell){rows->numbers[column], rows->texts ? rows->texts[column] : NULL};
 }

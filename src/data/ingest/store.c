@@ -253,6 +253,94 @@ psbc_status store_keep_cell(struct store *store, size_t column, const char *text
     return PSBC_OK;
 }
 
+/* `room` has two words for each of the other's features. */
+static psbc_status copy_values(struct store *store, const psbc_data *other, size_t row,
+                               void *room) {
+    const psbc_type type = store->data->type;
+    const void *values = data_row(other, row);
+    if (type == other->type && (type == ROWS_ENCODED || type == PSBC_UINT8)) {
+        return store_add_bytes(store, values);
+    }
+    if (type == other->type && type == PSBC_SPARSE) {
+        return store_add_sparse(store, *(const psbc_sparse_row *)values);
+    }
+    float *dense = room;
+    const size_t count = features_held(values, other->type, other->schema->features);
+    row_expand(other->schema, values, other->type, dense);
+    if (type == ROWS_RAGGED) {
+        struct entry_block *steps = NULL;
+        psbc_status status = block_append(&steps, dense, count);
+        status = status ? status : store_add_steps(store, &steps);
+        free(steps);
+        return status;
+    }
+    if (type != PSBC_SPARSE) {
+        return store_add_floats(store, dense);
+    }
+    int32_t *features = (void *)(dense + count);
+    for (size_t i = 0; i < count; i++) {
+        features[i] = (int32_t)i;
+    }
+    store->drops_zeros = true;
+    return store_add_sparse(store, (psbc_sparse_row){features, dense, count});
+}
+
+/* A carried column that the other rows lack is empty. */
+static psbc_status copy_cells(struct store *store, const psbc_data *other, size_t row) {
+    const psbc_data *data = store->data;
+    size_t kept = 0;
+    for (; kept < data->carried_names.count; kept++) {
+        const size_t column =
+            dictionary_find(&other->carried_names, data->carried_names.words[kept]);
+        TRY(store_keep_cell(store, kept,
+                            column == NOWHERE ? "" : psbc_data_carried_cell(other, row, column)));
+    }
+    for (size_t input = 0; kept < data_kept_columns(data); input++) {
+        const char *text = data_text(other, row, input);
+        if (data->schema->columns[input].kind == COLUMN_TEXT) {
+            TRY(store_keep_cell(store, kept++, text ? text : ""));
+        }
+    }
+    return PSBC_OK;
+}
+
+static psbc_status copy_rows(struct store *store, const psbc_data *other, void *room) {
+    psbc_data *data = store->data;
+    const size_t first = data->rows;
+    store->weighted = data->weights != NULL;
+    store->grouped = data->read_groups != NULL;
+    if (data->type != ROWS_RAGGED && other->schema->features != data->schema->features) {
+        return FAIL(PSBC_BAD_DATA, "the unlabelled rows have %s, and those of %s have %zu",
+                    phrase_count(other->schema->features, "feature").text, store->name,
+                    data->schema->features);
+    }
+    TRY(stop_mapping(store));
+    TRY(store_reserve(store, first + other->rows));
+    for (size_t row = 0; row < other->rows; row++) {
+        TRY(copy_values(store, other, row, room));
+        TRY(copy_cells(store, other, row));
+        data->labels[first + row] = NO_LABEL;
+        if (data->weights) {
+            data->weights[first + row] = 1;
+        }
+        if (data->read_groups) {
+            data->read_groups[first + row] =
+                (uint32_t)(first + (other->groups ? other->groups[row] : row));
+        }
+    }
+    data->added_rows = other->rows;
+    return PSBC_OK;
+}
+
+psbc_status store_add_unlabelled(struct store *store, psbc_data *data, const psbc_data *other) {
+    void *room = NEW(float, 2 * other->schema->features);
+    store->data = data;
+    const psbc_status status = room ? copy_rows(store, other, room) : OUT_OF_MEMORY();
+    store->data = NULL;
+    free(room);
+    return status;
+}
+
 void store_drop_equal_weights(struct store *store) {
     psbc_data *data = store->data;
     for (size_t row = 0; data->weights && row < data->rows; row++) {

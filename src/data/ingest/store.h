@@ -32,6 +32,8 @@ psbc_status store_add_sparse(struct store *store, psbc_sparse_row row);
 psbc_status store_add_steps(struct store *store, struct entry_block **steps);
 /* Sets a carried cell or a free text of the latest row. */
 psbc_status store_keep_cell(struct store *store, size_t column, const char *text);
+/* Goes on storing into the finished `data`, with copies of other rows of the same schema. */
+psbc_status store_add_unlabelled(struct store *store, psbc_data *data, const psbc_data *other);
 /* Forgets the weights if they are all 1. */
 void store_drop_equal_weights(struct store *store);
 /* Forgets the rows and keeps the room. */

@@ -2,6 +2,7 @@
 
 #include "base/order.h"
 #include "data/sketch.h"
+#include "data/thumbnail.h"
 #include "data/variables.h"
 #include "io/encoders/checkpoint.h"
 #include "io/encoders/language.h"
@@ -46,6 +47,8 @@ psbc_status encoding_run(struct encoding *self, size_t worker, const void *pixel
     encoded->low = isnan(extent.low) ? INFINITY : extent.low;
     encoded->high = isnan(extent.high) ? -INFINITY : extent.high;
     encoded->content = row_content(one.schema, &one, 0);
+    memset(encoded->thumbnail, 0, sizeof encoded->thumbnail);
+    thumbnail_of(pixels, type, shape, true, encoded->thumbnail);
     TRY(hash_rows(&one, &(uint32_t){0}, 1, &encoded->hash));
     image_encode(self->encoder, pixels, type, &self->work[worker], row);
     const size_t count = SUMMARIES * self->encoder->shared.layout.width;
@@ -166,6 +169,9 @@ static psbc_status copy_encoded(const struct read_request *request, const psbc_d
     TRY(schema_copy(data->schema, &schema));
     TRY(data_new(schema, copy));
     (*copy)->rows = data->rows;
+    (*copy)->groups = (*copy)->read_groups =
+        data->read_groups ? memory_copy(data->read_groups, data->rows, sizeof(uint32_t)) : NULL;
+    TRY(data->read_groups && !(*copy)->groups ? OUT_OF_MEMORY() : PSBC_OK);
     TRY(data->labels ? psbc_data_set_labels(*copy, data->labels, (const char *const *)data->classes,
                                             data->class_count)
                      : PSBC_OK);

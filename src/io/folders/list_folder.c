@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "io/folders/class_folders.h"
+#include "io/stream/whole_file.h"
 
 #include <stdlib.h>
 
@@ -24,16 +25,32 @@ static psbc_status notice_empty_classes(const struct folder *parent, const char 
     return PSBC_OK;
 }
 
+/* The subfolder that option unlabelled names is no class. NULL if there is none. */
+static const struct folder *unlabelled_within(const struct folder *parent,
+                                              const struct read_request *request) {
+    const char *path = requested_unlabelled(request);
+    for (size_t i = 0; path && i < parent->inner_count; i++) {
+        if (lead_to_one_file(path, parent->inner[i].path)) {
+            return &parent->inner[i];
+        }
+    }
+    return NULL;
+}
+
 psbc_status list_folder(const struct folder_tree *tree, const struct read_request *request,
                         struct file_list *list) {
     struct class_folders found = {&tree->top, &tree->top, &list->other_parts};
     TRY(request->labels == LABELS_UNWANTED ? PSBC_OK : find_class_folders(request, &found));
     const struct folder *parent = found.parent;
+    const struct folder *unlabelled = unlabelled_within(parent, request);
     for (size_t file = found.part->first, i = 0; file < found.part->end; file++) {
         while (i < parent->inner_count && parent->inner[i].end <= file) {
             i++;
         }
         const bool has_label = i < parent->inner_count && parent->inner[i].first <= file;
+        if (has_label && &parent->inner[i] == unlabelled) {
+            continue;
+        }
         TRY(file_list_add(list, tree->files[file], tree->files[file],
                           has_label ? parent->inner[i].name : NULL));
         if (has_label && !*list->label_origin.text) {

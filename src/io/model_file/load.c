@@ -176,6 +176,7 @@ static psbc_status load_training_record(const struct loader *loader, psbc_model 
     model->format_version = (int)metadata_count(loader, "format_version");
     model->rows = size_min(metadata_count(loader, "rows"), MAX_ROWS);
     model->groups = size_min(metadata_count(loader, "groups"), model->rows);
+    model->unlabelled_rows = size_min(metadata_count(loader, "unlabelled_rows"), MAX_ROWS);
     model->weighted_rows = strcmp(metadata_text(loader, "weighted_rows"), "true") == 0;
     TRY(sketch_from_text(metadata_text(loader, "row_sketch"), &model->sketch));
     return load_survey(loader, model);

@@ -54,6 +54,7 @@ static json_t *metadata_of(const psbc_model *model) {
         "classes", as_text(json_strings(model->classes, model->class_count)), "schema",
         as_text(schema_to_json(model->schema)), "committees", as_text(committees));
     metadata = json_put(metadata, "groups", json_sprintf("%zu", model->groups));
+    metadata = json_put(metadata, "unlabelled_rows", json_sprintf("%zu", model->unlabelled_rows));
     return model->survey ? json_put(metadata, "survey", as_text(json_incref(model->survey)))
                          : metadata;
 }

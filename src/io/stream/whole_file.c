@@ -26,6 +26,13 @@ struct path path_of(const char *format, ...) {
     return path;
 }
 
+bool lead_to_one_file(const char *first, const char *second) {
+    struct stat a;
+    struct stat b;
+    return stat(first, &a) == 0 && stat(second, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
 psbc_status file_bytes_map(const char *path, struct file_bytes *file) {
     const int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (descriptor < 0) {

@@ -4,12 +4,17 @@
 
 #include "base/mapping.h"
 
+#include <stdbool.h>
+
 /* A path that is too long comes out empty, and so leads nowhere. */
 struct path {
     char text[4096];
 };
 
 struct path path_of(const char *format, ...) PRINTF_LIKE(1);
+
+/* False if either leads nowhere. */
+bool lead_to_one_file(const char *first, const char *second);
 
 /* A file's content, which is mapped or else a copy. Starts as all zero. */
 struct file_bytes {

@@ -38,6 +38,11 @@ static void take_arrays(struct validation *v, struct arena *arena) {
 static void choose_rows(struct validation *v, size_t fold) {
     const psbc_data *data = v->data;
     v->held_count = 0;
+    for (size_t row = 0; row < data->rows; row++) {
+        if (data->labels[row] == NO_LABEL) {
+            v->kept.weights[row] = 1;
+        }
+    }
     for (size_t i = 0; i < v->row_count; i++) {
         const uint32_t row = v->rows[i];
         const bool trains = v->in_order ? v->fold_of[row] < fold : v->fold_of[row] != fold;
@@ -120,7 +125,8 @@ static psbc_status check_row_count(const struct validation *v, size_t count) {
 /* A class that has no weight is not scored either. */
 static psbc_status list_rows(struct validation *v, const struct weighed *whole) {
     for (uint32_t row = 0; row < v->data->rows; row++) {
-        if (whole->class_of[whole->data.labels[row]] == (size_t)v->data->labels[row]) {
+        if (v->data->labels[row] != NO_LABEL &&
+            whole->class_of[whole->data.labels[row]] == (size_t)v->data->labels[row]) {
             v->rows[v->row_count++] = row;
             v->kept.weights[row] = 1;
         }

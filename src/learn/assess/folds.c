@@ -9,9 +9,15 @@
 static psbc_status number_groups(const struct fold_plan *plan) {
     struct dictionary names = {0};
     psbc_status status = PSBC_OK;
+    uint32_t *first_rows = plan->fold_of; /* which is not filled yet */
+    for (uint32_t row = 0; row < plan->data->rows; row++) {
+        plan->groups[row] = row;
+    }
     for (size_t i = 0, group = 0; status == PSBC_OK && i < plan->count; i++) {
+        const size_t known = names.count;
         status = dictionary_add(&names, plan->names[plan->rows[i]], &group);
-        plan->groups[plan->rows[i]] = (uint32_t)group;
+        first_rows[group] = group == known ? plan->rows[i] : first_rows[group];
+        plan->groups[plan->rows[i]] = first_rows[group];
     }
     dictionary_clear(&names);
     plan->data->groups = plan->groups;
@@ -34,14 +40,18 @@ static psbc_status add_found_groups(const struct fold_plan *plan) {
     psbc_data grouped = *plan->data;
     uint32_t *found = NULL;
     size_t count = 0;
+    psbc_options options = options_borrowed(plan->options);
+    options.notice = plan->in_order ? NULL : options.notice;
     TRY(groups_find(plan->data,
-                    GROUP_COPIES | (plan->data->groups || plan->in_order ? 0 : GROUP_TIME),
-                    plan->in_order ? NULL : plan->options, &found));
+                    GROUP_COPIES | GROUP_NEAR_COPIES |
+                        (plan->data->groups || plan->in_order ? 0 : GROUP_TIME),
+                    &options, &found));
     grouped.groups = found;
     const psbc_status status =
         groups_count((struct subset){&grouped, plan->rows, plan->count}, &count);
-    plan->data->read_groups = NULL; /* so that no fit takes the groups to lack the copies */
-    if (found && count >= plan->settings->folds + plan->in_order) {
+    const bool are_enough = count >= plan->settings->folds + plan->in_order;
+    plan->data->has_all_groups = are_enough && !plan->in_order;
+    if (found && are_enough) {
         plan->data->groups = memcpy(plan->groups, found, grouped.rows * sizeof *found);
     }
     free(found);

@@ -81,6 +81,7 @@ psbc_status model_from_names(const struct model_kind *kind, const struct schema 
 void model_inherit(psbc_model *model, const psbc_model *source) {
     model->rows = source->rows;
     model->groups = source->groups;
+    model->unlabelled_rows = source->unlabelled_rows;
     model->weighted_rows = source->weighted_rows;
     model->sketch = source->sketch;
     model->survey = json_incref(source->survey);
@@ -167,6 +168,9 @@ static psbc_status renumber(const psbc_model *model, const psbc_data *data, int3
     dictionary_clear(&known);
     TRY(status);
     for (size_t row = 0; row < data->rows; row++) {
+        if (data->labels[row] == NO_LABEL) {
+            return FAIL(PSBC_BAD_DATA, "row %zu has no label", row + 1);
+        }
         labels[row] = numbers[data->labels[row]];
         if (labels[row] < 0) {
             return FAIL(PSBC_BAD_DATA,

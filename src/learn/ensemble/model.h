@@ -5,19 +5,20 @@
 #include "data/sketch.h"
 #include "learn/ensemble/committee.h"
 
-enum { FORMAT_VERSION = 9, MAX_PAIRWISE_CLASSES = 256 };
+enum { FORMAT_VERSION = 10, MAX_PAIRWISE_CLASSES = 256 };
 
 struct psbc_model {
     const struct model_kind *kind;
     struct schema *schema;
     char **classes;
     size_t class_count;
-    size_t rows;          /* that it was last trained on */
-    size_t groups;        /* that those made; 0 if it is not known */
-    bool weighted_rows;   /* those had weights */
-    struct sketch sketch; /* of all the rows that it was ever trained on */
-    json_t *survey;       /* of the same (data/survey.h), or NULL */
-    int format_version;   /* of the file that it came from, if any */
+    size_t rows;            /* that it was last trained on */
+    size_t groups;          /* that those made; 0 if it is not known */
+    size_t unlabelled_rows; /* that it learned from beside those */
+    bool weighted_rows;     /* those had weights */
+    struct sketch sketch;   /* of all the rows that it was ever trained on */
+    json_t *survey;         /* of the same (data/survey.h), or NULL */
+    int format_version;     /* of the file that it came from, if any */
     /* One, or for a pairwise kind the pairs (0, 1), (0, 2), ..., (1, 2), ... */
     struct committee *committees;
     size_t committee_count;

@@ -1,6 +1,7 @@
 #include "learn/groups/groups.h"
 
 #include "learn/groups/copies.h"
+#include "learn/groups/near_copies.h"
 #include "learn/groups/shared_texts.h"
 #include "learn/groups/stretches.h"
 
@@ -8,7 +9,8 @@
 
 struct grouping {
     struct subset subset; /* in the order of the file */
-    uint32_t *rows;
+    uint32_t *rows, *originals;
+    size_t original_count;
     uint32_t *parents, *sizes; /* [data rows]: a forest, with the rows under each root */
     uint32_t *partners;        /* [data rows]: a row of the same group, which may be itself */
     bool has_found;
@@ -16,6 +18,7 @@ struct grouping {
 
 static void take_arrays(struct grouping *self, struct arena *arena) {
     self->rows = TAKE(arena, uint32_t, self->subset.data->rows);
+    self->originals = TAKE(arena, uint32_t, self->subset.data->rows);
     self->parents = TAKE(arena, uint32_t, self->subset.data->rows);
     self->sizes = TAKE(arena, uint32_t, self->subset.data->rows);
     self->partners = TAKE(arena, uint32_t, self->subset.data->rows);
@@ -32,8 +35,10 @@ static uint32_t root_of(uint32_t *parents, uint32_t row) {
 static bool join_partners(struct grouping *self, size_t most) {
     bool joined = false;
     for (uint32_t row = 0; row < self->subset.data->rows; row++) {
-        const uint32_t a = root_of(self->parents, self->partners[row]);
-        const uint32_t b = root_of(self->parents, row);
+        const uint32_t other = root_of(self->parents, self->partners[row]);
+        const uint32_t own = root_of(self->parents, row);
+        const uint32_t a = other < own ? other : own;
+        const uint32_t b = other < own ? own : other;
         if (a != b && (size_t)self->sizes[a] + self->sizes[b] <= most) {
             self->parents[b] = a;
             self->sizes[a] += self->sizes[b];
@@ -64,6 +69,24 @@ static void begin(struct grouping *self) {
     self->subset.rows = self->rows;
 }
 
+/* Exact copies would only crowd the others out of a row's neighbours. */
+static void list_originals(struct grouping *self) {
+    for (size_t i = 0; i < self->subset.count; i++) {
+        const uint32_t row = self->subset.rows[i];
+        self->originals[self->original_count] = row;
+        self->original_count += self->partners[row] == row;
+    }
+}
+
+/* The frames of a film could chain all the rows into one group. */
+static psbc_status join_near_copies(struct grouping *self, bool finds_all,
+                                    const psbc_options *options) {
+    const struct subset originals = {self->subset.data, self->originals, self->original_count};
+    TRY(find_near_copies(originals, options, finds_all, self->partners));
+    self->has_found |= join_partners(self, self->subset.count / 3);
+    return PSBC_OK;
+}
+
 static psbc_status find(struct grouping *self, unsigned causes, const psbc_options *options) {
     begin(self);
     const bool are_given = join_partners(self, SIZE_MAX);
@@ -76,11 +99,14 @@ static psbc_status find(struct grouping *self, unsigned causes, const psbc_optio
          * one. */
         const size_t most = are_given || self->has_found ? self->subset.count / 3 : SIZE_MAX;
         TRY(find_copies(self->subset, options, self->partners));
+        list_originals(self);
         self->has_found |= join_partners(self, most);
-        TRY(find_shared_texts(self->subset, options, self->partners));
+        TRY(causes & GROUP_EVERY_COPY ? PSBC_OK
+                                      : find_shared_texts(self->subset, options, self->partners));
         self->has_found |= join_partners(self, most);
     }
-    return PSBC_OK;
+    return causes & GROUP_NEAR_COPIES ? join_near_copies(self, causes & GROUP_EVERY_COPY, options)
+                                      : PSBC_OK;
 }
 
 psbc_status groups_find(const psbc_data *data, unsigned causes, const psbc_options *options,
@@ -99,6 +125,20 @@ psbc_status groups_find(const psbc_data *data, unsigned causes, const psbc_optio
     }
     free(memory);
     return status;
+}
+
+psbc_status groups_complete(psbc_data *view, const psbc_options *options, bool will_be_split,
+                            uint32_t **found) {
+    if (view->has_all_groups) {
+        return PSBC_OK;
+    }
+    TRY(groups_find(view,
+                    GROUP_COPIES | (view->groups ? 0 : GROUP_TIME) |
+                        (will_be_split ? GROUP_NEAR_COPIES : 0),
+                    options, found));
+    view->groups = *found ? *found : view->groups;
+    view->has_all_groups = true;
+    return PSBC_OK;
 }
 
 psbc_status groups_count(struct subset subset, size_t *count) {

@@ -209,6 +209,36 @@ psbc_status predict_rows(psbc_predictor *predictor, const void *values, psbc_typ
     return run_tiles(&prediction, predict_tile);
 }
 
+psbc_status predict_subset(const psbc_model *model, size_t threads, struct subset subset,
+                           bool wants_probabilities, float *outputs) {
+    enum { CHUNK_BYTES = 1 << 22 };
+    const size_t classes = model->class_count;
+    const size_t stride = row_stride(subset.data->type, subset.data->schema);
+    const size_t chunk =
+        size_min(divide_up(CHUNK_BYTES, stride + classes * sizeof(double)), subset.count);
+    char *rows = NEW(char, chunk *stride);
+    double *values = NEW(double, chunk *classes);
+    psbc_predictor *predictor = NULL;
+    psbc_status status =
+        rows && values ? psbc_predictor_new(model, threads, &predictor) : OUT_OF_MEMORY();
+    for (size_t first = 0; status == PSBC_OK && first < subset.count; first += chunk) {
+        const size_t count = size_min(chunk, subset.count - first);
+        for (size_t i = 0; i < count; i++) {
+            memcpy(rows + i * stride, data_row(subset.data, subset.rows[first + i]), stride);
+        }
+        status =
+            predict_rows(predictor, rows, subset.data->type, count, NULL,
+                         wants_probabilities ? NULL : values, wants_probabilities ? values : NULL);
+        for (size_t i = 0; i < count * classes; i++) {
+            outputs[first * classes + i] = (float)values[i];
+        }
+    }
+    psbc_predictor_free(predictor);
+    free(values);
+    free(rows);
+    return status;
+}
+
 psbc_status psbc_predict_rows(psbc_predictor *predictor, const void *values, psbc_type type,
                               size_t rows, int32_t *labels, double *scores, double *probabilities) {
     TRY(rows_check_form(values, type, rows, predictor->model->schema->features));

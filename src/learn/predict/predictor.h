@@ -21,6 +21,10 @@ struct row_pointers predictor_take(const psbc_predictor *predictor, size_t worke
 psbc_status predict_rows(psbc_predictor *predictor, const void *values, psbc_type type, size_t rows,
                          int32_t *labels, double *scores, double *probabilities);
 
+/* Fills outputs[subset][classes] with the scores, or else with the probabilities. */
+psbc_status predict_subset(const psbc_model *model, size_t threads, struct subset subset,
+                           bool wants_probabilities, float *outputs);
+
 /* Two classes of the model, and the committee that decides between them. */
 struct contest {
     const struct committee *committee;

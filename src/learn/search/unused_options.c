@@ -49,6 +49,8 @@ static const char *why_unused(const struct plan *plan, const struct network_conf
         /* fall through */
     case OPTION_folds:
         return plan->grid.points == 0 ? "without {tune} or {grid}" : NULL;
+    case OPTION_graph_steps:
+        return "without unlabelled rows";
     case OPTION_effort:
         return network_ops_for(config)->follows_effort
                    ? NULL

@@ -10,6 +10,16 @@ struct shared_product {
     size_t part_rows;
 };
 
+psbc_status crew_begin(const psbc_options *options, const char *stage, struct progress *progress,
+                       struct crew *crew) {
+    const char *given = options_given(options, OPTION_threads);
+    double threads = 0;
+    TRY(given ? option_parse(OPTION_threads, given, &threads) : PSBC_OK);
+    progress_begin(progress, options, stage, 1);
+    *crew = (struct crew){.threads = thread_count((size_t)threads), progress};
+    return kernels_select(&crew->kernels);
+}
+
 static psbc_status multiply_part(void *context, size_t index, size_t worker) {
     (void)worker;
     const struct shared_product *shared = context;

@@ -137,9 +137,15 @@ static void renumber(struct weighing *w) {
         }
     }
     for (size_t row = 0; row < source->rows; row++) {
+        const float weight = source->weights ? source->weights[row] : 1;
+        if (source->labels[row] == NO_LABEL) {
+            data->labels[row] = weight > 0 ? NO_LABEL : 0;
+            data->weights[row] = weight;
+            continue;
+        }
         const size_t place = w->places[source->labels[row]];
         data->labels[row] = place == NOWHERE ? 0 : (int32_t)place;
-        data->weights[row] = place == NOWHERE ? 0 : source->weights ? source->weights[row] : 1;
+        data->weights[row] = place == NOWHERE ? 0 : weight;
     }
     if (!source->weights && data->class_count == source->class_count) {
         data->weights = NULL;
@@ -159,7 +165,7 @@ psbc_status leave_out_weightless(const psbc_data *data, const psbc_options *opti
         w.places[k] = NOWHERE;
     }
     for (size_t row = 0; data->weights && row < data->rows; row++) {
-        if (data->weights[row] > 0) {
+        if (data->weights[row] > 0 && data->labels[row] != NO_LABEL) {
             w.places[data->labels[row]] = 0;
         }
     }

@@ -81,7 +81,7 @@ static void refuse_edit(const char *flags, const char *const edit[3]) {
 static void a_valid_checksum_does_not_excuse_the_contents(void **state) {
     (void)state;
     static const char *const edits[][3] = {
-        {"version\":\"9\",\"rows\"", "version\":\"10\",\"row\"", "newer psbc"},
+        {"version\":\"10\"", "version\":\"11\"", "newer psbc"},
         {"\\\"tails\\\":0", "\\\"tails\\\":3", "member 0"},
         {"\\\"temperature\\\":1.0", "\\\"temperature\\\":0.0", "member 0"},
         {"\"format\":\"psbc\"", "\"format\":\"onnx\"", "not a psbc model"},

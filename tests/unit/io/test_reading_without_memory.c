@@ -48,14 +48,22 @@ static void a_failed_allocation_is_reported_and_leaks_nothing(void **state) {
         skip();
     }
     static const char *const cases[][3] = {
-        {"csv/quotes", "carry", "id"},        {"csv/gzipped", "missing", "x"},
-        {"csv/spaces", "classes", "0,1"},     {"csv/plain", "weight_column", "1"},
-        {"csv/plain", "categorical", "2"},    {"libsvm/ranked", "first_index", "0"},
-        {"npy/fortran", "no_target", "true"}, {"npy/text", "target", "1"},
-        {"idx/images", "no_target", "true"},  {"idx/gzipped", "no_target", "true"},
-        {"jsonl/lines", "carry", "id"},       {"jsonl/nested", "target", "y"},
-        {"csv/messages", "missing", "x"},     {"csv/steps", "series_id", "id"},
+        {"csv/quotes", "carry", "id"},
+        {"csv/gzipped", "missing", "x"},
+        {"csv/spaces", "classes", "0,1"},
+        {"csv/plain", "weight_column", "1"},
+        {"csv/plain", "categorical", "2"},
+        {"libsvm/ranked", "first_index", "0"},
+        {"npy/fortran", "no_target", "true"},
+        {"npy/text", "target", "1"},
+        {"idx/images", "no_target", "true"},
+        {"idx/gzipped", "no_target", "true"},
+        {"jsonl/lines", "carry", "id"},
+        {"jsonl/nested", "target", "y"},
+        {"csv/messages", "missing", "x"},
+        {"csv/steps", "series_id", "id"},
         {"csv/steps", "window", "3"},
+        {"jsonl/lines", "unlabelled", "tests/fuzz/seeds/jsonl/gzipped"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         psbc_options *options = NULL;

@@ -1,9 +1,11 @@
-/* Any one allocation may fail while a model with a linear path is trained or continued. */
+/* Any one allocation may fail while a model with a linear path is trained or continued, and in a
+ * review. */
 #include "support/failing_malloc.inc"
 #include "support/networks.h"
 #include "support/reading.h"
 
 #include <stdio.h>
+#include <string.h>
 
 static psbc_data *table_of(bool has_text) {
     static const char *const words[] = {"late", "parcel", "my", "refund", "was", "locked"};
@@ -69,9 +71,49 @@ static void a_failed_allocation_is_reported_and_leaks_nothing(void **state) {
     }
 }
 
+/* Training on the guesses, and then a review. */
+static psbc_status learn_and_review(const psbc_data *data, const psbc_options *options,
+                                    char **json) {
+    psbc_model *model = NULL;
+    const psbc_status status = psbc_train(data, options, NULL, &model);
+    psbc_model_free(model);
+    return status ? status : psbc_review(data, options, json);
+}
+
+static void so_it_is_with_unlabelled_rows(void **state) {
+    (void)state;
+    if (!OWN_MALLOC) {
+        skip();
+    }
+    psbc_data *data = table_of(false);
+    psbc_options *options = options_of("model=additive epochs=1 folds=2 threads=1");
+    for (size_t row = 6; row < data->rows; row++) {
+        data->labels[row] = NO_LABEL;
+    }
+    char *expected = NULL;
+    assert_ok(learn_and_review(data, options, &expected));
+    for (long doomed = 1, left = 0; left == 0; doomed++) {
+        char *json = NULL;
+        const long live_before = live;
+        countdown = doomed;
+        const psbc_status status = learn_and_review(data, options, &json);
+        left = countdown;
+        countdown = 0;
+        if (status == PSBC_OK ? strcmp(json, expected) != 0 : status != PSBC_NO_MEMORY) {
+            fail_msg("allocation %ld: %s", doomed, status ? psbc_last_error() : "another review");
+        }
+        psbc_free(json);
+        assert_int_equal(live, live_before);
+    }
+    psbc_free(expected);
+    psbc_options_free(options);
+    psbc_data_free(data);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_failed_allocation_is_reported_and_leaks_nothing),
+        cmocka_unit_test(so_it_is_with_unlabelled_rows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
