@@ -5,7 +5,19 @@ import os
 import sys
 from pathlib import Path
 
-from . import accuracy, inputs, machine_use, photos, race, recordings, series, speed, tables, text
+from . import (
+    accuracy,
+    inputs,
+    labels,
+    machine_use,
+    photos,
+    race,
+    recordings,
+    series,
+    speed,
+    tables,
+    text,
+)
 from .harness import FASHION, Bench
 
 PARTS = {
@@ -30,6 +42,8 @@ PARTS = {
     "table-settings": tables.settings_study,
     "text": text.beside_an_svm,
     "text-growth": text.growth,
+    "labels": labels.beside_peers,
+    "labels-growth": labels.growth,
     "linear": text.beside_linear_models,
     "sparse": tables.beside_liblinear,
     "series": series.beside_minirocket,
@@ -49,6 +63,8 @@ SLOW = (
     "photos-growth",
     "text",
     "text-growth",
+    "labels",
+    "labels-growth",
     "linear",
     "catboost",
     "tables-high",
