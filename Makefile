@@ -51,7 +51,7 @@ reproduce: mnist-given packages-build packages-python .venv/tools all ## MNIST=D
 
 bench: packages-build packages-demo packages-python packages-bench .venv-bench/newest-pandas ## [MNIST=DIR] [SERIES=DIR] [PART=...]: psbc beside its peers
 	cmake --preset $(PRESET)
-	$(BUILD) --target psbc psbc_shared bench_kernels bench_many_cores
+	$(BUILD) --target psbc psbc_shared bench_kernels bench_serial_part
 	$(WITH_PACKAGE) .venv-bench/bin/python -m bench $(if $(MNIST),--mnist "$(MNIST)") \
 	    $(if $(SERIES),--series "$(SERIES)") $(PART)
 
@@ -67,7 +67,7 @@ mnist-given:
 	    { echo "Give MNIST=DIR; 'scripts/download-mnist DIR' fetches the files." >&2; exit 2; }
 
 .venv-bench/newest-pandas: .venv-bench/tools
-	$(@D)/bin/python -m pip install --quiet --no-deps --upgrade --target $@ 'pandas>=3.1'
+	$(@D)/bin/python -m pip install --quiet --no-deps --upgrade --target $@ pandas==3.1.2
 	@touch $@
 
 .venv/tools: requirements-dev.txt

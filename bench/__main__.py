@@ -18,7 +18,7 @@ from . import (
     tables,
     text,
 )
-from .harness import FASHION, Bench
+from .harness import FASHION, Bench, keep_record
 
 PARTS = {
     "kernels": speed.kernels,
@@ -26,17 +26,17 @@ PARTS = {
     "protocol": speed.protocol,
     "additive": speed.additive,
     "mixture": speed.mixture,
-    "wide": speed.wide_tables,
     "inputs": inputs.run,
     "defaults": accuracy.defaults,
     "race": race.run,
     "peak": machine_use.peak,
-    "cores": machine_use.many_cores,
+    "serial": machine_use.serial_part,
     "image-settings": accuracy.settings_study,
     "photos": photos.beside_a_probe,
     "photos-growth": photos.growth,
     "peers": accuracy.peers,
     "tables": tables.beside_lightgbm,
+    "large-tables": tables.beside_untuned_lightgbm,
     "catboost": tables.slow_peers,
     "tables-high": tables.high_effort,
     "table-settings": tables.settings_study,
@@ -53,7 +53,6 @@ PARTS = {
     "recordings-growth": recordings.growth,
     "lightgbm": accuracy.lightgbm,
     "svc": accuracy.svc,
-    "low": accuracy.low_effort,
     "high": accuracy.high_effort,
     "cnn": accuracy.cnn,
     "plot": accuracy.plot,
@@ -76,7 +75,7 @@ SLOW = (
     "high",
     "cnn",
     "race",
-    "cores",
+    "serial",
     "image-settings",
     "table-settings",
 )
@@ -149,6 +148,7 @@ def main() -> None:
             PARTS[name](bench)
         except ChildProcessError as error:
             sys.exit(f"bench: {error}")
+        keep_record(bench, name)
 
 
 main()

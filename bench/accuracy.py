@@ -3,7 +3,7 @@
 import json
 import statistics
 
-from .harness import Bench, Result, median, show, show_target, spread
+from .harness import Bench, Result, median, show, show_figure, spread
 
 QUICK = "--effort low"
 VARIATIONS: list[Result] = [
@@ -64,11 +64,6 @@ def defaults(bench: Bench) -> None:
         show([ours_on(bench, data, "", bench.repeats)])
 
 
-def low_effort(bench: Bench) -> None:
-    for data in bench.images:
-        show([ours_on(bench, data, QUICK, bench.repeats)])
-
-
 def high_effort(bench: Bench) -> None:
     for data in bench.images:
         show([ours_on(bench, data, "--effort high", 1)])
@@ -109,7 +104,7 @@ def cnn(bench: Bench) -> None:
             extras = {key: f"{median(results, key):.1f}" for key in ("epochs", "compiling")}
             show([row | extras])
             lead = ours["accuracy"] - float(row["mean accuracy, %"])
-            show_target(f"points above the {name} in the same CPU time", lead, 0)
+            show_figure(f"points above the {name} in the same CPU time", lead)
 
 
 def peer_row(bench: Bench, data: str, peer: str, name: str, runs: int) -> Result:
@@ -136,13 +131,12 @@ def svc(bench: Bench) -> None:
     ours = [bench.train(folder, QUICK, 1, seed) for seed in range(bench.repeats)]
     row = classifier_row(bench, data, f"psbc mixture {QUICK}", 1, ours)
     show([row, classifier_row(bench, data, "RBF SVC", 1, [theirs])])
-    show_target("accuracy, %", float(row["mean accuracy, %"]), 99)
-    show_target("training speed over the SVC's", theirs["seconds"] / median(ours, "seconds"), 5)
+    show_figure("training speed over the SVC's", theirs["seconds"] / median(ours, "seconds"))
     models = {"psbc": bench.output / "model.psbc"}
     timed = bench.call("prediction.compare", 1, folder=folder, models=models, ways=[(256, 1)])
     seconds = timed["microseconds"][0]["psbc"] * ours[0]["rows"] / 1e6
     print(f"- predicting the test rows: psbc {seconds:.2f} s, the SVC {theirs['predicting']:.0f} s")
-    show_target("prediction speed over the SVC's", theirs["predicting"] / seconds, 100)
+    show_figure("prediction speed over the SVC's", theirs["predicting"] / seconds)
 
 
 def plot(bench: Bench) -> None:

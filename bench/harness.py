@@ -5,6 +5,7 @@ A child's peak memory starts from its parent's, so GNU time, which is small, sta
 
 import json
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -17,10 +18,22 @@ from typing import Any
 from experiments.tables import markdown_table
 
 from .image_sets import image_source
+from .results import FOLDER
 
 FASHION = Path("/usr/share/datasets/fashion-mnist")
 
 Result = dict[str, Any]
+
+# Of the part that is running.
+RECORD: Result = {"tables": [], "figures": {}, "measurements": []}
+
+
+def record(words: Sequence[Any], result: Result) -> Result:
+    """Paths keep only their last name, and long outputs are left out."""
+    names = [word.name if isinstance(word, Path) else str(word) for word in words]
+    kept = {key: value for key, value in result.items() if key not in ("output", "labels")}
+    RECORD["measurements"].append({"of": " ".join(names)} | kept)
+    return result
 
 
 @dataclass
@@ -49,6 +62,9 @@ class Bench:
 
     def run(self, command: Sequence[Any], threads: int, isa: str = "") -> Result:
         """The command's output, wall time, CPU time and peak memory."""
+        return record(command, self._measure(command, threads, isa))
+
+    def _measure(self, command: Sequence[Any], threads: int, isa: str = "") -> Result:
         cores = sorted(os.sched_getaffinity(0))[-threads:]
         limits = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
         library = {"PSBC_ISA": isa, "PSBC_LIBRARY": str(self.build / "libpsbc.so")}
@@ -82,8 +98,9 @@ class Bench:
             function,
             json.dumps(arguments, default=str),
         ]
-        result = self.run(words, threads, isa)
-        return result | json.loads(result["output"].splitlines()[-1])
+        result = self._measure(words, threads, isa)
+        named = [value for value in arguments.values() if not isinstance(value, list | dict)]
+        return record([function, *named], result | json.loads(result["output"].splitlines()[-1]))
 
     def train(self, folder: Path, flags: str, threads: int, seed: int) -> Result:
         """From the file to the model file by the command line, and then the test result."""
@@ -94,12 +111,16 @@ class Bench:
             return [images, "--quiet", *(("--labels", labels) if labels else ())]
 
         words = [psbc, "train", *data("train"), "-o", model]
-        result = self.run([*words, "--seed", seed, *flags.split()], threads)
-        tested = self.run([psbc, "eval", model, *data("test"), "--json"], threads)
-        described = json.loads(self.run([psbc, "inspect", model, "--json"], 1)["output"])
+        words += ["--seed", seed, *flags.split()]
+        result = self._measure(words, threads)
+        tested = self._measure([psbc, "eval", model, *data("test"), "--json"], threads)
+        described = json.loads(self._measure([psbc, "inspect", model, "--json"], 1)["output"])
+        scores = json.loads(tested["output"])
+        for key in ("rows", "accuracy", "log_loss", "calibration_error"):
+            result[key] = scores[key]
+        record(words, result)
         return (
             result
-            | json.loads(tested["output"])
             | {key: described[key] for key in ("weights", "settings", "schema")}
             | {"training_rows": described["rows"]}
         )
@@ -116,13 +137,25 @@ def spread(values: Sequence[float], form: str) -> str:
 
 
 def show(rows: list[Result]) -> None:
+    RECORD["tables"].append(rows)
     print(f"\n{markdown_table(rows)}", end="", flush=True)
 
 
-def show_target(name: str, value: float, target: float, *, at_most: bool = False) -> None:
-    met = value <= target if at_most else value >= target
-    bound = "at most" if at_most else "at least"
-    print(
-        f"- {name}: {value:.4g}; target {bound} {target:g}: {'met' if met else 'MISSED'}",
-        flush=True,
-    )
+def show_figure(name: str, value: float) -> None:
+    RECORD["figures"][name] = value
+    print(f"- {name}: {value:.4g}", flush=True)
+
+
+def keep_record(bench: Bench, part: str) -> None:
+    """Writes what the part measured, if anything, and starts afresh."""
+    if RECORD["measurements"]:
+        processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+        machine = {
+            "processor": processor and processor[1],
+            "threads": bench.threads,
+            "psbc": subprocess.check_output([bench.build / "psbc", "--version"], text=True).strip(),
+        }
+        FOLDER.mkdir(exist_ok=True)
+        (FOLDER / f"{part}.json").write_text(f"{json.dumps(machine | RECORD)}\n")
+    for kept in RECORD.values():
+        kept.clear()

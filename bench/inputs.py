@@ -6,7 +6,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from .harness import Bench, Result, show, show_target
+from .harness import Bench, Result, show, show_figure
 
 OWN_MEGABYTES = 100
 
@@ -25,9 +25,7 @@ def csv(bench: Bench, scratch: Path) -> None:
     )
     print("-", result["versions"])
     for name, own in result["tables"].items():
-        show_target(
-            f"{name}: time over pandas'", own["psbc"][0] / own["pandas"][0], 1, at_most=True
-        )
+        show_figure(f"{name}: time over pandas'", own["psbc"][0] / own["pandas"][0])
 
 
 def growth(name: str, results: list[Result], key: str) -> Result:

@@ -1,16 +1,15 @@
-"""How much of one core's arithmetic a fit uses, and how many cores it could use."""
+"""How much of one core's arithmetic a fit uses, and how much of it no other core can share."""
 
 import json
 import math
 import statistics
 from pathlib import Path
 
-from .harness import Bench, Result, show, show_target
+from .harness import Bench, Result, show
 from .image_sets import image_source
 from .speed import kernel_rates, rate_of
 from .table_sets import table_files
 
-CORES = 16
 # Operations on each value, forward and back, as bench/kernels.c counts them.
 STEP, STENCIL = 8 + 12, 9 + 19
 
@@ -38,6 +37,7 @@ def peak(bench: Bench) -> None:
     """One epoch of the default network, from the file, with no row's backward pass skipped."""
     flags = "--epochs 1 --batch-size 256 --skip-below 0 --calibration 0"
     flags += " --shift 1 --flip=false --rotate=false"
+    rows = []
     for name, folder in bench.images.items():
         peaks, rates = [peak_of(bench)], []
         for seed in range(bench.repeats):
@@ -45,24 +45,24 @@ def peak(bench: Bench) -> None:
             rates.append(operations_in_row(result) * result["training_rows"] / result["seconds"])
             peaks.append(peak_of(bench))
         rate, most = statistics.median(rates), bench.threads * statistics.median(peaks)
-        print(f"- {name}: {rate / 1e9:.0f} of {most / 1e9:.0f} GFLOP/s")
-        show_target("fraction of the peak", rate / most, 0.6)
+        figures = {"GFLOP/s": f"{rate / 1e9:.0f}", "the peak": f"{most / 1e9:.0f}"}
+        rows.append({"data": name} | figures | {"share": f"{rate / most:.0%}"})
+    show(rows)
 
 
-def estimate_row(bench: Bench, name: str, data: Path, labels: Path | None) -> Result:
-    program = bench.build / "bench" / "bench_many_cores"
-    words = [program, CORES, data, *([f"labels={labels}"] if labels else [])]
+def serial_row(bench: Bench, name: str, data: Path, labels: Path | None) -> Result:
+    program = bench.build / "bench" / "bench_serial_part"
+    words = [program, data, *([f"labels={labels}"] if labels else [])]
     times = json.loads(bench.run(words, 1)["output"])
     return {
         "default fit": name,
         "one core, s": f"{times['work']:.1f}",
-        "serial": f"{times['serial'] / times['work']:.1%}",
-        f"{CORES} cores, estimated speed-up": f"{times['work'] / times['estimate']:.1f}",
+        "serial part": f"{times['serial'] / times['work']:.1%}",
     }
 
 
-def many_cores(bench: Bench) -> None:
+def serial_part(bench: Bench) -> None:
     """The serial part is what no thread of the same network's fit can help with."""
     images = {name: image_source(folder, "train") for name, folder in bench.images.items()}
     tables = {name: (path, None) for name, path in table_files(bench.tables).items()}
-    show([estimate_row(bench, name, *files) for name, files in (images | tables).items()])
+    show([serial_row(bench, name, *files) for name, files in (images | tables).items()])

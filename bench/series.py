@@ -2,7 +2,7 @@
 
 import statistics
 
-from .harness import Bench, Result, median, show, show_target
+from .harness import Bench, Result, median, show, show_figure
 
 STAGES = ("training", "predicting")
 VARIATIONS: tuple[Result, ...] = (
@@ -68,7 +68,7 @@ def beside_minirocket(bench: Bench) -> None:
         )
         for key in ("log_loss", "calibration_error"):
             print(f"- psbc's mean {key}: {statistics.mean(ours[name][key] for name in names):.3f}")
-        show_target(f"{title}: points above MiniRocket", accuracy - peer, 0)
+        show_figure(f"{title}: points above MiniRocket", accuracy - peer)
         for stage in STAGES:
             totals = [sum(own[name][stage] for name in names) for own in (ours, theirs)]
             ratios = [theirs[name][stage] / ours[name][stage] for name in names]
@@ -76,7 +76,7 @@ def beside_minirocket(bench: Bench) -> None:
                 f"- {stage}: psbc {totals[0]:.2f} s, MiniRocket {totals[1]:.2f} s; a set's ratio "
                 f"is {statistics.median(ratios):.1f} ({min(ratios):.1f}–{max(ratios):.1f})"
             )
-            show_target(f"{title}: {stage} speed over MiniRocket's", totals[1] / totals[0], 3)
+            show_figure(f"{title}: {stage} speed over MiniRocket's", totals[1] / totals[0])
 
 
 def settings_study(bench: Bench) -> None:

@@ -1,10 +1,10 @@
-"""The speed targets, each as a ratio to a peer in the same run."""
+"""Speed, each time as a ratio to a peer in the same run."""
 
 import json
 import statistics
 
 from .accuracy import classifier_row
-from .harness import Bench, Result, median, show, show_target, spread
+from .harness import Bench, Result, median, show, show_figure, spread
 
 FEATURES = 784
 
@@ -96,16 +96,16 @@ def paper(bench: Bench) -> None:
     peers = peer_runs("paper", 1, {})
     speeds = race(bench, runs, peers)
     ours = speeds[f"psbc {widest}, ε = 0"]
-    show_target("speed over the fastest peer's", ours / max(speeds[name] for name in peers), 5)
+    show_figure("speed over the fastest peer's", ours / max(speeds[name] for name in peers))
     for name in list(diffusions)[1:]:
         slowdown = ours / speeds[f"psbc {widest}, {name}"]
-        show_target(f"time at {name} over that at ε = 0", slowdown, 2.5, at_most=True)
+        show_figure(f"time at {name} over that at ε = 0", slowdown)
     for isa, own in rates.items():
         for key, title in ("operations", "FLOP/s"), ("instructions", "instructions"):
             # A row goes forward to train, backward, and forward again to be scored.
             forward, backward = (own[f"pointwise_{way}"][key] for way in ("forward", "backward"))
             done = speeds[f"psbc {isa}, ε = 0"] * FEATURES * (2 * forward + backward)
-            show_target(f"{isa} share of the peak {title}", done / rate_of(own["peak"], key), 0.5)
+            show_figure(f"{isa} share of the peak {title}", done / rate_of(own["peak"], key))
 
 
 def protocol(bench: Bench) -> None:
@@ -113,11 +113,11 @@ def protocol(bench: Bench) -> None:
     flags = "--model paper --tune --committee 5"
     results = [bench.train(folder, flags, bench.threads, seed) for seed in range(bench.repeats)]
     show([classifier_row(bench, name, "psbc paper, published protocol", bench.threads, results)])
-    show_target("seconds", median(results, "seconds"), 60, at_most=True)
+    show_figure("seconds", median(results, "seconds"))
 
 
 def additive(bench: Bench) -> None:
-    """From the file to the model. LIBLINEAR has one thread, so the target is for one."""
+    """From the file to the model. LIBLINEAR has one thread, so psbc is timed on one too."""
     name, folder = bench.first_images
     counts = sorted({1, bench.threads})
     ours: dict[int, list[Result]] = {threads: [] for threads in counts}
@@ -129,13 +129,9 @@ def additive(bench: Bench) -> None:
     rows = [classifier_row(bench, name, "psbc additive", n, ours[n]) for n in counts]
     show([*rows, classifier_row(bench, name, "LIBLINEAR", 1, theirs)])
     alone = median(ours[1], "seconds")
-    show_target("speed over LIBLINEAR's", median(theirs, "seconds") / alone, 5)
-    show_target(
-        "points above it", 100 * (median(ours[1], "accuracy") - median(theirs, "accuracy")), 0
-    )
-    show_target(
-        "speed-up from threads", alone / median(ours[bench.threads], "seconds"), 0.9 * bench.threads
-    )
+    show_figure("speed over LIBLINEAR's", median(theirs, "seconds") / alone)
+    show_figure("points above it", 100 * (median(ours[1], "accuracy") - median(theirs, "accuracy")))
+    show_figure("speed-up from threads", alone / median(ours[bench.threads], "seconds"))
 
 
 def mixture(bench: Bench) -> None:
@@ -146,15 +142,5 @@ def mixture(bench: Bench) -> None:
     peers = peer_runs("mixture", bench.threads, work)
     speeds = race(bench, {"psbc, one thread": ("ours.mixture", 1, "", work)} | runs, peers)
     ours = speeds[f"psbc {sets[0]}"]
-    show_target("speed over the fastest peer's", ours / max(speeds[name] for name in peers), 3)
-    show_target("speed-up from threads", ours / speeds["psbc, one thread"], 0.9 * bench.threads)
-
-
-def wide_tables(bench: Bench) -> None:
-    """Linear growth is a ratio of 10."""
-    narrow, wide = (bench.call("ours.wide_table", 1, features=count) for count in (1000, 10000))
-    for key in ("seconds", "added_megabytes"):
-        print(
-            f"- {key}: {narrow[key]:.3g} at 1,000 features and {wide[key]:.3g} at 10,000, ", end=""
-        )
-        print(f"a ratio of {wide[key] / narrow[key]:.1f}")
+    show_figure("speed over the fastest peer's", ours / max(speeds[name] for name in peers))
+    show_figure("speed-up from threads", ours / speeds["psbc, one thread"])

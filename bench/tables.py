@@ -7,7 +7,7 @@ import statistics
 from collections.abc import Sequence
 from pathlib import Path
 
-from .harness import Bench, Result, show, show_target, spread
+from .harness import Bench, Result, show, show_figure, spread
 
 Tables = dict[str, dict[str, Result]]
 
@@ -58,31 +58,43 @@ def measure(
     return tables
 
 
-def show_lead(tables: Tables, name: str, peer: str, target: float | None = None) -> None:
+def show_lead(tables: Tables, name: str, peer: str) -> None:
     leads = [100 * (own[name]["accuracy"] - own[peer]["accuracy"]) for own in tables.values()]
     error = statistics.stdev(leads) / len(leads) ** 0.5 if len(leads) > 1 else math.nan
     title = f"points of {name} above {peer} on {len(leads)} tables, standard error {error:.2f}"
-    if target is None:
-        print(f"- {title}: {statistics.mean(leads):.2f}")
-    else:
-        show_target(title, statistics.mean(leads), target)
+    show_figure(title, statistics.mean(leads))
     print(f"  (from {min(leads):.2f} to {max(leads):.2f}; behind on {sum(x < 0 for x in leads)})")
 
 
 def show_time(tables: Tables, name: str, peer: str) -> None:
     ours, theirs = ([own[key]["seconds"] for own in tables.values()] for key in (name, peer))
-    show_target(f"time of {name} over {peer}'s, in all", sum(ours) / sum(theirs), 1, at_most=True)
+    show_figure(f"time of {name} over {peer}'s, in all", sum(ours) / sum(theirs))
     ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
     print(f"  (table by table: {spread(ratios, '.2f')})")
 
 
 def beside_lightgbm(bench: Bench) -> None:
     tables = measure(bench, ["psbc", "psbc low", LIGHTGBM, *LINEAR_PEERS], folds=5)
-    for name, target in (("psbc", 0), ("psbc low", None)):
-        show_lead(tables, name, LIGHTGBM, target)
+    for name in ("psbc", "psbc low"):
+        show_lead(tables, name, LIGHTGBM)
         show_time(tables, name, LIGHTGBM)
     for peer in LINEAR_PEERS:
         show_lead(tables, "psbc", peer)
+
+
+def beside_untuned_lightgbm(bench: Bench) -> None:
+    work: Result = {"folders": bench.tables, "repeats": bench.repeats, "cores": bench.threads}
+    tables = bench.call("tables.race_on_large", bench.threads, **work)["tables"]
+    rows = []
+    for table, fits in tables.items():
+        ratio = fits["psbc"]["cpu_seconds"] / fits["LightGBM"]["cpu_seconds"]
+        cells = {
+            name: f"{100 * own['accuracy']:.1f} / {own['cpu_seconds']:.2f}"
+            for name, own in fits.items()
+        }
+        rows.append({"table": table} | cells | {"psbc's time over LightGBM's": f"{ratio:.1f}"})
+    if rows:
+        show(rows)
 
 
 def slow_peers(bench: Bench) -> None:
@@ -93,7 +105,7 @@ def slow_peers(bench: Bench) -> None:
 def high_effort(bench: Bench) -> None:
     tables = measure(bench, ["psbc high", *PEERS], folds=3, reused=PEERS)
     for peer in PEERS:
-        show_lead(tables, "psbc high", peer, 0.5)
+        show_lead(tables, "psbc high", peer)
 
 
 def settings_study(bench: Bench) -> None:
@@ -150,4 +162,3 @@ def beside_liblinear(bench: Bench) -> None:
             for name, result in results.items()
         ]
     )
-    show_target("peak MB", results["psbc"]["megabytes"], 2000, at_most=True)

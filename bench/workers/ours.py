@@ -1,6 +1,5 @@
 """psbc itself, through its Python package."""
 
-import resource
 from typing import Any
 
 import numpy as np
@@ -41,13 +40,3 @@ def held_out(folder: str, variations: list[dict[str, Any]], repeats: int) -> dic
 
     seeds = range(repeats)
     return {"accuracies": [np.mean([accuracy(own, s) for s in seeds]) for own in variations]}
-
-
-def wide_table(features: int) -> dict[str, Any]:
-    X = np.random.default_rng(0).random((500, features), np.float32)
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    seconds, _ = timed(
-        lambda: PSBCClassifier(epochs=4, committee=1, thresholds=2).fit(X, X[:, 0] > 0.5)
-    )
-    added = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
-    return {"seconds": seconds, "added_megabytes": added * 1024 / 1e6}

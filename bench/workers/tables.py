@@ -3,6 +3,7 @@
 import gzip
 import json
 import sys
+import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -29,6 +30,7 @@ ONE_HOT_CATEGORIES = 16
 COLUMNS_A_SPLIT = 32
 # Tables with fewer rows are cross-validated more than once, since one row is worth much there.
 FEW_ROWS = 1500
+MANY_ROWS = 28_000
 
 
 class EarlyStopped:
@@ -66,6 +68,8 @@ def prepare(name: str, X: pd.DataFrame, threads: int) -> tuple[Any, pd.DataFrame
         return EarlyStopped(
             *(trees(num_leaves=n, n_jobs=threads, verbose=-1) for n in (15, 127))
         ), X
+    if name == "LightGBM":
+        return LGBMClassifier(n_jobs=threads, verbose=-1), X
     if name == "CatBoost":
         # Its defaults for few categories, and for many columns, take minutes on many classes.
         model = CatBoostClassifier(
@@ -86,7 +90,6 @@ def prepare(name: str, X: pd.DataFrame, threads: int) -> tuple[Any, pd.DataFrame
         "psbc": {},
         "psbc low": {"effort": "low"},
         "psbc high": {"effort": "high"},
-        "psbc direct": {"embedding": 0},
         "psbc Adam": {"optimizer": "adam"},
         "psbc straight": {"thresholds": 2},
         "psbc decay 1": {"weight_decay": 1},
@@ -147,4 +150,25 @@ def compare(
             own[name] = runs.mean().to_dict() | {"threads": cores}
             file.write_text(json.dumps(known))
             print(f"{table}, {name}: {own[name]['accuracy']:.2%}", file=sys.stderr, flush=True)
+    return {"tables": tables}
+
+
+def race_on_large(folders: list[str], repeats: int, cores: int) -> dict[str, Any]:
+    """The CPU time of a fit to four fifths of the rows, and the accuracy on the rest."""
+    warnings.simplefilter("ignore")
+
+    def run(name: str, X: pd.DataFrame, y: Any, seed: int) -> dict[str, float]:
+        kept, held = next(StratifiedKFold(5, shuffle=True, random_state=seed).split(X, y))
+        model, rows, began = prepare(name, X, cores)[0], X.iloc[kept], time.process_time()
+        model.fit(rows, y[kept])
+        spent = time.process_time() - began
+        return {"cpu_seconds": spent, "accuracy": model.score(X.iloc[held], y[held])}
+
+    tables: dict[str, Any] = {}
+    for table, X, y in read_tables(folders, bundled=False):
+        if len(y) >= MANY_ROWS:
+            X.columns = [f"x{place}" for place in range(X.shape[1])]
+            for name in ("psbc", "psbc low", "LightGBM"):
+                runs = pd.DataFrame(run(name, X, y, seed) for seed in range(repeats))
+                tables.setdefault(table, {})[name] = runs.mean().to_dict()
     return {"tables": tables}

@@ -49,6 +49,15 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors_of(target), link
 
 
+def test_the_benchmarks_tables_are_those_of_the_kept_runs(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    from bench.results import PAGE, with_latest_tables
+
+    page = PAGE.read_text()
+    assert with_latest_tables(re.sub(r"(?<=-->\n)(\|.*\n)+", "| stale |\n", page)) == page
+    assert "-->\n|" in page
+
+
 def test_the_headers_example_runs(psbc_binary, sanitized, tmp_path):
     if sanitized:
         pytest.skip("a plain program cannot load a sanitized library")
