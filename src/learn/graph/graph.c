@@ -99,11 +99,13 @@ struct diffusion {
 };
 
 static psbc_status diffuse_points(void *context, size_t job, size_t worker) {
+    enum { AHEAD = 24 };
     (void)worker;
     const struct diffusion *step = context;
     const struct graph *graph = step->graph;
     const size_t classes = step->classes;
     const size_t end = size_min((job + 1) * POINTS_IN_JOB, graph->points.count);
+    const size_t last = graph->starts[end] - 1;
     for (size_t point = job * POINTS_IN_JOB; point < end; point++) {
         float *restrict next = step->next + point * classes;
         for (size_t k = 0; k < classes; k++) {
@@ -111,6 +113,11 @@ static psbc_status diffuse_points(void *context, size_t job, size_t worker) {
                       step->relaxation * (1 - step->rate) * step->anchor[point * classes + k];
         }
         for (size_t e = graph->starts[point]; e < graph->starts[point + 1]; e++) {
+            /* Neighbours lie anywhere in a field, and a large one outgrows the cache. */
+            const float *later =
+                step->field + graph->edges[size_min(e + AHEAD, last)].point * classes;
+            __builtin_prefetch(later);
+            __builtin_prefetch(later + classes - 1);
             const float share = step->relaxation * step->rate * graph->edges[e].share;
             const float *restrict other = step->field + graph->edges[e].point * classes;
             for (size_t k = 0; k < classes; k++) {

@@ -115,15 +115,16 @@ static void read_excess(size_t classes, const double *shares, const float *field
 psbc_status spread_labels(const struct graph *graph, struct sources sources, float *scores) {
     const size_t classes = sources.classes;
     const size_t size = graph->points.count * classes;
-    float *anchor = NEW(float, 2 * size);
+    float *anchor = NEW(float, 3 * size);
     double *shares = NEW(double, classes);
     psbc_status status = anchor && shares ? PSBC_OK : OUT_OF_MEMORY();
     if (status == PSBC_OK) {
+        memory_expect_random_reads(anchor);
         float *fields = anchor + size;
         const double decay = DECAY * (double)place_sources(graph, sources, anchor, shares) /
                              (double)graph->points.count;
         status = graph_settle(graph, classes, (float)(1 - fmax(decay, LEAST_DECAY)), anchor, fields,
-                              scores);
+                              fields + size);
         for (size_t at = 0; at < size; at += classes) {
             read_excess(classes, shares, fields + at, scores + at);
         }
