@@ -170,7 +170,7 @@ static void describe_columns(const struct describer *self, const void *row, floa
 
 static void describe_cells(const struct describer *self, const void *row, float *cells,
                            float *description) {
-    const float reach = 1e3F;
+    const float reach = 1e6F;
     const psbc_data *data = self->subset.data;
     const bool is_grey = self->method == BY_EDGES;
     const struct shape small = thumbnail_shape(data->schema->shape, is_grey);
@@ -181,8 +181,7 @@ static void describe_cells(const struct describer *self, const void *row, float 
         thumbnail_of(row, data->type, data->schema->shape, is_grey, cells);
     }
     for (size_t i = 0; i < count; i++) {
-        cells[i] =
-            data->type == ROWS_ENCODED ? cells[i] : clamped(self->gain * cells[i], -reach, reach);
+        cells[i] = clamped(self->gain * cells[i], -reach, reach);
     }
     /* The steps between cells do not change with the brightness, and their direction not with the
      * contrast. */

@@ -17,8 +17,9 @@
 /* Brings standardised scores to where a temperature in the usual range can calibrate them. */
 #define NOMINAL_GAIN 5.0F
 
+#define NO_FOLD UINT32_MAX
+
 enum {
-    NO_FOLD = UINT32_MAX,
     MANY_LABELS = 2000 /* then a fold's model is good enough at low effort */
 };
 
@@ -97,8 +98,14 @@ static psbc_status deal_labelled_rows(struct forming *f) {
     const size_t folds = size_clamp(labelled.count / self->classes, 2, self->settings.folds);
     const struct holdout holdout = {{self->settings.seed}, .folds = folds};
     TRY(deal_folds(&problem, labelled, holdout, f->fold_of));
+    memset(f->class_fold, UINT8_MAX, self->classes * sizeof *f->class_fold);
     for (size_t i = 0; i < labelled.count; i++) {
         f->class_fold[problem.labels[f->rows[i]]] = f->fold_of[f->rows[i]];
+    }
+    for (size_t k = 0; k < self->classes; k++) {
+        if (f->class_fold[k] == NO_FOLD) {
+            return FAIL(PSBC_BAD_DATA, "class '%s' has no rows", self->known.classes[k]);
+        }
     }
     for (size_t i = 0; i < labelled.count; i++) {
         uint32_t *fold = &f->class_fold[problem.labels[f->rows[i]]];
@@ -141,6 +148,22 @@ static void list_point(struct forming *f, uint32_t point) {
     f->rows[f->count++] = f->self->subset.rows[point];
 }
 
+static psbc_options options_of_fold(const struct forming *f) {
+    const struct opinions *self = f->self;
+    psbc_options options = f->options;
+    options.notice = self->model ? NULL : options.notice;
+    if (self->subset.count - self->unlabelled > MANY_LABELS && !options.text[OPTION_effort]) {
+        options.text[OPTION_effort] = (char *)"low";
+        options.notice = NULL;
+    }
+    /* Calibrating would double an image network's time, and standardising undoes it. */
+    if (self->known.schema->shape.type == DATA_IMAGE &&
+        setting_default(self->settings.kind, OPTION_calibration)) {
+        options.text[OPTION_calibration] = (char *)"0";
+    }
+    return options;
+}
+
 static psbc_status judge_fold(struct forming *f, size_t fold) {
     struct opinions *self = f->self;
     const size_t first = f->count;
@@ -158,12 +181,7 @@ static psbc_status judge_fold(struct forming *f, size_t fold) {
     if (f->count == first) {
         return PSBC_OK;
     }
-    psbc_options options = f->options;
-    options.notice = self->model ? NULL : options.notice;
-    if (self->subset.count - self->unlabelled > MANY_LABELS && !options.text[OPTION_effort]) {
-        options.text[OPTION_effort] = (char *)"low";
-        options.notice = NULL;
-    }
+    const psbc_options options = options_of_fold(f);
     psbc_model *model = NULL;
     TRY(train_on_labels(&kept, &options, NULL, &model));
     self->model = self->model ? self->model : model;
@@ -252,11 +270,11 @@ psbc_status opinions_form(const psbc_data *data, const psbc_options *options, si
     TRY(choose_settings(&f.options, data->schema->shape, data->type, &self->settings));
     f.options = self->whole.options;
     f.options.text[OPTION_folds] = f.options.text[OPTION_graph_steps] = NULL;
-    if (self->settings.tune || *self->settings.grid) {
+    TRY(list_points(self));
+    if (self->unlabelled > 0 && (self->settings.tune || *self->settings.grid)) {
         return FAIL(PSBC_BAD_USAGE, "{tune} and {grid} cannot be used with unlabelled rows, as the "
                                     "search would be judged by guessed labels");
     }
-    TRY(list_points(self));
     void *memory = NULL;
     TRY_TAKE(memory, take_arrays, &f);
     const psbc_status status = form(&f, enough);
