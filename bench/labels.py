@@ -29,27 +29,26 @@ def lead(sets: Iterable[Result], other: str) -> str:
     """In points, with the standard error over the draws."""
     leads = [100 * np.subtract(own["psbc"], own[other]) for own in sets]
     error = np.sqrt(sum(own.var(ddof=1) / len(own) for own in leads)) / len(leads)
-    return f"{np.mean(leads):+.1f} ± {error:.1f}"
+    return f"{round(np.mean(leads), 1) + 0:+.1f} ± {error:.1f}"
 
 
 def show_part(results: dict[str, Result], part: str, others: list[str]) -> None:
-    sets = {name: own[part] for name, own in results.items()}
-    encoded = [own[part] for own in results.values() if own["kind"] in ENCODED]
-    groups = {"lead, photographs and text": encoded, "lead, all": list(sets.values())}
-    print(f"\n{part}, %")
-    show(
-        [
-            {"set": name} | {key: f"{100 * np.mean(values):.1f}" for key, values in own.items()}
-            for name, own in sets.items()
-        ]
-    )
-    show(
-        [
-            {"": title} | {other: lead(group, other) for other in others}
-            for title, group in groups.items()
-            if group
-        ]
-    )
+    """Each set's means in percent, and then psbc's leads."""
+    groups = {
+        "lead on photographs and text": [own for own in results.values() if own["kind"] in ENCODED],
+        "lead on all": list(results.values()),
+    }
+    means = [
+        {part: name} | {key: f"{100 * np.mean(own[part][key]):.1f}" for key in ("psbc", *others)}
+        for name, own in results.items()
+    ]
+    leads = [
+        {part: title, "psbc": ""}
+        | {other: lead((own[part] for own in group), other) for other in others}
+        for title, group in groups.items()
+        if group
+    ]
+    show(means + leads)
 
 
 def beside_peers(bench: Bench) -> None:

@@ -56,15 +56,13 @@ class LabelSet:
         labels[labelled] = self.y[labelled]
         return labels
 
-    def fit(self, labels: Labels, *, uses_pool: bool = True, **settings: Any) -> dict[str, float]:
+    def fit(self, labels: Labels, *, uses_pool: bool = True, **settings: Any) -> dict[str, Any]:
         """The scores on the test rows, and the model's own figure for its accuracy."""
         self._pose(labels, (labels >= 0) | uses_pool)
         model = Model(lib.psbc_train, self.data, Options(settings), None)
         probabilities = Predictor(model, 0).predict(self.data, "probabilities")[self.pool :]
         figure = model.describe()["committees"][0]["members"][0]["validation_accuracy"]
-        return common.scores(probabilities, self.y[self.pool :]) | {
-            "figure": np.nan if figure is None else figure
-        }
+        return common.scores(probabilities, self.y[self.pool :]) | {"figure": figure}
 
     def review(self, labels: Labels, **settings: Any) -> Any:
         self._pose(labels, np.ones(self.pool))
