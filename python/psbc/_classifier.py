@@ -103,6 +103,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     frame with a Series in each cell or an index of case and time. NaN is a missing value.
     A list, Series or array of strings is free text, unless they are the paths of images,
     sounds or sensors' files. `series_id` and `window` read a frame with a line for each step.
+    With few labels, give `fit` the `unlabelled` rows too. `review` finds wrong labels.
 
     Every parameter follows. One that is left at None takes the default for the model.
     """

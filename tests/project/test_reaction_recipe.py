@@ -20,7 +20,8 @@ def test_an_edit_of_one_file_changes_the_equation(
 ):
     folder = shutil.copytree(repository / "src/model/paper", tmp_path / "model/paper")
     header = (folder / "reaction.h").read_text()
-    edits = re.findall(r"^-( +return.*)\n\+(.*)", (repository / "docs/models.md").read_text(), re.M)
+    page = (repository / "docs/research.md").read_text()
+    edits = re.findall(r"^-( +return.*)\n\+(.*)", page, re.M)
     assert len(edits) == 4
     for old, new in edits:
         assert header.count(old) == 1

@@ -1,4 +1,4 @@
-"""The series model against the equations of docs/series.md, in NumPy and double precision."""
+"""The series model against the equations of docs/models.md, in NumPy and double precision."""
 
 from itertools import pairwise
 

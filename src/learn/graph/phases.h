@@ -1,5 +1,5 @@
 /* Labels that spread over a graph, and separate into phases. Each class has a field, with a value
- * in [0, 1] at every point. docs/labels.md has the equations. */
+ * in [0, 1] at every point. docs/models.md has the equations. */
 #ifndef PSBC_LEARN_GRAPH_PHASES_H
 #define PSBC_LEARN_GRAPH_PHASES_H
 

@@ -1,4 +1,4 @@
-/* The kind `mixture`. docs/mixture.md tells how the rules for "auto" were chosen. */
+/* The kind `mixture`. docs/models.md tells how the rules for "auto" were chosen. */
 #include "model/defaults.h"
 #include "model/linear_path.h"
 #include "model/loss.h"

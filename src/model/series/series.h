@@ -1,4 +1,4 @@
-/* The network for time series. docs/series.md has the equations.
+/* The network for time series. docs/models.md has the equations.
  *
  * A family is PAD species that sense one diffused line, through taps of one spacing. A group is PAD
  * families, one for each scale, whose lines are made together. */

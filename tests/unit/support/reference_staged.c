@@ -1,4 +1,4 @@
-/* The mixture with stages, as docs/images.md writes it. */
+/* The mixture with stages, as docs/models.md writes it. */
 #include "reference.h"
 
 #include <stdio.h>

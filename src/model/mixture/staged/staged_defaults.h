@@ -1,4 +1,4 @@
-/* What "auto" means for a mixture with stages. docs/images.md gives the reasons. */
+/* What "auto" means for a mixture with stages. docs/models.md gives the reasons. */
 #ifndef PSBC_MODEL_MIXTURE_STAGED_STAGED_DEFAULTS_H
 #define PSBC_MODEL_MIXTURE_STAGED_STAGED_DEFAULTS_H
 

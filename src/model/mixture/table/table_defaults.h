@@ -1,4 +1,4 @@
-/* What "auto" means for a mixture on a table. docs/tables.md gives the reasons. */
+/* What "auto" means for a mixture on a table. docs/models.md gives the reasons. */
 #ifndef PSBC_MODEL_MIXTURE_TABLE_TABLE_DEFAULTS_H
 #define PSBC_MODEL_MIXTURE_TABLE_TABLE_DEFAULTS_H
 
