@@ -4,7 +4,7 @@
 #ifndef PSBC_FRONT_END_FRONT_END_H
 #define PSBC_FRONT_END_FRONT_END_H
 
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 
 /* One example as its file holds it. */
 struct example {

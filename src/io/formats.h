@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_FORMATS_H
 #define PSBC_IO_FORMATS_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 
 /* `rows` is the caller's to free, even after a failure. */
 psbc_status formats_open(const char *path, const struct read_request *request, bool holds_labels,

@@ -2,7 +2,7 @@
 #ifndef PSBC_DATA_INGEST_COLUMN_LOOKUP_H
 #define PSBC_DATA_INGEST_COLUMN_LOOKUP_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 
 /* The column that option `id` names in `item`, by name or by number from 1. */
 psbc_status find_column(const struct row_source *rows, enum option_id id, const char *item,

@@ -2,7 +2,7 @@
 #ifndef PSBC_DATA_INGEST_COLUMN_RULES_H
 #define PSBC_DATA_INGEST_COLUMN_RULES_H
 
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 
 #include <math.h>
 #include <string.h>

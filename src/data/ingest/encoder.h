@@ -2,7 +2,7 @@
 #ifndef PSBC_DATA_INGEST_ENCODER_H
 #define PSBC_DATA_INGEST_ENCODER_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 #include "data/text/tf_idf.h"
 
 struct column_state {

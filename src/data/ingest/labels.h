@@ -3,7 +3,7 @@
 #define PSBC_DATA_INGEST_LABELS_H
 
 #include "data/data.h"
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 
 enum { MAX_LABEL_BYTES = 1024, LEFT_OUT = NO_LABEL - 1 };
 

@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "data/cells/column_names.h"
 #include "data/ingest/column_lookup.h"
-#include "data/ingest/series_likeness.h"
+#include "data/source/series_likeness.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef PSBC_DATA_INGEST_ROLES_H
 #define PSBC_DATA_INGEST_ROLES_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 
 enum use { USE_AUTO, USE_NUMERIC, USE_CATEGORICAL, USE_TEXT, USE_CARRIED, USE_NONE };
 

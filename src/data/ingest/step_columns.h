@@ -2,7 +2,7 @@
 #ifndef PSBC_DATA_INGEST_STEP_COLUMNS_H
 #define PSBC_DATA_INGEST_STEP_COLUMNS_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 
 /* The schema of those steps and their labels, or NULL if the model's own is to serve. It uses up
  * some rows. */

@@ -6,7 +6,7 @@
 #define PSBC_DATA_INGEST_STORE_H
 
 #include "data/data.h"
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 
 struct store {
     psbc_data *data;

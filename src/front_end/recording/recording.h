@@ -3,7 +3,7 @@
 #ifndef PSBC_FRONT_END_RECORDING_RECORDING_H
 #define PSBC_FRONT_END_RECORDING_RECORDING_H
 
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 #include "front_end/recording/spectrum.h"
 
 /* All zero is a start. */

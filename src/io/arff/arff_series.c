@@ -1,8 +1,8 @@
 #include "io/arff/arff_series.h"
 
 #include "base/memory.h"
-#include "data/ingest/series_likeness.h"
-#include "data/ingest/series_source.h"
+#include "data/source/series_likeness.h"
+#include "data/source/series_source.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_ARFF_ATTRIBUTES_H
 #define PSBC_IO_ARFF_ATTRIBUTES_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 #include "io/stream/text.h"
 
 struct attribute {

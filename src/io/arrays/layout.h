@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_ARRAYS_LAYOUT_H
 #define PSBC_IO_ARRAYS_LAYOUT_H
 
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 
 enum { MAX_AXES = 4 };
 

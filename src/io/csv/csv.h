@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_CSV_CSV_H
 #define PSBC_IO_CSV_CSV_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 #include "io/stream/text.h"
 
 /* What is known of the file beforehand: it is the one that option labels names, its lines end

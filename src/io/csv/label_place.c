@@ -3,7 +3,7 @@
 #include "io/csv/layout.h"
 
 #include "base/memory.h"
-#include "data/ingest/series_likeness.h"
+#include "data/source/series_likeness.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_CSV_LAYOUT_H
 #define PSBC_IO_CSV_LAYOUT_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 #include "io/csv/sample.h"
 
 struct csv_layout {

@@ -3,7 +3,7 @@
 #define PSBC_IO_ENCODERS_CHECKPOINT_H
 
 #include "data/data.h"
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 
 struct pixel_range {
     double black, white;

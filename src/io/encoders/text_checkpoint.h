@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_ENCODERS_TEXT_CHECKPOINT_H
 #define PSBC_IO_ENCODERS_TEXT_CHECKPOINT_H
 
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 
 psbc_status text_checkpoint_load(const struct read_request *request,
                                  struct shared_encoder **encoder);

@@ -3,7 +3,7 @@
 #define PSBC_IO_ENCODERS_TEXT_ENCODING_H
 
 #include "data/data.h"
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 
 /* Whether the data has text, and the request's model has an encoder, or its options ask for one. */
 bool wants_text_encoding(const struct read_request *request, const psbc_data *data);

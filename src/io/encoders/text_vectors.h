@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_ENCODERS_TEXT_VECTORS_H
 #define PSBC_IO_ENCODERS_TEXT_VECTORS_H
 
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 #include "pretrained/text_encoder.h"
 
 /* Fills vectors[texts][the encoder's width]. */

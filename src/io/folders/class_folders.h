@@ -3,7 +3,7 @@
 #ifndef PSBC_IO_FOLDERS_CLASS_FOLDERS_H
 #define PSBC_IO_FOLDERS_CLASS_FOLDERS_H
 
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 #include "io/folders/folder_tree.h"
 
 struct class_folders {

@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_FOLDERS_FILE_LIST_H
 #define PSBC_IO_FOLDERS_FILE_LIST_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 
 struct file_entry {
     char *path;               /* to open; or for messages, where it is in memory */

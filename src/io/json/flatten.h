@@ -3,7 +3,7 @@
 #ifndef PSBC_IO_JSON_FLATTEN_H
 #define PSBC_IO_JSON_FLATTEN_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 
 #include <jansson.h>
 

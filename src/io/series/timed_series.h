@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_SERIES_TIMED_SERIES_H
 #define PSBC_IO_SERIES_TIMED_SERIES_H
 
-#include "data/ingest/series_source.h"
+#include "data/source/series_source.h"
 
 /* All zero is a start. */
 struct timed_series {

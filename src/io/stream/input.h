@@ -2,7 +2,7 @@
 #ifndef PSBC_IO_STREAM_INPUT_H
 #define PSBC_IO_STREAM_INPUT_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 #include "io/stream/text.h"
 
 /* How far a file is opened before a format looks at it. */

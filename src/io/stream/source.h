@@ -3,7 +3,7 @@
 #define PSBC_IO_STREAM_SOURCE_H
 
 #include "base/mapping.h"
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 
 enum { SOURCE_HEAD = 8 };
 

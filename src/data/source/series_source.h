@@ -2,7 +2,7 @@
 #ifndef PSBC_DATA_INGEST_SERIES_SOURCE_H
 #define PSBC_DATA_INGEST_SERIES_SOURCE_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 
 struct series_source {
     struct row_source rows;

@@ -1,4 +1,4 @@
-#include "data/ingest/series_likeness.h"
+#include "data/source/series_likeness.h"
 
 #include "base/memory.h"
 

@@ -1,4 +1,4 @@
-#include "data/ingest/series_source.h"
+#include "data/source/series_source.h"
 
 #include "base/memory.h"
 

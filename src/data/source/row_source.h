@@ -4,7 +4,7 @@
 
 #include "base/options/notices.h"
 #include "data/cells/names.h"
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 
 /* What a format says of its rows. The rest of reading asks for these, and never for the format. */
 enum row_trait {

@@ -1,4 +1,4 @@
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 
 #include "base/memory.h"
 

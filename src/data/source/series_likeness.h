@@ -2,7 +2,7 @@
 #ifndef PSBC_DATA_INGEST_SERIES_LIKENESS_H
 #define PSBC_DATA_INGEST_SERIES_LIKENESS_H
 
-#include "data/ingest/row_source.h"
+#include "data/source/row_source.h"
 
 /* Shorter rows are a table's unless the user says otherwise. */
 enum { FEWEST_STEPS = 10 };

@@ -1,4 +1,4 @@
-#include "data/ingest/request.h"
+#include "data/source/request.h"
 
 #include "base/memory.h"
 #include "base/resources.h"
