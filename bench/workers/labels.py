@@ -157,6 +157,7 @@ def write_clusters(rows: int, room: str) -> dict[str, Any]:
     hidden = random.normal(size=(10, 24))[y] + random.normal(size=(len(y), 24))
     X = hidden.astype(np.float32) @ random.normal(size=(24, 384)).astype(np.float32)
     X += random.standard_normal(X.shape, np.float32)
-    for name, values in {"few": X[:50], "few-labels": y[:50], "many": X[50:]}.items():
+    arrays: dict[str, NDArray[Any]] = {"few": X[:50], "few-labels": y[:50], "many": X[50:]}
+    for name, values in arrays.items():
         np.save(f"{room}/{name}.npy", values)
     return {}

@@ -92,7 +92,7 @@ class PSBCClassifier(ClassifierMixin, Parameters, BaseEstimator):
     pretrained    True suits a few hundred photos or texts
     effort        "low", "medium" or "high": time for accuracy
     class_weight  "balanced" makes all classes count the same
-    model         "series" says that an array holds time series
+    model         "series" if an array holds time series
     random_state  the same seed gives the same model
     n_jobs        threads; by default, every core
 

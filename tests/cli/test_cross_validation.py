@@ -33,7 +33,7 @@ def test_groups_stay_together(cv, run_psbc, write_csv, tmp_path):
     """A person's rows are alike and share a random label, so only a leak can predict it."""
     random = np.random.default_rng(0)
     people = list(enumerate(random.normal(size=(60, 12))))
-    rows = [[*random.normal(own, 0.01).round(3), f"p{n}", n % 2] for n, own in people * 5]
+    rows = [[*random.normal(own, 0.25).round(3), f"p{n}", n % 2] for n, own in people * 5]
     data = write_csv(tmp_path / "t.csv", [*"abcdefghijkl", 'who, "really"', "y"], rows)
     assert cv(data)["mean"]["accuracy"] > 0.9
     grouped = cv(data, "--group", 'who, "really"')

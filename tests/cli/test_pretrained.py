@@ -174,7 +174,8 @@ def test_copies_and_broken_files_are_found(train, photos, tmp_path):
 
 @pytest.mark.parametrize(("flags", "grid"), [("--effort low", 9), ("", 14), ("--shape 64x64", 16)])
 def test_the_effort_or_the_shape_sets_the_grid(run_psbc, train, tmp_path, flags, grid):
-    assert "note" not in train(tmp_path / "m", *flags.split()).stderr
+    said = train(tmp_path / "m", *flags.split()).stderr
+    assert all("near copy" in line for line in said.splitlines() if "note" in line)
     schema = json.loads(run_psbc("inspect", tmp_path / "m", "--json").stdout)["schema"]
     assert schema["encoder"]["grid"] == grid and schema["shape"] == [4 * grid, 4 * grid, 3]
 

@@ -99,7 +99,8 @@ static void so_it_is_with_unlabelled_rows(void **state) {
         const psbc_status status = learn_and_review(data, options, &json);
         left = countdown;
         countdown = 0;
-        if (status == PSBC_OK ? strcmp(json, expected) != 0 : status != PSBC_NO_MEMORY) {
+        if (status == PSBC_OK ? !expected || strcmp(json, expected) != 0
+                              : status != PSBC_NO_MEMORY) {
             fail_msg("allocation %ld: %s", doomed, status ? psbc_last_error() : "another review");
         }
         psbc_free(json);
