@@ -261,7 +261,8 @@ struct kernels {
     /* values = clamp((values - min) slopes, 0, 1), or the fill where a value is NaN. */
     void (*place_in_ranges)(size_t count, const float *min, const float *slopes, const float *fills,
                             float *values);
-    /* Zeroes a fraction of the values, chosen by `seed` alone, and scales up the rest. */
+    /* Zeroes a fraction of the values, chosen by `seed` alone, and scales up the rest. They are
+     * padded. */
     void (*dropout)(size_t count, uint32_t seed, float share, float *values);
 
     /* slots.inc. out[width] += the sum of amount weights[slot]. */

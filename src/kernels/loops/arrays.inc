@@ -117,9 +117,15 @@ static void place_in_ranges(size_t count, const float *min, const float *slopes,
 static void dropout(size_t count, uint32_t seed, float share, float *values) {
     const int32_t cut = (int32_t)(share * 0x1p24F);
     const float boost = 1 / (1 - share);
-    for (size_t i = 0; i < count; i++) {
-        uint32_t hash = (seed + (uint32_t)i) * 0x9e3779b1U;
+    typedef uint32_t hashes __attribute__((vector_size(sizeof(vec))));
+    hashes places;
+    for (uint32_t lane = 0; lane < LANES; lane++) {
+        places[lane] = seed + lane;
+    }
+    for (size_t i = 0; i < count; i += LANES, places += LANES) {
+        hashes hash = places * 0x9e3779b1U;
         hash = (hash ^ (hash >> 15)) * 0x85ebca6bU;
-        values[i] *= (float)((int32_t)(hash >> 8) >= cut) * boost;
+        const vec factor = vec_select((mask)(hash >> 8) >= cut, vec_set(boost), vec_set(0));
+        vec_store(values + i, vec_load(values + i) * factor);
     }
 }

@@ -270,7 +270,7 @@ static void check_phases(const struct kernels *k, size_t count) {
 }
 
 static void check_dropout(const struct kernels *k) {
-    enum { COUNT = 20001 };
+    enum { COUNT = 1250 * PAD };
     const float *values = noise(COUNT);
     float *dropped = copy_of(values, COUNT);
     k->dropout(COUNT, 12345, 0.25F, dropped);
