@@ -32,11 +32,12 @@ enum {
 static const struct effort_rule {
     double settling_steps;  /* at a weight decay of 1 */
     double steps_over_root; /* the most steps, over the root of the rows */
+    double long_over_root;  /* from this many on, a fit can use more species */
     size_t small_committee, committee;
     size_t held_rows; /* that the pilots are to have between them */
-} effort_rules[] = {[EFFORT_LOW] = {120, 8, 1, 1, 0},
-                    [EFFORT_MEDIUM] = {190, 28, 4, 2, 600},
-                    [EFFORT_HIGH] = {480, 100, 8, 8, 2400}};
+} effort_rules[] = {[EFFORT_LOW] = {120, 8, INFINITY, 1, 1, 0},
+                    [EFFORT_MEDIUM] = {190, 28, 12, 4, 2, 600},
+                    [EFFORT_HIGH] = {480, 100, 0, 8, 8, 2400}};
 
 /* Weights settle where the decay balances their gradient, after a time that goes as 1 / decay.
  * Rows that take little decay have more to teach, so the steps grow a little faster than that. */
@@ -58,7 +59,7 @@ static void resolve_embedded(struct network_config *config, size_t rows) {
     const double settling =
         rule->settling_steps / pow(fmax(settings->weight_decay, 1e-6), SETTLING_POWER);
     const size_t steps = (size_t)fmin(fmax(settling, FEWEST_STEPS), most_steps(rule, rows));
-    const bool is_long = steps >= LONG_FROM_STEPS && rows >= 2000 && settings->effort != EFFORT_LOW;
+    const bool is_long = rows >= 2000 && (double)steps >= fmax(LONG_FROM_STEPS, rule->long_over_root * sqrt((double)rows));
     const size_t batch = size_clamp(rows / 4, 32, rows < 200000 ? 256 : 512);
     default_count(&settings->layers, 3);
     default_count(&settings->species, is_long ? 96 : rows < 1000 ? 32 : 64);
