@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -39,4 +40,16 @@ const float *psbc_array_values(const psbc_array *array) {
 
 void psbc_array_free(psbc_array *array) {
     free(array);
+}
+
+double normalise(size_t count, float *values) {
+    double squares = 0;
+    for (size_t i = 0; i < count; i++) {
+        squares += (double)values[i] * values[i];
+    }
+    const double factor = squares > 0 ? 1 / sqrt(squares) : 0;
+    for (size_t i = 0; i < count; i++) {
+        values[i] = (float)(factor * values[i]);
+    }
+    return sqrt(squares);
 }

@@ -1,5 +1,6 @@
 #include "pretrained/text_encoder.h"
 
+#include "base/array.h"
 #include "pretrained/transformer_reading.h"
 
 #include <math.h>
@@ -115,15 +116,7 @@ static bool pool(const struct text_encoder *self, struct token_rows states, size
                 self->pooling == POOL_MAX ? fmaxf(vector[i], state[i]) : vector[i] + state[i];
         }
     }
-    double squares = 0;
-    for (size_t i = 0; i < width; i++) {
-        squares += (double)vector[i] * vector[i];
-    }
-    const double factor = squares > 0 ? 1 / sqrt(squares) : 0;
-    for (size_t i = 0; i < width; i++) {
-        vector[i] = (float)(factor * vector[i]);
-    }
-    return isfinite(squares);
+    return isfinite(normalise(width, vector));
 }
 
 psbc_status texts_encode(const struct text_encoder *self, const char *const *texts, size_t count,

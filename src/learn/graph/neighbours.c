@@ -186,7 +186,7 @@ static psbc_status run_search(struct search *self) {
     /* A point is in one leaf of a tree, so no two jobs write to its list. */
     for (size_t tree = 0; tree < size_max(self->trees, 1); tree++) {
         self->order = self->orders + tree * points.count;
-        TRY(run_jobs((size_t)1 << self->depth, threads, search_leaf, self, self->crew.progress));
+        TRY(run_jobs((size_t)1 << self->depth, threads, search_leaf, self, NULL));
     }
     return PSBC_OK;
 }

@@ -117,17 +117,6 @@ static psbc_status fit_to_sample(struct placing *self) {
     return self->axes.count ? find_axes(self) : PSBC_OK;
 }
 
-static void normalise(size_t width, float *point) {
-    double squares = 0;
-    for (size_t i = 0; i < width; i++) {
-        squares += (double)point[i] * point[i];
-    }
-    const double gain = squares > 0 ? 1 / sqrt(squares) : 0;
-    for (size_t i = 0; i < width; i++) {
-        point[i] = (float)(gain * point[i]);
-    }
-}
-
 static psbc_status place_rows(void *context, size_t job, size_t worker) {
     const struct placing *self = context;
     const struct points points = *self->points;
@@ -149,7 +138,7 @@ static psbc_status place_rows(void *context, size_t job, size_t worker) {
         memcpy(point_at(points, first), rows.values, rows.count * width * sizeof(float));
     }
     for (size_t i = 0; self->describer.is_direction && i < rows.count; i++) {
-        normalise(points.width, point_at(points, first + i));
+        (void)normalise(points.width, point_at(points, first + i));
     }
     return progress_add(self->crew.progress, 0);
 }
