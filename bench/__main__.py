@@ -6,12 +6,11 @@ import sys
 from pathlib import Path
 
 from . import (
-    accuracy,
+    images,
     inputs,
     labels,
     machine_use,
     photos,
-    race,
     recordings,
     series,
     speed,
@@ -20,65 +19,38 @@ from . import (
 )
 from .harness import FASHION, Bench, keep_record
 
-PARTS = {
+QUICK_PARTS = {
     "kernels": speed.kernels,
     "paper": speed.paper,
+    "mixture": speed.mixture,
     "protocol": speed.protocol,
     "additive": speed.additive,
-    "mixture": speed.mixture,
-    "inputs": inputs.run,
-    "defaults": accuracy.defaults,
-    "race": race.run,
     "peak": machine_use.peak,
-    "serial": machine_use.serial_part,
-    "image-settings": accuracy.settings_study,
-    "photos": photos.beside_a_probe,
-    "photos-growth": photos.growth,
-    "peers": accuracy.peers,
-    "tables": tables.beside_lightgbm,
+    "inputs": inputs.run,
     "large-tables": tables.beside_untuned_lightgbm,
-    "catboost": tables.slow_peers,
-    "tables-high": tables.high_effort,
-    "table-settings": tables.settings_study,
-    "text": text.beside_an_svm,
-    "text-growth": text.growth,
-    "labels": labels.beside_peers,
-    "labels-growth": labels.growth,
-    "linear": text.beside_linear_models,
     "sparse": tables.beside_liblinear,
     "series": series.beside_minirocket,
     "series-growth": series.growth,
-    "series-settings": series.settings_study,
+}
+PARTS = QUICK_PARTS | {
+    "images": images.beside_a_cnn,
+    "images-high": images.high_effort,
+    "image-settings": images.settings_study,
+    "photos": photos.beside_a_probe,
+    "photos-growth": photos.growth,
+    "tables": tables.beside_lightgbm,
+    "tables-high": tables.high_effort,
+    "table-settings": tables.settings_study,
+    "linear": text.beside_linear_models,
+    "text": text.beside_an_svm,
+    "text-growth": text.growth,
     "recordings": recordings.beside_peers,
     "recordings-growth": recordings.growth,
-    "lightgbm": accuracy.lightgbm,
-    "svc": accuracy.svc,
-    "high": accuracy.high_effort,
-    "cnn": accuracy.cnn,
-    "plot": accuracy.plot,
+    "series-settings": series.settings_study,
+    "labels": labels.beside_peers,
+    "labels-growth": labels.growth,
+    "serial": machine_use.serial_part,
 }
-SLOW = (
-    "photos",
-    "photos-growth",
-    "text",
-    "text-growth",
-    "labels",
-    "labels-growth",
-    "linear",
-    "catboost",
-    "tables-high",
-    "series-settings",
-    "recordings",
-    "recordings-growth",
-    "lightgbm",
-    "svc",
-    "high",
-    "cnn",
-    "race",
-    "serial",
-    "image-settings",
-    "table-settings",
-)
 
 
 def main() -> None:
@@ -86,7 +58,7 @@ def main() -> None:
     parser.add_argument(
         "parts",
         nargs="*",
-        help=f"all, or any of {', '.join(PARTS)}; by default all but {', '.join(SLOW)}",
+        help=f"all, or any of {', '.join(PARTS)}; by default those up to series-growth",
     )
     parser.add_argument(
         "--mnist", type=Path, help="folder of MNIST; without it, Fashion-MNIST serves"
@@ -118,20 +90,20 @@ def main() -> None:
     )
     parser.add_argument("--text", type=Path, help="folder of CSV files that have free text")
     parser.add_argument("--recordings", type=Path, help="folder with barbell, digits and occupancy")
-    parser.add_argument("--goal", type=float, help="accuracy in percent that part race aims for")
+    parser.add_argument("--goal", type=float, help="accuracy in percent that part images races to")
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--repeats", type=int, default=3, help="runs of each, with their own seeds")
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - {"all", *PARTS}:
         parser.error(f"there is no part {min(unknown)!r}; there are {', '.join(PARTS)}")
-    names = arguments.parts or [name for name in PARTS if name not in SLOW]
-    images = {"MNIST": arguments.mnist} if arguments.mnist else {}
-    images |= {"Fashion-MNIST": FASHION} | {folder.name: folder for folder in arguments.images}
-    if arguments.only and arguments.only not in images:
-        parser.error(f"there is no image set {arguments.only!r}; there are {', '.join(images)}")
+    names = arguments.parts or list(QUICK_PARTS)
+    image_sets = {"MNIST": arguments.mnist} if arguments.mnist else {}
+    image_sets |= {"Fashion-MNIST": FASHION} | {folder.name: folder for folder in arguments.images}
+    if arguments.only and arguments.only not in image_sets:
+        parser.error(f"there is no image set {arguments.only!r}; there are {', '.join(image_sets)}")
     bench = Bench(
-        {arguments.only: images[arguments.only]} if arguments.only else images,
+        {arguments.only: image_sets[arguments.only]} if arguments.only else image_sets,
         arguments.tables,
         arguments.series,
         arguments.photos,

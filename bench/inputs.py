@@ -30,7 +30,12 @@ def csv(bench: Bench, scratch: Path) -> None:
 
 def growth(name: str, results: list[Result], key: str) -> Result:
     small, large = (result[key] for result in results)
-    return {"": name, "1x": f"{small:.1f}", "10x": f"{large:.1f}", "ratio": f"{large / small:.2f}"}
+    return {
+        "work": name,
+        "1x": f"{small:.1f}",
+        "10x": f"{large:.1f}",
+        "ratio": f"{large / small:.2f}",
+    }
 
 
 def scaling(bench: Bench, scratch: Path) -> None:

@@ -9,10 +9,11 @@ import numpy as np
 from sklearn.model_selection import StratifiedKFold
 
 from .harness import Bench, Result, show
+from .leads import lead_over_sets
 
 FOLDS = 5
-EFFORTS = ("low", "medium", "high")
-PROBES = ("class token", "with the mean token")
+EFFORTS = {"psbc `--effort low`": "low", "psbc": "medium"}
+PROBES = ("probe of the class token", "probe with the mean tokens")
 RUNTIMES = ("PyTorch", "ONNX Runtime")
 
 
@@ -41,10 +42,10 @@ def measure(bench: Bench, folder: Path) -> Result:
     results = bench.call(
         "photos.probe", bench.threads, listed=listed, jobs=bench.threads, room=bench.output
     )
-    for effort in EFFORTS:
+    for name, effort in EFFORTS.items():
         words = ["cv", listed, "--group", "fold", "--pretrained", "--effort", effort, "--json"]
         run = bench.run([bench.build / "psbc", *words, "--quiet"], bench.threads)
-        results[effort] = run | json.loads(run["output"])["mean"]
+        results[name] = run | json.loads(run["output"])["mean"]
     return results
 
 
@@ -59,7 +60,7 @@ def beside_a_probe(bench: Bench) -> None:
     sets = {folder.name: measure(bench, folder) for folder in bench.photos}
     show(
         [
-            {"classifier": f"psbc, {name} effort" if name in EFFORTS else f"probe, {name}"}
+            {"classifier": name}
             | {title: f"{100 * own[name]['accuracy']:.1f}" for title, own in sets.items()}
             | {
                 "mean": f"{100 * mean_of(sets, name, 'accuracy'):.2f}",
@@ -70,8 +71,8 @@ def beside_a_probe(bench: Bench) -> None:
     )
     show(
         [
-            {"seconds": f"psbc, {name} effort" if name in EFFORTS else name}
-            | {title: f"{own[name]['seconds']:.1f}" for title, own in sets.items()}
+            {"seconds": name}
+            | {title: f"{own[name]['seconds']:.0f}" for title, own in sets.items()}
             | {"all": f"{len(sets) * mean_of(sets, name, 'seconds'):.0f}"}
             | {
                 "peak MB": f"{max(own[name]['megabytes'] for own in sets.values()):.0f}"
@@ -82,13 +83,7 @@ def beside_a_probe(bench: Bench) -> None:
         ]
     )
     best = max(PROBES, key=lambda name: mean_of(sets, name, "accuracy"))
-    for effort in EFFORTS:
-        leads = [100 * (own[effort]["accuracy"] - own[best]["accuracy"]) for own in sets.values()]
-        error = statistics.stdev(leads) / len(leads) ** 0.5 if len(leads) > 1 else float("nan")
-        print(
-            f"- {effort}: {statistics.mean(leads):+.2f} points over the better probe, "
-            f"with a standard error over the sets of {error:.2f}"
-        )
+    show([lead_over_sets(name, best, list(sets.values())) for name in EFFORTS])
 
 
 def growth(bench: Bench) -> None:

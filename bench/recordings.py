@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .harness import Bench, Result, show
+from .leads import lead_row
 
 # What gives the person in a file's name.
 PEOPLE = {"barbell": "^([^_]+)_", "digits": "_([^_]+)_"}
@@ -60,13 +61,13 @@ def show_by_people(results: dict[str, Result], files: list[list[str]]) -> None:
         leads = 100 * (results["psbc"]["right"] - own["right"])
         by_person = [leads[people == person].sum() for person in np.unique(people)]
         error = np.std(by_person, ddof=1) * len(by_person) ** 0.5 / len(files)
+        lead = lead_row("psbc", name, leads.mean(), error)
         rows.append(
             {
                 "classifier": name,
                 "accuracy, %": f"{100 * np.mean(own['right']):.1f}",
-                "psbc's lead": f"{leads.mean():.1f}",
-                "its standard error over the people": f"{error:.1f}",
-                "seconds from the files to a model": f"{own['seconds']:.1f}",
+                "seconds": f"{own['seconds']:.1f}",
+                "psbc's lead": "" if name == "psbc" else f"{lead['lead']}: {lead['result']}",
             }
         )
     show(rows)
@@ -87,13 +88,11 @@ def sensors_and_sound(bench: Bench, top: Path) -> None:
         "psbc": ours,
         "MFCCs with an SVC": bench.call("recordings.svc", bench.threads, "", **work),
     }
-    for factor in (1, 10):
+    for factor in (10, 30):
         budget = {"seconds": factor * ours["seconds"], "repeats": 1}
         run = bench.call("recordings.cnn", bench.threads, "", **work | budget)
         results[f"CNN, with {factor} times psbc's time"] = run
     show_by_people(results, work["files"])
-    whole = psbc(bench, "train", top / "digits", "-o", bench.output / "model.psbc")
-    print(f"- from the whole folder of digits: {whole['seconds']:.1f} s")
 
 
 def logs(bench: Bench, folder: Path) -> None:

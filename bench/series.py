@@ -3,6 +3,7 @@
 import statistics
 
 from .harness import Bench, Result, median, show, show_figure
+from .leads import lead_over_sets
 
 STAGES = ("training", "predicting")
 VARIATIONS: tuple[Result, ...] = (
@@ -45,38 +46,25 @@ def mean_percent(sets: Result, names: list[str]) -> float:
     return float(100 * statistics.mean(sets[name]["accuracy"] for name in names))
 
 
-def set_row(title: str, ours: Result, theirs: Result) -> Result:
-    both = (("psbc", ours), ("MiniRocket", theirs))
-    return (
-        {"set": title}
-        | {f"{name}, %": f"{100 * own['accuracy']:.1f}" for name, own in both}
-        | {f"{name} {stage}, s": f"{own[stage]:.3f}" for stage in STAGES for name, own in both}
-    )
+def summary_row(title: str, name: str, sets: list[Result]) -> Result:
+    mean = {key: statistics.mean(own[name][key] for own in sets) for key in ("accuracy", *STAGES)}
+    return {"sets": title, "classifier": name, "accuracy, %": f"{100 * mean['accuracy']:.2f}"} | {
+        f"{stage}, s": f"{len(sets) * mean[stage]:.2f}" for stage in STAGES
+    }
 
 
 def beside_minirocket(bench: Bench) -> None:
     if not has_sets(bench):
         return
     ours, theirs = race(bench, "psbc"), race(bench, "minirocket")
-    show([set_row(name, ours[name], theirs[name]) for name in ours])
-    for title, names in by_channels(ours).items():
-        accuracy, peer = mean_percent(ours, names), mean_percent(theirs, names)
-        leads = [round(ours[name]["accuracy"] - theirs[name]["accuracy"], 9) for name in names]
-        print(
-            f"- {title}: psbc {accuracy:.2f}%, MiniRocket {peer:.2f}%; ahead on "
-            f"{sum(lead > 0 for lead in leads)} sets, behind on {sum(lead < 0 for lead in leads)}"
-        )
-        for key in ("log_loss", "calibration_error"):
-            print(f"- psbc's mean {key}: {statistics.mean(ours[name][key] for name in names):.3f}")
-        show_figure(f"{title}: points above MiniRocket", accuracy - peer)
-        for stage in STAGES:
-            totals = [sum(own[name][stage] for name in names) for own in (ours, theirs)]
-            ratios = [theirs[name][stage] / ours[name][stage] for name in names]
-            print(
-                f"- {stage}: psbc {totals[0]:.2f} s, MiniRocket {totals[1]:.2f} s; a set's ratio "
-                f"is {statistics.median(ratios):.1f} ({min(ratios):.1f}–{max(ratios):.1f})"
-            )
-            show_figure(f"{title}: {stage} speed over MiniRocket's", totals[1] / totals[0])
+    groups = {
+        f"{len(names)} of {title}": [{"psbc": ours[n], "MiniRocket": theirs[n]} for n in names]
+        for title, names in by_channels(ours).items()
+    }
+    show([summary_row(title, name, sets) for title, sets in groups.items() for name in sets[0]])
+    show([{"sets": t} | lead_over_sets("psbc", "MiniRocket", sets) for t, sets in groups.items()])
+    for key in ("log_loss", "calibration_error"):
+        show_figure(f"psbc's mean {key}", statistics.mean(own[key] for own in ours.values()))
 
 
 def settings_study(bench: Bench) -> None:
@@ -89,7 +77,7 @@ def settings_study(bench: Bench) -> None:
         result = bench.call("series.cross_validate", bench.threads, **work)
         groups = by_channels(result["sets"]).items()
         rows.append(
-            {"settings": " ".join(f"--{k} {v}" for k, v in settings.items()) or "the defaults"}
+            {"settings": " ".join(f"`--{k} {v}`" for k, v in settings.items()) or "the defaults"}
             | {
                 f"{title}, %": f"{mean_percent(result['sets'], names):.2f}"
                 for title, names in groups

@@ -2,11 +2,10 @@
 
 import json
 import statistics
+from dataclasses import replace
 
-from .accuracy import classifier_row
-from .harness import Bench, Result, median, show, show_figure, spread
-
-FEATURES = 784
+from .fits import Fits, our_fits
+from .harness import Bench, Result, show, show_figure, spread
 
 Run = tuple[str, int, str, Result]  # function, threads, kernel set, arguments
 
@@ -58,7 +57,7 @@ def race(bench: Bench, ours: dict[str, Run], peers: dict[str, Run]) -> dict[str,
     show(
         [
             {
-                "": name,
+                "run by": name,
                 "threads": result["threads"],
                 "rows a second": spread(speeds[name], ",.0f"),
                 "compiling, s": f"{result['compiling']:.0f}" if result.get("compiling") else "",
@@ -100,42 +99,23 @@ def paper(bench: Bench) -> None:
     for name in list(diffusions)[1:]:
         slowdown = ours / speeds[f"psbc {widest}, {name}"]
         show_figure(f"time at {name} over that at ε = 0", slowdown)
-    for isa, own in rates.items():
-        for key, title in ("operations", "FLOP/s"), ("instructions", "instructions"):
-            # A row goes forward to train, backward, and forward again to be scored.
-            forward, backward = (own[f"pointwise_{way}"][key] for way in ("forward", "backward"))
-            done = speeds[f"psbc {isa}, ε = 0"] * FEATURES * (2 * forward + backward)
-            show_figure(f"{isa} share of the peak {title}", done / rate_of(own["peak"], key))
 
 
 def protocol(bench: Bench) -> None:
-    name, folder = bench.first_images
-    flags = "--model paper --tune --committee 5"
-    results = [bench.train(folder, flags, bench.threads, seed) for seed in range(bench.repeats)]
-    show([classifier_row(bench, name, "psbc paper, published protocol", bench.threads, results)])
-    show_figure("seconds", median(results, "seconds"))
+    show([our_fits(bench, bench.first_images[0], "--model paper --tune --committee 5").row()])
 
 
 def additive(bench: Bench) -> None:
-    """From the file to the model. LIBLINEAR has one thread, so psbc is timed on one too."""
+    """From the file to the model. LIBLINEAR has one thread, so psbc gets one too."""
     name, folder = bench.first_images
-    counts = sorted({1, bench.threads})
-    ours: dict[int, list[Result]] = {threads: [] for threads in counts}
-    theirs = []
-    for seed in range(bench.repeats):
-        for threads in counts:
-            ours[threads].append(bench.train(folder, "--model additive", threads, seed))
-        theirs.append(bench.call("classic.images", 1, peer="liblinear", folder=folder, seed=seed))
-    rows = [classifier_row(bench, name, "psbc additive", n, ours[n]) for n in counts]
-    show([*rows, classifier_row(bench, name, "LIBLINEAR", 1, theirs)])
-    alone = median(ours[1], "seconds")
-    show_figure("speed over LIBLINEAR's", median(theirs, "seconds") / alone)
-    show_figure("points above it", 100 * (median(ours[1], "accuracy") - median(theirs, "accuracy")))
-    show_figure("speed-up from threads", alone / median(ours[bench.threads], "seconds"))
+    ours = our_fits(replace(bench, threads=1), name, "--model additive")
+    seeds = range(bench.repeats)
+    theirs = [bench.call("classic.liblinear", 1, folder=folder, seed=seed) for seed in seeds]
+    show([ours.row(), Fits(name, "LIBLINEAR, C = 0.01", theirs).row()])
 
 
 def mixture(bench: Bench) -> None:
-    """The default network, for one epoch over the first rows."""
+    """The network on one grid, for one epoch over the first rows."""
     sets = list(kernel_rates(bench))
     work = {"rows": 3200}
     runs = {f"psbc {isa}": ("ours.mixture", bench.threads, isa, work) for isa in sets}

@@ -1,13 +1,13 @@
 """Tables beside gradient boosting, and sparse rows beside LIBLINEAR."""
 
 import json
-import math
 import re
 import statistics
 from collections.abc import Sequence
 from pathlib import Path
 
 from .harness import Bench, Result, show, show_figure, spread
+from .leads import lead_over_sets
 
 Tables = dict[str, dict[str, Result]]
 
@@ -18,16 +18,8 @@ LINEAR_PEERS = ("ridge", "logistic")
 CHESS = ("jungle-chess", "kropt")
 
 
-def measure(
-    bench: Bench,
-    names: Sequence[str],
-    folds: int,
-    *,
-    bundled: bool = True,
-    reused: Sequence[str] = (),
-) -> Tables:
-    """Shows each table's figures and their means. Results that are `reused` may be an earlier
-    run's."""
+def measure(bench: Bench, names: Sequence[str], folds: int, *, bundled: bool = True) -> Tables:
+    """Shows each table's figures and their means."""
     tables: Tables = bench.call(
         "tables.compare",
         bench.threads,
@@ -39,7 +31,6 @@ def measure(
         bundled=bundled,
         without=CHESS,
         kept=bench.output / f"tables-{folds}-folds-{bench.repeats}-repeats.json",
-        reused=reused,
     )["tables"]
     keys = ("accuracy", "log_loss", "calibration_error", "seconds")
     means = {
@@ -47,39 +38,31 @@ def measure(
         for name in names
     }
 
-    def cell(own: Result) -> str:
-        return f"{100 * own['accuracy']:.2f} / {own['log_loss']:.3f} / {own['seconds']:.2f}"
+    def cell(name: str, own: Result) -> str:
+        more = f" / {own['log_loss']:.3f} / {own['seconds']:.2f}"
+        return f"{100 * own['accuracy']:.1f}{'' if name in LINEAR_PEERS else more}"
 
-    print("\nAccuracy, % / log loss / seconds a fit")
     lines = (tables | {"mean": means}).items()
-    show([{"table": table} | {name: cell(own[name]) for name in names} for table, own in lines])
-    errors = (f"{name} {means[name]['calibration_error']:.3f}" for name in names)
-    print("- mean calibration error:", ", ".join(errors))
+    show(
+        [{"table": title} | {name: cell(name, own[name]) for name in names} for title, own in lines]
+    )
+    for name in names:
+        show_figure(f"mean calibration error of {name}", means[name]["calibration_error"])
     return tables
 
 
-def show_lead(tables: Tables, name: str, peer: str) -> None:
-    leads = [100 * (own[name]["accuracy"] - own[peer]["accuracy"]) for own in tables.values()]
-    error = statistics.stdev(leads) / len(leads) ** 0.5 if len(leads) > 1 else math.nan
-    title = f"points of {name} above {peer} on {len(leads)} tables, standard error {error:.2f}"
-    show_figure(title, statistics.mean(leads))
-    print(f"  (from {min(leads):.2f} to {max(leads):.2f}; behind on {sum(x < 0 for x in leads)})")
+def show_leads(tables: Tables, rivals: Sequence[tuple[str, str]]) -> None:
+    def row(name: str, peer: str) -> Result:
+        ratios = [own[name]["seconds"] / own[peer]["seconds"] for own in tables.values()]
+        times = {"time over the peer's": spread(ratios, ".2f")}
+        return lead_over_sets(name, peer, list(tables.values())) | times
 
-
-def show_time(tables: Tables, name: str, peer: str) -> None:
-    ours, theirs = ([own[key]["seconds"] for own in tables.values()] for key in (name, peer))
-    show_figure(f"time of {name} over {peer}'s, in all", sum(ours) / sum(theirs))
-    ratios = [one / other for one, other in zip(ours, theirs, strict=True)]
-    print(f"  (table by table: {spread(ratios, '.2f')})")
+    show([row(name, peer) for name, peer in rivals])
 
 
 def beside_lightgbm(bench: Bench) -> None:
-    tables = measure(bench, ["psbc", "psbc low", LIGHTGBM, *LINEAR_PEERS], folds=5)
-    for name in ("psbc", "psbc low"):
-        show_lead(tables, name, LIGHTGBM)
-        show_time(tables, name, LIGHTGBM)
-    for peer in LINEAR_PEERS:
-        show_lead(tables, "psbc", peer)
+    tables = measure(bench, ["psbc", LIGHTGBM, "psbc low", *LINEAR_PEERS], folds=5)
+    show_leads(tables, [("psbc low", LIGHTGBM), *(("psbc", p) for p in (LIGHTGBM, *LINEAR_PEERS))])
 
 
 def beside_untuned_lightgbm(bench: Bench) -> None:
@@ -97,15 +80,10 @@ def beside_untuned_lightgbm(bench: Bench) -> None:
         show(rows)
 
 
-def slow_peers(bench: Bench) -> None:
-    """With three folds, since CatBoost takes minutes for a table of many classes."""
-    measure(bench, PEERS, folds=3)
-
-
 def high_effort(bench: Bench) -> None:
-    tables = measure(bench, ["psbc high", *PEERS], folds=3, reused=PEERS)
-    for peer in PEERS:
-        show_lead(tables, "psbc high", peer)
+    """With three folds, since CatBoost takes minutes for a table of many classes."""
+    tables = measure(bench, ["psbc high", *PEERS], folds=3)
+    show_leads(tables, [("psbc high", peer) for peer in PEERS])
 
 
 def settings_study(bench: Bench) -> None:
@@ -114,7 +92,7 @@ def settings_study(bench: Bench) -> None:
         print("- skipped: run 'python -m bench.tuning_tables DIR', and give --tables DIR")
         return
     names = ["psbc", "psbc Adam", "psbc straight", "psbc decay 1", LIGHTGBM]
-    measure(bench, names, folds=3, bundled=False, reused=[LIGHTGBM])
+    measure(bench, names, folds=3, bundled=False)
 
 
 def accuracy_in(result: Result) -> float:
@@ -147,7 +125,7 @@ def beside_liblinear(bench: Bench) -> None:
     bench.call("words.write", 1, train=train, test=test)
     results = {
         "psbc": psbc_row(bench, train, test),
-        "psbc --effort low": psbc_row(bench, train, test, "--effort", "low"),
+        "psbc `--effort low`": psbc_row(bench, train, test, "--effort", "low"),
         "LIBLINEAR, C = 1": liblinear_row(bench, train, test, searches=False),
         "LIBLINEAR, with C by cross-validation": liblinear_row(bench, train, test, searches=True),
     }

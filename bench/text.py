@@ -7,13 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from .harness import Bench, Result, show
+from .leads import lead_row
 from .table_sets import table_files
 
 RIVALS = (
-    ("psbc", "SVM, C = 1"),
     ("psbc", "SVM, C searched"),
     ("psbc", "fastText"),
-    ("psbc --pretrained", "SVM with the encoder, C = 1"),
     ("psbc --pretrained", "SVM with the encoder, C searched"),
 )
 
@@ -44,12 +43,17 @@ def measure(bench: Bench, source: Path) -> dict[str, Result]:
     return {name: own | {"right": truth == own["labels"]} for name, own in results.items()}
 
 
+def lead_over_rows(name: str, peer: str, sets: list[dict[str, Result]]) -> Result:
+    leads = [100.0 * own[name]["right"] - 100.0 * own[peer]["right"] for own in sets]
+    error = np.sqrt(sum(own.var() / len(own) for own in leads)) / len(leads)
+    return lead_row(name, peer, float(np.mean([own.mean() for own in leads])), error)
+
+
 def beside_an_svm(bench: Bench) -> None:
     if not bench.text:
         print("- skipped: --text names a folder of tables with free text")
         return
     sets = {name: measure(bench, path) for name, path in table_files([bench.text]).items()}
-    print("\nAccuracy, % / seconds from the file to the model")
     rows = []
     for name in next(iter(sets.values())):
         pairs = {
@@ -57,15 +61,9 @@ def beside_an_svm(bench: Bench) -> None:
             for title, own in sets.items()
         }
         pairs["mean"] = tuple(np.mean(list(pairs.values()), axis=0))
-        rows.append({"classifier": name} | {t: f"{a:.2f} / {s:.1f}" for t, (a, s) in pairs.items()})
+        rows.append({"classifier": name} | {t: f"{a:.1f} / {s:.1f}" for t, (a, s) in pairs.items()})
     show(rows)
-    for name, peer in RIVALS:
-        leads = [100.0 * own[name]["right"] - 100.0 * own[peer]["right"] for own in sets.values()]
-        error = np.sqrt(sum(own.var() / len(own) for own in leads)) / len(leads)
-        print(
-            f"- {name}: {np.mean([own.mean() for own in leads]):+.2f} points over {peer}, "
-            f"with a standard error over the test rows of {error:.2f}"
-        )
+    show([lead_over_rows(name, peer, list(sets.values())) for name, peer in RIVALS])
 
 
 def growth(bench: Bench) -> None:
@@ -80,7 +78,7 @@ def growth(bench: Bench) -> None:
         run = train(bench, data)
         rows.append(
             {
-                "rows": count,
+                "rows": f"{count:,}",
                 "characters a row": f"{made['characters']:.0f}",
                 "seconds": f"{run['seconds']:.0f}",
                 "peak MB": f"{run['megabytes']:.0f}",
@@ -91,7 +89,6 @@ def growth(bench: Bench) -> None:
 
 def beside_linear_models(bench: Bench) -> None:
     run = bench.call("linear.compare", bench.threads, photos=bench.photos, cores=bench.threads)
-    print("\nAccuracy, % / seconds a fit")
     show(
         [
             {"table": table}

@@ -1,12 +1,13 @@
-"""A small convolutional network in PyTorch, trained for a given CPU time.
+"""A small convolutional network in PyTorch, trained for a given time, with all of psbc's aids.
 
-A strided stem brings the image to about 16×16. Three blocks of 3×3 convolutions with batch
-normalisation and ReLU follow, with max pooling between them, and then a mean over the image.
+A strided stem over whitened patches brings the image to about 16×16. Two pairs of 3×3 convolutions
+with batch normalisation and ReLU follow, each after max pooling, and then a mean over the image.
+The whitening and the identity as a start are from David Page's and Keller Jordan's fast networks.
 """
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,20 +18,51 @@ from torch.nn import functional
 from .common import Rows, read, scores, timed
 from .equations import muon_direction
 
-BATCH = 64
 WARMUP = 0.1
 SMOOTHING = 0.1
 MOMENTUM = 0.9
+CALIBRATION_ROWS = 1000
+
+BATCH = 128
+DECAY = 0.03
+ADAM_RATE = 0.03
 
 
-def convolution(before: int, after: int, side: int = 3, stride: int = 1) -> list[Any]:
-    filters = nn.Conv2d(before, after, side, stride, (side - stride + 1) // 2, bias=False)
-    return [filters, nn.BatchNorm2d(after), nn.ReLU(inplace=True)]
+class Stem(nn.Module):
+    """From N×H×W×C bytes. The whitening is folded into the filters, where it costs little."""
+
+    def __init__(self, sample: Any, width: int) -> None:
+        super().__init__()
+        _, height, across, channels = sample.shape
+        self.stride = max(1, round(math.sqrt(height * across) / 16))
+        side = self.stride + 2
+        self.mean, self.deviation = sample.float().mean(), sample.float().std()
+        patches = functional.unfold(self.scaled(sample), side, stride=self.stride)
+        variances, axes = torch.linalg.eigh(patches.mT.flatten(0, 1).T.cov())
+        self.whitening = axes / (variances + 0.01).sqrt() @ axes.T
+        self.weight = nn.Conv2d(channels, width, side).weight
+
+    def scaled(self, images: Any) -> Any:
+        return images.float().sub_(self.mean).div_(self.deviation).permute(0, 3, 1, 2)
+
+    def forward(self, images: Any) -> Any:
+        filters = (self.weight.flatten(1) @ self.whitening).view(self.weight.shape)
+        filters = filters.to(memory_format=torch.channels_last)
+        return functional.conv2d(self.scaled(images), filters, None, self.stride, 1)
 
 
-def network(shape: tuple[int, ...], classes: int, width: int) -> Any:
-    stride = max(1, round(math.sqrt(shape[0] * shape[1]) / 16))
-    layers = convolution(shape[2], width, stride + 2, stride) + convolution(width, width)
+def activated(layer: Any, channels: int) -> list[Any]:
+    return [layer, nn.BatchNorm2d(channels, momentum=0.3), nn.ReLU(inplace=True)]
+
+
+def convolution(before: int, after: int) -> list[Any]:
+    layer = nn.Conv2d(before, after, 3, padding=1, bias=False)
+    nn.init.dirac_(layer.weight.data[:before])
+    return activated(layer, after)
+
+
+def network(sample: Any, classes: int, width: int) -> Any:
+    layers = activated(Stem(sample, width), width)
     for before in (width, 2 * width):
         layers += [nn.MaxPool2d(2, ceil_mode=True), *convolution(before, 2 * before)]
         layers += convolution(2 * before, 2 * before)
@@ -39,15 +71,26 @@ def network(shape: tuple[int, ...], classes: int, width: int) -> Any:
 
 
 class Deployed(nn.Module):
-    """From N×H×W×C bytes to probabilities, as psbc predicts."""
+    """Averages the logits of mirror images, and divides them by a temperature."""
 
-    def __init__(self, logits: Callable[[Any], Any], model: Any, flips: bool) -> None:
+    def __init__(self, model: Any, flips: bool) -> None:
         super().__init__()
-        self.logits, self.model, self.flips = logits, model, flips
+        self.model, self.flips, self.temperature = model, flips, 1.0
 
     def forward(self, images: Any) -> Any:
         views = [images, images.flip(2)] if self.flips else [images]
-        return torch.stack([self.logits(view) for view in views]).mean(0).softmax(1)
+        return torch.stack([self.model(view) for view in views]).mean(0) / self.temperature
+
+    @torch.no_grad()
+    def logits(self, images: Any) -> Any:
+        return torch.cat([self(part) for part in images.split(256)])
+
+    def calibrate(self, images: Any, labels: Any) -> None:
+        logits = self.logits(images)
+        self.temperature = min(
+            np.geomspace(0.2, 5, 100).tolist(),
+            key=lambda temperature: float(functional.cross_entropy(logits / temperature, labels)),
+        )
 
 
 def augmented(images: Any, like: dict[str, Any]) -> Any:
@@ -69,82 +112,64 @@ def augmented(images: Any, like: dict[str, Any]) -> Any:
     return images.flatten(0, 2).index_select(0, pixels.flatten()).view(images.shape)
 
 
-def batches(rows: int) -> Iterator[Any]:
+def batches(rows: Any) -> Iterator[Any]:
     while True:
-        yield from torch.randperm(rows)[: rows // BATCH * BATCH].view(-1, BATCH)
+        yield from rows[torch.randperm(len(rows))[: len(rows) // BATCH * BATCH]].view(-1, BATCH)
 
 
-def muon_step(filters: list[Any], momenta: list[Any], rate: float, decay: float) -> None:
+def muon_step(filters: list[Any], momenta: list[Any], rate: float) -> None:
     for weights, momentum in zip(filters, momenta, strict=True):
         momentum.mul_(MOMENTUM).add_(weights.grad)
         update = weights.grad.add(momentum, alpha=MOMENTUM).permute(0, 2, 3, 1)
         direction = muon_direction(torch, update.flatten(1).T[None])[0].T
-        weights.data.mul_(1 - rate * decay)
+        weights.data.mul_(1 - rate * DECAY)
         weights.data.sub_(direction.reshape(update.shape).permute(0, 3, 1, 2), alpha=rate)
         weights.grad = None
 
 
-def fit_and_score(
-    train: Rows,
-    test: Rows,
-    cpu_seconds: float,
-    like: dict[str, Any],
-    compiled: bool,
-    export: str | None = None,
-    width: int = 24,
-    rate: float = 0.05,
-    decay: float = 0.03,
-) -> dict[str, Any]:
-    """The rate follows the CPU time that is spent, so the schedule ends just as the time does."""
-    X, tested = (torch.from_numpy(x.reshape(*x.shape[:3], -1)) for x, _ in (train, test))
-    y = torch.from_numpy(train[1])
-    sample = X[:: max(1, len(X) // 1000)].float()
-    mean, deviation = sample.mean((0, 1, 2)), sample.std((0, 1, 2))
-    model = network(X.shape[1:], int(y.max()) + 1, width)
+def fit(train: Rows, seconds: float, like: dict[str, Any], width: int) -> Deployed:
+    """The rate follows the clock, so the schedule ends just as the time does."""
+    began = time.perf_counter()
+    X, y = as_tensors(train)
+    held, kept = torch.randperm(len(y)).tensor_split([min(CALIBRATION_ROWS, len(y) // 20)])
+    model = network(X[kept[:500]], int(y.max()) + 1, width)
     filters = [weights for weights in model.parameters() if weights.ndim == 4]
     momenta = [torch.zeros_like(weights) for weights in filters]
     adam = torch.optim.Adam([w for w in model.parameters() if w.ndim < 4], fused=True)
-
-    def logits(images: Any) -> Any:
-        return model(((images.float() - mean) / deviation).permute(0, 3, 1, 2))
-
-    def loss(images: Any, labels: Any) -> Any:
-        return functional.cross_entropy(logits(images), labels, label_smoothing=SMOOTHING)
-
-    measure = torch.compile(loss) if compiled else loss
-    before = time.perf_counter()
-    measure(X[:BATCH], y[:BATCH]).backward()
-    model.zero_grad()
-    began, began_cpu, steps = time.perf_counter(), time.process_time(), 0
-    for batch in batches(len(y)):
-        done = (time.process_time() - began_cpu) / cpu_seconds
+    rate = 0.25 / seconds**0.3  # through the best of short fits, judged on training images
+    for batch in batches(kept):
+        done = (time.perf_counter() - began) / seconds
         if done >= 1:
             break
         factor = min(done / WARMUP, (1 - done) / (1 - WARMUP))
-        measure(augmented(X[batch], like), y[batch]).backward()
-        muon_step(filters, momenta, rate * factor, decay)
-        adam.param_groups[0]["lr"] = 0.01 * factor
+        logits = model(augmented(X[batch], like))
+        functional.cross_entropy(logits, y[batch], label_smoothing=SMOOTHING).backward()
+        muon_step(filters, momenta, rate * factor)
+        adam.param_groups[0]["lr"] = ADAM_RATE * factor
         adam.step()
         adam.zero_grad()
-        steps += 1
-    result = {
-        "seconds": time.perf_counter() - began,
-        "cpu_seconds": time.process_time() - began_cpu,
-        "compiling": began - before if compiled else 0,
-        "epochs": steps * BATCH / len(y),
+    deployed = Deployed(model, like["flip"]).eval()
+    deployed.calibrate(X[held], y[held])
+    return deployed
+
+
+def as_tensors(rows: Rows) -> tuple[Any, Any]:
+    X, y = rows
+    return torch.from_numpy(X.reshape(*X.shape[:3], -1)), torch.from_numpy(y)
+
+
+def race(
+    folder: str, seed: int, width: int, seconds: float, like: dict[str, Any], export: str
+) -> dict[str, Any]:
+    """From the file to the model in about `seconds`. `like` holds psbc's settings."""
+    torch.manual_seed(seed)
+    torch.optim.Adam([torch.zeros(1)])  # its first use imports much of PyTorch, which is not timed
+    reading, train = timed(lambda: read(folder, "train"))
+    fitting, model = timed(lambda: fit(train, max(seconds - reading, 0.1), like, width))
+    X, y = as_tensors(read(folder, "test"))
+    names = {"input_names": ["images"], "dynamic_axes": {"images": {0: "rows"}}}
+    torch.onnx.export(model, (X[:2],), export, dynamo=False, **names)
+    return scores(np.asarray(model.logits(X).softmax(1), float), y.numpy()) | {
+        "seconds": reading + fitting,
         "weights": sum(weights.numel() for weights in model.parameters()),
     }
-    deployed = Deployed(logits, model, like["average_flips"]).eval()
-    with torch.no_grad():
-        probabilities = torch.cat([deployed(part) for part in tested.split(256)])
-    if export:
-        names = {"input_names": ["images"], "dynamic_axes": {"images": {0: "rows"}}}
-        torch.onnx.export(deployed, (tested[:2],), export, dynamo=False, **names)
-    return result | scores(np.asarray(probabilities, float), test[1])
-
-
-def race(folder: str, seed: int, **settings: Any) -> dict[str, Any]:
-    """`like` holds psbc's settings. The seconds of reading and of compiling are given apart."""
-    torch.manual_seed(seed)
-    reading, train = timed(lambda: read(folder, "train"))
-    return fit_and_score(train, read(folder, "test"), **settings) | {"reading": reading}

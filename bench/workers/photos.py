@@ -22,6 +22,7 @@ Array = NDArray[np.float32]
 Encoder = Callable[[Array], Array]
 
 SIDE = 224
+READ_BLOCKS = (3, 6, 9, 12)
 MEANS, DEVIATIONS = (0.485, 0.456, 0.406), (0.229, 0.224, 0.225)
 TRIAL_IMAGES = 16
 # The runtime that is slower in the trials is timed on no more than these.
@@ -50,8 +51,9 @@ def load_runtimes(room: Path) -> list[Callable[[int], Encoder]]:
             embeddings.interpolate_pos_encoding = lambda *_: positions
 
         def forward(self, pixels: Any) -> Any:
-            tokens = self.network(pixels).last_hidden_state
-            return torch.cat([tokens[:, 0], tokens[:, 1:].mean(1)], 1)
+            states = self.network(pixels, output_hidden_states=True).hidden_states
+            tokens = [self.network.layernorm(states[block]) for block in READ_BLOCKS]
+            return torch.cat([tokens[-1][:, 0], *(own[:, 1:].mean(1) for own in tokens)], 1)
 
     network, exported = Pooled().eval(), str(room / "dinov2.onnx")
     example = (torch.zeros(2, 3, SIDE, SIDE),)
@@ -122,7 +124,9 @@ def probe(listed: str, jobs: int, room: str) -> dict[str, Any]:
         seconds, features = timed(*way, pixels if is_faster else pixels[:SAMPLED_IMAGES])
         results[name] = {"seconds": seconds * len(rows)}
     labels = np.unique([row["label"] for row in rows], return_inverse=True)[1]
-    for name, own in zip(PROBES, (np.hsplit(features, 2)[0], features), strict=True):
+    for name, own in zip(
+        PROBES, (np.hsplit(features, 1 + len(READ_BLOCKS))[0], features), strict=True
+    ):
         results[name] = cross_validate(own, labels, [int(row["fold"]) for row in rows])
     return results
 

@@ -20,7 +20,7 @@ from sklearn.model_selection import StratifiedKFold
 import psbc
 
 from ..table_sets import table_files
-from ..tables import LINEAR_PEERS
+from ..tables import LINEAR_PEERS, PEERS
 from .common import scores, timed
 from .linear import linear_peer
 
@@ -131,9 +131,9 @@ def compare(
     bundled: bool,
     without: list[str],
     kept: str,
-    reused: list[str],
 ) -> dict[str, Any]:
-    """Each result goes to the file `kept` at once. Those of `reused` may come from it."""
+    """Each result goes to the file `kept` at once. The boosted trees take long, so their
+    results come from it if it has them."""
     warnings.simplefilter("ignore")
     file = Path(kept)
     known: dict[str, dict[str, Any]] = json.loads(file.read_text()) if file.exists() else {}
@@ -145,7 +145,7 @@ def compare(
         X.columns = [f"x{place}" for place in range(X.shape[1])]  # LightGBM refuses some names
         seeds = range(repeats if len(y) < FEW_ROWS else 1)
         own = tables[table] = known.setdefault(table, {})
-        for name in (name for name in names if name not in own or name not in reused):
+        for name in (name for name in names if name not in own or name not in PEERS):
             runs = pd.DataFrame(cross_validate(name, X, y, folds, seed, cores) for seed in seeds)
             own[name] = runs.mean().to_dict() | {"threads": cores}
             file.write_text(json.dumps(known))
