@@ -15,7 +15,7 @@ WITH_PACKAGE := PYTHONPATH="$(CURDIR)/python" PSBC_LIBRARY="$(CURDIR)/$(LIBRARY)
 unexport PYTHONDONTWRITEBYTECODE
 MAKEFLAGS += --no-print-directory
 .NOTPARALLEL:
-.PHONY: all help demo test sanitize lint reproduce bench clean
+.PHONY: all help demo test sanitize lint reproduce bench bench-data clean
 
 all: ## build build/psbc and libpsbc
 	@cmake --preset $(PRESET) --log-level=WARNING || \
@@ -49,11 +49,14 @@ lint: packages-build packages-python packages-test packages-lint .venv/tools ## 
 reproduce: mnist-given packages-build packages-python .venv/tools all ## MNIST=DIR [PART=...]: the paper's results
 	$(WITH_PACKAGE) .venv/bin/python -m experiments --mnist "$(MNIST)" $(PART)
 
-bench: packages-build packages-demo packages-python packages-bench .venv-bench/newest-pandas ## [MNIST=DIR] [SERIES=DIR] [PART=...]: psbc beside its peers
+bench: packages-build packages-demo packages-python packages-bench .venv-bench/newest-pandas ## [DATA=DIR] [PART=...]: psbc beside its peers
 	cmake --preset $(PRESET)
 	$(BUILD) --target psbc psbc_shared bench_kernels bench_serial_part
-	$(WITH_PACKAGE) .venv-bench/bin/python -m bench $(if $(MNIST),--mnist "$(MNIST)") \
-	    $(if $(SERIES),--series "$(SERIES)") $(PART)
+	$(WITH_PACKAGE) .venv-bench/bin/python -m bench $(PART) $(if $(DATA),--data "$(DATA)") \
+	    $(if $(MNIST),--mnist "$(MNIST)") $(if $(SERIES),--series "$(SERIES)")
+
+bench-data: packages-python .venv-bench/tools ## DATA=DIR [SETS=...]: fetch the benchmarks' data sets
+	.venv-bench/bin/python -m bench.datasets $(if $(DATA),"$(DATA)" $(SETS),--list)
 
 packages-%: ## install a group of scripts/debian-packages.txt
 	@scripts/install-packages $*

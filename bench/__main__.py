@@ -53,6 +53,16 @@ PARTS = QUICK_PARTS | {
 }
 
 
+def flags_for(data: Path) -> list[str]:
+    """Those that name the sets which bench.datasets has fetched into the folder."""
+    places = {name: [data / name] for name in ("mnist", "tables", "series", "text", "recordings")}
+    places |= {
+        "images": [data / "cifar10", data / "eurosat"],
+        "photos": sorted(data.glob("photos/*")),
+    }
+    return [f"--{flag}={path}" for flag, own in places.items() for path in own if path.is_dir()]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument(
@@ -60,6 +70,7 @@ def main() -> None:
         nargs="*",
         help=f"all, or any of {', '.join(PARTS)}; by default those up to series-growth",
     )
+    parser.add_argument("--data", type=Path, help="folder that bench.datasets has filled")
     parser.add_argument(
         "--mnist", type=Path, help="folder of MNIST; without it, Fashion-MNIST serves"
     )
@@ -95,6 +106,10 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="runs of each, with their own seeds")
     parser.add_argument("--threads", type=int, default=len(os.sched_getaffinity(0)))
     arguments = parser.parse_args()
+    if arguments.data:
+        if not (found := flags_for(arguments.data)):
+            parser.error(f"{arguments.data} has no data set; 'make bench-data' fetches them")
+        arguments = parser.parse_args(found + sys.argv[1:])
     if unknown := set(arguments.parts) - {"all", *PARTS}:
         parser.error(f"there is no part {min(unknown)!r}; there are {', '.join(PARTS)}")
     names = arguments.parts or list(QUICK_PARTS)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 from .harness import Bench, Result, median, spread
 
+LOSSES = {"log_loss": "log loss", "calibration_error": "calibration error"}
+
 
 @dataclass
 class Fits:
@@ -26,12 +28,9 @@ class Fits:
 
     def row(self) -> Result:
         each = ", ".join(f"{accuracy:.2f}" for accuracy in self.accuracies)
-        losses = {
-            key.replace("_", " "): f"{median(self.results, key):.3f}"
-            if key in self.results[0]
-            else ""
-            for key in ("log_loss", "calibration_error")
-        }
+        keys = (key for key in LOSSES if self.results[0].get(key) is not None)
+        losses = dict.fromkeys(LOSSES.values(), "")
+        losses |= {LOSSES[key]: f"{median(self.results, key):.3f}" for key in keys}
         return {
             "data": self.data,
             "classifier": self.name,

@@ -1,7 +1,6 @@
 /* The hot kernels at MNIST's sizes, beside the vector peak, on one thread. Prints a JSON object a
- * line: the set, the kernel, its median values a second, and the lane instructions and
- * floating-point operations of one value (a multiply-add is one of the first and two of the
- * second). An argument names the one kernel to run. */
+ * line: the set, the kernel, and its median floating-point operations a second, where a
+ * multiply-add is two. An argument names the one kernel to run. */
 #include "kernels/kernels.h"
 #include "base/memory.h"
 #include "base/random.h"
@@ -85,23 +84,23 @@ static double peak(const struct kernels *k) {
     return run_peak(k->name);
 }
 
-/* The counts are for one value, as the kernel's source has them; a division is one of each. */
+/* The counts are for one value, as the kernel's source has them; a division is one. */
 static const struct subject {
     const char *name;
     double (*run)(const struct kernels *kernels);
-    int calls, instructions, operations;
+    int calls, operations;
 } subjects[] = {
-    {"peak", peak, 1, 1, 2},
-    {"pointwise_forward", pointwise_forward, CALLS, 9, 12},
-    {"pointwise_backward", pointwise_backward, CALLS, 14, 19},
-    {"tile_load", tile_load, CALLS, 5, 2},
-    {"last_layers_forward", last_layers_forward, CALLS, 10, 17},
-    {"last_layers_backward", last_layers_backward, CALLS, 13, 20},
-    {"multiply", multiply, 10 * CALLS, 1, 2},
-    {"stencil", stencil, 10 * CALLS, 5, 9},
-    {"stencil_back", stencil_back, 10 * CALLS, 10, 19},
-    {"patankar", patankar, 10 * CALLS, 10, 8},
-    {"patankar_back", patankar_back, 10 * CALLS, 11, 12},
+    {"peak", peak, 1, 2},
+    {"pointwise_forward", pointwise_forward, CALLS, 12},
+    {"pointwise_backward", pointwise_backward, CALLS, 19},
+    {"tile_load", tile_load, CALLS, 2},
+    {"last_layers_forward", last_layers_forward, CALLS, 17},
+    {"last_layers_backward", last_layers_backward, CALLS, 20},
+    {"multiply", multiply, 10 * CALLS, 2},
+    {"stencil", stencil, 10 * CALLS, 9},
+    {"stencil_back", stencil_back, 10 * CALLS, 19},
+    {"patankar", patankar, 10 * CALLS, 8},
+    {"patankar_back", patankar_back, 10 * CALLS, 12},
 };
 
 static double seconds(void) {
@@ -146,10 +145,8 @@ int main(int count, char **words) {
                 continue;
             }
             const double rate = median_rate(kernels, &subjects[i]);
-            printf("{\"set\": \"%s\", \"kernel\": \"%s\", \"values\": %.4g, \"instructions\": %d, "
-                   "\"operations\": %d}\n",
-                   kernels->name, subjects[i].name, rate, subjects[i].instructions,
-                   subjects[i].operations);
+            printf("{\"set\": \"%s\", \"kernel\": \"%s\", \"flops\": %.4g}\n", kernels->name,
+                   subjects[i].name, rate * subjects[i].operations);
         }
     }
     return 0;

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .harness import Bench, Result, show
 from .image_sets import image_source
-from .speed import kernel_rates, rate_of
+from .speed import kernel_rates
 from .table_sets import table_files
 
 # Operations on each value, forward and back, as bench/kernels.c counts them.
@@ -29,8 +29,7 @@ def operations_in_row(model: Result) -> float:
 
 
 def peak_of(bench: Bench) -> float:
-    widest = next(iter(kernel_rates(bench, "peak").values()))
-    return rate_of(widest["peak"], "operations")
+    return next(iter(kernel_rates(bench, "peak").values()))["peak"]
 
 
 def peak(bench: Bench) -> None:

@@ -10,35 +10,23 @@ from .harness import Bench, Result, show, show_figure, spread
 Run = tuple[str, int, str, Result]  # function, threads, kernel set, arguments
 
 
-def kernel_rates(bench: Bench, *only: str) -> dict[str, dict[str, Result]]:
-    rates: dict[str, dict[str, Result]] = {}
+def kernel_rates(bench: Bench, *only: str) -> dict[str, dict[str, float]]:
+    """FLOP/s, by the set of kernels and the kernel."""
+    rates: dict[str, dict[str, float]] = {}
     program = bench.build / "bench" / "bench_kernels"
     for line in bench.run([program, *only], 1)["output"].splitlines():
         rate = json.loads(line)
-        rates.setdefault(rate["set"], {})[rate["kernel"]] = rate
+        rates.setdefault(rate["set"], {})[rate["kernel"]] = rate["flops"]
     return rates
 
 
-def rate_of(kernel: Result, key: str) -> float:
-    return float(kernel["values"] * kernel[key])
-
-
 def kernels(bench: Bench) -> None:
-    rates = kernel_rates(bench)
     rows: dict[str, Result] = {}
-    for isa, own in rates.items():
+    for isa, own in kernel_rates(bench).items():
         for name, rate in own.items():
-            shares = [
-                rate_of(rate, key) / rate_of(own["peak"], key)
-                for key in ("operations", "instructions")
-            ]
-            rows.setdefault(name, {"kernel": name}).update(
-                {
-                    f"{isa} GFLOP/s": f"{rate_of(rate, 'operations') / 1e9:.0f}",
-                    f"{isa}, of the peak": f"{shares[0]:.0%}",
-                    f"{isa}, of the vector slots": f"{shares[1]:.0%}",
-                }
-            )
+            row = rows.setdefault(name, {"kernel": name})
+            row[f"{isa}, GFLOP/s"] = f"{rate / 1e9:.0f}"
+            row[f"{isa}, of the peak"] = f"{rate / own['peak']:.0%}"
     show(list(rows.values()))
 
 
