@@ -43,7 +43,7 @@
 extern "C" {
 #endif
 
-#define PSBC_VERSION "0.2.0"
+#define PSBC_VERSION "0.3.0"
 
 #if defined(__GNUC__)
 #define PSBC_API __attribute__((visibility("default")))

@@ -1,13 +1,20 @@
 """The sdist, a wheel built from it, and the Git repository, each in a new virtual environment."""
 
+import json
 import os
 import re
 import shutil
 import sys
 import tempfile
+from itertools import cycle
 from pathlib import Path
 
 import pytest
+from PIL import Image
+
+from checkpoints import write_marked_images
+from made_up_recordings import waves, write_folder, write_sounds
+from text_checkpoints import orders, write_table
 
 TRAIN = """
 import sys, psbc
@@ -55,8 +62,27 @@ def sdist(run, repository, tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="module")
+def other_kinds(tmp_path_factory, small_encoder):
+    """Each kind of data but a plain table, with its flags. Between them they use every library."""
+    folder = tmp_path_factory.mktemp("kinds")
+    images = write_marked_images(folder / "images", 8)
+    for path, ending in zip(sorted(images.glob("*/*")), cycle(["jpg", "tiff", "webp", "bmp"])):
+        Image.open(path).save(path.with_suffix(f".{ending}"))
+    write_folder(folder / "sensors", *waves())
+    write_sounds(folder / "sounds")
+    texts = write_table(folder / "texts.csv", ["text", "label"], orders(80))
+    return [
+        (images, "--effort", "low", "--epochs", 30, "--calibration", 0),
+        (images, "--encoder", small_encoder),
+        (texts, "--text", "text"),
+        (folder / "sensors",),
+        (folder / "sounds",),
+    ]
+
+
 @pytest.fixture
-def install_and_train(run, compile_once, table, tmp_path, assert_command_trains):
+def install_and_train(run, compile_once, table, other_kinds, tmp_path, assert_command_trains):
     def check(requirement):
         environment = tmp_path / "venv"
         python, command = environment / "bin" / "python", environment / "bin" / "psbc"
@@ -69,6 +95,14 @@ def install_and_train(run, compile_once, table, tmp_path, assert_command_trains)
         assert any(environment.glob(f"lib/*/site-packages/psbc-{version}.dist-info"))
         assert any(environment.glob("lib/*/site-packages/psbc/py.typed"))
         assert_command_trains(command)
+        for data, *flags in other_kinds:
+            run(command, "train", data, "-o", tmp_path / "model.psbc", *flags)
+            figures = json.loads(run(command, "eval", tmp_path / "model.psbc", data, "--json"))
+            assert figures["accuracy"] > 0.9, data
+            assert data.is_file() or figures["rows"] == len(list(data.glob("*/*"))), data
+            assert (
+                run(command, "predict", tmp_path / "model.psbc", data).count("\n") > figures["rows"]
+            )
         return environment
 
     yield check
