@@ -3,10 +3,12 @@
 #include "failure.h"
 #include "output/estimate.h"
 #include "output/file.h"
+#include "output/terminal.h"
 #include "values.h"
 #include "words.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void add_evaluation(json_t *content, const struct classifier *classifier,
                            const psbc_data *data) {
@@ -54,6 +56,9 @@ static void report(const struct invocation *call) {
     struct output output = output_open(flag_text(call, "output"));
     report_write_page(&output, content);
     output_close(&output);
+    if (!flag_given(call, "quiet") && strcmp(flag_text(call, "output"), "-") != 0) {
+        terminal_message("Saved ", flag_text(call, "output"));
+    }
     free(ranked);
     json_decref(content);
     psbc_data_free(encoded);

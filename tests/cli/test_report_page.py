@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 from made_up_labels import notes, write_scenes_with_copies
 from made_up_recordings import write_sounds
 
-WITH_DATA = ["evaluation", "separation", "mistakes", "importance"]
+WITH_DATA = ["evaluation", "mistakes", "importance"]
 ALWAYS = ["learning", "weights"]
 
 
@@ -33,7 +33,8 @@ def report(browser, run_psbc, tmp_path):
     page.on("request", lambda request: request.url == path.as_uri() or problems.append(request.url))
 
     def open_report(*arguments, command="report"):
-        run_psbc(command, *arguments, "-o", path)
+        told = run_psbc(command, *arguments, "-o", path).stderr
+        assert command != "report" or told.endswith(f"Saved {path}\n")
         page.goto(path.as_uri())
         assert problems == []
         assert not re.search(r"NaN|undefined|\[object", page.inner_html("main"))
@@ -61,7 +62,7 @@ def test_every_section(request, report, run_psbc, trained, kind, source):
     data = request.getfixturevalue(source)
     model = trained(data, kind)
     page = report(model, data)
-    assert sections(page) == WITH_DATA + ["curves"] * (kind == "additive") + ALWAYS
+    assert sections(page) == [*WITH_DATA, *["curves"] * (kind == "additive"), "separation", *ALWAYS]
     assert page.locator("#learning svg").count() == (3 if kind == "mixture" else 4)
     assert page.locator("#weights h3").count() >= 2
 
@@ -128,8 +129,8 @@ def test_without_data(report, trained, images, kind):
 def test_without_labels(report, trained, table, write_csv, tmp_path):
     data = write_csv(tmp_path / "new.csv", ["size", "noise", "colour"], [[1, "NA", "red"]])
     assert sections(report(trained(table, "mixture"), data)) == [
-        "separation",
         "importance",
+        "separation",
         *ALWAYS,
     ]
 
@@ -160,7 +161,7 @@ def test_a_series_shows_its_phases_by_scale(report, run_psbc, channels, tmp_path
     data = [tmp_path / "x.npy", "--labels", tmp_path / "y.npy"]
     run_psbc("train", *data, "-o", tmp_path / "m", "--effort", "low")
     page = report(tmp_path / "m", *data)
-    assert sections(page) == WITH_DATA + ALWAYS
+    assert sections(page) == [*WITH_DATA, "separation", *ALWAYS]
     assert "Taps 1 step apart" in page.text_content("#separation")
     assert len(set(pictures(page, "#separation"))) > 4
     assert "left out in turn" in page.text_content("#learning")

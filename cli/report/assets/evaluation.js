@@ -88,8 +88,8 @@ function evaluationSection({evaluation}) {
       section(
              'evaluation', 'Results',
              note(
-                 `${evaluation.correct} of the ${evaluation.rows} rows of ` +
-                 `${content.data_title} are classified correctly. The balanced accuracy is ` +
+                 `${evaluation.correct} of the ${evaluation.rows} rows in ` +
+                 `“${content.data_title}” are classified correctly. The balanced accuracy is ` +
                  `${percent(evaluation.balanced_accuracy)}, and the commonest class has ` +
                  `${percent(evaluation.commonest_class_fraction)} of the rows.`),
              row(confusionFigure(), figure('By class', scroll(classTable(evaluation.per_class)))),

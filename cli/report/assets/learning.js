@@ -57,7 +57,7 @@ function learningSection({networks}) {
     return section('learning', 'Learning', note(solvedSummary(networks[0].history)));
   }
   const lead = hasSpecies ?
-      'The mixture\'s step is safe at any length, so no diameter limits it.' :
+      'An epoch is one pass over the training rows.' :
       'The diameter of the range that holds 0, 1 and every threshold limits the time step.';
   return section('learning', 'Learning curves', note(lead), networkChooser(learningView));
 }

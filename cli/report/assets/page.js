@@ -19,7 +19,7 @@ function headline({evaluation}) {
     'macro F1': evaluation?.macro_f1?.toFixed(3),
     'log loss': evaluation?.log_loss?.toFixed(3),
     'classes': whole(model.classes.length),
-    'features': whole(schema.features),
+    'features': model.type === 'table' && whole(schema.features),
     'weights': whole(model.weights),
     'training rows': whole(model.rows),
     'unlabelled rows': whole(model.unlabelled_rows)
@@ -40,15 +40,18 @@ function headline({evaluation}) {
         (schema.encoder ? ` It uses the pretrained encoder ${schema.encoder.name}.` : '') +
         linearPathText() +
         (content.data_title ? '' : ' Give psbc report a data file to see it at work.')),
-    content.warning && html('p', {id: 'warning'}, html('b', {}, `Note: ${content.warning}.`)),
+    content.warning &&
+        html(
+            'p', {id: 'warning'}, html('b', {}, `Note: ${content.warning}.`),
+            ' For true ones, give it other rows or run psbc cv.'),
     html('div', {class: 'facts'}, cards)
   ];
 }
 
 function drawPage() {
   const builders = content.review ? [doubtsSection, nextSection, copiesSection] : [
-    evaluationSection, wordsSection, mapsSection, separationSection, mistakesSection,
-    importanceSection, curvesSection, learningSection, weightsSection
+    evaluationSection, wordsSection, mapsSection, mistakesSection, importanceSection, curvesSection,
+    separationSection, learningSection, weightsSection
   ];
   const sections = builders.map(build => build(content)).filter(Boolean);
   const heading = content.review ? reviewHeadline() : headline(content);

@@ -56,8 +56,8 @@ function scalesView(sample) {
 }
 
 function scalesLead() {
-  return 'The series is diffused to each scale (the line), and there drives species that separate ' +
-      'into the phases 0 and 1 (a row of the strip for each, averaged over its four thresholds). ' +
-      'The class is read from the fraction of the steps in each phase.' +
+  return 'The series is diffused to each scale (the line), and there drives fields, called species, ' +
+      'that separate into the phases 0 and 1 (a row of the strip for each, averaged over its ' +
+      'four thresholds). The class is read from the fraction of the steps in each phase.' +
       (schema.shape[2] > 1 ? ' Each line is its own mix of the channels.' : '');
 }

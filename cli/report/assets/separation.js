@@ -140,7 +140,8 @@ function separationSection({samples}) {
       (truth === null || truth === label ? `${label})` : `${truth}, mistaken for ${label})`);
   const lead = 'Each layer pushes the values above their threshold towards 1 and the rest ' +
       'towards 0. The class is read from the pattern that is left.' +
-      (hasSpecies ? '' : ' This model\'s time steps are short, so little moves.');
+      (hasSpecies ? ' Each of the model\'s many fields is called a species.' :
+                    ' This model\'s time steps are short, so little moves.');
   const view = model.has_scales ? scalesView : sampleView;
   return section(
       'separation', 'Phase separation', note(model.has_scales ? scalesLead() : lead),

@@ -295,7 +295,7 @@ psbc_status sheet_files_open(struct file_list *list, const struct read_request *
                              struct row_source **rows) {
     struct sheet_recordings *self = NEW(struct sheet_recordings, 1);
     TRY(self ? PSBC_OK : OUT_OF_MEMORY());
-    self->source = (struct recordings){&methods, request, .format = {"files of recordings"}};
+    self->source = (struct recordings){&methods, request, .format = {"sensors' files"}};
     psbc_status status = start(self, list);
     status = status || request->model ? status : read_files(self);
     return recording_rows_open(&self->source, status, rows);
