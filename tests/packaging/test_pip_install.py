@@ -129,6 +129,7 @@ def test_wheel(run, repository, sdist, compile_once, install_and_train, tmp_path
     assert "libjansson" in bundled and not bundled & {"liblapack", "libgfortran", "libopenblas"}
     for library in bundled | {"liblapack", "libblas"}:
         assert any(name.startswith(library) for name in licences), library
+    assert not any("cross" in name for name in licences)
 
     # The system's Python, since a virtual environment has no place for a user's packages.
     python, home = Path(sys.base_prefix, "bin", "python3"), tmp_path / "home"
