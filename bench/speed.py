@@ -90,7 +90,9 @@ def paper(bench: Bench) -> None:
 
 
 def protocol(bench: Bench) -> None:
-    show([our_fits(bench, bench.first_images[0], "--model paper --tune --committee 5").row()])
+    """Its accuracy stands in docs/reproduction.md."""
+    row = our_fits(bench, bench.first_images[0], "--model paper --tune --committee 5").row()
+    show([{key: row[key] for key in ("data", "classifier", "weights", "seconds", "peak MB")}])
 
 
 def additive(bench: Bench) -> None:

@@ -61,7 +61,7 @@ def beside_an_svm(bench: Bench) -> None:
             for title, own in sets.items()
         }
         pairs["mean"] = tuple(np.mean(list(pairs.values()), axis=0))
-        rows.append({"classifier": name} | {t: f"{a:.1f} / {s:.1f}" for t, (a, s) in pairs.items()})
+        rows.append({"classifier": name} | {t: f"{a:.2f} / {s:.1f}" for t, (a, s) in pairs.items()})
     show(rows)
     show([lead_over_rows(name, peer, list(sets.values())) for name, peer in RIVALS])
 
