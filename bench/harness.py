@@ -30,7 +30,7 @@ RECORD: Result = {"tables": [], "figures": {}, "measurements": []}
 
 def record(words: Sequence[Any], result: Result) -> Result:
     """Paths keep only their last name, and long outputs are left out."""
-    names = [word.name if isinstance(word, Path) else str(word) for word in words]
+    names = [Path(str(word)).name for word in words]
     kept = {key: value for key, value in result.items() if key not in ("output", "labels")}
     RECORD["measurements"].append({"of": " ".join(names)} | kept)
     return result
