@@ -59,7 +59,9 @@ static void resolve_embedded(struct network_config *config, size_t rows) {
     const double settling =
         rule->settling_steps / pow(fmax(settings->weight_decay, 1e-6), SETTLING_POWER);
     const size_t steps = (size_t)fmin(fmax(settling, FEWEST_STEPS), most_steps(rule, rows));
-    const bool is_long = rows >= 2000 && (double)steps >= fmax(LONG_FROM_STEPS, rule->long_over_root * sqrt((double)rows));
+    const bool is_long =
+        rows >= 2000 &&
+        (double)steps >= fmax(LONG_FROM_STEPS, rule->long_over_root * sqrt((double)rows));
     const size_t batch = size_clamp(rows / 4, 32, rows < 200000 ? 256 : 512);
     default_count(&settings->layers, 3);
     default_count(&settings->species, is_long ? 96 : rows < 1000 ? 32 : 64);
